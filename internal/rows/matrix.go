@@ -1,0 +1,114 @@
+// Package rows holds the caller's rows and their weights, without copying them.
+package rows
+
+// Float is the type of a stored value.
+type Float interface{ float32 | float64 }
+
+// Matrix is a read-only view of N rows of D columns. Exactly one of the four value fields is in use.
+type Matrix struct {
+	N, D    int
+	Weights []float64 // nil when every row weighs 1
+
+	F32 []float32 // row after row
+	F64 []float64
+	R32 [][]float32 // one slice a row
+	R64 [][]float64
+}
+
+// Dense views values as rows of d columns. The length must be a multiple of d.
+func Dense[T Float](values []T, d int) *Matrix {
+	m := &Matrix{N: len(values) / d, D: d}
+	switch v := any(values).(type) {
+	case []float32:
+		m.F32 = v
+	case []float64:
+		m.F64 = v
+	}
+	return m
+}
+
+// Slices views one slice a row. It refuses rows of unequal length.
+func Slices[T Float](values [][]T) (*Matrix, error) {
+	m := &Matrix{N: len(values)}
+	if m.N > 0 {
+		m.D = len(values[0])
+	}
+	for i, row := range values {
+		if len(row) != m.D {
+			return nil, &WidthError{What: "row", Row: i, Got: len(row), Want: m.D}
+		}
+	}
+	switch v := any(values).(type) {
+	case [][]float32:
+		m.R32 = v
+	case [][]float64:
+		m.R64 = v
+	}
+	return m, nil
+}
+
+// Single reports whether the values are stored as float32.
+func (m *Matrix) Single() bool { return m.F32 != nil || m.R32 != nil }
+
+// Bytes is the size of the values.
+func (m *Matrix) Bytes() int64 {
+	if m.Single() {
+		return 4 * int64(m.N) * int64(m.D)
+	}
+	return 8 * int64(m.N) * int64(m.D)
+}
+
+// Weight returns the weight of row i.
+func (m *Matrix) Weight(i int) float64 {
+	if m.Weights == nil {
+		return 1
+	}
+	return m.Weights[i]
+}
+
+// Row returns row i as float64: the caller's own memory, which must not be changed, or else buf,
+// which needs room for D values.
+func (m *Matrix) Row(i int, buf []float64) []float64 {
+	var narrow []float32
+	switch {
+	case m.F64 != nil:
+		return m.F64[i*m.D : (i+1)*m.D]
+	case m.R64 != nil:
+		return m.R64[i]
+	case m.F32 != nil:
+		narrow = m.F32[i*m.D : (i+1)*m.D]
+	default:
+		narrow = m.R32[i]
+	}
+	buf = buf[:len(narrow)]
+	for j, v := range narrow {
+		buf[j] = float64(v)
+	}
+	return buf
+}
+
+// Take copies the listed rows, with their weights, into a new matrix of the same precision.
+func (m *Matrix) Take(list []int32) *Matrix {
+	out := &Matrix{N: len(list), D: m.D}
+	if m.Single() {
+		out.F32 = take(m.F32, m.R32, m.D, list)
+	} else {
+		out.F64 = take(m.F64, m.R64, m.D, list)
+	}
+	if m.Weights != nil {
+		out.Weights = take(m.Weights, nil, 1, list)
+	}
+	return out
+}
+
+func take[T Float](flat []T, slices [][]T, d int, list []int32) []T {
+	out := make([]T, len(list)*d)
+	for p, i := range list {
+		if slices != nil {
+			copy(out[p*d:], slices[i])
+		} else {
+			copy(out[p*d:], flat[int(i)*d:(int(i)+1)*d])
+		}
+	}
+	return out
+}
