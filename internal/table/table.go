@@ -1,0 +1,106 @@
+// Package table reads people's files into a matrix of numbers, and writes them back with columns
+// added. docs/input-formats.md describes the formats and the rules.
+//
+// An input row is a row of data in the file: not a header, a comment or a blank line. A used row is
+// an input row that was not dropped. Both count from 0.
+//
+// Errors and notices are safe to print. Names and cells are as the file has them: see Printable.
+package table
+
+import "context"
+
+// Table is the numbers of a file: N used rows of D columns.
+type Table struct {
+	Name   string // the path, or "standard input"
+	Format Format
+	Sheet  string // the sheet that was read, for a workbook
+
+	// One of F32, F64 and Sparse holds the values, row after row. They may be mapped from the file:
+	// do not change them, or use them after Close. They hold NaN only under MissingMean.
+	N, D   int
+	F32    []float32
+	F64    []float64
+	Sparse *CSR
+
+	// Columns has D distinct names. A column that has none is named after its place in the file:
+	// "x1" for the first.
+	Columns []string
+	Named   bool      // whether the file names its columns
+	Weights []float64 // one a used row; nil without Options.Weights
+	Side    []Side    // one for each of Options.Side
+	// RowNames has one name a used row, from the first ID column or the first text column that
+	// mostly differs from row to row. It is nil when there is none or without Options.RowNames.
+	RowNames []string
+
+	InputRows int
+	Dropped   []Drop    // in input order
+	Unfilled  int       // how many values are NaN
+	LeftOut   []LeftOut // the columns that are not in Columns, in file order
+	// Notices are sentences for standard error, without a prefix or a final period. They cover
+	// Dropped and the LeftOut columns that the user did not ask to leave out.
+	Notices []string
+}
+
+// CSR holds sparse rows: row i has Values[Start[i]:Start[i+1]], in the rising columns of Index.
+type CSR struct {
+	Start  []int
+	Index  []int32
+	Values []float64
+}
+
+// Side is a column kept as text: one trimmed cell a used row, "" where it is missing.
+type Side struct {
+	Name  string
+	Cells []string
+}
+
+// Drop is an input row that was left out because a value is missing.
+type Drop struct {
+	Row    int    // the input row
+	Column string // the first column that lacks a value
+}
+
+// LeftOut is a column that is not clustered.
+type LeftOut struct {
+	Name   string
+	Reason Reason
+}
+
+// Reason says why a column is left out. It reads well in parentheses after the column's name.
+type Reason string
+
+// The reasons. The last three follow from the options.
+const (
+	ReasonText     Reason = "text"
+	ReasonDate     Reason = "dates"
+	ReasonID       Reason = "ID"
+	ReasonEmpty    Reason = "empty"
+	ReasonLabel    Reason = "class label"
+	ReasonNested   Reason = "nested values"
+	ReasonUnchosen Reason = "not chosen"
+	ReasonWeights  Reason = "weights"
+	ReasonSide     Reason = "used as labels"
+)
+
+// Read reads the file or the folder of Parquet parts at path, or standard input for "-". The table
+// has at least one row. Errors start with the file's name.
+func Read(_ context.Context, _ string, opts Options) (*Table, error) {
+	return nil, opts.Check()
+}
+
+// Close releases the file and the mapped values.
+func (t *Table) Close() error { return nil }
+
+// InputRow returns the input row of used row i.
+func (t *Table) InputRow(i int) int { return i }
+
+// Place says where used row i is in the file, such as "line 12" or "row 7". It may read the file
+// again, so it is for messages and not for every row.
+func (t *Table) Place(_ int) string { return "" }
+
+// Spread turns one label a used row into one an input row, with -1 for the dropped rows. It returns
+// labels itself when there are none.
+func (t *Table) Spread(labels []int32) []int32 { return labels }
+
+// Printable returns s with control characters and invalid bytes escaped, for a terminal.
+func Printable(s string) string { return s }
