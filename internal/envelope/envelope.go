@@ -1,0 +1,87 @@
+// Package envelope reads and writes the JSON object that holds a model of any kind.
+package envelope
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/kmeans/kmeans/internal/prepare"
+)
+
+const (
+	format  = "kmeans-model"
+	version = 1 // rises only when an older reader would misread a file
+)
+
+// Header is what every kind of model has.
+type Header struct {
+	Kind    string
+	Columns []string           // nil when the columns have no names
+	Prepare *prepare.Transform // the caller of Decode checks it against the model's width
+}
+
+// label is read before the rest, whose layout depends on it.
+type label struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	Kind    string `json:"kind"`
+}
+
+type file struct {
+	label
+	Columns []string           `json:"columns"`
+	Prepare *prepare.Transform `json:"prepare"`
+	Params  json.RawMessage    `json:"params"`
+}
+
+// Encode returns a model file. Centers in params are in the prepared space.
+func Encode(h Header, params any) ([]byte, error) {
+	raw, err := json.Marshal(params)
+	if err != nil {
+		return nil, fmt.Errorf("cannot save the %s model: %w", h.Kind, err)
+	}
+	return json.Marshal(file{label{format, version, h.Kind}, h.Columns, h.Prepare, raw})
+}
+
+// Decode reads a model file of the given kind, and unmarshals its parameters into params.
+func Decode(data []byte, kind string, params any) (Header, error) {
+	found, err := Kind(data)
+	if err != nil {
+		return Header{}, err
+	}
+	if found != kind {
+		return Header{}, fmt.Errorf("the model is of kind %q, want %q", found, kind)
+	}
+	var f file
+	if err := json.Unmarshal(data, &f); err != nil {
+		return Header{}, fmt.Errorf("damaged model file: %w", err)
+	}
+	if len(f.Params) == 0 || string(f.Params) == "null" {
+		return Header{}, errors.New(`damaged model file: it has no "params"`)
+	}
+	if err := json.Unmarshal(f.Params, params); err != nil {
+		return Header{}, fmt.Errorf("damaged model file: params: %w", err)
+	}
+	return Header{Kind: kind, Columns: f.Columns, Prepare: f.Prepare}, nil
+}
+
+// Kind returns the kind of a model file that this version can read.
+func Kind(data []byte) (string, error) {
+	var l label
+	err := json.Unmarshal(data, &l)
+	var syntax *json.SyntaxError
+	switch {
+	case errors.As(err, &syntax):
+		return "", fmt.Errorf("not a kmeans model file, or a damaged one: byte %d: %w", syntax.Offset, err)
+	case l.Format != format:
+		return "", fmt.Errorf(`not a kmeans model file: it lacks "format": %q`, format)
+	case err != nil:
+		return "", fmt.Errorf("damaged model file: %w", err)
+	case l.Version > version:
+		return "", fmt.Errorf("the model file has version %d, and this kmeans reads up to version %d: use a newer kmeans", l.Version, version)
+	case l.Version < 1 || l.Kind == "":
+		return "", errors.New(`damaged model file: it needs a "version" and a "kind"`)
+	}
+	return l.Kind, nil
+}
