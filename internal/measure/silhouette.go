@@ -1,0 +1,148 @@
+package measure
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
+)
+
+const (
+	// lanes is how many rows meet each other row at once. Their sums are independent, which keeps
+	// the processor busy without changing the order of any sum.
+	lanes = 4
+
+	// pollValues is how many values a task reads between two looks at the context.
+	pollValues = 1 << 20
+)
+
+// Silhouettes returns the silhouette of every row: NaN for a row left out, 0 for one alone in its
+// cluster. It takes time in proportion to rows² × columns.
+func Silhouettes(p *pool.Pool, m *rows.Matrix, labels []int32) ([]float64, error) {
+	if err := checkInput(m, labels); err != nil {
+		return nil, err
+	}
+	g, values, err := silhouettes(p, m, labels, labeled(labels))
+	if err != nil {
+		return nil, err
+	}
+	out := slices.Repeat([]float64{math.NaN()}, m.N)
+	for at, i := range g.order {
+		out[i] = values[at]
+	}
+	return out, nil
+}
+
+// Silhouette returns the mean silhouette. With a positive size below the number of labeled rows, it
+// is that of a Sample of them, measured among themselves.
+func Silhouette(p *pool.Pool, m *rows.Matrix, labels []int32, size int, seed uint64) (float64, error) {
+	if err := checkInput(m, labels); err != nil {
+		return 0, err
+	}
+	list := labeled(labels)
+	if size > 0 {
+		list = Sample(list, size, seed)
+	}
+	g, values, err := silhouettes(p, m, labels, list)
+	if err != nil {
+		return 0, err
+	}
+	var sum, weight float64
+	for at, i := range g.order {
+		w := m.Weight(int(i))
+		sum += float64(w * values[at])
+		weight += w
+	}
+	return sum / weight, nil
+}
+
+// Sample returns size entries of list in their order, every choice being equally likely, or the list
+// itself if it is no longer than that.
+func Sample(list []int32, size int, seed uint64) []int32 {
+	if size >= len(list) {
+		return list
+	}
+	random := rand.New(rand.NewPCG(seed, 0))
+	out := make([]int32, 0, size)
+	for at := 0; len(out) < size; at++ {
+		if random.Uint64N(uint64(len(list)-at)) < uint64(size-len(out)) {
+			out = append(out, list[at])
+		}
+	}
+	return out
+}
+
+// silhouettes returns the silhouettes of the listed rows, in the order of their groups.
+func silhouettes(p *pool.Pool, m *rows.Matrix, labels, list []int32) (*groups, []float64, error) {
+	g, err := group(m, labels, list)
+	if err != nil {
+		return nil, nil, err
+	}
+	n, d := len(list), m.D
+	x, weights := make([]float64, n*d), make([]float64, n)
+	for at, i := range g.order {
+		row := x[at*d : (at+1)*d]
+		copy(row, m.Row(int(i), row))
+		weights[at] = m.Weight(int(i))
+	}
+	out := make([]float64, n)
+	step := max(1, pollValues/max(1, d))
+	p.Ranges(n, lanes, func(_, lo, hi int) {
+		block := make([][lanes]float64, d)
+		for at := lo; at < hi; at++ {
+			for j := range block {
+				block[j][at-lo] = x[at*d+j]
+			}
+		}
+		var own [lanes]float64
+		nearest := [lanes]float64{math.Inf(1), math.Inf(1), math.Inf(1), math.Inf(1)}
+		for c, weight := range g.weight {
+			var sums [lanes]float64
+			for from, end := g.start[c], g.start[c+1]; from < end; from += step {
+				if from > g.start[c] && p.Err() != nil {
+					return
+				}
+				to := min(end, from+step)
+				addDistances(&sums, block, x[from*d:to*d], weights[from:to])
+			}
+			for at := lo; at < hi; at++ {
+				switch l := at - lo; {
+				case g.start[c] <= at && at < g.start[c+1]:
+					own[l] = sums[l] / (weight - min(weights[at], 1)) // NaN for a row alone
+				case weight > 0:
+					nearest[l] = min(nearest[l], sums[l]/weight)
+				}
+			}
+		}
+		for l := range hi - lo {
+			if s := (nearest[l] - own[l]) / max(nearest[l], own[l]); !math.IsNaN(s) {
+				out[lo+l] = s
+			}
+		}
+	})
+	return g, out, p.Err()
+}
+
+// addDistances adds the weighted distances from the rows of x to each of the block's rows, which it
+// holds column by column.
+func addDistances(sums *[lanes]float64, block [][lanes]float64, x, weights []float64) {
+	t0, t1, t2, t3 := sums[0], sums[1], sums[2], sums[3]
+	for i, w := range weights {
+		var s0, s1, s2, s3 float64
+		for j, v := range x[i*len(block):][:len(block)] {
+			b := &block[j]
+			e0, e1, e2, e3 := b[0]-v, b[1]-v, b[2]-v, b[3]-v
+			s0 += float64(e0 * e0)
+			s1 += float64(e1 * e1)
+			s2 += float64(e2 * e2)
+			s3 += float64(e3 * e3)
+		}
+		t0 += float64(w * math.Sqrt(s0))
+		t1 += float64(w * math.Sqrt(s1))
+		t2 += float64(w * math.Sqrt(s2))
+		t3 += float64(w * math.Sqrt(s3))
+	}
+	*sums = [lanes]float64{t0, t1, t2, t3}
+}
