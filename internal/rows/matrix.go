@@ -87,6 +87,31 @@ func (m *Matrix) Row(i int, buf []float64) []float64 {
 	return buf
 }
 
+// Pick is Take for a matrix that lives no longer than m: it copies short rows, and refers to long ones.
+func (m *Matrix) Pick(list []int32) *Matrix {
+	const short = 16
+	if m.D <= short {
+		return m.Take(list)
+	}
+	out := &Matrix{N: len(list), D: m.D}
+	if m.Single() {
+		out.R32 = make([][]float32, len(list))
+	} else {
+		out.R64 = make([][]float64, len(list))
+	}
+	for p, i := range list {
+		if single, double := m.At(int(i)); single != nil {
+			out.R32[p] = single
+		} else {
+			out.R64[p] = double
+		}
+	}
+	if m.Weights != nil {
+		out.Weights = take(m.Weights, nil, 1, list)
+	}
+	return out
+}
+
 // Take copies the listed rows, with their weights, into a new matrix of the same precision.
 func (m *Matrix) Take(list []int32) *Matrix {
 	out := &Matrix{N: len(list), D: m.D}

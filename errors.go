@@ -1,0 +1,21 @@
+package kmeans
+
+import (
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/rows"
+)
+
+// ValueError names a value that is not finite or is beyond ±1e120, or a weight that is not between
+// 0 and 1e40. What is "row", "start" or "weight". Row and Column count from 0, and Column is -1
+// for a weight.
+type ValueError = rows.ValueError
+
+// WidthError names a row that has Got columns where Want are needed. What is "row" or "start".
+type WidthError = rows.WidthError
+
+// Errors to test for with errors.Is.
+var (
+	ErrNoData     = bridge.ErrNoData     // there are no rows or no columns
+	ErrTooFewRows = bridge.ErrTooFewRows // k is above the number of rows
+	ErrOptions    = bridge.ErrOptions    // k or an option is out of range, or two options conflict
+)

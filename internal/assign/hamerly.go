@@ -1,0 +1,86 @@
+package assign
+
+import (
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/screen"
+	"github.com/kmeans/kmeans/internal/simd"
+)
+
+// gaps holds Hamerly's two bounds as one number a row: by how much the row's own center is nearer
+// than any other.
+//
+// Invariant: for row i in cluster a, every other center is farther than a by at least
+// keys[i] - loss.high[a].
+type gaps struct {
+	keys   []float32
+	loss   tally     // of each cluster: how much its rows' gaps may have shrunk, over all passes
+	limits []float32 // rows whose key is not above their cluster's limit are due in this pass
+}
+
+func newGaps(s *State) gaps {
+	return gaps{memory.Make[float32](s.N), newTally(s.K), newLimits(s.K)}
+}
+
+// lose shrinks the gaps of cluster a. Where nothing is lost, even rows with no gap keep their label.
+func (g *gaps) lose(a int, loss float32) {
+	g.loss.add(a, loss)
+	if g.limits[a] = g.loss.high[a]; loss == 0 {
+		g.limits[a] = -screen.Inf
+	}
+}
+
+// due lists the rows from lo to hi whose gap may have closed.
+func (g *gaps) due(w *worker, labels []int32, lo, hi int) []int32 {
+	w.list = memory.Resize(w.list, hi-lo)
+	list := simd.Due(w.list, g.keys[lo:hi], labels[lo:hi], g.limits)
+	for p := range list {
+		list[p] += int32(lo)
+	}
+	return list
+}
+
+// gap is that of the p-th row that the worker has just found.
+func (w *worker) gap(p int) float32 { return screen.Positive(w.Lower[p] - w.Upper[p]) }
+
+// hamerly shrinks a cluster's gaps by its own drift and the largest other, and compares the rows
+// that are due with every center.
+type hamerly struct {
+	*State
+	gaps
+	view screen.View
+}
+
+func newHamerly(s *State) algorithm {
+	s.keepRecords()
+	return &hamerly{s, newGaps(s), screen.NewView(s.Frame, s.K, s.D, s.plan.int8s)}
+}
+
+func (h *hamerly) assign(first bool) {
+	h.refresh(h.view, first)
+	if !first {
+		var most, next float32
+		for _, drift := range h.drift {
+			most, next = max(most, drift), max(next, min(most, drift))
+		}
+		for a, drift := range h.drift {
+			if drift == most {
+				h.lose(a, drift+next)
+			} else {
+				h.lose(a, drift+most)
+			}
+		}
+	}
+	h.ranges(h.chunk(1<<13), func(w *worker, lo, hi int) {
+		var list []int32
+		if first {
+			list = w.count(lo, hi)
+		} else {
+			list = h.due(w, h.Labels, lo, hi)
+		}
+		h.find(w, h.view, list, func(batch []int32) {
+			for p, i := range batch {
+				h.keys[i] = w.gap(p) + h.loss.low[w.Index[p]]
+			}
+		})
+	})
+}

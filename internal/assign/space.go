@@ -1,0 +1,59 @@
+package assign
+
+import (
+	"sync"
+
+	"github.com/kmeans/kmeans/internal/accum"
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/screen"
+	"github.com/kmeans/kmeans/internal/simd"
+)
+
+// Space is valid rows and all that is prepared from them once. Runs on it may go side by side.
+type Space struct {
+	*rows.Matrix
+	Frame  *screen.Frame
+	Layout *accum.Layout
+	Spare  int64 // bytes that a run may use
+
+	span simd.Span
+
+	recordsOnce, treeOnce sync.Once
+	records               []float32
+	tree                  *tree
+}
+
+// NewSpace checks the values of m, whose weights must be valid.
+func NewSpace(p *pool.Pool, m *rows.Matrix) (*Space, error) {
+	span, err := m.Span(p)
+	if err != nil {
+		return nil, err
+	}
+	return &Space{
+		Matrix: m, span: span, Frame: screen.NewFrame(m, span.Top), Layout: accum.NewLayout(m, span),
+		Spare: memory.Limit() - m.Bytes() - 4*int64(m.N),
+	}, nil
+}
+
+// Part returns the space of a matrix whose rows are all rows of s.
+func (s *Space) Part(m *rows.Matrix) *Space {
+	return &Space{Matrix: m, span: s.span, Frame: s.Frame, Layout: accum.NewLayout(m, s.span), Spare: s.Spare}
+}
+
+// allowance is how far what the engine chooses to keep may exceed the size of the rows.
+const allowance = 160 << 20
+
+// budget is the memory that the engine may spend of its own accord.
+func (s *Space) budget() int64 { return min(s.Spare/2, s.Bytes()+allowance-12*int64(s.N)) }
+
+// Records returns the rows in int8, or nil where they would take too much memory.
+func (s *Space) Records(p *pool.Pool) []float32 {
+	s.recordsOnce.Do(func() {
+		if screen.Int8Bytes(s.N, s.D) <= s.budget() {
+			s.records = screen.Quantize(p, s.Frame, s.Matrix)
+		}
+	})
+	return s.records
+}

@@ -1,0 +1,228 @@
+package assign
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"github.com/kmeans/kmeans/internal/accum"
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/screen"
+	"github.com/kmeans/kmeans/internal/simd"
+)
+
+// State is the labels of a space's rows, the sums of their clusters, and an algorithm that keeps
+// both up to date.
+type State struct {
+	*Space
+	Pool   *pool.Pool
+	K      int
+	Labels []int32
+	Sums   *accum.Sums
+
+	centers  []float64 // of the last pass
+	drift    []float32 // more than each center's move before this pass: 0 for none, Inf for a new center
+	labeled  bool
+	workers  []*worker
+	asked    Algorithm
+	plan     plan
+	running  algorithm // nil when it must start anew
+	watching watch
+}
+
+// worker is one thread's scratch space.
+type worker struct {
+	screen.Finder
+	id          int
+	list, other []int32
+	buckets     buckets
+	ruler       screen.Ruler
+	reach       []float32
+	_           [64]byte
+}
+
+// New returns a state for k centers, with no labels yet.
+func New(space *Space, p *pool.Pool, k int, a Algorithm) *State {
+	s := &State{
+		Space: space, Pool: p, K: k, asked: a,
+		Labels: memory.Make[int32](space.N), Sums: accum.NewSums(space.Layout, k, p.Size()),
+		centers: memory.Make[float64](k * space.D), drift: make([]float32, k),
+	}
+	for id := range p.Size() {
+		s.workers = append(s.workers, &worker{id: id, Finder: screen.Finder{Rows: space.Matrix}})
+	}
+	s.plan = s.choose()
+	return s
+}
+
+// Algorithm is the algorithm in use.
+func (s *State) Algorithm() Algorithm { return s.plan.algorithm }
+
+// Centers returns the centers of the last pass.
+func (s *State) Centers() []float64 { return s.centers }
+
+// Distances is the number of distances computed so far, at any precision.
+func (s *State) Distances() (n int64) {
+	for _, w := range s.workers {
+		n += w.Distances
+	}
+	return n
+}
+
+// Assign labels every row by the centers, and updates the sums. Once the pool is canceled the
+// state is of no more use.
+func (s *State) Assign(centers []float64) {
+	switch held := s.take(centers); {
+	case s.Pool.Err() != nil:
+		return
+	case !held:
+		s.running = nil
+		s.assignByReference()
+	case s.running == nil:
+		s.running = algorithms[s.plan.algorithm].new(s)
+		if s.Pool.Err() == nil {
+			s.running.assign(true)
+		}
+	default:
+		s.running.assign(false)
+	}
+	s.labeled = true
+	clear(s.drift)
+	s.Sums.Settle(s.Pool)
+	s.review()
+}
+
+// take copies the centers and measures their drift. It reports whether the frame holds them.
+func (s *State) take(centers []float64) bool {
+	var wild atomic.Bool
+	s.Pool.Ranges(s.K, max(1, 8192/(s.D+8)), func(w, lo, hi int) {
+		moved := 0
+		for j := lo; j < hi; j++ {
+			if old, now := s.center(j), centers[j*s.D:(j+1)*s.D]; !slices.Equal(old, now) {
+				s.drift[j] = max(s.drift[j], s.Frame.Above(simd.Dist64(old, now)))
+				copy(old, now)
+				moved++
+			}
+		}
+		if s.running != nil && s.plan.algorithm != Lloyd {
+			s.workers[w].Distances += int64(moved)
+		}
+		if !s.Frame.Holds(centers[lo*s.D:hi*s.D], s.D) {
+			wild.Store(true)
+		}
+	})
+	return !wild.Load()
+}
+
+func (s *State) center(j int) []float64 { return s.centers[j*s.D : (j+1)*s.D] }
+
+// refresh brings a view up to date with the centers.
+func (s *State) refresh(v screen.View, first bool) {
+	if first {
+		v.Refresh(s.Pool, s.centers, nil)
+	} else {
+		v.Refresh(s.Pool, s.centers, s.drift)
+	}
+}
+
+// label gives row i the label j.
+func (s *State) label(w *worker, i, j int32) {
+	if s.Labels[i] != j || !s.labeled {
+		s.move(w, i, j)
+	}
+}
+
+func (s *State) move(w *worker, i, to int32) {
+	from := int32(-1)
+	if s.labeled {
+		from = s.Labels[i]
+	}
+	s.Labels[i] = to
+	s.Sums.Move(w.id, i, from, to)
+}
+
+// ranges calls run on stretches of step rows.
+func (s *State) ranges(step int, run func(w *worker, lo, hi int)) {
+	s.Pool.Ranges(s.N, step, func(w, lo, hi int) { run(s.workers[w], lo, hi) })
+}
+
+// chunk returns a number of rows for a task: at most most, and few enough to share among the
+// workers, in whole vectors.
+func (s *State) chunk(most int) int {
+	const tasksEach, least = 4, 1024
+	tasks := tasksEach * s.Pool.Size()
+	if s.Pool.Size() == 1 {
+		tasks = 1
+	}
+	return simd.Pad(min(most, max(least, (s.N+tasks-1)/tasks)))
+}
+
+// find labels the listed rows by comparing them with every center. It calls each, if there is one,
+// for every batch, whose results are then in the worker's Finder.
+func (s *State) find(w *worker, v screen.View, list []int32, each func(batch []int32)) {
+	for batch := range slices.Chunk(list, v.Batch()) {
+		if s.Pool.Err() != nil {
+			return
+		}
+		w.Find(v, batch)
+		for p, i := range batch {
+			s.label(w, i, w.Index[p])
+		}
+		if each != nil {
+			each(batch)
+		}
+	}
+}
+
+// count lists the rows from lo to hi.
+func (w *worker) count(lo, hi int) []int32 {
+	w.list = memory.Resize(w.list, hi-lo)
+	return screen.Count(w.list, lo, hi)
+}
+
+// assignByReference is the pass for centers that lie too far from the rows to be screened.
+func (s *State) assignByReference() {
+	all := screen.Sequence(s.K)
+	s.ranges(max(1, s.Step()/s.K), func(w *worker, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			s.label(w, int32(i), w.Decide(i, s.centers, all))
+		}
+	})
+}
+
+// Rearrange changes which centers there are, after at least one pass. Center j continues the old
+// center from[j], or is new for -1. The rows of old center j pass to center to[j] until the next
+// pass, so to[from[j]] must be j.
+func (s *State) Rearrange(from, to []int32) {
+	if r, ok := s.running.(rearranger); !ok || !r.rearrange(from, to) {
+		s.running = nil
+	}
+	centers, drift := memory.Make[float64](len(from)*s.D), make([]float32, len(from))
+	for j, old := range from {
+		if drift[j] = screen.Inf; old >= 0 {
+			drift[j] = s.drift[old]
+			copy(centers[j*s.D:], s.center(int(old)))
+		}
+	}
+	s.K, s.centers, s.drift = len(from), centers, drift
+	s.Sums.Rearrange(to, s.K)
+	if !slices.Equal(to, screen.Sequence(len(to))) {
+		s.ranges(1<<14, func(_ *worker, lo, hi int) {
+			for i, old := range s.Labels[lo:hi] {
+				s.Labels[lo+i] = to[old]
+			}
+		})
+	}
+	s.reconsider()
+}
+
+// permute returns the values of the centers that Rearrange continues, and zero for new ones.
+func permute[T any](old []T, from []int32) []T {
+	out := make([]T, len(from))
+	for j, o := range from {
+		if o >= 0 {
+			out[j] = old[o]
+		}
+	}
+	return out
+}

@@ -1,0 +1,63 @@
+// Package bridge lets the public packages see inside kmeans.Data, which is opaque to their users.
+package bridge
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/kmeans/kmeans/internal/rows"
+)
+
+// Data is the underlying type of kmeans.Data, so each converts to the other.
+type Data struct {
+	matrix  rows.Matrix
+	columns []string
+	err     error
+}
+
+// Wrap returns the Data of a matrix.
+func Wrap(m rows.Matrix) Data { return Data{matrix: m} }
+
+// Failed returns a Data that gives err to whatever uses it.
+func Failed(err error) Data { return Data{err: err} }
+
+// WithWeights returns d with these weights.
+func (d Data) WithWeights(weights []float64) Data {
+	d.matrix.Weights = weights
+	return d
+}
+
+// WithColumns returns d with these names.
+func (d Data) WithColumns(names []string) Data {
+	d.columns = names
+	return d
+}
+
+// Columns returns the names of the columns, or nil.
+func (d Data) Columns() []string { return d.columns }
+
+// Rows returns the matrix, which may be empty, and has not had its values or weights checked.
+func (d Data) Rows() (rows.Matrix, error) {
+	switch {
+	case d.err != nil:
+		return d.matrix, d.err
+	case d.matrix.N > math.MaxInt32-1024:
+		return d.matrix, fmt.Errorf("%d rows are too many to hold in memory: the limit is about 2^31", d.matrix.N)
+	case d.columns != nil && len(d.columns) != d.matrix.D:
+		return d.matrix, fmt.Errorf("%d names for %d columns", len(d.columns), d.matrix.D)
+	}
+	return d.matrix, nil
+}
+
+// Matrix returns the matrix once it is known to have rows, columns and valid weights. Its values
+// have not been checked.
+func (d Data) Matrix() (*rows.Matrix, error) {
+	m, err := d.Rows()
+	if err != nil {
+		return nil, err
+	}
+	if m.N == 0 || m.D == 0 {
+		return nil, fmt.Errorf("%w: %d rows of %d columns", ErrNoData, m.N, m.D)
+	}
+	return &m, m.CheckWeights()
+}

@@ -1,0 +1,203 @@
+package lloyd
+
+import (
+	"container/heap"
+	"slices"
+
+	"github.com/kmeans/kmeans/internal/accum"
+	"github.com/kmeans/kmeans/internal/enum"
+	"github.com/kmeans/kmeans/internal/memory"
+)
+
+// Empty is a way to repair a cluster that has lost all its weight.
+type Empty int
+
+// The repairs.
+const (
+	Farthest Empty = iota
+	Split
+)
+
+var empties = enum.Words[Empty]{What: "repair of empty clusters", Names: []string{"farthest", "split"}}
+
+// String returns the word of the command's flag.
+func (e Empty) String() string { return empties.String(e) }
+
+// MarshalText implements encoding.TextMarshaler.
+func (e Empty) MarshalText() ([]byte, error) { return empties.Marshal(e) }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (e *Empty) UnmarshalText(text []byte) error { return empties.Unmarshal(e, text) }
+
+// loan is a row that counts for another cluster than its own in one update.
+type loan struct{ row, to int32 }
+
+func (r *Run) lend(loans []loan, back bool) {
+	for _, l := range loans {
+		from, to := r.Labels[l.row], l.to
+		if back {
+			from, to = to, from
+		}
+		r.Sums.Move(0, l.row, from, to)
+	}
+	if len(loans) > 0 {
+		r.Sums.Settle(r.Pool)
+	}
+}
+
+// repair finds rows for the empty clusters, lowest first. Those for which there are none, because
+// every cluster holds copies of a single row, are dropped.
+func (r *Run) repair() (loans []loan) {
+	var empty []int32
+	for j := range r.K {
+		if r.Weight(j) == 0 {
+			empty = append(empty, int32(j))
+		}
+	}
+	if len(empty) == 0 {
+		return nil
+	}
+	dists := memory.Make[float64](r.N)
+	r.Pool.Ranges(r.N, r.Step(), func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			dists[i] = r.Dist(i, r.Center(int(r.Labels[i])))
+		}
+	})
+	if r.Pool.Err() != nil {
+		return nil
+	}
+	if r.options.Empty == Split {
+		loans, empty = r.splitLargest(empty, dists)
+	} else {
+		loans, empty = r.takeFarthest(empty, dists)
+	}
+	if len(empty) > 0 {
+		r.drop(empty, loans)
+	}
+	return loans
+}
+
+// farther orders rows by falling distance, and then lexicographically.
+func (r *Run) farther(dists []float64, a, b int32) bool {
+	return dists[a] > dists[b] || dists[a] == dists[b] && r.Compare(int(a), int(b)) < 0
+}
+
+// takeFarthest gives each empty cluster the farthest row and its copies, and returns the clusters
+// left without.
+func (r *Run) takeFarthest(empty []int32, dists []float64) (loans []loan, left []int32) {
+	queue, sizes := &rowHeap{less: func(a, b int32) bool { return r.farther(dists, a, b) }}, make([]int, r.K)
+	for i, j := range r.Labels {
+		if r.Matrix.Weight(i) > 0 {
+			sizes[j]++
+			if dists[i] > 0 {
+				queue.rows = append(queue.rows, int32(i))
+			}
+		}
+	}
+	heap.Init(queue)
+	for len(empty) > 0 && queue.Len() > 0 && r.Pool.Err() == nil {
+		row, before := queue.rows[0], len(loans)
+		for queue.Len() > 0 && r.Compare(int(queue.rows[0]), int(row)) == 0 {
+			loans = append(loans, loan{heap.Pop(queue).(int32), empty[0]})
+		}
+		if donor, copies := r.Labels[row], len(loans)-before; copies < sizes[donor] {
+			sizes[donor], empty = sizes[donor]-copies, empty[1:]
+		} else {
+			loans = loans[:before]
+		}
+	}
+	return loans, empty
+}
+
+type rowHeap struct {
+	rows []int32
+	less func(a, b int32) bool
+}
+
+func (h *rowHeap) Len() int           { return len(h.rows) }
+func (h *rowHeap) Less(a, b int) bool { return h.less(h.rows[a], h.rows[b]) }
+func (h *rowHeap) Swap(a, b int)      { h.rows[a], h.rows[b] = h.rows[b], h.rows[a] }
+func (h *rowHeap) Push(v any)         { h.rows = append(h.rows, v.(int32)) }
+
+func (h *rowHeap) Pop() any {
+	last := h.rows[len(h.rows)-1]
+	h.rows = h.rows[:len(h.rows)-1]
+	return last
+}
+
+// splitLargest gives each empty cluster a part of the heaviest cluster that can be split. That
+// cluster's farthest row and the row farthest from that are two poles, and the rows nearer to the
+// first one leave.
+func (r *Run) splitLargest(empty []int32, dists []float64) (loans []loan, left []int32) {
+	members, weights := make([][]int32, r.K), make([]float64, r.K)
+	for i, j := range r.Labels {
+		if r.Matrix.Weight(i) > 0 {
+			members[j] = append(members[j], int32(i))
+		}
+	}
+	weigh := func(j int32) {
+		var total accum.Total
+		for _, i := range members[j] {
+			total.Add(r.Matrix.Weight(int(i)))
+		}
+		weights[j] = total.Value()
+	}
+	for j := range weights {
+		weights[j] = r.Weight(j)
+	}
+	// A row's distance stays that to the center it is labeled with, also once it is lent.
+	reach := memory.Make[float64](r.N)
+	pole := func(of []int32, by []float64) []float64 {
+		best := of[0]
+		for _, i := range of {
+			if r.farther(by, i, best) {
+				best = i
+			}
+		}
+		return r.Row(int(best), make([]float64, r.D))
+	}
+	for len(empty) > 0 && slices.Max(weights) > 0 && r.Pool.Err() == nil {
+		donor, taker := int32(slices.Index(weights, slices.Max(weights))), empty[0]
+		first := pole(members[donor], dists)
+		for _, i := range members[donor] {
+			reach[i] = r.Dist(int(i), first)
+		}
+		second := pole(members[donor], reach)
+		members[donor] = slices.DeleteFunc(members[donor], func(i int32) bool {
+			leaves := reach[i] < r.Dist(int(i), second)
+			if leaves {
+				members[taker] = append(members[taker], i)
+			}
+			return leaves
+		})
+		if weights[donor] = 0; len(members[taker]) > 0 {
+			weigh(donor)
+			weigh(taker)
+			empty = empty[1:]
+		}
+	}
+	for j, rows := range members {
+		for _, i := range rows {
+			if r.Labels[i] != int32(j) {
+				loans = append(loans, loan{i, int32(j)})
+			}
+		}
+	}
+	return loans, empty
+}
+
+// drop removes clusters without weight, and renumbers the loans to match.
+func (r *Run) drop(empty []int32, loans []loan) {
+	var from []int32
+	for j := range int32(r.K) {
+		if _, gone := slices.BinarySearch(empty, j); !gone {
+			from = append(from, j)
+		}
+	}
+	for l := range loans {
+		to, _ := slices.BinarySearch(from, loans[l].to)
+		loans[l].to = int32(to)
+	}
+	r.Dropped += len(empty)
+	r.Edit(from, nil, func(int) int { return int(from[0]) })
+}

@@ -1,0 +1,62 @@
+package lloyd
+
+import (
+	"github.com/kmeans/kmeans/internal/accum"
+	"github.com/kmeans/kmeans/internal/assign"
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
+)
+
+// Inertia is the weighted sum of the reference distances from the rows to the centers with their
+// labels, correctly rounded. Nil labels are all 0.
+func Inertia(p *pool.Pool, m *rows.Matrix, centers []float64, labels []int32) float64 {
+	totals := make([]accum.Total, p.Size())
+	p.Ranges(m.N, m.Step(), func(w, lo, hi int) {
+		total, center := &totals[w], centers[:m.D]
+		for i := lo; i < hi; i++ {
+			if labels != nil {
+				center = centers[int(labels[i])*m.D:][:m.D]
+			}
+			if dist := m.Dist(i, center); m.Weights == nil {
+				total.Add(dist)
+			} else {
+				total.AddProduct(m.Weights[i], dist)
+			}
+		}
+	})
+	return accum.Sum(totals)
+}
+
+// Mean returns the mean and the weight of all the rows.
+func Mean(p *pool.Pool, s *assign.Space) (mean []float64, weight float64) {
+	m, l := s.Matrix, s.Layout
+	total, blocks := make([]float64, l.Size), make([][]float64, p.Size())
+	p.Ranges(m.N, m.Step(), func(w, lo, hi int) {
+		if blocks[w] == nil {
+			blocks[w] = memory.Make[float64](l.Size)
+		}
+		for i := lo; i < hi; i++ {
+			l.Add(blocks[w], i, 1)
+		}
+	})
+	for _, block := range blocks {
+		accum.Merge(total, block, 1)
+	}
+	mean = make([]float64, m.D)
+	if p.Err() == nil {
+		l.Mean(mean, total)
+	}
+	return mean, l.Weight(total)
+}
+
+// Variance is the sum of the columns' variances, ignoring the weights as scikit-learn's tolerance does.
+func Variance(p *pool.Pool, s *assign.Space) float64 {
+	if s.Weights != nil {
+		plain := *s.Matrix
+		plain.Weights = nil
+		s = s.Part(&plain)
+	}
+	mean, n := Mean(p, s)
+	return Inertia(p, s.Matrix, mean, nil) / n
+}

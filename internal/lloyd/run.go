@@ -1,0 +1,160 @@
+// Package lloyd is the one iteration loop: assign, repair empty clusters, update, stop.
+package lloyd
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"github.com/kmeans/kmeans/internal/assign"
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/simd"
+)
+
+// DefaultMaxIter is the cap on iterations where none is given.
+const DefaultMaxIter = 1000
+
+// Options are the settings of a run.
+type Options struct {
+	Algorithm assign.Algorithm
+	Empty     Empty
+	MaxIter   int     // of one descent; 0 for the default
+	Shift     float64 // stop once the centers' squared moves add up to no more than this
+}
+
+// Run is a clustering that can be iterated, edited and iterated again. What it holds after each
+// step depends on the start and the steps alone.
+type Run struct {
+	*assign.State
+	Centers    []float64 // may be changed between descents
+	Iterations int       // of all descents
+	Stop       Stop      // of the last descent
+	Dropped    int       // clusters given up for lack of distinct rows
+
+	options Options
+	shifts  []float64
+	means   [][]float64 // scratch of each worker
+}
+
+// New returns a run that starts from a copy of the given centers.
+func New(space *assign.Space, p *pool.Pool, start []float64, o Options) *Run {
+	if o.MaxIter == 0 {
+		o.MaxIter = DefaultMaxIter
+	}
+	r := &Run{State: assign.New(space, p, len(start)/space.D, o.Algorithm), options: o, means: make([][]float64, p.Size())}
+	r.Centers = memory.Make[float64](len(start))
+	copy(r.Centers, start)
+	return r
+}
+
+// Center returns center j.
+func (r *Run) Center(j int) []float64 { return r.Centers[j*r.D : (j+1)*r.D] }
+
+// Weight is the weight of the rows in cluster j.
+func (r *Run) Weight(j int) float64 { return r.Layout.Weight(r.Sums.Block(j)) }
+
+// Descend iterates until no center moves, a limit is reached, or after, which is called after each
+// iteration unless it is nil, returns false. Unless after stopped it, the labels are then those
+// of the centers. The error is the pool's.
+func (r *Run) Descend(after func() bool) error {
+	for iteration := 1; ; iteration++ {
+		r.Assign(r.Centers)
+		if err := r.Pool.Err(); err != nil {
+			return err
+		}
+		moved := r.update(iteration == 1)
+		if err := r.Pool.Err(); err != nil {
+			return err
+		}
+		r.Iterations++
+		proceed := after == nil || after()
+		switch {
+		case !moved:
+			r.Stop = Converged
+			return r.Pool.Err()
+		case !proceed:
+			r.Stop = Abandoned
+			return r.Pool.Err()
+		case r.options.Shift > 0 && r.shift() <= r.options.Shift:
+			r.Stop = Tolerance
+		case iteration == r.options.MaxIter:
+			r.Stop = MaxIter
+		default:
+			continue
+		}
+		r.Assign(r.Centers)
+		return r.Pool.Err()
+	}
+}
+
+// update sets the centers to the means of their clusters and reports whether any moved. Unless
+// all is set, it passes over the clusters that have not changed.
+//
+// The rows that repair an empty cluster are lent to it for the update only. The next pass moves
+// them for good, so the labels and bounds never need to know.
+func (r *Run) update(all bool) bool {
+	k := r.K
+	loans := r.repair()
+	if r.Pool.Err() != nil {
+		return false
+	}
+	r.lend(loans, false)
+	var moved atomic.Bool
+	moved.Store(r.K < k) // rows without weight may have lost their center
+	r.shifts = memory.Resize(r.shifts, r.K)
+	r.Pool.Ranges(r.K, r.Sums.Step(), func(w, lo, hi int) {
+		if r.means[w] == nil {
+			r.means[w] = memory.Make[float64](r.D)
+		}
+		mean, some := r.means[w], false
+		for j := lo; j < hi; j++ {
+			r.shifts[j] = 0
+			if r.Sums.Changed(j) || all {
+				r.Layout.Mean(mean, r.Sums.Block(j))
+				some = some || !slices.Equal(mean, r.Center(j))
+				if r.options.Shift > 0 {
+					r.shifts[j] = simd.Dist64(mean, r.Center(j))
+				}
+				copy(r.Center(j), mean)
+			}
+		}
+		if some {
+			moved.Store(true)
+		}
+	})
+	r.lend(loans, true)
+	return moved.Load()
+}
+
+func (r *Run) shift() (sum float64) {
+	for _, s := range r.shifts {
+		sum += s
+	}
+	return sum
+}
+
+// Edit changes which centers there are, after at least one iteration. Center j becomes the old
+// center from[j], or for -1 the next of the added ones. heir names, for each old center that
+// goes, an old one that stays and holds its rows until the next pass; a near one is quickest.
+func (r *Run) Edit(from []int32, added []float64, heir func(old int) int) {
+	centers, to := memory.Make[float64](len(from)*r.D), slices.Repeat([]int32{-1}, r.K)
+	for j, old := range from {
+		if old >= 0 {
+			copy(centers[j*r.D:], r.Center(int(old)))
+			to[old] = int32(j)
+		} else {
+			added = added[copy(centers[j*r.D:(j+1)*r.D], added):]
+		}
+	}
+	for old, j := range to {
+		if j < 0 {
+			to[old] = to[heir(old)]
+		}
+	}
+	r.Centers = centers
+	r.Rearrange(from, to)
+}
+
+// Inertia is the weighted sum of the reference distances from the rows to the centers that they
+// are labeled with, correctly rounded.
+func (r *Run) Inertia() float64 { return Inertia(r.Pool, r.Matrix, r.Centers, r.Labels) }

@@ -1,0 +1,53 @@
+// Package memory says how much memory there is, and allocates large buffers cheaply.
+package memory
+
+import (
+	"fmt"
+	"unsafe"
+)
+
+const (
+	cacheLine = 64
+	hugePage  = 2 << 20
+	assumed   = 8 << 30 // where the system does not say how much memory it has
+)
+
+// Make returns n zero values that start on a cache line, with room for a line more, which is what
+// the kernels that read whole vectors need. A large buffer is put on huge pages where the system
+// has them, because the first touch of each small page costs more than the work done on it.
+func Make[T float32 | float64 | int32 | uint64](n int) []T {
+	size := int(unsafe.Sizeof(T(0)))
+	bytes, align := n*size+cacheLine, cacheLine
+	if bytes >= hugePage/2 {
+		bytes, align = (bytes+hugePage-1)&^(hugePage-1), hugePage
+	}
+	s := make([]T, (bytes+align)/size)
+	s = s[int(-uintptr(unsafe.Pointer(&s[0]))&uintptr(align-1))/size:]
+	if align == hugePage {
+		adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), bytes))
+	}
+	return s[: n : bytes/size]
+}
+
+// Resize returns s with n values, in new memory if it has no room for them. Their content is undefined.
+func Resize[T float32 | float64 | int32 | uint64](s []T, n int) []T {
+	if cap(s) < n+cacheLine/int(unsafe.Sizeof(T(0))) {
+		return Make[T](n)
+	}
+	return s[:n]
+}
+
+// Format writes a number of bytes for people.
+func Format(bytes int64) string {
+	if bytes < 1e9 {
+		return fmt.Sprintf("%.0f MB", float64(bytes)/1e6)
+	}
+	return fmt.Sprintf("%.1f GB", float64(bytes)/1e9)
+}
+
+// Limit is the memory that this process may use: the machine's, or less in a container or a
+// 32-bit address space.
+func Limit() int64 {
+	const addressable = 1 << (30 + 32*(^uint(0)>>63))
+	return min(systemLimit(), addressable)
+}

@@ -1,0 +1,86 @@
+package screen
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/simd"
+)
+
+// Int8Pays reports whether screening k centers of d columns in int8 is quicker than in float32.
+// Where the rows are not kept in int8, converting each must pay as well.
+func Int8Pays(k, d int, kept bool) bool {
+	if simd.Active.Int8Gain < 2 || d > MaxInt8 || d*simd.Active.Int8Gain < 160 {
+		return false
+	}
+	return kept || k*simd.Active.Int8Gain > 128
+}
+
+// Predictor labels rows by fixed centers. It is safe for concurrent use.
+type Predictor struct {
+	centers []float64
+	d       int
+	view    View // nil when the centers cannot be screened
+	scratch sync.Pool
+}
+
+type predicting struct {
+	Finder
+	list   []int32
+	matrix rows.Matrix
+}
+
+// NewPredictor returns a predictor for centers of d columns, which must not change.
+func NewPredictor(centers []float64, d int) *Predictor {
+	m := rows.Dense(centers, d)
+	p := &Predictor{centers: centers, d: d}
+	if frame := NewFrame(m, simd.Span64(centers).Top); frame.Holds(centers, d) {
+		p.view = NewView(frame, m.N, d, Int8Pays(m.N, d, false))
+		p.view.Refresh(pool.New(context.Background(), 1), centers, nil)
+	}
+	p.scratch.New = func() any { return &predicting{list: memory.Make[int32](p.Batch())} }
+	return p
+}
+
+// Batch is the number of rows that are labeled together.
+func (p *Predictor) Batch() int {
+	if p.view == nil {
+		return 1
+	}
+	return p.view.Batch()
+}
+
+// Predict sets the label of every row, or returns the error of the first bad one.
+func (p *Predictor) Predict(workers *pool.Pool, m *rows.Matrix, labels []int32) error {
+	var invalid atomic.Bool
+	workers.Ranges(m.N, p.Batch(), func(_, lo, hi int) {
+		if !p.Label(*m, lo, labels[lo:hi]) {
+			invalid.Store(true)
+		}
+	})
+	if invalid.Load() {
+		return m.Check()
+	}
+	return workers.Err()
+}
+
+// Label labels up to a batch of rows, from row lo on, without allocating. It reports whether all
+// their values were valid.
+func (p *Predictor) Label(m rows.Matrix, lo int, labels []int32) bool {
+	f := p.scratch.Get().(*predicting)
+	f.matrix, f.Rows, f.Invalid = m, &f.matrix, false
+	if p.view == nil {
+		labels[0] = f.Decide(lo, p.centers, Sequence(len(p.centers)/p.d))
+	} else {
+		f.Find(p.view, Count(f.list, lo, lo+len(labels)))
+		copy(labels, f.Index)
+	}
+	valid := !f.Invalid
+	f.matrix = rows.Matrix{}
+	p.scratch.Put(f)
+	return valid
+}

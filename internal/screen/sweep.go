@@ -1,0 +1,193 @@
+package screen
+
+import (
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/simd"
+)
+
+// Sweep compares a batch of rows with groups of centers, each group with the rows that need it.
+// Rows go by their position in the batch. Lists of positions need room for a vector more.
+//
+// For each row and each group that it was compared with, a sweep leaves a lower bound on the
+// distance to the group's centers other than the row's nearest, plus an offset for that group.
+type Sweep struct {
+	f         *Finder
+	c         *Panels
+	rows      []int32
+	bounds    []float32
+	size      int
+	low, high []float32 // each group's offset, rounded down and up
+
+	records, keys, scores, reach []float32
+	list                         []int32
+	standings                    []standing
+}
+
+// standing is what is known of one row so far.
+type standing struct {
+	best   float32 // the lowest score
+	second float32 // the next lowest
+	runner float32 // the next lowest in the group of the best
+	slot   int32   // of the best
+	exact  float64 // the reference distance to that, once the scores have failed to decide
+}
+
+// Begin starts on a batch. bounds has c.Batch() values for each group.
+func (s *Sweep) Begin(f *Finder, c *Panels, rows []int32, bounds, low, high []float32) {
+	s.f, s.c, s.rows, s.bounds, s.size, s.low, s.high = f, c, rows, bounds, c.Batch(), low, high
+	f.resize(len(rows))
+	f.point = memory.Resize(f.point, c.d)
+	s.records = memory.Resize(s.records, len(rows)*c.stride)
+	if len(s.standings) < s.size {
+		s.standings, s.keys = make([]standing, s.size), memory.Make[float32](2*s.size)
+		s.reach, s.list = memory.Make[float32](s.size), memory.Make[int32](s.size)
+	}
+}
+
+// Bounds returns the bounds of group g.
+func (s *Sweep) Bounds(g int) []float32 { return s.bounds[g*s.size:][:len(s.rows)] }
+
+func (s *Sweep) record(p int32) []float32 { return s.records[int(p)*s.c.stride:][:s.c.stride] }
+
+// Load reads the listed rows. Only those can be scanned.
+func (s *Sweep) Load(list []int32) {
+	f, stride := s.f, s.c.stride
+	kept, ahead := s.c.int8s && f.Records != nil, max(2, 512/stride)
+	for n, p := range list {
+		i, next := int(s.rows[p]), int(s.rows[list[min(n+ahead, len(list)-1)]])
+		if kept {
+			simd.Prefetch(f.Records[next*stride:][:stride])
+			copy(s.record(p), f.Records[i*stride:])
+		} else {
+			if next != i+ahead {
+				f.Rows.Prefetch(next)
+			}
+			s.c.record(s.record(p), f.point, f.Rows, i)
+		}
+		s.standings[p] = standing{best: Inf, second: Inf}
+	}
+}
+
+// Scan compares the listed rows with group g.
+func (s *Sweep) Scan(g int, list []int32) {
+	if len(list) == 0 {
+		return
+	}
+	s.scan(g, list, nil)
+	bounds, low, first, keys := s.Bounds(g), s.low[g], int32(g*s.c.GroupSlots()), s.keys[:2*len(list)]
+	for n, p := range list {
+		score, t := simd.Score(keys[2*n]), &s.standings[p]
+		bounds[p] = simd.Sqrt(score)*Shrink + low
+		if score < t.best {
+			t.runner = simd.Score(keys[2*n+1])
+			t.best, t.second, t.slot = score, Least(t.best, t.runner), first+int32(simd.Slot(keys[2*n]))
+		} else {
+			t.second = Least(t.second, score)
+		}
+	}
+}
+
+func (s *Sweep) scan(g int, list []int32, scores []float32) {
+	simd.Scan(s.keys, scores, s.records, s.c.stride, list, s.c.panels(g))
+	s.f.Distances += int64(len(list)) * int64(s.c.sizes[g])
+}
+
+// Scores returns the scores of the listed rows for every slot of group g, row after row: each is
+// less than the squared distance. They last until the next call.
+func (s *Sweep) Scores(g int, list []int32) []float32 {
+	width := len(s.c.Group(g))
+	s.scores = memory.Resize(s.scores, (len(list)+simd.ScanRows)*width)
+	s.scan(g, list, s.scores)
+	return s.scores[:len(list)*width]
+}
+
+// Ceiling is more than the distance between the row at p and the slot with the given score.
+func (s *Sweep) Ceiling(p, slot int32, score float32) float32 {
+	return simd.Sqrt(s.c.ceiling(s.record(p), slot, score)) * Grow
+}
+
+// Upper is more than the distance from the row at p to some center that it was compared with.
+func (s *Sweep) Upper(p int32) float32 { return s.Ceiling(p, s.standings[p].slot, s.standings[p].best) }
+
+// Finish sets the Finder's Index and Upper for the listed rows. The groups that a row was not
+// compared with must be known not to hold its nearest center.
+func (s *Sweep) Finish(list []int32) {
+	f, c, reach, undecided := s.f, s.c, s.reach[:len(s.rows)], s.list[:0]
+	for _, p := range list {
+		t := &s.standings[p]
+		f.Index[p], f.Upper[p] = c.Center[t.slot], s.Upper(p)
+		if f.Upper[p]*f.Upper[p] >= t.second {
+			undecided = append(undecided, p)
+		}
+	}
+	if len(undecided) > 0 {
+		for p := range reach {
+			reach[p] = -Inf
+		}
+		if s.tighten(undecided) {
+			for g := range c.Groups() {
+				s.refine(g, simd.Under(s.list, s.Bounds(g), reach, s.high[g]))
+			}
+		}
+	}
+	for _, p := range list {
+		t := &s.standings[p]
+		g := int(c.groups[t.slot/simd.Lanes])
+		s.bounds[g*s.size+int(p)] = simd.Sqrt(t.runner)*Shrink + s.low[g]
+	}
+}
+
+// tighten takes the reference distance to each row's best center, and gives those that this does
+// not decide a reach. It reports whether there are any.
+func (s *Sweep) tighten(list []int32) (open bool) {
+	f := s.f
+	for n, p := range list {
+		f.Rows.Prefetch(int(s.rows[list[min(n+1, len(list)-1)]]))
+		t, i := &s.standings[p], int(s.rows[p])
+		if s.record(p)[simd.RecordSlack] == Inf {
+			f.Index[p] = f.Decide(i, s.c.values, Sequence(len(s.c.values)/s.c.d))
+			continue
+		}
+		t.exact = f.Dist(i, s.c.values, f.Index[p])
+		f.Upper[p] = s.c.frame.Above(t.exact)
+		if f.Upper[p]*f.Upper[p] >= t.second {
+			s.reach[p], open = f.Upper[p], true
+		}
+	}
+	return open
+}
+
+// refine takes the reference distance to each center of group g that may be nearest to a listed row.
+func (s *Sweep) refine(g int, list []int32) {
+	const step = 4 * simd.ScanRows
+	f, centers, first := s.f, s.c.Group(g), int32(g*s.c.GroupSlots())
+	for ; len(list) > 0; list = list[min(step, len(list)):] {
+		part := list[:min(step, len(list))]
+		scores := s.Scores(g, part)
+		for n, p := range part {
+			t, least, next := &s.standings[p], Inf, Inf
+			limit := f.Upper[p] * f.Upper[p]
+			for l, score := range scores[n*len(centers):][:len(centers)] {
+				if score <= limit {
+					j, dist := centers[l], t.exact
+					if j != f.Index[p] {
+						dist = f.Dist(int(s.rows[p]), s.c.values, j)
+					}
+					if dist < t.exact || dist == t.exact && j < f.Index[p] {
+						t.exact, t.slot, f.Index[p], f.Upper[p] = dist, first+int32(l), j, s.c.frame.Above(dist)
+						limit, s.reach[p] = f.Upper[p]*f.Upper[p], f.Upper[p]
+					}
+					score = Positive(s.c.frame.Below(dist))
+					score *= score
+				}
+				if score < next {
+					least, next = Least(least, score), max(least, score)
+				}
+			}
+			s.Bounds(g)[p] = simd.Sqrt(least)*Shrink + s.low[g]
+			if int(s.c.groups[t.slot/simd.Lanes]) == g {
+				t.runner = next
+			}
+		}
+	}
+}

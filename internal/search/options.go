@@ -1,0 +1,63 @@
+package search
+
+import (
+	"github.com/kmeans/kmeans/internal/enum"
+	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/seed"
+)
+
+// Options are the settings of a fit.
+type Options struct {
+	lloyd.Options
+	Start    []float64 // nil to make one
+	Init     seed.Init
+	Seed     uint64
+	Effort   Effort
+	Restarts int // 0 for the effort's own
+	Prune    Prune
+	Progress func(*lloyd.Run) // optional
+}
+
+// Effort is how hard to look for a low inertia.
+type Effort int
+
+// The efforts.
+const (
+	EffortAuto Effort = iota
+	Quick
+	Normal
+	Thorough
+)
+
+var efforts = enum.Words[Effort]{What: "effort", Names: []string{"auto", "quick", "normal", "thorough"}}
+
+// String returns the word of the command's flag.
+func (e Effort) String() string { return efforts.String(e) }
+
+// MarshalText implements encoding.TextMarshaler.
+func (e Effort) MarshalText() ([]byte, error) { return efforts.Marshal(e) }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (e *Effort) UnmarshalText(text []byte) error { return efforts.Unmarshal(e, text) }
+
+// Prune is a way to give up a restart early.
+type Prune int
+
+// The ways to prune.
+const (
+	PruneAuto Prune = iota
+	None
+	Bound
+	Race
+)
+
+var prunes = enum.Words[Prune]{What: "way to prune", Names: []string{"auto", "none", "bound", "race"}}
+
+// String returns the word of the command's flag.
+func (p Prune) String() string { return prunes.String(p) }
+
+// MarshalText implements encoding.TextMarshaler.
+func (p Prune) MarshalText() ([]byte, error) { return prunes.Marshal(p) }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (p *Prune) UnmarshalText(text []byte) error { return prunes.Unmarshal(p, text) }

@@ -1,0 +1,109 @@
+// Package seed makes starting centers. A start depends on the rows and the random stream alone,
+// on any machine: every draw and decision comes from reference distances summed in a fixed order.
+package seed
+
+import (
+	"encoding/binary"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/kmeans/kmeans/internal/assign"
+	"github.com/kmeans/kmeans/internal/enum"
+	"github.com/kmeans/kmeans/internal/pool"
+)
+
+// Init is a way to make a start.
+type Init int
+
+// The starts.
+const (
+	PlusPlus Init = iota
+	Random
+	Furthest
+	Refine
+	Perturb
+	Parallel
+)
+
+var inits = enum.Words[Init]{What: "init", Names: []string{"kmeans++", "random", "furthest", "refine", "perturb", "parallel"}}
+
+// String returns the word of the command's flag.
+func (i Init) String() string { return inits.String(i) }
+
+// MarshalText implements encoding.TextMarshaler.
+func (i Init) MarshalText() ([]byte, error) { return inits.Marshal(i) }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (i *Init) UnmarshalText(text []byte) error { return inits.Unmarshal(i, text) }
+
+// Stream returns the n-th random stream of a seed.
+func Stream(seed uint64, n int) *rand.Rand {
+	var key [32]byte
+	binary.LittleEndian.PutUint64(key[:], seed)
+	binary.LittleEndian.PutUint64(key[8:], uint64(n))
+	return rand.New(rand.NewChaCha8(key))
+}
+
+// A start is made from this many rows for each center, and no fewer than leastSample. More rows
+// would cost more than the iterations that follow, and gain next to nothing.
+const (
+	rowsPerCenter = 24
+	leastSample   = 8192
+)
+
+// Start returns k centers. Where it runs out of distinct rows it repeats a center, and leaves the
+// rest to the repair of empty clusters. The result means nothing once the pool is canceled.
+func Start(space *assign.Space, p *pool.Pool, k int, init Init, rng *rand.Rand) []float64 {
+	if init != Furthest {
+		space = Sample(space, max(leastSample, rowsPerCenter*k), rng)
+	}
+	centers := [...]func(*assign.Space, *pool.Pool, int, *rand.Rand) []float64{
+		PlusPlus: plusPlus, Random: random, Furthest: furthest, Refine: refine, Perturb: perturb, Parallel: parallel,
+	}[init](space, p, k, rng)
+	centers = append(centers, make([]float64, max(0, space.D-len(centers)))...)
+	for len(centers) < k*space.D {
+		centers = append(centers, centers[:space.D]...)
+	}
+	return centers
+}
+
+// Sample returns the space itself if it has at most size rows. Otherwise it cuts the rows into
+// size stretches of equal weight and draws one from each. A row drawn twice weighs 2.
+func Sample(space *assign.Space, size int, rng *rand.Rand) *assign.Space {
+	if space.N <= size {
+		return space
+	}
+	list := make([]int32, 0, size)
+	if space.Weights == nil {
+		for s := range int64(size) {
+			lo, hi := s*int64(space.N)/int64(size), (s+1)*int64(space.N)/int64(size)
+			list = append(list, int32(lo+rng.Int64N(hi-lo)))
+		}
+		return space.Part(space.Pick(list))
+	}
+	var total, passed float64
+	for _, w := range space.Weights {
+		total += w
+	}
+	var counts []float64
+	drawn, next := 0, rng.Float64()/float64(size)
+	for i, w := range space.Weights {
+		passed += w
+		before := drawn
+		for ; drawn < size && next < passed/total; drawn++ {
+			next = (float64(drawn+1) + rng.Float64()) / float64(size)
+		}
+		if drawn > before {
+			list, counts = append(list, int32(i)), append(counts, float64(drawn-before))
+		}
+	}
+	m := space.Pick(list)
+	m.Weights = counts
+	return space.Part(m)
+}
+
+// appendRow adds row i to a list of centers.
+func appendRow(centers []float64, space *assign.Space, i int32) []float64 {
+	centers = slices.Grow(centers, space.D)
+	return append(centers, space.Row(int(i), centers[len(centers):][:space.D])...)
+}

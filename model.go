@@ -1,0 +1,172 @@
+package kmeans
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/prepare"
+	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/screen"
+)
+
+// Model is the centers of a clustering, with the scaling that its rows had. It comes from [Fit],
+// or from JSON. It is safe for concurrent use.
+type Model struct {
+	header    envelope.Header
+	centers   []float64 // in the prepared space
+	width     int
+	threads   int
+	predictor func() *screen.Predictor
+	prepared  *sync.Pool // of two rows each: one prepared, and room to widen a raw one
+}
+
+var errEmptyModel = errors.New("the model is empty: fit or load one")
+
+func newModel(header envelope.Header, centers []float64, width int) *Model {
+	return &Model{
+		header: header, centers: centers, width: width,
+		predictor: sync.OnceValue(func() *screen.Predictor { return screen.NewPredictor(centers, width) }),
+		prepared:  &sync.Pool{New: func() any { return rows.Dense(make([]float64, 2*width), width) }},
+	}
+}
+
+// K is the number of centers.
+func (m *Model) K() int { return len(m.centers) / max(1, m.width) }
+
+// Width is the number of columns.
+func (m *Model) Width() int { return m.width }
+
+// Columns returns the names of the columns, or nil where the data had none.
+func (m *Model) Columns() []string { return slices.Clone(m.header.Columns) }
+
+// Scale is the scaling that the model gives rows before it measures them.
+func (m *Model) Scale() Scale { return m.header.Prepare.Scale() }
+
+// FillsMissing reports whether the model gives a NaN the mean that its column had in the fit.
+func (m *Model) FillsMissing() bool { return m.header.Prepare.Fills() }
+
+// Centers returns a copy of the centers, in the input's units.
+func (m *Model) Centers() [][]float64 { return unprepare(m.header.Prepare, m.centers, m.width) }
+
+func unprepare(t *prepare.Transform, centers []float64, width int) [][]float64 {
+	out := slices.Collect(slices.Chunk(slices.Clone(centers), max(1, width)))
+	for _, center := range out {
+		t.Inverse(center, center)
+	}
+	return out
+}
+
+// WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
+func (m *Model) WithThreads(n int) *Model {
+	limited := *m
+	limited.threads = min(n, maxThreads)
+	return &limited
+}
+
+// open returns the rows of data if the model can take them.
+func (m *Model) open(data Data) (rows.Matrix, error) {
+	x, err := bridge.Data(data).Rows()
+	switch {
+	case err != nil:
+	case m.width == 0:
+		err = errEmptyModel
+	case x.N > 0 && x.D != m.width:
+		err = &WidthError{What: "row", Got: x.D, Want: m.width}
+	}
+	return x, err
+}
+
+// with calls run on the prepared rows of data.
+func (m *Model) with(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix) error) error {
+	raw, err := m.open(data)
+	if err != nil || raw.N == 0 {
+		return err
+	}
+	p := pool.New(ctx, m.threads)
+	defer p.Close()
+	x, err := m.header.Prepare.Apply(p, &raw)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(run(p, x), p.Err())
+}
+
+// Predict returns the nearest center of each row. A tie goes to the lowest.
+func (m *Model) Predict(ctx context.Context, data Data) ([]int32, error) {
+	x, err := m.open(data)
+	if err != nil {
+		return nil, err
+	}
+	labels := make([]int32, x.N)
+	if x.N == 1 && ctx.Err() == nil && m.predictOne(x, labels) {
+		return labels, nil
+	}
+	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error { return m.predictor().Predict(p, x, labels) })
+	if err != nil {
+		return nil, err
+	}
+	return labels, nil
+}
+
+// predictOne labels a single row without allocating. It reports false for a bad one.
+func (m *Model) predictOne(x rows.Matrix, label []int32) bool {
+	if m.header.Prepare == nil {
+		return m.predictor().Label(x, 0, label)
+	}
+	row := m.prepared.Get().(*rows.Matrix)
+	defer m.prepared.Put(row)
+	raw := x.Row(0, row.F64[m.width:])
+	if slices.ContainsFunc(raw, func(v float64) bool { return math.Abs(v) > rows.MaxValue || math.IsNaN(v) && !m.FillsMissing() }) {
+		return false
+	}
+	m.header.Prepare.Forward(row.F64[:m.width], raw)
+	return m.predictor().Label(*row, 0, label)
+}
+
+// Transform returns the distance, after scaling, from each row to each center.
+func (m *Model) Transform(ctx context.Context, data Data) (distances [][]float64, err error) {
+	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
+		if _, err := x.Span(p); err != nil {
+			return err
+		}
+		k := m.K()
+		distances = slices.Collect(slices.Chunk(make([]float64, x.N*k), k))
+		p.Ranges(x.N, max(1, x.Step()/k), func(_, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				for j := range k {
+					distances[i][j] = math.Sqrt(x.Dist(i, m.centers[j*m.width:]))
+				}
+			}
+		})
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return distances, nil
+}
+
+// Score returns the inertia of the rows: the weighted sum of the squared distances, after scaling,
+// to their nearest centers. Lower is better.
+func (m *Model) Score(ctx context.Context, data Data) (inertia float64, err error) {
+	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
+		labels := make([]int32, x.N)
+		if _, err := x.Span(p); err != nil {
+			return err
+		}
+		if err := cmp.Or(x.CheckWeights(), m.predictor().Predict(p, x, labels)); err != nil {
+			return err
+		}
+		inertia = lloyd.Inertia(p, x, m.centers, labels)
+		return nil
+	})
+	return inertia, err
+}

@@ -1,0 +1,146 @@
+package kmeans
+
+import (
+	"encoding"
+	"math"
+
+	"github.com/kmeans/kmeans/internal/assign"
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/prepare"
+	"github.com/kmeans/kmeans/internal/search"
+	"github.com/kmeans/kmeans/internal/seed"
+)
+
+// Options are the settings of a fit. A field that is zero is not set, and nil means all defaults.
+// The named types print and parse as the words of the command's flags.
+type Options struct {
+	// Scale puts the columns on a common footing first. It makes a float64 copy of the rows, as
+	// FillMissing does. The model remembers both, and its centers are in the input's units.
+	Scale Scale
+	// FillMissing gives each NaN the mean of its column. Without it a NaN is an error.
+	FillMissing bool
+
+	// Start is the k starting centers, in the input's units. Clusters then keep its numbers.
+	// Otherwise Init makes a start from Seed, and clusters are numbered by falling weight.
+	Start [][]float64
+	Init  Init
+	Seed  uint64
+
+	// Effort is how hard to look for a better clustering than the first.
+	Effort Effort
+	// Restarts is the number of starts, where the effort's own will not do. Prune is how the
+	// hopeless ones are given up.
+	Restarts int
+	Prune    Prune
+
+	// MaxIter caps the iterations from one start. The default is 1,000.
+	MaxIter int
+	// Tol stops the iterations once the squared moves of the centers add up to no more than Tol
+	// times the mean variance of the columns, as in scikit-learn. The default is 0: until no label changes.
+	Tol float64
+	// Empty is how a cluster that loses all its rows gets new ones.
+	Empty Empty
+
+	// Algorithm and Threads change the speed and never the result. The default is all cores.
+	Algorithm Algorithm
+	Threads   int
+
+	// Progress is called after each iteration on all the rows, and after each gain of the search,
+	// on the goroutine that called Fit.
+	Progress func(Progress)
+}
+
+// Algorithm is a way to find each row's nearest center.
+type Algorithm = assign.Algorithm
+
+// The algorithms.
+const (
+	AlgorithmAuto     = assign.Auto     // chooses among the others, and may switch during a run
+	AlgorithmLloyd    = assign.Lloyd    // every distance, and no memory beyond the labels
+	AlgorithmElkan    = assign.Elkan    // a bound for each row and center
+	AlgorithmHamerly  = assign.Hamerly  // one bound a row
+	AlgorithmExponion = assign.Exponion // one bound a row, and only the centers nearby
+	AlgorithmYinyang  = assign.Yinyang  // a bound for each row and group of centers
+	AlgorithmKDTree   = assign.KDTree   // a kd-tree over the rows
+)
+
+// Init is a way to make a start.
+type Init = seed.Init
+
+// The starts.
+const (
+	InitKMeansPlusPlus = seed.PlusPlus // greedy k-means++
+	InitRandom         = seed.Random   // k rows, drawn by weight
+	InitFurthest       = seed.Furthest // the mean, and then each time the row furthest from all so far
+	InitRefine         = seed.Refine   // cluster small subsets, and then their centers
+	InitPerturb        = seed.Perturb  // the mean, disturbed k times
+	InitParallel       = seed.Parallel // k-means‖
+)
+
+// Effort is how hard to look for a low inertia.
+type Effort = search.Effort
+
+// The efforts.
+const (
+	EffortAuto     = search.EffortAuto // quick with Start or InitFurthest, and otherwise normal
+	EffortQuick    = search.Quick      // one start and no search
+	EffortNormal   = search.Normal     // a local search that moves whole centers and single rows
+	EffortThorough = search.Thorough   // many such searches, recombined; some 30 times longer
+)
+
+// Prune is a way to give up a restart early.
+type Prune = search.Prune
+
+// The ways to prune.
+const (
+	PruneAuto  = search.PruneAuto // race
+	PruneNone  = search.None      // run each to its end
+	PruneBound = search.Bound     // once a lower bound shows that it cannot win
+	PruneRace  = search.Race      // once its gains are too small to catch up
+)
+
+// Empty is a way to repair an empty cluster.
+type Empty = lloyd.Empty
+
+// The repairs.
+const (
+	EmptyFarthest = lloyd.Farthest // it takes the row that is farthest from its own center
+	EmptySplit    = lloyd.Split    // it takes a part of the heaviest cluster
+)
+
+// Scale is a way to put columns on a common footing.
+type Scale = prepare.Scale
+
+// The scalings.
+const (
+	ScaleNone     = prepare.ScaleNone     // the values as they are
+	ScaleStandard = prepare.ScaleStandard // mean 0 and standard deviation 1
+	ScaleMinMax   = prepare.ScaleMinMax   // from 0 to 1
+	ScaleWhiten   = prepare.ScaleWhiten   // standard, and then uncorrelated
+)
+
+func (o *Options) check() error {
+	for _, word := range []encoding.TextMarshaler{o.Scale, o.Init, o.Effort, o.Prune, o.Empty, o.Algorithm} {
+		if _, err := word.MarshalText(); err != nil {
+			return bridge.BadOptions("%v", err)
+		}
+	}
+	switch {
+	case o.MaxIter < 0:
+		return bridge.BadOptions("the cap on iterations is %d, want at least 1", o.MaxIter)
+	case o.Restarts < 0:
+		return bridge.BadOptions("the number of restarts is %d, want at least 1", o.Restarts)
+	case o.Threads < 0 || o.Threads > maxThreads:
+		return bridge.BadOptions("the number of threads is %d, want 1 to %d", o.Threads, maxThreads)
+	case !(o.Tol >= 0) || math.IsInf(o.Tol, 0):
+		return bridge.BadOptions("the tolerance is %v, want a finite number that is not negative", o.Tol)
+	case o.Start != nil && o.Init != InitKMeansPlusPlus:
+		return bridge.BadOptions("a start is given, so init %s has nothing to do", o.Init)
+	case o.Restarts > 1 && (o.Start != nil || o.Init == InitFurthest):
+		return bridge.BadOptions("%d restarts would all have the same start", o.Restarts)
+	}
+	return nil
+}
+
+const maxThreads = 4096

@@ -1,0 +1,58 @@
+package kmeans
+
+import (
+	"time"
+
+	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/prepare"
+)
+
+// Result is a clustering. Its labels are what Model.Predict gives for the same rows.
+type Result struct {
+	Model   *Model
+	Labels  []int32   // the cluster of each row
+	Sizes   []int     // the rows in each cluster
+	Weights []float64 // their weight
+	// Inertia is the weighted sum of the squared distances from the rows to their centers, after scaling.
+	Inertia float64
+	// Iterations counts those on all the rows from the start that won, with the last, which moves
+	// nothing. It leaves out those of the search.
+	Iterations int
+	Stop       Stop
+	Warnings   []string
+	Stats      Stats
+}
+
+// Stats describes the work that a result took. Unlike the result, it depends on the machine.
+type Stats struct {
+	Algorithm Algorithm     // of the last iteration
+	SIMD      string        // the kernels: avx512, avx2, neon or portable
+	Distances int64         // computed after seeding, at any precision, with those between centers
+	Seed      time.Duration // spent on making starts
+	Fit       time.Duration // all the rest of the call
+}
+
+// Stop says why the iterations ended.
+type Stop = lloyd.Stop
+
+// The reasons to stop.
+const (
+	StopConverged = lloyd.Converged // nothing changes any more
+	StopTolerance = lloyd.Tolerance // the centers moved less than Options.Tol allows
+	StopMaxIter   = lloyd.MaxIter   // Options.MaxIter was reached
+)
+
+// Progress is a view of a fit under way. It is valid only until the callback returns.
+type Progress struct {
+	// Iteration counts the calls, from 1.
+	Iteration int
+
+	run       *lloyd.Run
+	transform *prepare.Transform
+}
+
+// Centers returns a copy of the centers, in the input's units. Their numbers may yet change.
+func (p Progress) Centers() [][]float64 { return unprepare(p.transform, p.run.Centers, p.run.D) }
+
+// Inertia is that of the rows as last labeled, against these centers. It reads all the rows.
+func (p Progress) Inertia() float64 { return p.run.Inertia() }
