@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -84,7 +85,64 @@ func (o *Options) Check() error {
 	if o.Format != "" && !slices.Contains(Formats, o.format()) {
 		return usagef("unknown --format %q: use one of %s", o.Format, strings.Trim(fmt.Sprint(Formats), "[]"))
 	}
+	if _, ok := headerWords[strings.ToLower(o.Header)]; !ok {
+		return usagef("unknown --header %q: use yes, no or auto", o.Header)
+	}
+	if _, ok := o.separator(); !ok {
+		return usagef("--delimiter %q cannot separate cells: use tab, space, or one ASCII character that is not a quote or part of a number", o.Delimiter)
+	}
+	if o.Decimal != "" && o.decimal() == 0 {
+		return usagef("unknown --decimal %q: use point or comma", o.Decimal)
+	}
+	if !slices.Contains([]string{MissingDrop, MissingMean, MissingError}, o.missing()) {
+		return usagef("unknown --missing %q: use drop, mean or error", o.Missing)
+	}
+	if o.Encoding != "" {
+		_, err := lookupEncoding(o.Encoding)
+		return err
+	}
 	return nil
 }
 
-func (o *Options) format() Format { return Format(strings.ToLower(o.Format)) }
+// checkFor refuses the options that mean nothing for a format.
+func (o *Options) checkFor(f Format) error {
+	delimited := f == CSV || f == TSV
+	flag := ""
+	switch {
+	case o.Sheet != "" && f != XLSX:
+		flag = "--sheet"
+	case o.Delimiter != "" && !delimited:
+		flag = "--delimiter"
+	case o.header() != "" && !delimited && f != XLSX:
+		flag = "--header"
+	case o.Decimal != "" && !delimited && !slices.Contains([]Format{XLSX, JSON, JSONL, Parquet}, f):
+		flag = "--decimal"
+	case o.Encoding != "" && isBinaryFormat(f):
+		flag = "--encoding"
+	default:
+		return nil
+	}
+	return usagef("%s does not apply to %s input", flag, f)
+}
+
+var headerWords = map[string]string{"": "", "auto": "", "yes": "yes", "true": "yes", "no": "no", "false": "no", "none": "no"}
+
+func (o *Options) format() Format  { return Format(strings.ToLower(o.Format)) }
+func (o *Options) header() string  { return headerWords[strings.ToLower(o.Header)] }
+func (o *Options) missing() string { return cmp.Or(strings.ToLower(o.Missing), MissingDrop) }
+
+// decimal returns the decimal mark, or 0.
+func (o *Options) decimal() byte {
+	return map[string]byte{".": '.', "point": '.', "dot": '.', ",": ',', "comma": ','}[strings.ToLower(o.Decimal)]
+}
+
+// separator returns the delimiter, or 0.
+func (o *Options) separator() (sep byte, ok bool) {
+	if len(o.Delimiter) == 1 {
+		return o.Delimiter[0], canSeparate(o.Delimiter[0])
+	}
+	sep, ok = map[string]byte{
+		"": 0, "tab": '\t', `\t`: '\t', "space": ' ', "comma": ',', "semicolon": ';', "bar": '|', "pipe": '|',
+	}[strings.ToLower(o.Delimiter)]
+	return sep, ok
+}

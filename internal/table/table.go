@@ -7,7 +7,13 @@
 // Errors and notices are safe to print. Names and cells are as the file has them: see Printable.
 package table
 
-import "context"
+import (
+	"context"
+	"slices"
+	"sort"
+
+	"github.com/kmeans/kmeans/internal/table/cell"
+)
 
 // Table is the numbers of a file: N used rows of D columns.
 type Table struct {
@@ -39,6 +45,10 @@ type Table struct {
 	// Notices are sentences for standard error, without a prefix or a final period. They cover
 	// Dropped and the LeftOut columns that the user did not ask to leave out.
 	Notices []string
+
+	in    *input
+	src   *source
+	width int // the columns that Write keeps
 }
 
 // CSR holds sparse rows: row i has Values[Start[i]:Start[i+1]], in the rising columns of Index.
@@ -54,10 +64,10 @@ type Side struct {
 	Cells []string
 }
 
-// Drop is an input row that was left out because a value is missing.
+// Drop is an input row that was left out because a value is missing, or because it holds totals.
 type Drop struct {
 	Row    int    // the input row
-	Column string // the first column that lacks a value
+	Column string // the first column that lacks a value; "" for a row of totals
 }
 
 // LeftOut is a column that is not clustered.
@@ -74,6 +84,10 @@ const (
 	ReasonText     Reason = "text"
 	ReasonDate     Reason = "dates"
 	ReasonID       Reason = "ID"
+	ReasonRowNames Reason = "row names or numbers"
+	ReasonBool     Reason = "true or false"
+	ReasonMixed    Reason = "numbers mixed with text"
+	ReasonBeside   Reason = "not part of the vector"
 	ReasonEmpty    Reason = "empty"
 	ReasonLabel    Reason = "class label"
 	ReasonNested   Reason = "nested values"
@@ -82,25 +96,45 @@ const (
 	ReasonSide     Reason = "used as labels"
 )
 
-// Read reads the file or the folder of Parquet parts at path, or standard input for "-". The table
-// has at least one row. Errors start with the file's name.
-func Read(_ context.Context, _ string, opts Options) (*Table, error) {
-	return nil, opts.Check()
-}
-
 // Close releases the file and the mapped values.
-func (t *Table) Close() error { return nil }
+func (t *Table) Close() error { return t.in.close() }
 
 // InputRow returns the input row of used row i.
-func (t *Table) InputRow(i int) int { return i }
+func (t *Table) InputRow(i int) int {
+	return i + sort.Search(len(t.Dropped), func(k int) bool { return t.Dropped[k].Row-k > i })
+}
 
 // Place says where used row i is in the file, such as "line 12" or "row 7". It may read the file
 // again, so it is for messages and not for every row.
-func (t *Table) Place(_ int) string { return "" }
+func (t *Table) Place(i int) string { return t.src.place(t.placeOf(t.InputRow(i))) }
+
+// placeOf returns the place of an input row, or its number if the file can no longer be read.
+func (t *Table) placeOf(row int) int {
+	if t.src.sparse != nil {
+		return t.src.sparse.lines[row]
+	}
+	found, left := row+1, row
+	if t.src.array == nil {
+		_ = t.src.each(context.Background(), func(place int, _ []cell.Cell) error {
+			if left--; left >= 0 {
+				return nil
+			}
+			found = place
+			return errStop
+		})
+	}
+	return found
+}
 
 // Spread turns one label a used row into one an input row, with -1 for the dropped rows. It returns
 // labels itself when there are none.
-func (t *Table) Spread(labels []int32) []int32 { return labels }
-
-// Printable returns s with control characters and invalid bytes escaped, for a terminal.
-func Printable(s string) string { return s }
+func (t *Table) Spread(labels []int32) []int32 {
+	if len(t.Dropped) == 0 {
+		return labels
+	}
+	all := slices.Repeat([]int32{-1}, t.InputRows)
+	for used, i := range t.usedRows {
+		all[i] = labels[used]
+	}
+	return all
+}

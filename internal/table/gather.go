@@ -1,0 +1,169 @@
+package table
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+// dropRows finds the rows that lack a value. A missing weight cannot be filled, so it always counts.
+func (r *reader) dropRows(t *Table, p *pass, used []int) error {
+	s, mode := r.src, r.opts.missing()
+	rows := p.rows
+	if p.skip != 0 {
+		rows--
+	}
+	gappy := slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.tallies[j].missing == p.rows-rows })
+	for i := 0; i < rows && len(gappy) > 0; i++ {
+		gaps := 0
+		for _, j := range gappy {
+			if !math.IsNaN(p.values.at(i*p.width + p.slots[j])) {
+				continue
+			}
+			if mode == MissingError {
+				return fmt.Errorf("%s: the value is missing: --missing drop leaves such rows out, and --missing mean fills them", s.at(t.placeOf(i), j))
+			}
+			if gaps++; mode == MissingDrop || j == r.weights {
+				t.Dropped, gaps = append(t.Dropped, Drop{i, s.columns[j].name}), 0
+				break
+			}
+		}
+		t.Unfilled += gaps
+	}
+	if len(t.Dropped) > 0 {
+		slices.SortStableFunc(gappy, func(a, b int) int { return p.tallies[b].missing - p.tallies[a].missing })
+		var items []string
+		for _, j := range gappy {
+			if mode == MissingDrop || j == r.weights {
+				items = append(items, fmt.Sprintf("%s (%d)", brief(s.columns[j].name), p.tallies[j].missing-(p.rows-rows)))
+			}
+		}
+		if len(t.Dropped) == rows {
+			return fmt.Errorf("nothing to cluster: every row has a missing value, in %s: use --missing mean, or --exclude such columns", list(items))
+		}
+		hint := "; --missing mean keeps them"
+		if mode == MissingMean {
+			hint = ""
+		}
+		s.noticef("left out %d of %s for missing values in %s%s", len(t.Dropped), count(rows, "row"), list(items), hint)
+	}
+	if p.skip != 0 {
+		t.Dropped = append(t.Dropped, Drop{Row: rows})
+		s.noticef("left out %s, which holds totals", s.place(p.skip))
+	} else if p.total != 0 {
+		s.noticef("%s is labeled as a total, but is not the sum of the rows above, so it is clustered with them", s.place(p.total))
+	}
+	t.N = p.rows - len(t.Dropped)
+	return nil
+}
+
+// usedRows yields each used row and its input row.
+func (t *Table) usedRows(yield func(used, input int) bool) {
+	skipped := 0
+	for i := range t.InputRows {
+		if skipped < len(t.Dropped) && t.Dropped[skipped].Row == i {
+			skipped++
+		} else if !yield(i-skipped, i) {
+			return
+		}
+	}
+}
+
+// gather moves the used rows of the chosen columns into the table.
+func (r *reader) gather(t *Table, p *pass, chosen []int) {
+	if r.weights >= 0 {
+		t.Weights = make([]float64, t.N)
+		for used, i := range t.usedRows {
+			t.Weights[used] = p.values.at(i*p.width + p.slots[r.weights])
+		}
+	}
+	for k, j := range p.texts {
+		cells := p.cells[k]
+		for used, i := range t.usedRows {
+			cells[used] = cells[i]
+		}
+		if k < len(r.side) {
+			t.Side = append(t.Side, Side{r.src.columns[j].name, cells[:t.N]})
+		} else if !slices.Contains(chosen, j) {
+			t.RowNames = cells[:t.N]
+		}
+	}
+	slots, single := make([]int, len(chosen)), true
+	for k, j := range chosen {
+		slots[k], single = p.slots[j], single && r.src.columns[j].single
+	}
+	switch v := p.values; {
+	case t.D == 0:
+	case t.N == p.rows && t.D == p.width && slices.IsSorted(slots):
+		t.F32, t.F64 = v.f32, v.f64
+	case p.single:
+		t.F32 = pick(t, v.f32, v.f32, p.width, slots)
+	case single:
+		t.F32 = pick(t, allocate[float32](t.N*t.D), v.f64, p.width, slots)
+	default:
+		t.F64 = pick(t, v.f64, v.f64, p.width, slots)
+	}
+}
+
+// pick copies the slots of the used rows to dst, which may be src: a row never moves up in memory.
+func pick[D, S float](t *Table, dst []D, src []S, width int, slots []int) []D {
+	row := make([]D, len(slots))
+	for used, i := range t.usedRows {
+		from := src[i*width:][:width]
+		for k, slot := range slots {
+			row[k] = D(from[slot])
+		}
+		copy(dst[used*t.D:], row)
+	}
+	return dst[:t.N*t.D]
+}
+
+// takeArray uses the source's own matrix, which may be mapped.
+func (r *reader) takeArray(t *Table) error {
+	chosen, reasons, err := r.choose(nil)
+	if err != nil {
+		return err
+	}
+	r.setColumns(t, chosen, reasons)
+	t.N, t.InputRows, t.F32, t.F64 = r.src.rows, r.src.rows, r.src.array.f32, r.src.array.f64
+	return nil
+}
+
+func (r *reader) allFinite(ctx context.Context) bool {
+	a := r.src.array
+	return r.src.whole || finite(ctx, a.f32, r.threads) && finite(ctx, a.f64, r.threads)
+}
+
+func finite[T float](ctx context.Context, v []T, threads int) bool {
+	const step = 1 << 18
+	var next atomic.Int64
+	var bad atomic.Bool
+	var wg sync.WaitGroup
+	for range min(threads, len(v)/step+1) {
+		wg.Go(func() {
+			for !bad.Load() && ctx.Err() == nil {
+				lo := next.Add(step) - step
+				if lo >= int64(len(v)) {
+					return
+				}
+				// A sum is finite only if its terms are. One that overflows costs a closer look, no more.
+				var a, b, c, d T
+				s := v[lo:min(int64(len(v)), lo+step)]
+				for ; len(s) >= 8; s = s[8:] {
+					a, b, c, d = a+(s[0]+s[4]), b+(s[1]+s[5]), c+(s[2]+s[6]), d+(s[3]+s[7])
+				}
+				for _, x := range s {
+					a += x
+				}
+				if sum := float64(a + b + c + d); math.IsNaN(sum) || math.IsInf(sum, 0) {
+					bad.Store(true)
+				}
+			}
+		})
+	}
+	wg.Wait()
+	return !bad.Load()
+}

@@ -1,0 +1,35 @@
+package table
+
+import (
+	"fmt"
+	"math"
+)
+
+// The limits, which docs/input-formats.md states.
+const (
+	maxColumns  = 1 << 21
+	maxLine     = 64 << 20  // bytes in a line or record
+	maxUnpacked = 256 << 30 // bytes from a compressed file or a pipe
+	maxDocument = 1 << 30   // bytes of a workbook, unpacked, or of JSON that is one object
+	maxSpread   = 1 << 29   // values in the dense form of a file that leaves out zeros or empty cells
+	maxDepth    = 64        // of nesting in JSON
+)
+
+func checkColumns(n int64) error {
+	if n > maxColumns {
+		return fmt.Errorf("%d columns are past the limit of %d", n, maxColumns)
+	}
+	return nil
+}
+
+// fits reports whether n rows of so many bytes can be allocated. Go cannot recover from finding out.
+func fits(n, rowBytes int64) bool {
+	return n >= 0 && n <= math.MaxInt32 && (rowBytes == 0 || n <= memory()/rowBytes)
+}
+
+func tooLarge(n int64, d int) error {
+	if n > math.MaxInt32 {
+		return fmt.Errorf("%d rows are past the limit of %d", n, math.MaxInt32)
+	}
+	return fmt.Errorf("%d rows of %d columns do not fit in this machine's memory", n, d)
+}

@@ -1,0 +1,258 @@
+package table
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/kmeans/kmeans/internal/table/cell"
+)
+
+var (
+	errEmpty   = errors.New("the file is empty")
+	errNoRows  = errors.New("nothing to cluster: there are no rows of data")
+	errChanged = errors.New("the file changed while it was in use")
+)
+
+// reader turns a source into a Table.
+type reader struct {
+	opts    *Options
+	threads int
+	in      *input
+	src     *source
+	request
+	firstPlace int
+}
+
+// Read reads the file or the folder of Parquet parts at path, or standard input for "-". The table
+// has at least one row. Errors start with the file's name.
+func Read(ctx context.Context, path string, opts Options) (*Table, error) {
+	if err := opts.Check(); err != nil {
+		return nil, err
+	}
+	r := &reader{opts: &opts, threads: runtime.GOMAXPROCS(0), in: &input{}}
+	if opts.Threads > 0 {
+		r.threads = min(r.threads, opts.Threads)
+	}
+	t := &Table{Name: path, in: r.in}
+	if path == "-" {
+		t.Name = "standard input"
+	}
+	if err := r.read(ctx, path, t); err != nil {
+		t.Close()
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == path {
+			err = pathErr.Err
+		}
+		return nil, fmt.Errorf("%s: %w", Printable(t.Name), err)
+	}
+	return t, nil
+}
+
+func (r *reader) read(ctx context.Context, path string, t *Table) (err error) {
+	if r.src, err = open(ctx, r.in, path, r.opts); err != nil {
+		return err
+	}
+	s := r.src
+	if err := checkColumns(int64(len(s.columns))); err != nil {
+		return err
+	}
+	if len(s.columns) == 0 {
+		return errors.New("nothing to cluster: there are no columns")
+	}
+	s.nameColumns()
+	t.src, t.Format, t.Sheet, t.Named, t.width = s, s.format, s.sheet, s.named, len(s.columns)
+	if err := r.resolve(); err != nil {
+		return err
+	}
+	switch {
+	case s.sparse != nil:
+		err = r.takeSparse(t)
+	case s.array != nil && !slices.Contains(r.unwanted, true) && slices.IsSorted(r.chosen) && r.allFinite(ctx):
+		err = r.takeArray(t)
+	default:
+		err = r.takeRows(ctx, t)
+	}
+	if s.text != nil && s.text.stray.Load() {
+		s.noticef("the text is not UTF-8, so it was read as Windows-1252; --encoding names another")
+	}
+	t.Notices = s.notices
+	return cmp.Or(err, ctx.Err())
+}
+
+// guess plans the first pass from the first rows.
+func (r *reader) guess(ctx context.Context) (plan, error) {
+	s := r.src
+	tallies := make([]tally, len(s.columns))
+	const nameColumns = 8 // row names are looked for among the first so many
+	var distinct [nameColumns]map[string]bool
+	rows := 0
+	err := s.each(ctx, func(place int, cells []cell.Cell) error {
+		r.firstPlace = cmp.Or(r.firstPlace, place)
+		for j := range cells {
+			tallies[j].add(place, &cells[j], false)
+			if j < nameColumns && r.opts.RowNames {
+				if distinct[j] == nil {
+					distinct[j] = map[string]bool{}
+				}
+				distinct[j][cells[j].String()] = true
+			}
+		}
+		if rows++; rows == sampleRows || rows*len(cells) > 1<<17 {
+			return errStop
+		}
+		return nil
+	})
+	texts := slices.Clone(r.side)
+	for j := range tallies {
+		tallies[j].finish(rows)
+		if j < nameColumns && len(texts) == len(r.side) && 2*len(distinct[j]) > rows && s.columns[j].list == "" {
+			why := r.contentReason(j, &tallies[j])
+			if sure, _ := s.idName(j); sure || why == ReasonText || why == ReasonID || why == ReasonRowNames {
+				texts = append(texts, j)
+			}
+		}
+	}
+	p, _ := r.plan(tallies, true)
+	p.texts = texts
+	return p, err
+}
+
+// plan sets the columns' decimal marks, reports whether that changes any value, and returns a plan
+// that stores every column that may be used. One that is empty so far may yet have numbers.
+func (r *reader) plan(tallies []tally, early bool) (p plan, changed bool) {
+	m := r.marks(tallies)
+	p = plan{slots: make([]int, len(tallies)), single: true}
+	p.careful = m.commas || m.given == ',' || early && m.sep == ';' && !m.point
+	for j := range tallies {
+		t, c := &tallies[j], &r.src.columns[j]
+		p.slots[j] = -1
+		if r.unwanted[j] && j != r.weights {
+			continue
+		}
+		if r.chosen == nil && j != r.weights {
+			if why := r.contentReason(j, t); why != "" && (why != ReasonEmpty || !early) {
+				continue
+			}
+		}
+		p.careful = p.careful || t.comma.n+t.eitherComma.n > 0
+		comma := m.isComma(t)
+		changed = changed || comma != c.comma
+		c.comma, p.slots[j], p.single = comma, p.width, p.single && c.single
+		p.width++
+	}
+	return p, changed
+}
+
+// settle scans the rows until the plan agrees with all of them. Each repeat only adds to the plan.
+func (r *reader) settle(ctx context.Context, p plan) (*pass, error) {
+	for {
+		got, err := r.scan(ctx, p)
+		if err != nil {
+			return nil, err
+		}
+		if p.skip == 0 && got.total != 0 && got.endsWithSums() {
+			p.skip = got.total
+			continue
+		}
+		next, again := r.plan(got.tallies, false)
+		again = again && p.careful || next.careful && !p.careful
+		for j, slot := range next.slots {
+			again = again || slot >= 0 && p.slots[j] < 0
+		}
+		if !again {
+			return got, nil
+		}
+		next.texts, next.skip, next.careful = p.texts, p.skip, next.careful || p.careful
+		p = next
+	}
+}
+
+// endsWithSums reports whether some value in the last row is the sum of those above it.
+func (p *pass) endsWithSums() bool {
+	for j := range p.width {
+		sum := 0.0
+		for i := range p.rows - 1 {
+			if v := p.values.at(i*p.width + j); !math.IsNaN(v) {
+				sum += v
+			}
+		}
+		if last := p.values.at((p.rows-1)*p.width + j); sum != 0 && math.Abs(last-sum) <= 0.005*math.Abs(sum) {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *reader) takeRows(ctx context.Context, t *Table) error {
+	s := r.src
+	first, err := r.guess(ctx)
+	if err != nil {
+		return err
+	}
+	p, err := r.settle(ctx, first)
+	if err != nil {
+		return err
+	}
+	if s.verify != nil {
+		notices, err := s.verify()
+		if err != nil {
+			return err
+		}
+		s.notices = append(s.notices, notices...)
+	}
+	if p.rows == 0 {
+		return errNoRows
+	}
+	chosen, reasons, err := r.choose(p)
+	if err != nil {
+		return err
+	}
+	// Separators at the ends of lines make columns that nobody meant.
+	for s.totals && t.width > 1 && p.tallies[t.width-1].missing == p.rows && s.columns[t.width-1].heading.Empty() && reasons[t.width-1] != "" {
+		t.width--
+	}
+	used := chosen
+	if r.weights >= 0 {
+		used = append(slices.Clone(chosen), r.weights)
+	}
+	if err := r.check(p, used); err != nil {
+		return err
+	}
+	t.InputRows = p.rows
+	r.setColumns(t, chosen, reasons[:t.width])
+	if s.dialect != nil {
+		s.dialect.comma = slices.ContainsFunc(chosen, func(j int) bool { return s.columns[j].comma })
+	}
+	if err := r.dropRows(t, p, used); err != nil {
+		return err
+	}
+	r.gather(t, p, chosen)
+	return nil
+}
+
+func (r *reader) setColumns(t *Table, chosen []int, reasons []Reason) {
+	s := r.src
+	t.D = len(chosen)
+	for _, j := range chosen {
+		t.Columns = append(t.Columns, s.columns[j].name)
+	}
+	for j, why := range reasons {
+		if why != "" {
+			t.LeftOut = append(t.LeftOut, LeftOut{s.columns[j].name, why})
+		}
+	}
+	if out := r.describe(reasons, false); out != "" && r.opts.Model == nil {
+		s.noticef("left out %s; --columns overrides this", out)
+	}
+	if r.opts.Model != nil && r.chosen == nil && !slices.Equal(t.Columns, r.opts.Model) {
+		s.noticef("matched the model's columns by position, for lack of names")
+	}
+}

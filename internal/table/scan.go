@@ -1,0 +1,295 @@
+package table
+
+import (
+	"bytes"
+	"context"
+	"math"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+
+	"github.com/kmeans/kmeans/internal/table/cell"
+)
+
+// plan is what one pass over the rows keeps. The first plan is a guess from the first rows. The pass
+// counts what every column holds, and is repeated only if that shows the guess to be wrong.
+type plan struct {
+	slots   []int // for each column, its place in a stored row, or -1
+	width   int
+	single  bool
+	careful bool  // commas are about, so "1.234" has to be looked at
+	texts   []int // the columns kept as text
+	skip    int   // the place of a row of totals, which is not counted, or 0
+}
+
+// tally is what a column holds.
+type tally struct {
+	numbers, missing, bools, padded int
+	words, infinite                 example
+	point, comma                    example // numbers that can have only this decimal mark
+	eitherPoint, eitherComma        example // "1.234" and "1,234"
+	unit                            rune    // of the first number with one
+	units                           int     // numbers with that unit
+}
+
+func (e *example) add(place int, c *cell.Cell) {
+	if e.n++; e.n == 1 {
+		e.place, e.text = place, c.String()
+	}
+}
+
+func (e *example) merge(o example) {
+	if o.n > 0 && (e.n == 0 || o.place < e.place) {
+		e.place, e.text = o.place, o.text
+	}
+	e.n += o.n
+}
+
+func (t *tally) merge(o *tally) {
+	t.missing, t.bools, t.padded = t.missing+o.missing, t.bools+o.bools, t.padded+o.padded
+	t.words.merge(o.words)
+	t.infinite.merge(o.infinite)
+	t.point.merge(o.point)
+	t.comma.merge(o.comma)
+	t.eitherPoint.merge(o.eitherPoint)
+	t.eitherComma.merge(o.eitherComma)
+	if t.unit == 0 || t.unit == o.unit {
+		t.unit, t.units = o.unit, t.units+o.units
+	}
+}
+
+// add counts a cell and returns its value, or NaN. Numbers are what remains of the rows, so the
+// plain ones need not come here.
+func (t *tally) add(place int, c *cell.Cell, comma bool) float64 {
+	r := c.Read()
+	switch r.Class {
+	case cell.Missing:
+		t.missing++
+		return math.NaN()
+	case cell.Words:
+		t.words.add(place, c)
+		return math.NaN()
+	case cell.Boolean:
+		t.bools++
+		return r.Point
+	}
+	switch {
+	case math.IsInf(r.Point, 0) || math.IsInf(r.Comma, 0):
+		t.infinite.add(place, c)
+	case r.Point == r.Comma:
+	case math.IsNaN(r.Comma):
+		t.point.add(place, c)
+	case math.IsNaN(r.Point):
+		t.comma.add(place, c)
+	case bytes.IndexByte(c.Text, ',') >= 0:
+		t.eitherComma.add(place, c)
+	default:
+		t.eitherPoint.add(place, c)
+	}
+	if r.Padded {
+		t.padded++
+	}
+	if r.Unit != 0 && (t.unit == 0 || t.unit == r.Unit) {
+		t.unit = r.Unit
+		t.units++
+	}
+	if comma {
+		return r.Comma
+	}
+	return r.Point
+}
+
+func (t *tally) finish(rows int) { t.numbers = rows - t.missing - t.bools - t.words.n }
+
+// pass is the result of reading all rows.
+type pass struct {
+	plan
+	rows    int
+	values  values // rows × width, NaN where a cell is not a number
+	tallies []tally
+	cells   [][]string // for each of texts
+	total   int        // the place of the last row, if only it is labeled as a total
+}
+
+// task is one block on its way through a worker.
+type task struct {
+	block
+	at, rows     int // its first row in the matrix, and how many it turned out to have
+	cells        [][]string
+	totals, last int // its rows labeled as totals, and the place of its last row if that is one
+	err          error
+}
+
+// scanner reads blocks side by side, straight into one matrix. A block gets room for the most rows
+// it can have, and the gaps are closed at the end.
+type scanner[T float] struct {
+	*reader
+	plan
+	matrix []T
+	failed atomic.Bool
+}
+
+func (r *reader) scan(ctx context.Context, p plan) (*pass, error) {
+	if p.single {
+		return (&scanner[float32]{reader: r, plan: p}).run(ctx)
+	}
+	return (&scanner[float64]{reader: r, plan: p}).run(ctx)
+}
+
+func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
+	var (
+		tasks         []*task
+		tallies       [][]tally
+		busy, workers sync.WaitGroup
+		queue         = make(chan *task, 2*s.threads)
+		rows          int
+	)
+	err := s.src.blocks(func(b block) error {
+		if s.failed.Load() {
+			return errStop
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if need := int64(rows) + int64(b.rows); !fits(need, 0) || need*int64(s.width) > int64(len(s.matrix)) {
+			busy.Wait()
+			if err := s.grow(rows, need); err != nil {
+				return err
+			}
+		}
+		if len(tallies) < s.threads {
+			own := make([]tally, len(s.slots))
+			tallies = append(tallies, own)
+			workers.Go(func() {
+				for t := range queue {
+					if t.err = s.read(ctx, t, own); t.err != nil {
+						s.failed.Store(true)
+					}
+					t.block = block{}
+					busy.Done()
+				}
+			})
+		}
+		t := &task{block: b, at: rows}
+		tasks, rows = append(tasks, t), rows+b.rows
+		busy.Add(1)
+		queue <- t
+		if s.opts.Progress != nil && s.in.size > 0 {
+			s.opts.Progress(int64(s.share(int64(rows))*float64(s.in.size)), s.in.size)
+		}
+		return nil
+	})
+	close(queue)
+	workers.Wait()
+	p := &pass{plan: s.plan, tallies: make([]tally, len(s.slots)), cells: make([][]string, len(s.texts))}
+	totals := 0
+	for _, t := range tasks {
+		if t.err != nil {
+			return nil, t.err // the first in the file, whichever worker came first
+		}
+		if t.at != p.rows {
+			copy(s.matrix[p.rows*s.width:], s.matrix[t.at*s.width:(t.at+t.rows)*s.width])
+		}
+		for k := range t.cells {
+			p.cells[k] = append(p.cells[k], t.cells[k]...)
+		}
+		if p.rows, totals = p.rows+t.rows, totals+t.totals; t.rows > 0 {
+			p.total = t.last
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if totals != 1 {
+		p.total = 0
+	}
+	p.values = valuesOf(s.matrix[:p.rows*s.width])
+	for j := range p.tallies {
+		for _, own := range tallies {
+			p.tallies[j].merge(&own[j])
+		}
+		p.tallies[j].finish(p.rows)
+	}
+	return p, nil
+}
+
+// share is the part of the file that so many rows are.
+func (r *reader) share(rows int64) float64 {
+	if r.src.rows > 0 {
+		return min(1, float64(rows)/float64(r.src.rows))
+	}
+	return r.in.share()
+}
+
+// grow makes room for need rows, and for as many as the whole file seems to have. Guessing high
+// costs only addresses, since pages take no memory until they are touched.
+func (s *scanner[T]) grow(used int, need int64) error {
+	rowBytes := int64(s.width * sizeOf[T]())
+	if !fits(need, rowBytes) {
+		return tooLarge(need, s.width)
+	}
+	rows := max(need, int64(s.src.rows))
+	if share := s.share(need); s.src.rows == 0 && share < 1 {
+		rows = int64(1.5 * float64(need) / max(share, 1e-6))
+	}
+	for !fits(rows, rowBytes+rowBytes/2) && rows > need {
+		rows = need + (rows-need)/2
+	}
+	old := s.matrix
+	s.matrix = allocate[T](int(rows) * s.width)
+	if copy(s.matrix, old[:used*s.width]) > 1<<22 {
+		debug.FreeOSMemory()
+	}
+	return nil
+}
+
+func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) error {
+	out := s.matrix[t.at*s.width : (t.at+t.block.rows)*s.width]
+	t.cells = make([][]string, len(s.texts))
+	slots, columns := s.slots, s.src.columns
+	quick := cell.Plain
+	if s.careful {
+		quick = cell.Number
+	}
+	return t.each(func(place int, cells []cell.Cell) error {
+		if t.rows == t.block.rows {
+			return errChanged
+		}
+		if t.rows%1024 == 1023 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if place == s.skip {
+			clear(cells)
+		}
+		row := out[t.rows*s.width:][:s.width]
+		t.last = 0
+		for j, slot := range slots {
+			c := &cells[j]
+			v := c.Num
+			if c.Kind < quick || c.Kind > cell.Single || v-v != 0 {
+				if v = tallies[j].add(place, c, columns[j].comma); v != v && s.src.totals && cell.IsTotal(c.Text) {
+					t.last = place
+				}
+			}
+			if slot >= 0 {
+				row[slot] = T(v)
+			}
+		}
+		if t.last != 0 {
+			t.totals++
+		}
+		for k, j := range s.texts {
+			t.cells[k] = append(t.cells[k], sideText(&cells[j]))
+		}
+		t.rows++
+		return nil
+	})
+}
+
+// sideText is the cell as a label. "None" stands for a missing number, but is also a common class.
+func sideText(c *cell.Cell) string {
+	if c.Read().Class == cell.Missing && !bytes.EqualFold(cell.Trim(c.Text), []byte("none")) {
+		return ""
+	}
+	return c.String()
+}
