@@ -91,13 +91,3 @@ func group(m *rows.Matrix, labels, list []int32) (*groups, error) {
 	}
 	return g, nil
 }
-
-// squared is the squared distance. The conversion forbids a fused multiply-add.
-func squared(a, b []float64) float64 {
-	sum := 0.0
-	for j, v := range b[:len(a)] {
-		e := a[j] - v
-		sum += float64(e * e)
-	}
-	return sum
-}

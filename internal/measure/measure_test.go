@@ -53,6 +53,10 @@ func TestScores(t *testing.T) {
 	m, labels := fixture()
 	fewer := slices.Clone(labels)
 	weighted := *m
+	var padded []float64 // the same distances from rows that are wide
+	for row := range slices.Chunk(m.F64, 3) {
+		padded = append(append(padded, make([]float64, wideRows)...), row...)
+	}
 	for i := range labels {
 		if i%10 == 3 {
 			fewer[i] = -1
@@ -65,6 +69,7 @@ func TestScores(t *testing.T) {
 		want   [3]float64
 	}{
 		"all rows":           {m, labels, [3]float64{-0.04521086884628693, 22.36873731351096, 2.58276232993966}},
+		"wide rows":          {rows.Dense(padded, wideRows+3), labels, [3]float64{-0.04521086884628693, 22.36873731351096, 2.58276232993966}},
 		"rows left out":      {m, fewer, [3]float64{-0.052483599825388715, 20.35956949510786, 2.596968046036459}},
 		"weights as repeats": {&weighted, labels, [3]float64{-0.005353276768068712, 18.44001192340666, 2.8877928701539237}},
 		"all rows equal":     {rows.Dense([]float32{1, 1, 1, 1}, 1), []int32{0, 0, 1, 1}, [3]float64{0, 1, 0}},

@@ -7,12 +7,16 @@ import (
 
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 const (
 	// lanes is how many rows meet each other row at once. Their sums are independent, which keeps
 	// the processor busy without changing the order of any sum.
 	lanes = 4
+
+	// wideRows is the width from which the vector kernel of the reference distance repays its call.
+	wideRows = 24
 
 	// pollValues is how many values a task reads between two looks at the context.
 	pollValues = 1 << 20
@@ -90,9 +94,9 @@ func silhouettes(p *pool.Pool, m *rows.Matrix, labels, list []int32) (*groups, [
 	out := make([]float64, n)
 	step := max(1, pollValues/max(1, d))
 	p.Ranges(n, lanes, func(_, lo, hi int) {
-		block := make([][lanes]float64, d)
-		for at := lo; at < hi; at++ {
-			for j := range block {
+		var block [wideRows][lanes]float64
+		for at := lo; at < hi && d < wideRows; at++ {
+			for j := range d {
 				block[j][at-lo] = x[at*d+j]
 			}
 		}
@@ -105,7 +109,11 @@ func silhouettes(p *pool.Pool, m *rows.Matrix, labels, list []int32) (*groups, [
 					return
 				}
 				to := min(end, from+step)
-				addDistances(&sums, block, x[from*d:to*d], weights[from:to])
+				if d < wideRows {
+					addNarrow(&sums, block[:d], x[from*d:to*d], weights[from:to])
+				} else {
+					addWide(&sums, x[lo*d:hi*d], x[from*d:to*d], weights[from:to])
+				}
 			}
 			for at := lo; at < hi; at++ {
 				switch l := at - lo; {
@@ -125,9 +133,18 @@ func silhouettes(p *pool.Pool, m *rows.Matrix, labels, list []int32) (*groups, [
 	return g, out, p.Err()
 }
 
-// addDistances adds the weighted distances from the rows of x to each of the block's rows, which it
-// holds column by column.
-func addDistances(sums *[lanes]float64, block [][lanes]float64, x, weights []float64) {
+// addWide adds the weighted distances from the rows of x to each of the block's rows.
+func addWide(sums *[lanes]float64, block, x, weights []float64) {
+	d := len(x) / len(weights)
+	for i, w := range weights {
+		for l := 0; l*d < len(block); l++ {
+			sums[l] += float64(w * math.Sqrt(simd.Dist64(block[l*d:][:d], x[i*d:])))
+		}
+	}
+}
+
+// addNarrow is addWide for a block that holds its rows column by column.
+func addNarrow(sums *[lanes]float64, block [][lanes]float64, x, weights []float64) {
 	t0, t1, t2, t3 := sums[0], sums[1], sums[2], sums[3]
 	for i, w := range weights {
 		var s0, s1, s2, s3 float64

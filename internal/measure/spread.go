@@ -5,6 +5,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 // cluster is a group of rows of positive weight around its mean.
@@ -55,7 +56,7 @@ func clusters(p *pool.Pool, m *rows.Matrix, labels []int32) ([]cluster, float64,
 			}
 		}
 		each(func(row []float64, w float64) {
-			s := squared(row, c.mean)
+			s := simd.Dist64(row, c.mean)
 			c.squares += float64(w * s)
 			c.distance += float64(w * math.Sqrt(s))
 		})
@@ -85,7 +86,7 @@ func CalinskiHarabasz(p *pool.Pool, m *rows.Matrix, labels []int32) (float64, er
 		return 1, nil
 	}
 	for _, c := range all {
-		between += float64(c.weight * squared(c.mean, mean))
+		between += float64(c.weight * simd.Dist64(c.mean, mean))
 	}
 	k := float64(len(all))
 	return between / within * (n - k) / (k - 1), nil
@@ -101,7 +102,7 @@ func DaviesBouldin(p *pool.Pool, m *rows.Matrix, labels []int32) (float64, error
 	worst := make([]float64, len(all))
 	p.Each(len(all), func(_, a int) {
 		for _, b := range all {
-			if s := squared(all[a].mean, b.mean); s > 0 {
+			if s := simd.Dist64(all[a].mean, b.mean); s > 0 {
 				worst[a] = max(worst[a], (all[a].distance+b.distance)/math.Sqrt(s))
 			}
 		}
