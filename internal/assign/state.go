@@ -198,9 +198,13 @@ func (s *State) Rearrange(from, to []int32) {
 		s.running = nil
 	}
 	centers, drift := memory.Make[float64](len(from)*s.D), make([]float32, len(from))
+	last := int32(-1)
 	for j, old := range from {
 		if drift[j] = screen.Inf; old >= 0 {
-			drift[j] = s.drift[old]
+			if drift[j] = s.drift[old]; old < last { // it now loses ties that it won, as if it had moved
+				drift[j] = max(drift[j], s.Frame.Above(0))
+			}
+			last = max(last, old)
 			copy(centers[j*s.D:], s.center(int(old)))
 		}
 	}
