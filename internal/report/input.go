@@ -14,6 +14,7 @@ type Input struct {
 	Scale    string // as the flag names it; "" or "none" for no scaling
 	Command  string // the command line, quoted for a shell
 	Version  string
+	Threads  int // for building the page; 0 means all cores
 
 	// Rows holds the values, with missing ones filled in, and the weights. It is nil for items that
 	// have no numeric columns, such as texts; those need Name, and Between for a map and a silhouette.

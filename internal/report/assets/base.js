@@ -1,0 +1,195 @@
+// The page's data, its state, and the pieces that all charts use. Text only ever becomes text nodes.
+
+const $ = id => document.getElementById(id);
+const data = JSON.parse($('data').textContent);
+const {clusters, columns} = data;
+const k = clusters.length;
+const points = data.points.map(([number, cluster, x, y, name, values]) => ({number, cluster, at: [x, y], name, values}));
+const state = {selected: null};
+
+// Charts register here: redraws run when the width changes, reactions when the selection does.
+const redraws = [];
+const reactions = [];
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes ?? {})) {
+    if (name.startsWith('on')) node.addEventListener(name.slice(2), value);
+    else if (value != null) node.setAttribute(name, value);
+  }
+  for (const child of children.flat(Infinity)) if (child != null && child !== false) node.append(child);
+  return node;
+}
+const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
+const svg = (tag, attributes, ...children) => fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
+function put(node, ...children) {
+  node.replaceChildren();
+  return fill(node, null, children);
+}
+const clipped = text => html('span', {class: 'clip', title: text}, text);
+const sentences = (...parts) => parts.filter(Boolean).join(' ');
+const range = n => Array.from({length: n}, (_, i) => i);
+const clamp = (v, lo, hi) => Math.min(hi, Math.max(lo, v));
+
+function extent(values) {
+  let lo = Infinity, hi = -Infinity;
+  for (const v of values) if (v != null) [lo, hi] = [Math.min(lo, v), Math.max(hi, v)];
+  return lo > hi ? [0, 0] : [lo, hi];
+}
+
+// Numbers.
+
+const formats = new Map();
+function formatted(v, options) {
+  const key = JSON.stringify(options);
+  if (!formats.has(key)) formats.set(key, new Intl.NumberFormat('en-US', options));
+  return formats.get(key).format(v).replace(/^-(?=[0.]*$)/, '').replace(/^-/, '−');
+}
+const extreme = v => v !== 0 && (Math.abs(v) >= 1e15 || Math.abs(v) < 1e-5);
+function show(v, digits = 7) {
+  if (v == null) return '–';
+  if (extreme(v)) return formatted(v, {notation: 'scientific', maximumSignificantDigits: Math.min(digits, 4)}).toLowerCase();
+  return formatted(v, Math.abs(v) >= 10 ** digits ? {maximumFractionDigits: 0} : {maximumSignificantDigits: digits});
+}
+// showIn writes a value of a column to the decimals that its spread calls for.
+function showIn(column, v) {
+  if (v == null || !(column.sd > 1e-5) || Math.abs(v) >= 1e15) return show(v, 4);
+  const decimals = clamp(2 - Math.floor(Math.log10(column.sd)), 0, 7);
+  return formatted(v, {minimumFractionDigits: decimals, maximumFractionDigits: decimals});
+}
+const percent = share => share > 0 && share < 0.001 ? '<0.1%' : formatted(share, {style: 'percent', maximumFractionDigits: share < 0.1 ? 1 : 0});
+const counted = (n, noun) => `${show(n)} ${noun}${n === 1 ? '' : 's'}`;
+
+// Colors and shapes. The first six colors are close to Okabe and Ito's for color-blind readers. All
+// show on white and on black, and a shape and a number back them up.
+
+const palette = ['#2b7dcd', '#e69f00', '#009e73', '#cc79a7', '#d55e00', '#56b4e9', '#8465d6', '#b0b52a', '#9a6a48', '#35c9b8'];
+const outlierColor = '#8b919c';
+const polygon = (sides, radius, turn) => range(sides).map(i => {
+  const angle = turn + 2 * Math.PI * i / sides;
+  return [radius * Math.sin(angle), -radius * Math.cos(angle)];
+});
+const shapes = [polygon(14, 1, 0), polygon(3, 1.35, 0), polygon(4, 1.22, Math.PI / 4), polygon(4, 1.28, 0), polygon(3, 1.35, Math.PI)];
+const cross = [[0, -.4], [.8, -1.2], [1.2, -.8], [.4, 0], [1.2, .8], [.8, 1.2], [0, .4], [-.8, 1.2], [-1.2, .8], [-.4, 0], [-1.2, -.8], [-.8, -1.2]];
+
+// Past the palette, a cluster takes the color whose nearest holder on the map is farthest away.
+const hues = (() => {
+  const scaled = c => c.at ?? c.center?.map((v, j) => v / (columns[j].sd || 1));
+  const places = clusters.map(scaled), out = [];
+  for (let c = 0; c < k; c++) {
+    const nearest = palette.map(() => Infinity);
+    for (let o = 0; o < c && places[c]; o++) {
+      if (!places[o]) continue;
+      const dx = places[c][0] - places[o][0], dy = (places[c][1] - places[o][1]) || 0;
+      nearest[out[o]] = Math.min(nearest[out[o]], dx * dx + dy * dy);
+    }
+    out.push(c < palette.length || !places[c] ? c % palette.length : Math.max(0, nearest.indexOf(Math.max(...nearest))));
+  }
+  return out;
+})();
+const colorOf = c => c < 0 ? outlierColor : palette[hues[c] ?? c % palette.length];
+const shapeOf = c => c < 0 ? cross : shapes[(c + Math.floor(c / shapes.length)) % shapes.length];
+const nameOf = c => c < 0 ? 'Outliers' : clusters[c]?.name ?? `Cluster ${c}`;
+const sizeOf = c => c < 0 ? data.outliers : clusters[c].size;
+const swatch = c => svg('svg', {class: 'swatch', viewBox: '-1.4 -1.4 2.8 2.8', 'aria-hidden': true},
+  svg('polygon', {points: shapeOf(c).join(' '), fill: colorOf(c)}));
+const tag = c => html('span', {class: 'pick'}, swatch(c), html('span', null, nameOf(c)));
+const dimmed = c => state.selected !== null && state.selected !== c;
+
+// The selection. Whatever has data-cluster dims with it, and whatever has data-pick sets it.
+
+function select(c) {
+  state.selected = c === state.selected ? null : c;
+  const focused = document.activeElement.closest('[data-pick]'), home = focused?.closest('section');
+  for (const react of reactions) react();
+  markSelection();
+  if (focused && !focused.isConnected) home.querySelector(`[data-pick="${focused.dataset.pick}"]`)?.focus();
+}
+function markSelection() {
+  for (const node of document.querySelectorAll('[data-cluster]')) node.classList.toggle('dim', dimmed(+node.dataset.cluster));
+  for (const node of document.querySelectorAll('button[data-pick]')) node.setAttribute('aria-pressed', +node.dataset.pick === state.selected);
+}
+const pickButton = c => html('button', {class: 'pick', 'data-pick': c, title: nameOf(c)}, swatch(c), html('span', null, nameOf(c)));
+
+// paged draws the first few clusters of a list and the selected one, with a button for more.
+function paged(node, list, step, draw) {
+  let limit = list.length <= 1.5 * step ? list.length : step, extra = null;
+  const beyond = () => list.indexOf(state.selected) >= limit ? state.selected : null;
+  function render() {
+    extra = beyond();
+    const left = list.length - limit;
+    const more = () => {
+      limit = Math.min(list.length, limit + Math.max(step, limit));
+      render();
+      markSelection();
+      node.querySelector('.more')?.focus({preventScroll: true});
+    };
+    put(node, draw(extra === null ? list.slice(0, limit) : [extra, ...list.slice(0, limit)]),
+      left > 0 && [html('p', {class: 'note', style: 'text-align:center'}, `The first ${show(limit)} of ${show(list.length)}.`),
+        html('button', {class: 'more', onclick: more}, 'Show more')]);
+  }
+  reactions.push(() => extra !== beyond() && render());
+  render();
+  return render;
+}
+
+// The tooltip.
+
+function showTip(x, y, ...children) {
+  const tip = put($('tip'), children);
+  tip.hidden = false;
+  const {offsetWidth: w, offsetHeight: h} = tip;
+  tip.style.left = `${Math.max(4, x + 14 + w > document.documentElement.clientWidth ? x - 14 - w : x + 14)}px`;
+  tip.style.top = `${Math.max(4, y + 14 + h > innerHeight ? y - 14 - h : y + 14)}px`;
+}
+function hideTip() {
+  $('tip').hidden = true;
+}
+const rowName = p => p.name || `Row ${show(p.number)}`;
+
+// picture draws the values of a row or a center as a gray square.
+let pictureRange;
+function picture(values, label) {
+  pictureRange ??= extent(points.slice(0, 200).flatMap(p => p.values ?? []));
+  const [lo, hi] = pictureRange, image = new ImageData(data.side, data.side);
+  values.forEach((v, i) => image.data.fill(255 * (v - lo) / (hi - lo), 4 * i, 4 * i + 3).fill(255, 4 * i + 3, 4 * i + 4));
+  const canvas = html('canvas', {class: 'picture', width: data.side, height: data.side, role: 'img', 'aria-label': label, title: label});
+  canvas.getContext('2d').putImageData(image, 0, 0);
+  return canvas;
+}
+
+// Scales and axes.
+
+function scale([lo, hi], from, to) {
+  if (lo === hi) [lo, hi] = [lo - (Math.abs(lo) / 10 || 1), hi + (Math.abs(hi) / 10 || 1)];
+  const f = v => from + (v - lo) / (hi - lo) * (to - from);
+  return Object.assign(f, {lo, hi, from, to, invert: p => lo + (p - from) / (to - from) * (hi - lo)});
+}
+const padded = ([lo, hi], share) => [lo - share * (hi - lo), hi + share * (hi - lo)];
+
+// ticks returns [value, text] at round values, about spacing pixels apart.
+function ticks(s, spacing, whole) {
+  const rough = (s.hi - s.lo) / Math.max(2, Math.abs(s.to - s.from) / spacing);
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = Math.max(whole ? 1 : 0, power * [1, 2, 5, 10].find(m => m * power >= rough * 0.8));
+  const first = Math.ceil(s.lo / step), largest = Math.max(Math.abs(s.lo), Math.abs(s.hi));
+  const digits = clamp(Math.ceil(Math.log10(largest / step)) + 1, 1, 15);
+  const text = v => largest >= 1e5 && largest < 1e15 && digits <= 4 ? formatted(v, {notation: 'compact', maximumSignificantDigits: digits}) : show(v, digits);
+  return range(clamp(Math.floor(s.hi / step) - first + 1, 0, 40) || 0).map(i => (first + i) * step).map(v => [v, text(v)]);
+}
+function xAxis(x, y, {title, spacing = 90, whole} = {}) {
+  return [ticks(x, spacing, whole).map(([v, text]) => [
+    svg('line', {class: 'grid', x1: x(v), x2: x(v), y1: y.from, y2: y.to}),
+    svg('text', {x: x(v), y: y.from + 15, 'text-anchor': 'middle'}, text)]),
+  title && svg('text', {class: 'title', x: (x.from + x.to) / 2, y: y.from + 33, 'text-anchor': 'middle'}, shorten(title, (x.to - x.from) / 7))];
+}
+function yAxis(x, y, {title, spacing = 60} = {}) {
+  return [ticks(y, spacing).map(([v, text]) => [
+    svg('line', {class: 'grid', x1: x.from, x2: x.to, y1: y(v), y2: y(v)}),
+    svg('text', {x: x.from - 6, y: y(v) + 4, 'text-anchor': 'end'}, text)]),
+  title && svg('text', {class: 'title', transform: `translate(10 ${(y.from + y.to) / 2}) rotate(-90)`, 'text-anchor': 'middle'}, shorten(title, (y.from - y.to) / 7))];
+}
+// labelRoom is the width that the labels of a vertical axis need.
+const labelRoom = (y, spacing) => 10 + 6.6 * Math.max(1, ...ticks(y, spacing).map(([, text]) => text.length));
+const shorten = (text, limit) => text.length > limit ? `${[...text].slice(0, limit - 1).join('')}…` : text;
+const chart = (width, height, label, ...children) => svg('svg', {class: 'chart', viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': label}, children);
+const line = places => places.length ? `M${places.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join('L')}` : '';

@@ -1,0 +1,69 @@
+// The player. Its last position is the result itself, which the map shows as frame null.
+
+function setUpPlayer() {
+  if (!data.player) return;
+  $('player').hidden = false;
+  const {frames, objective, estimated, thinned, moves} = data.player;
+  const last = frames.length - 1, slider = $('frame');
+  const moving = hasMap && frames.some(f => f.at || f.centers);
+  const known = frames.filter(f => f.objective != null);
+  let timer = null;
+
+  function drawDescent() {
+    const now = frames[slider.value];
+    const step = now.iteration === 0 ? 'Start' : `${show(now.iteration)} of ${show(frames[last].iteration)}`;
+    const text = now.objective == null ? step : `${step} · ${objective} ${estimated ? `≈ ${show(+now.objective.toPrecision(3))}` : show(now.objective, 6)}`;
+    $('frame-text').textContent = text;
+    slider.setAttribute('aria-valuetext', text);
+    if (!known.length) return;
+    const width = $('descent').clientWidth, height = 104;
+    const y = scale(padded(extent(known.map(f => f.objective)), 0.08), height - 22, 4);
+    const x = scale([frames[0].iteration, frames[last].iteration], labelRoom(y, 28), width - 8);
+    const path = line(known.map(f => [x(f.iteration), y(f.objective)]));
+    put($('descent'), chart(width, height, `The ${objective} after each iteration`,
+      xAxis(x, y, {spacing: 50, whole: true}), yAxis(x, y, {spacing: 28}),
+      svg('path', {class: 'area', d: `${path}V${y.from}H${x(known[0].iteration)}Z`}), svg('path', {class: 'curve', d: path}),
+      now.objective != null && svg('circle', {class: 'now', cx: x(now.iteration), cy: y(now.objective), r: 5})));
+  }
+
+  function go(t) {
+    slider.value = t;
+    drawDescent();
+    if (!moving) return;
+    map.frame = t === last ? null : t;
+    $('trails').checked = map.trails = true;
+    drawMap();
+  }
+
+  function stop() {
+    clearTimeout(timer);
+    timer = null;
+    $('play').textContent = 'Play';
+  }
+
+  function advance(t) {
+    go(t);
+    if (t === last) return stop();
+    timer = setTimeout(advance, clamp(7000 / frames.length, 120, 650), t + 1);
+    $('play').textContent = 'Pause';
+  }
+
+  slider.max = last;
+  slider.value = last;
+  slider.oninput = () => {
+    stop();
+    go(+slider.value);
+  };
+  $('play').onclick = () => timer ? stop() : advance((+slider.value + 1) % frames.length);
+  $('trails').parentNode.hidden = !moving;
+  $('trails').onchange = () => {
+    map.trails = $('trails').checked;
+    drawMap();
+  };
+  $('player-note').textContent = sentences(
+    thinned && `${frames.length} of the steps are kept.`,
+    estimated && `The ${objective} is estimated from a sample.`,
+    moving && !moves && !data.metric && 'Rows keep their final colors.',
+    moving && !frames[0].centers && 'Centers move on the components only.');
+  redraws.push(drawDescent);
+}

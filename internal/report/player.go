@@ -1,0 +1,168 @@
+package report
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	maxFrames   = 60
+	minFrames   = 8           // with fewer, the page gives up coloring the rows by frame
+	frameValues = 70_000      // coordinates of all frames
+	assignWork  = 300_000_000 // products spent on assigning rows in the frames
+	pairWork    = 6           // what a distance costs beyond its columns, in products
+	maxMoves    = 30_000
+)
+
+type player struct {
+	Objective string  `json:"objective"`
+	Estimated bool    `json:"estimated"` // from a sample
+	Thinned   bool    `json:"thinned"`
+	Moves     bool    `json:"moves"` // the frames list the rows that change cluster
+	Frames    []frame `json:"frames"`
+}
+
+type frame struct {
+	Iteration int     `json:"iteration"`
+	Objective number  `json:"objective"`
+	At        numbers `json:"at,omitempty"`      // x and y of each center on the plane
+	Centers   numbers `json:"centers,omitempty"` // the shown columns of each center
+	// Moves are pairs of a point and its cluster, for the points whose cluster is another in the next
+	// frame or, after the last, in the result.
+	Moves []int32 `json:"moves,omitempty"`
+}
+
+// play prepares the frames. With one or two columns the script assigns the rows itself.
+func (b *builder) play() {
+	k := 0
+	for _, f := range b.Frames {
+		k = max(k, len(f.Centers))
+	}
+	if b.Rows == nil {
+		k = 0
+	}
+	if len(b.Frames) < 2 {
+		return
+	}
+	p := &player{Objective: b.objective()}
+	limit := max(2, min(maxFrames, frameValues/max(1, 2*k)))
+	assignable := b.Voronoi && k > 0 && !slices.ContainsFunc(b.Frames, func(f Frame) bool { return len(f.Centers) == 0 })
+	if assignable && b.plane != nil {
+		afford := assignWork / len(b.mapped()) / k / (b.d + pairWork)
+		if p.Moves = afford >= min(minFrames, len(b.Frames)); p.Moves {
+			limit = min(limit, afford)
+		}
+	}
+	frames := thin(slices.Clone(b.Frames), limit)
+	first, last := frames[0].Iteration, frames[len(frames)-1].Iteration
+	p.Thinned = len(frames) <= last-first
+	withColumns := b.plane == nil || len(frames)*k*(len(b.shown)+2) <= frameValues
+	p.Frames = make([]frame, len(frames))
+	for t, f := range frames {
+		out := &p.Frames[t]
+		out.Iteration, out.Objective = f.Iteration, number(f.Objective)
+		for _, center := range f.Centers[:min(k, len(f.Centers))] {
+			if b.plane != nil {
+				b.plane.place(&out.At, b.prepared(nil, center))
+			}
+			for _, j := range b.shown {
+				if withColumns {
+					out.Centers.add(center[j], b.digits[j])
+				}
+			}
+		}
+	}
+	if p.Moves {
+		b.moves(p, frames)
+	}
+	if assignable && slices.ContainsFunc(frames, func(f Frame) bool { return math.IsNaN(f.Objective) }) {
+		b.estimate(p, frames, k)
+	}
+	b.page.Player = p
+}
+
+func (b *builder) objective() string {
+	if b.Objective == "" {
+		return "inertia"
+	}
+	return b.Objective
+}
+
+// assign returns the nearest center of each prepared row, and its squared distance.
+func (b *builder) assign(list, centers [][]float64) ([]int32, []float64) {
+	centers = b.preparedCenters(centers)
+	labels, distances := make([]int32, len(list)), make([]float64, len(list))
+	b.pool.Ranges(len(list), 64, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			distances[i] = math.Inf(1)
+			for c, center := range centers {
+				if d := squared(list[i], center); d < distances[i] {
+					labels[i], distances[i] = int32(c), d
+				}
+			}
+		}
+	})
+	return labels, distances
+}
+
+// moves records, by position in the map's sample, which rows change cluster between frames.
+func (b *builder) moves(p *player, frames []Frame) {
+	list := b.mapped()
+	prepared := b.preparedRows(list)
+	next := make([]int32, len(list))
+	for at, i := range list {
+		next[at] = b.Labels[i]
+	}
+	total := 0
+	for t := len(frames) - 1; t >= 0; t-- {
+		labels, _ := b.assign(prepared, frames[t].Centers)
+		for at, label := range labels {
+			if next[at] >= 0 && label != next[at] { // an outlier stays one
+				p.Frames[t].Moves = append(p.Frames[t].Moves, int32(at), label)
+				next[at] = label
+				total++
+			}
+		}
+	}
+	if p.Moves = total <= maxMoves; !p.Moves {
+		for t := range p.Frames {
+			p.Frames[t].Moves = nil
+		}
+	}
+}
+
+// reindex turns the positions in the moves into indices of the page's points.
+func (p *player) reindex(mapped []int32, index map[int]int, points int) {
+	for t := range p.Frames {
+		moves := p.Frames[t].Moves
+		kept := moves[:0]
+		for m := 0; m < len(moves); m += 2 {
+			if at := index[int(mapped[moves[m]])]; at < points {
+				kept = append(kept, int32(at), moves[m+1])
+			}
+		}
+		p.Frames[t].Moves = kept
+	}
+}
+
+// estimate computes the inertia of every frame on one sample, so that the curve is smooth. The sample
+// is spread evenly over the rows, whatever their clusters.
+func (b *builder) estimate(p *player, frames []Frame, k int) {
+	m := min(b.n, b.pointCount(), max(100, assignWork/2/len(frames)/k/(b.d+pairWork)))
+	var list []int32
+	for s := range m {
+		if i := int32(int64(s) * int64(b.n) / int64(m)); b.Labels[i] >= 0 {
+			list = append(list, i)
+		}
+	}
+	prepared := b.preparedRows(list)
+	for t, f := range frames {
+		_, distances := b.assign(prepared, f.Centers)
+		sum := 0.0
+		for at, d := range distances {
+			sum += b.weight(list[at]) * d
+		}
+		p.Frames[t].Objective = number(sum * float64(b.n) / float64(m))
+	}
+	p.Estimated = m < b.n
+}

@@ -1,0 +1,132 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// namedColumns is the most columns that the opening sentence lists.
+const namedColumns = 8
+
+// words is the top of the page, which reads without the script.
+type words struct {
+	Heading, What, Clarity string
+	Tiles                  []tile
+	LeftOut                []Omission
+	TruthTiles             []tile
+}
+
+type tile struct{ Name, Value string }
+
+var scalings = map[string]string{
+	"standard": "Each column was first scaled to a standard deviation of 1.",
+	"minmax":   "Each column was first scaled to run from 0 to 1.",
+	"whiten":   "The columns were first scaled and made uncorrelated.",
+}
+
+func (b *builder) words() words {
+	w := words{Heading: counted(b.K, "cluster"), What: b.what(), Clarity: b.clarity(), LeftOut: slices.Clone(b.LeftOut)}
+	if b.Title != "" {
+		w.Heading += " in " + b.Title
+	}
+	w.Tiles = []tile{{"rows", readable(b.n)}}
+	if b.d > 0 {
+		w.Tiles = append(w.Tiles, tile{"columns", readable(b.d)})
+	}
+	w.Tiles = append(w.Tiles, tile{"clusters", readable(b.K)})
+	if s := b.page.Silhouette; s != nil {
+		w.Tiles = append(w.Tiles, tile{"silhouette", s.text()})
+	}
+	w.Tiles = append(w.Tiles, tiles(b.Figures)...)
+	if b.Truth != nil {
+		w.TruthTiles = tiles(b.Truth.Figures)
+	}
+	if b.page.Outliers > 0 {
+		w.LeftOut = append(w.LeftOut, Omission{counted(b.page.Outliers, "outlier"), "too far from every cluster to belong to one"})
+	}
+	return w
+}
+
+func tiles(figures []Figure) (out []tile) {
+	for _, f := range figures {
+		if finite(f.Value) {
+			out = append(out, tile{f.Name, readable(f.Value)})
+		}
+	}
+	return out
+}
+
+func (b *builder) what() string {
+	text := counted(b.n, "row") + " were grouped"
+	if b.n == 1 {
+		text = "1 row was grouped"
+	}
+	switch names := b.page.Columns; {
+	case len(b.Columns) > 0 && b.d <= namedColumns && len(names) == b.d:
+		text += " by "
+		for j, col := range names {
+			if j == b.d-1 && j > 0 {
+				text += " and "
+			} else if j > 0 {
+				text += ", "
+			}
+			text += col.Name
+		}
+	case b.d > 0:
+		text += " by " + counted(b.d, "column")
+	}
+	if b.Method != "" {
+		text += ", using " + b.Method
+	}
+	if b.Distance != "" && b.Distance != "euclidean" {
+		text += " with the " + b.Distance + " distance"
+	}
+	text += ". " + scalings[b.Scale]
+	if b.Rows != nil && b.Rows.Weights != nil {
+		text += " The rows have weights."
+	}
+	return strings.Join(strings.Fields(text), " ")
+}
+
+// clarity puts the silhouette in words, by the customary bands of 0.25, 0.5 and 0.7.
+func (b *builder) clarity() string {
+	if b.K == 1 {
+		return "All rows are in one cluster, so there is nothing to tell apart."
+	}
+	bySize := func(x, y cluster) int { return cmp.Compare(x.Size, y.Size) }
+	least, most := slices.MinFunc(b.page.Clusters, bySize).Size, slices.MaxFunc(b.page.Clusters, bySize).Size
+	text := fmt.Sprintf("The clusters hold from %s to %s", readable(least), counted(most, "row"))
+	if least == most {
+		text = "The clusters hold " + counted(most, "row") + " each"
+	}
+	s := b.page.Silhouette
+	switch {
+	case s == nil:
+		return text + "."
+	case s.Mean > 0.7:
+		text += " and are clearly separated"
+	case s.Mean > 0.5:
+		text += " and are fairly well separated"
+	case s.Mean > 0.25:
+		text += " and are weakly separated, with many rows near a border"
+	default:
+		text += " and show no clear gaps between them"
+	}
+	return text + ": the silhouette is " + strings.Replace(s.text(), "≈", "about", 1) + ", where 1 is far apart and 0 is overlapping."
+}
+
+func (s *silhouette) text() string {
+	if s.Exact {
+		return fmt.Sprintf("%.2f", s.Mean)
+	}
+	return fmt.Sprintf("≈ %.2f", s.Mean)
+}
+
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return readable(n) + " " + noun + "s"
+}
