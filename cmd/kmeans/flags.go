@@ -1,0 +1,149 @@
+package main
+
+import (
+	"cmp"
+	"encoding"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// helpWidth is where the help wraps.
+const helpWidth = 100
+
+// flagGroups is a command's flags under the headings of its help.
+type flagGroups struct {
+	titles []string
+	sets   map[string]*pflag.FlagSet
+}
+
+// group returns the flags under a heading. Headings appear in the order of their first use.
+func (g *flagGroups) group(title string) *pflag.FlagSet {
+	if g.sets[title] == nil {
+		if g.sets == nil {
+			g.sets = map[string]*pflag.FlagSet{}
+		}
+		g.titles = append(g.titles, title)
+		g.sets[title] = newFlagSet()
+	}
+	return g.sets[title]
+}
+
+func newFlagSet() *pflag.FlagSet {
+	set := pflag.NewFlagSet("", pflag.ContinueOnError)
+	set.SortFlags = false
+	return set
+}
+
+// attach gives the flags to the command. It panics if two have the same name.
+func (g *flagGroups) attach(cmd *cobra.Command) {
+	for _, title := range g.titles {
+		g.sets[title].VisitAll(cmd.Flags().AddFlag)
+	}
+	cmd.DisableFlagsInUseLine = true
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) (err error) {
+		// An unset shell variable would otherwise pass for a flag that was not given.
+		cmd.Flags().Visit(func(f *pflag.Flag) {
+			if text := f.Value.String(); text == "" || text == "[]" {
+				err = usagef("--%s is empty", f.Name)
+			}
+		})
+		return err
+	}
+	cmd.SetUsageFunc(func(cmd *cobra.Command) error {
+		text := fmt.Sprintf("Usage:\n  %s\n\nExamples:\n%s\n", cmd.UseLine(), cmd.Example)
+		for _, title := range g.titles {
+			if g.sets[title].HasFlags() {
+				text += fmt.Sprintf("\n%s:\n%s", title, g.sets[title].FlagUsagesWrapped(helpWidth))
+			}
+		}
+		_, err := fmt.Fprint(cmd.OutOrStderr(), text)
+		return err
+	})
+}
+
+// parsed is a flag's value with a parser of its own. It prints as it was typed.
+type parsed struct {
+	text  string
+	parse func(text string) error
+}
+
+func (p *parsed) String() string { return p.text }
+func (p *parsed) Type() string   { return "value" }
+func (p *parsed) Set(text string) error {
+	p.text = text
+	return p.parse(text)
+}
+
+// both is a flag that two methods declare.
+type both struct {
+	pflag.Value
+	other pflag.Value
+}
+
+func (b both) Set(text string) error { return cmp.Or(b.Value.Set(text), b.other.Set(text)) }
+
+// word is a flag for one of a type's named constants.
+func word(v encoding.TextUnmarshaler) pflag.Value {
+	return &parsed{parse: func(text string) error { return v.UnmarshalText([]byte(text)) }}
+}
+
+// whole is a flag for a decimal number from least to most.
+func whole(v *int, least, most int) pflag.Value {
+	return &parsed{parse: func(text string) (err error) {
+		if *v, err = strconv.Atoi(text); err != nil || *v < least || *v > most {
+			return fmt.Errorf("want a whole number from %s to %s", count(least), count(most))
+		}
+		return nil
+	}}
+}
+
+// nonNegative is a flag for a finite number from 0 up.
+func nonNegative(v *float64) pflag.Value {
+	return &parsed{parse: func(text string) (err error) {
+		if *v, err = strconv.ParseFloat(text, 64); err != nil || !(*v >= 0 && *v <= math.MaxFloat64) {
+			return errors.New("want a number from 0 up")
+		}
+		return nil
+	}}
+}
+
+func seedFlag(set *pflag.FlagSet, seed *uint64) {
+	set.Var(&parsed{parse: func(text string) (err error) {
+		if *seed, err = strconv.ParseUint(text, 10, 64); err != nil {
+			return errors.New("want a whole number from 0 up")
+		}
+		return nil
+	}}, "seed", "draw at random from seed `N`; one seed gives one result (default 0)")
+}
+
+func threadsFlag(set *pflag.FlagSet, threads *int) {
+	const mostThreads = 4096
+	set.Var(whole(threads, 0, mostThreads), "threads", "use `N` threads, which never changes the result (default: all cores)")
+}
+
+// kRange is the value of -k. Both ends are 0 for "auto", and equal for one number.
+type kRange struct{ min, max int }
+
+func (k kRange) fixed() bool { return k.min > 0 && k.min == k.max }
+
+// UnmarshalText parses "N", "MIN..MAX" or "auto".
+func (k *kRange) UnmarshalText(text []byte) error {
+	if string(text) == "auto" {
+		*k = kRange{}
+		return nil
+	}
+	low, high, isRange := strings.Cut(string(text), "..")
+	if !isRange {
+		high = low
+	}
+	if err := whole(&k.min, 1, math.MaxInt32).Set(low); err != nil {
+		return err
+	}
+	return whole(&k.max, k.min, math.MaxInt32).Set(high)
+}

@@ -1,0 +1,81 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"math"
+	"strings"
+	"unicode"
+)
+
+// field is a member of a JSON object. One whose value is nil is left out.
+type field struct {
+	name  string
+	value any
+}
+
+// object writes the fields in order, one a line.
+func object(fields []field) ([]byte, error) {
+	var lines []string
+	for _, f := range fields {
+		if f.value == nil {
+			continue
+		}
+		var b bytes.Buffer
+		encoder := json.NewEncoder(&b)
+		encoder.SetEscapeHTML(false)
+		if err := encoder.Encode(f.value); err != nil {
+			return nil, fmt.Errorf("JSON field %s: %w", f.name, err)
+		}
+		lines = append(lines, fmt.Sprintf("  %q: %s", f.name, escapeControls(strings.TrimSpace(b.String()))))
+	}
+	return []byte("{\n" + strings.Join(lines, ",\n") + "\n}\n"), nil
+}
+
+// escapeControls escapes the characters that JSON allows in a string but a terminal would obey.
+func escapeControls(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		if r > '~' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
+			fmt.Fprintf(&b, `\u%04x`, r)
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// finite is a number that JSON writes as null unless it is finite.
+func finite(v float64) *float64 {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return nil
+	}
+	return &v
+}
+
+// optional returns the value of a field that is left out unless it is present.
+func optional(present bool, value any) any {
+	if present {
+		return value
+	}
+	return nil
+}
+
+// fields returns those that fit and predict share.
+func (l *labeling) fields() []field {
+	a := l.labeled
+	sizes, weights := a.totals(l.table.Weights)
+	return []field{
+		{"rows", l.table.N},
+		{"dropped", len(l.table.Dropped)},
+		{"columns", append([]string{}, l.table.Columns...)},
+		{"k", a.k},
+		{"cluster_names", optional(a.names != nil, a.names)},
+		{"sizes", sizes},
+		{"cluster_weights", weights},
+		{"inertia", finite(a.inertia)},
+		{"truth", optional(l.truth != nil, l.truth)},
+		{"version", version},
+	}
+}

@@ -1,0 +1,164 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kmeans/kmeans/internal/table"
+)
+
+// labeling is what fit and predict have in common: a table that is read, labeled and written.
+type labeling struct {
+	app  *app
+	path string
+	read table.Options
+
+	outPath, labelsPath string
+	truthColumn         string
+	json, noGuard       bool
+
+	outputs []*output
+	table   *table.Table
+	truth   *agreement  // nil without --truth
+	labeled *assignment // set before the outputs are written
+	notices []string    // from writing them
+}
+
+func (l *labeling) outputFlags(set *pflag.FlagSet) {
+	set.BoolVar(&l.json, "json", false, "print one JSON object in place of the summary")
+	set.StringVarP(&l.outPath, "output", "o", "", "write the table with a cluster column to `FILE`: .csv, .tsv, .xlsx, .parquet, .json or .jsonl, or - for standard output")
+	set.StringVar(&l.labelsPath, "labels", "", "write each row's cluster to `FILE`: one number a line, or .npy")
+}
+
+// lastFlags follows a command's own output flags in the help.
+func (l *labeling) lastFlags(set *pflag.FlagSet) {
+	set.StringVar(&l.truthColumn, "truth", "", "compare the clusters with the known classes in `COLUMN`, which is not clustered")
+	set.BoolVar(&l.noGuard, "no-guard", false, "in CSV, leave text that a spreadsheet would run as a formula as it is")
+	quietFlag(set, l.app)
+}
+
+func quietFlag(set *pflag.FlagSet, a *app) {
+	set.BoolVarP(&a.quiet, "quiet", "q", false, "print no notices, warnings or progress, and no summary when a file is written")
+}
+
+// tableOutput adds an output whose format follows from its name, and returns that format.
+func (l *labeling) tableOutput(o *output, write func(io.Writer, table.WriteOptions) ([]string, error)) (table.Format, error) {
+	if o.path == "" {
+		return "", nil
+	}
+	format, err := table.OutputFormat(o.path)
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", o.flag, err)
+	}
+	o.write = func(w io.Writer) error {
+		notices, err := write(w, table.WriteOptions{Format: format, NoGuard: l.noGuard})
+		l.notices = append(l.notices, notices...)
+		return err
+	}
+	l.outputs = append(l.outputs, o)
+	return format, nil
+}
+
+// open starts the outputs and then reads the table, which the caller closes. No output may replace
+// one of the other inputs.
+func (l *labeling) open(ctx context.Context, otherInput string) error {
+	if l.path == "-" && otherInput == "-" {
+		return usagef("only one file can be standard input")
+	}
+	outFormat, err := l.tableOutput(&output{flag: "-o", path: l.outPath, replaces: l.path}, func(w io.Writer, o table.WriteOptions) ([]string, error) {
+		cluster := table.Added{Name: "cluster", Labels: l.labeled.labels, Names: l.labeled.names}
+		return l.table.Write(ctx, w, append([]table.Added{cluster}, l.labeled.added...), o)
+	})
+	if err != nil {
+		return err
+	}
+	labelsFormat, err := l.tableOutput(&output{flag: "--labels", path: l.labelsPath}, func(w io.Writer, o table.WriteOptions) ([]string, error) {
+		return nil, table.WriteLabels(w, o.Format, l.table.Spread(l.labeled.labels))
+	})
+	switch {
+	case err != nil:
+		return err
+	case outFormat == table.NPY:
+		return usagef("-o writes a table, which .npy cannot hold: use --labels %s", shellQuote(l.outPath))
+	case labelsFormat == table.XLSX || labelsFormat == table.Parquet || labelsFormat == table.JSON:
+		return usagef("--labels writes one number a line or .npy: for %s use -o", labelsFormat)
+	}
+	l.read.Keep = l.outPath != ""
+	if l.truthColumn != "" {
+		l.read.Side = append(l.read.Side, l.truthColumn)
+	}
+	if err := l.read.Check(); err != nil {
+		return err
+	}
+	if err := l.app.files.open(l.outputs, []string{l.path, otherInput}, l.json); err != nil {
+		return err
+	}
+
+	t, err := l.app.readTable(ctx, l.path, l.read)
+	if err != nil {
+		return err
+	}
+	if l.truthColumn != "" {
+		l.truth, err = newAgreement(t.Side[len(t.Side)-1])
+	}
+	if err == nil && l.read.Keep {
+		err = t.CanWrite(outFormat, 1)
+	}
+	if err != nil {
+		t.Close()
+		return err
+	}
+	l.table = t
+	return nil
+}
+
+// label takes the clusters that the outputs will show.
+func (l *labeling) label(a *assignment) error {
+	if l.labeled = a; l.truth != nil {
+		return l.truth.compare(a)
+	}
+	return nil
+}
+
+// finish writes the outputs, and prints the object or the summary.
+func (l *labeling) finish(ctx context.Context, object func() ([]byte, error), summarize func() []byte) error {
+	text, err := l.app.resultText(l.json, object, summarize)
+	if err == nil {
+		err = l.app.files.write(l.app.console)
+	}
+	if err != nil {
+		return err
+	}
+	l.app.notice(l.notices...)
+	l.table.Close() // Windows cannot replace an open file
+	return l.app.deliver(ctx, text)
+}
+
+// resultText returns what standard output gets unless an output takes it.
+func (a *app) resultText(json bool, object func() ([]byte, error), summarize func() []byte) ([]byte, error) {
+	switch {
+	case json:
+		return object()
+	case a.showsSummary():
+		return summarize(), nil
+	}
+	return nil, nil
+}
+
+func (a *app) showsSummary() bool {
+	return a.files.stream() == nil && (!a.quiet || len(a.files.list) == 0)
+}
+
+// deliver commits the written files, and then prints the result.
+func (a *app) deliver(ctx context.Context, text []byte) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if err := a.files.commit(); err != nil || text == nil {
+		return err
+	}
+	return a.print(text)
+}

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+
+	"github.com/spf13/pflag"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/report"
+	"github.com/kmeans/kmeans/internal/table"
+)
+
+// exactFrameValues is the size of the largest table for which each frame of the report gets its
+// true inertia. That takes a pass over the rows, so above it the page estimates the inertia.
+const exactFrameValues = 1 << 20
+
+var kmeansMethod = &method{
+	name:  "kmeans",
+	title: "k-means",
+	about: "compact, round clusters around their means",
+	accepts: []string{
+		"weights", "scale", "init", "start", "effort", "restarts", "prune", "max-iter", "tol", "empty",
+		"algorithm", "centers", "model",
+	},
+	distances: []string{euclidean},
+	setup:     func(*pflag.FlagSet) fitter { return kmeansFitter{} },
+	kind:      "kmeans",
+	load:      loadKMeans,
+}
+
+type kmeansFitter struct{}
+
+func (kmeansFitter) plan(*job) error { return nil }
+
+func (kmeansFitter) fit(ctx context.Context, j *job) (*outcome, error) {
+	res, err := kmeans.Fit(ctx, dataOf(j.table), j.want.min, j.libraryOptions())
+	if err != nil {
+		return nil, err
+	}
+	return kmeansOutcome(res), nil
+}
+
+// progress returns the callback that feeds the progress line and the report, or nil if there is neither.
+func (j *job) progress() func(kmeans.Progress) {
+	if j.recorder == nil && !j.app.showsProgress() {
+		return nil
+	}
+	return func(p kmeans.Progress) {
+		j.app.busy(fmt.Sprintf("clustering %s, step %d", counted(j.table.N, "row"), p.Iteration), 0, 0)
+		if j.recorder != nil {
+			frame := report.Frame{Iteration: p.Iteration, Centers: p.Centers(), Objective: math.NaN()}
+			if j.table.N <= exactFrameValues/j.table.D {
+				frame.Objective = p.Inertia()
+			}
+			j.recorder.Add(frame)
+		}
+	}
+}
+
+// kmeansOutcome serves every method whose result is a *kmeans.Result.
+func kmeansOutcome(res *kmeans.Result) *outcome {
+	o := &outcome{
+		assignment: assignment{k: res.Model.K(), labels: res.Labels, inertia: res.Inertia},
+		centers:    res.Model.Centers(), model: res.Model, objective: res.Inertia,
+		iterations: res.Iterations, converged: res.Stop != kmeans.StopMaxIter, stop: res.Stop.String(), warnings: res.Warnings,
+		algorithm: res.Stats.Algorithm.String(), simd: res.Stats.SIMD, distances: res.Stats.Distances, seeding: res.Stats.Seed,
+		describe: func(in *report.Input) { in.Voronoi = true },
+	}
+	if res.Stop == kmeans.StopConverged && o.k > 1 {
+		// The centers are the means, so the variance is the inertia plus what lies between them.
+		o.explained = func(ctx context.Context, mean []float64) float64 {
+			far, err := res.Model.Transform(ctx, kmeans.Dense(mean, len(mean)))
+			if err != nil {
+				return math.NaN()
+			}
+			between := floats.Dot(res.Weights, floats.MulTo(far[0], far[0], far[0]))
+			return between / (between + res.Inertia)
+		}
+	}
+	return o
+}
+
+func loadKMeans(file []byte) (*predictor, error) {
+	var model kmeans.Model
+	if err := json.Unmarshal(file, &model); err != nil {
+		return nil, err
+	}
+	return &predictor{
+		columns: model.Columns(), width: model.Width(), fills: model.FillsMissing(),
+		predict: func(ctx context.Context, t *table.Table, threads int) (a *assignment, err error) {
+			a = &assignment{k: model.K(), inertia: math.NaN()}
+			a.labels, err = model.WithThreads(threads).Predict(ctx, dataOf(t))
+			return a, err
+		},
+		inertia: func(ctx context.Context, t *table.Table, threads int) (float64, error) {
+			return model.WithThreads(threads).Score(ctx, dataOf(t))
+		},
+	}, nil
+}

@@ -1,0 +1,120 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/table"
+)
+
+func (a *app) predictCommand() *cobra.Command {
+	l := &labeling{app: a}
+	cmd := &cobra.Command{
+		Use:   "predict MODEL FILE [flags]",
+		Short: "Put new rows into the clusters of a saved model",
+		Long: `Put each row of FILE into a cluster of MODEL, which fit --model wrote. FILE may be - for standard
+input. The model's columns are found by name, in any order, and are scaled as they were for the fit.
+
+Without an output flag it prints one cluster number a line, and -1 for a row that is left out.`,
+		Example: `  kmeans predict model.json new.csv
+  kmeans predict model.json new.csv -o labeled.csv`,
+		Args: arguments("MODEL", "FILE"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			l.path = args[1]
+			return predict(cmd.Context(), l, args[0])
+		},
+	}
+	var flags flagGroups
+	input, output := flags.group(inputGroup), flags.group(outputGroup)
+	input.StringSliceVar(&l.read.Columns, "columns", nil, "the columns `A,B` that stand for the model's, in its order, if their names differ")
+	input.StringVar(&l.read.Missing, "missing", "", "`drop|mean|error` for a row that lacks a value (default: mean if the model was fitted so, else drop)")
+	formatFlags(flags.group(formatGroup), &l.read)
+	l.outputFlags(output)
+	l.lastFlags(output)
+	threadsFlag(flags.group(engineGroup), &l.read.Threads)
+	flags.attach(cmd)
+	return cmd
+}
+
+func loadModel(path string) (*predictor, error) {
+	data, err := readAll(path)
+	if err != nil {
+		return nil, err
+	}
+	kind, err := envelope.Kind(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	i := slices.IndexFunc(methods, func(m *method) bool { return m.kind == kind })
+	if i < 0 {
+		return nil, fmt.Errorf("%s: the model is of kind %q, which this command cannot apply", path, kind)
+	}
+	p, err := methods[i].load(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return p, nil
+}
+
+func predict(ctx context.Context, l *labeling, modelPath string) error {
+	if modelPath == "-" && l.path == "-" {
+		return usagef("MODEL and FILE cannot both be standard input")
+	}
+	model, err := loadModel(modelPath)
+	if err != nil {
+		return err
+	}
+	l.read.Model = model.columns
+	switch {
+	case model.fills && l.read.Missing == "":
+		l.read.Missing = table.MissingMean
+	case !model.fills && l.read.Missing == table.MissingMean:
+		return usagef("--missing mean needs the means of the fit, and %s has none: fit it again with --missing mean", modelPath)
+	}
+	if model.plan != nil {
+		model.plan(&l.read)
+	}
+	// The labels are the result, so they go to standard output unless they have another place.
+	homeless := l.outPath == "" && l.labelsPath == ""
+	if homeless && !l.json && l.truthColumn == "" {
+		l.labelsPath = "-"
+	}
+	if err := l.open(ctx, modelPath); err != nil {
+		return err
+	}
+	t := l.table
+	defer t.Close()
+	if t.D != model.width {
+		return fmt.Errorf("%s has %s to cluster, and the model has %d: choose them with --columns", t.Name, counted(t.D, "column"), model.width)
+	}
+	l.app.busy("labeling "+counted(t.N, "row"), 0, 0)
+	a, err := model.predict(ctx, t, l.read.Threads)
+	if err == nil && model.inertia != nil && (l.json || l.app.showsSummary()) {
+		a.inertia, err = model.inertia(ctx, t, l.read.Threads)
+	}
+	if err != nil {
+		return inTable(t, err)
+	}
+	if err := l.label(a); err != nil {
+		return err
+	}
+	return l.finish(ctx, func() ([]byte, error) {
+		return object(append(l.fields(), field{"labels", optional(homeless, t.Spread(a.labels))}))
+	}, func() []byte {
+		s := newSummary(a, t, l.app.width)
+		s.say("%s of %s in the %s of %s", usedRows(t), source(t), counted(a.k, "cluster"), modelPath)
+		if !math.IsNaN(a.inertia) {
+			s.say("Inertia %s.", figure(a.inertia))
+		}
+		s.writeClusters(nil, nil)
+		if l.truth != nil {
+			s.writeTruth(l.truth)
+		}
+		return s.Bytes()
+	})
+}

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/kmeans/kmeans/internal/measure"
+	"github.com/kmeans/kmeans/internal/table"
+)
+
+// mostCrossCells bounds the cross-table in the JSON, which has a cell for each class and cluster.
+const mostCrossCells = 10_000_000
+
+// agreement compares the clusters with known classes. It is the "truth" object of the JSON.
+type agreement struct {
+	Column       string   `json:"column"`
+	Rows         int      `json:"rows"` // those with both a class and a cluster
+	AdjustedRand float64  `json:"adjusted_rand_index"`
+	MutualInfo   float64  `json:"normalized_mutual_information"`
+	Classes      []string `json:"classes"`
+	Counts       [][]int  `json:"cross_table"` // by class, then by cluster; nil above mostCrossCells
+
+	labels []int32 // an index of Classes for each used row, or -1
+	cross  measure.Cross
+}
+
+// newAgreement numbers the classes: numbers by value, and after them texts in byte order.
+func newAgreement(side table.Side) (*agreement, error) {
+	values := map[string]float64{}
+	for _, cell := range side.Cells {
+		if _, seen := values[cell]; !seen && cell != "" {
+			v, err := strconv.ParseFloat(cell, 64)
+			if err != nil {
+				v = math.Inf(1)
+			}
+			values[cell] = v
+		}
+	}
+	if len(values) == 0 {
+		return nil, fmt.Errorf("--truth: the column %s has no class for any row", side.Name)
+	}
+	a := &agreement{Column: side.Name, labels: make([]int32, len(side.Cells))}
+	a.Classes = slices.SortedFunc(maps.Keys(values), func(x, y string) int { return cmp.Or(cmp.Compare(values[x], values[y]), cmp.Compare(x, y)) })
+	index := map[string]int32{"": -1}
+	for i, class := range a.Classes {
+		index[class] = int32(i)
+	}
+	for i, cell := range side.Cells {
+		a.labels[i] = index[cell]
+	}
+	return a, nil
+}
+
+// compare scores the clusters.
+func (a *agreement) compare(with *assignment) (err error) {
+	if a.cross, err = measure.CrossTable(a.labels, with.labels); errors.Is(err, measure.ErrUndefined) {
+		return fmt.Errorf("--truth: no clustered row has a class in the column %s", a.Column)
+	} else if err != nil {
+		return err
+	}
+	a.AdjustedRand, a.MutualInfo = a.cross.AdjustedRand(), a.cross.NormalizedMutualInfo()
+	if len(a.Classes) <= mostCrossCells/with.k {
+		a.Counts = slices.Collect(slices.Chunk(make([]int, len(a.Classes)*with.k), with.k))
+	}
+	for _, cell := range a.cross {
+		a.Rows += cell.Count
+		if a.Counts != nil {
+			a.Counts[cell.Class][cell.Cluster] = cell.Count
+		}
+	}
+	return nil
+}
+
+// writeTruth writes the scores, and the cross-table if it fits or else each cluster's main classes.
+func (s *summary) writeTruth(a *agreement) {
+	fmt.Fprintln(s)
+	known := ""
+	if a.Rows < len(s.labels) {
+		known = " on " + counted(a.Rows, "row")
+	}
+	s.say("Agreement with %s%s: adjusted Rand index %.4f, normalized mutual information %.4f", a.Column, known, a.AdjustedRand, a.MutualInfo)
+	fmt.Fprintln(s)
+	if a.Counts != nil && len(a.Classes) <= allColumns {
+		g := grid{s.clusterColumn()}
+		for class, counts := range a.Counts {
+			g = append(g, s.byCluster(shown(a.Classes[class]), func(c int) string {
+				if counts[c] == 0 {
+					return "."
+				}
+				return count(counts[c])
+			}))
+		}
+		if g.width() <= s.width {
+			g.write(s)
+			return
+		}
+	}
+	top, rows := make([]measure.Cell, s.k), make([]int, s.k)
+	for _, cell := range a.cross {
+		if rows[cell.Cluster] += cell.Count; cell.Count > top[cell.Cluster].Count {
+			top[cell.Cluster] = cell
+		}
+	}
+	classes := s.byCluster("most common class", func(c int) string {
+		if rows[c] == 0 {
+			return ""
+		}
+		return fmt.Sprintf("%s (%s of %s)", shown(a.Classes[top[c].Class]), count(top[c].Count), counted(rows[c], "row"))
+	})
+	classes.left = true
+	grid{s.clusterColumn(), classes}.write(s)
+}
