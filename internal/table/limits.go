@@ -13,7 +13,18 @@ const (
 	maxDocument = 1 << 30   // bytes of a workbook, unpacked, or of JSON that is one object
 	maxSpread   = 1 << 29   // values in the dense form of a file that leaves out zeros or empty cells
 	maxDepth    = 64        // of nesting in JSON
+
+	maxSheetRows    = 1 << 20
+	maxSheetColumns = 1 << 14
 )
+
+// checkSheet holds a table to Excel's own limits.
+func checkSheet(rows, columns int) error {
+	if rows > maxSheetRows || columns > maxSheetColumns {
+		return fmt.Errorf("a sheet holds %d rows of %d columns, and the table has %d of %d: write .csv or .parquet", maxSheetRows, maxSheetColumns, rows, columns)
+	}
+	return nil
+}
 
 func checkColumns(n int64) error {
 	if n > maxColumns {

@@ -31,7 +31,7 @@ type source struct {
 	// verify is called after all blocks were read. It returns what only the whole file shows.
 	verify func() (notices []string, err error)
 	// rewrite writes the table in its own format, keeping what cells cannot carry, such as types.
-	rewrite func(ctx context.Context, w io.Writer, format Format, added *addition) error
+	rewrite map[Format]rewriter
 
 	typed   bool     // the format has one type for all its numbers, so none of them is an ID
 	whole   bool     // and that type is an integer, so none is missing
@@ -41,6 +41,8 @@ type source struct {
 	array   *values  // all the values, for the formats that are a plain matrix
 	sparse  *sparseRows
 }
+
+type rewriter func(ctx context.Context, w io.Writer, added *addition) error
 
 // rowFunc takes a row, one cell a column, and its place counted from 1. It may not keep the cells.
 type rowFunc func(place int, cells []cell.Cell) error
@@ -59,6 +61,7 @@ type column struct {
 	reason  Reason    // why the format itself keeps it out of the values
 	single  bool      // float32 holds its type exactly
 	comma   bool      // its decimal mark is a comma
+	stored  stored    // its type when written, where that is known
 }
 
 // values is a matrix of one type or the other.
