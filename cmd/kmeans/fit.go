@@ -61,7 +61,7 @@ func (a *app) fitCommand() *cobra.Command {
 		Long: `Cluster the rows of FILE, which may be - for standard input. It reads CSV and other text tables,
 xlsx, Parquet, JSON, .npy and more, compressed or not. Every column of numbers is used, except IDs.
 
-The rows are held in memory, twice with --scale. An iteration takes at most rows × columns × k steps.`,
+The rows are held in memory, twice with --scale. An iteration takes up to rows × columns × k steps.`,
 		Example: `  kmeans fit iris.csv -k 3
   kmeans fit customers.xlsx -k 5 --scale standard -o segments.xlsx --report segments.html
   kmeans fit vectors.npy -k 1024 --labels labels.npy --model model.json --json`,
@@ -92,9 +92,11 @@ func (j *job) declareFlags() *flagGroups {
 	kind.VarP(word(&j.want), "clusters", "k", "find `N` clusters")
 	kind.StringVar(&j.methodName, "method", "", about)
 	kind.StringVar(&j.distance, "distance", "", "measure by `NAME`: "+list(distances, "or"))
+	offer(kind, "method", methodNames(func(*method) bool { return true })...)
+	offer(kind, "distance", distances...)
 	input.StringSliceVar(&j.read.Columns, "columns", nil, "use only the columns `A,B`: names in any case, numbers from 1, or ranges such as 2-5")
 	input.StringSliceVar(&j.read.Exclude, "exclude", nil, "leave out the columns `A,B`")
-	input.StringVar(&j.read.Missing, "missing", "", "`drop|mean|error` for a row that lacks a value (default drop)")
+	missingFlag(input, &j.read, "drop")
 	j.outputFlags(output)
 
 	j.owners, j.fitters = map[string][]string{}, map[*method]fitter{}

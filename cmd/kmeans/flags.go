@@ -45,12 +45,16 @@ func (g *flagGroups) attach(cmd *cobra.Command) {
 	for _, title := range g.titles {
 		g.sets[title].VisitAll(cmd.Flags().AddFlag)
 	}
+	completeValues(cmd)
 	cmd.DisableFlagsInUseLine = true
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) (err error) {
-		// An unset shell variable would otherwise pass for a flag that was not given.
+		// An unset shell variable would otherwise pass for a flag that was not given, or, without
+		// quotes, make the next flag the value.
 		cmd.Flags().Visit(func(f *pflag.Flag) {
 			if text := f.Value.String(); text == "" || text == "[]" {
-				err = usagef("--%s is empty", f.Name)
+				err = usagef("%s is empty", flagName(f))
+			} else if next, ok := strings.CutPrefix(strings.Trim(text, "[]"), "--"); ok && cmd.Flags().Lookup(next) != nil {
+				err = usagef("%s needs a value before --%s", flagName(f), next)
 			}
 		})
 		return err
@@ -71,6 +75,7 @@ func (g *flagGroups) attach(cmd *cobra.Command) {
 type parsed struct {
 	text  string
 	parse func(text string) error
+	words []string // all that it takes, where they can be listed
 }
 
 func (p *parsed) String() string { return p.text }
@@ -90,13 +95,16 @@ func (b both) Set(text string) error { return cmp.Or(b.Value.Set(text), b.other.
 
 // word is a flag for one of a type's named constants.
 func word(v encoding.TextUnmarshaler) pflag.Value {
-	return &parsed{parse: func(text string) error { return v.UnmarshalText([]byte(text)) }}
+	return &parsed{words: wordsOf(v), parse: func(text string) error { return v.UnmarshalText([]byte(text)) }}
 }
 
 // whole is a flag for a decimal number from least to most.
 func whole(v *int, least, most int) pflag.Value {
 	return &parsed{parse: func(text string) (err error) {
 		if *v, err = strconv.Atoi(text); err != nil || *v < least || *v > most {
+			if most >= math.MaxInt32 && *v <= most && !errors.Is(err, strconv.ErrRange) {
+				return fmt.Errorf("want a whole number from %s up", count(least))
+			}
 			return fmt.Errorf("want a whole number from %s to %s", count(least), count(most))
 		}
 		return nil

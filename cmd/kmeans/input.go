@@ -20,10 +20,18 @@ func formatFlags(set *pflag.FlagSet, o *table.Options) {
 	}
 	set.StringVar(&o.Sheet, "sheet", "", "read the workbook's sheet with this `NAME` or number")
 	set.StringVar(&o.Format, "format", "", "read the format `NAME`: "+list(formats, "or"))
-	set.StringVar(&o.Header, "header", "", "whether the first line has the names: `yes|no`")
+	set.StringVar(&o.Header, "header", "", "whether the first line has the names: `WORD` is yes or no")
 	set.StringVar(&o.Delimiter, "delimiter", "", "split cells at `CHAR`: a character, tab or space")
-	set.StringVar(&o.Decimal, "decimal", "", "the decimal mark: `point|comma`")
+	set.StringVar(&o.Decimal, "decimal", "", "the decimal `MARK`: point or comma")
 	set.StringVar(&o.Encoding, "encoding", "", "decode text as `NAME`, such as utf-8 or windows-1252")
+	offer(set, "format", formats...)
+	offer(set, "header", "yes", "no")
+	offer(set, "decimal", "point", "comma")
+}
+
+func missingFlag(set *pflag.FlagSet, o *table.Options, usual string) {
+	set.StringVar(&o.Missing, "missing", "", "treat a row that lacks a value by `RULE`: drop, mean or error (default "+usual+")")
+	offer(set, "missing", "drop", "mean", "error")
 }
 
 // readTable reads a table and prints its notices.

@@ -19,6 +19,7 @@ type labeling struct {
 	outPath, labelsPath string
 	truthColumn         string
 	json, noGuard       bool
+	guards              bool // an output is CSV that may hold text
 
 	outputs []*output
 	table   *table.Table
@@ -53,6 +54,7 @@ func (l *labeling) tableOutput(o *output, write func(io.Writer, table.WriteOptio
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", o.flag, err)
 	}
+	l.guards = l.guards || o.flag != "--labels" && (format == table.CSV || format == table.TSV)
 	o.write = func(w io.Writer) error {
 		notices, err := write(w, table.WriteOptions{Format: format, NoGuard: l.noGuard})
 		l.notices = append(l.notices, notices...)
@@ -85,6 +87,8 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 		return usagef("-o writes a table, which .npy cannot hold: use --labels %s", shellQuote(l.outPath))
 	case labelsFormat == table.XLSX || labelsFormat == table.Parquet || labelsFormat == table.JSON:
 		return usagef("--labels writes one number a line or .npy: for %s use -o", labelsFormat)
+	case l.noGuard && !l.guards:
+		return usagef("--no-guard applies to a table written as CSV, and none is: add -o FILE.csv")
 	}
 	l.read.Keep = l.outPath != ""
 	if l.truthColumn != "" {

@@ -120,13 +120,38 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetVersionTemplate("kmeans {{.Version}}\n")
-	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usagef("%v", err) })
+	root.SetFlagErrorFunc(flagError)
+
+	// Cobra's own commands would answer a wrong argument with their help and status 0, or with status 1.
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd(a.args...)
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "help":
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				if topic, _, _ := root.Find(args); topic == root && len(args) > 0 {
+					return noCommand(root, args)
+				}
+				return nil
+			}
+		case "completion":
+			cmd.Args, cmd.RunE = cobra.ArbitraryArgs, func(*cobra.Command, []string) error {
+				return usagef("name a shell: bash, zsh, fish or powershell")
+			}
+			for _, shell := range cmd.Commands() {
+				shell.Args = arguments()
+			}
+		}
+	}
 	return root
 }
 
 func noCommand(root *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return usagef("name a command: fit, predict or palette")
+	}
+	if args[0] == "version" {
+		return usagef("unknown command %q: did you mean --version?", args[0])
 	}
 	if like := root.SuggestionsFor(args[0]); len(like) > 0 {
 		return usagef("unknown command %q: did you mean %s?", args[0], like[0])

@@ -41,6 +41,7 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": status, "field": jsonField, "fits": fits, "tidy": tidy, "blobs": blobs, "flag": flagImage, "pixel": pixel,
+			"write": writeQuoted,
 		},
 	})
 }
@@ -103,6 +104,13 @@ func tidy(ts *testscript.TestScript, _ bool, _ []string) {
 	if left, _ := filepath.Glob(ts.MkAbs(".kmeans*")); left != nil {
 		ts.Fatalf("left behind: %v", left)
 	}
+}
+
+// write FILE TEXT writes a Go string literal, which can spell control characters.
+func writeQuoted(ts *testscript.TestScript, _ bool, args []string) {
+	text, err := strconv.Unquote(args[1])
+	ts.Check(err)
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(text), 0o666))
 }
 
 // blobs FILE ROWS COLUMNS writes a table of scattered numbers.
@@ -212,8 +220,8 @@ func TestProgress(t *testing.T) {
 	c.began = time.Now().Add(-time.Minute)
 	c.busy("reading", 1, 4)
 	<-stderr.written
-	c.notice("done")
-	if text := stderr.String(); !strings.Contains(text, "reading, 25%") || !strings.HasSuffix(text, "\x1b[Jkmeans: done\n") {
+	c.notice("done") // mpb erases its line only on a real terminal
+	if text := stderr.String(); !strings.Contains(text, "reading, 25%") || !strings.HasSuffix(text, "\nkmeans: done\n") {
 		t.Errorf("a long run shows %q", text)
 	}
 }

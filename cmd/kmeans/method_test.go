@@ -52,6 +52,22 @@ func TestManualNamesEveryFlag(t *testing.T) {
 	}
 }
 
+func TestManualShowsTheRealSummary(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/command.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, example, _ := strings.Cut(strings.ReplaceAll(string(manual), "\r", ""), "$ kmeans ")
+	example, _, _ = strings.Cut(example, "```")
+	command, want, _ := strings.Cut(example, "\n")
+	var out bytes.Buffer
+	args := strings.Fields(strings.Replace(command, "examples/", "../../examples/", 1))
+	a := &app{console: &console{stdout: &out, stderr: &out, width: defaultWidth}, files: new(files), args: args}
+	if a.run(nil); out.String() != want {
+		t.Errorf("kmeans %s prints\n%s", command, &out)
+	}
+}
+
 // dealer is a method with little in common with k-means: it deals the rows out in turn, and has no centers.
 type dealer struct{ hands int }
 

@@ -32,7 +32,7 @@ Without an output flag it prints one cluster number a line, and -1 for a row tha
 	var flags flagGroups
 	input, output := flags.group(inputGroup), flags.group(outputGroup)
 	input.StringSliceVar(&l.read.Columns, "columns", nil, "the columns `A,B` that stand for the model's, in its order, if their names differ")
-	input.StringVar(&l.read.Missing, "missing", "", "`drop|mean|error` for a row that lacks a value (default: mean if the model was fitted so, else drop)")
+	missingFlag(input, &l.read, "mean if the model was fitted so, else drop")
 	formatFlags(flags.group(formatGroup), &l.read)
 	l.outputFlags(output)
 	l.lastFlags(output)
@@ -44,11 +44,11 @@ Without an output flag it prints one cluster number a line, and -1 for a row tha
 func loadModel(path string) (*predictor, error) {
 	data, err := readAll(path)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("cannot read the model: %w", err)
 	}
 	kind, err := envelope.Kind(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w; the model comes first, as in kmeans predict model.json new.csv", path, err)
 	}
 	i := slices.IndexFunc(methods, func(m *method) bool { return m.kind == kind })
 	if i < 0 {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/prepare"
 	"github.com/kmeans/kmeans/internal/report"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -24,6 +25,10 @@ var whyLeftOut = map[table.Reason]string{
 	table.ReasonText:     "text, not numbers",
 	table.ReasonDate:     "dates, not measurements",
 	table.ReasonID:       "row numbers or IDs",
+	table.ReasonRowNames: "the rows' names or numbers",
+	table.ReasonBool:     "true or false, not numbers",
+	table.ReasonLabel:    "known classes",
+	table.ReasonSide:     "known classes",
 	table.ReasonEmpty:    "no values",
 	table.ReasonWeights:  "used as the rows' weights",
 	table.ReasonUnchosen: "not chosen in the command",
@@ -37,14 +42,14 @@ func (r *result) writeReport(ctx context.Context, w io.Writer) error {
 	}
 	in := &report.Input{
 		Title: source(t), Method: r.method.title, Distance: r.distance, Scale: r.options.Scale.String(),
-		Command: strings.Join(command, " "), Version: version,
+		Command: strings.Join(command, " "), Version: version, Threads: r.read.Threads,
 		Rows: r.filledRows(), Columns: t.Columns,
 		Number: func(i int) int { return t.InputRow(i) + 1 },
 		K:      r.k, Labels: r.labels, ClusterNames: r.names, Centers: r.centers,
 		Frames: r.recorder.Frames(), Objective: r.objectiveName, LeftOut: omissions(t), Warnings: r.warnings,
 	}
-	if r.options.Scale != kmeans.ScaleNone {
-		scaling, err := scalingOf(r.model)
+	if r.options.Scale != kmeans.ScaleNone && in.Rows != nil {
+		scaling, err := r.scaling(ctx)
 		if err != nil {
 			return err
 		}
@@ -57,7 +62,10 @@ func (r *result) writeReport(ctx context.Context, w io.Writer) error {
 	if t.RowNames != nil {
 		in.Name = func(i int) string { return t.RowNames[i] }
 	}
-	in.Figures = []report.Figure{{Name: cmp.Or(r.objectiveName, "inertia"), Value: r.objective}, {Name: "iterations", Value: float64(r.iterations)}}
+	in.Figures = []report.Figure{{Name: cmp.Or(r.objectiveName, "inertia"), Value: r.objective}}
+	if r.iterations > 0 {
+		in.Figures = append(in.Figures, report.Figure{Name: "iterations", Value: float64(r.iterations)})
+	}
 	if a := r.truth; a != nil {
 		in.Truth = &report.Truth{Column: a.Column, Classes: a.Classes, Labels: a.labels, Figures: []report.Figure{
 			{Name: "adjusted Rand index", Value: a.AdjustedRand},
@@ -68,6 +76,16 @@ func (r *result) writeReport(ctx context.Context, w io.Writer) error {
 		r.describe(in)
 	}
 	return report.Write(ctx, w, in)
+}
+
+// scaling returns the scaling that the method used: its model's or, if it has none, that of the rows.
+func (r *result) scaling(ctx context.Context) (*prepare.Transform, error) {
+	if r.model != nil {
+		return scalingOf(r.model)
+	}
+	workers := pool.New(ctx, r.read.Threads)
+	defer workers.Close()
+	return prepare.Fit(workers, matrixOf(r.table), r.options.Scale, r.table.Unfilled > 0)
 }
 
 // scalingOf reads the scaling from a model's file, where every kind of model keeps it alike.
@@ -87,7 +105,10 @@ func scalingOf(model json.Marshaler) (*prepare.Transform, error) {
 // filledRows returns the table's rows, copied if missing values must be replaced by the means.
 func (r *result) filledRows() *rows.Matrix {
 	m := matrixOf(r.table)
-	if m == nil || r.table.Unfilled == 0 {
+	if m == nil || m.D == 0 {
+		return nil
+	}
+	if r.table.Unfilled == 0 {
 		return m
 	}
 	filled := &rows.Matrix{N: m.N, D: m.D, Weights: m.Weights, F64: make([]float64, 0, m.N*m.D)}

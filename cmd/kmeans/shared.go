@@ -22,19 +22,19 @@ func (j *job) sharedFlags(g *flagGroups) {
 	o := &j.options
 	input := g.group(inputGroup)
 	input.StringVar(&j.read.Weights, "weights", "", "count each row as often as `COLUMN` says")
-	input.Var(word(&o.Scale), "scale", "`none|standard|minmax|whiten`, for columns in different units (default none)")
+	input.Var(word(&o.Scale), "scale", "even out columns in different units by `NAME`: none (the default), standard, minmax or whiten")
 
 	start := g.group(startGroup)
 	start.Var(word(&o.Init), "init", "choose the first centers by `NAME`: kmeans++ (the default), random, furthest, refine, perturb or parallel")
 	start.StringVar(&j.startPath, "start", "", "take the first centers from `FILE`, in the input's units")
 
 	search := g.group(searchGroup)
-	search.Var(word(&o.Effort), "effort", "`quick|normal|thorough`: one start, a local search after it, or a search some 30 times longer (default normal; quick with --start or --init furthest)")
+	search.Var(word(&o.Effort), "effort", "search at `LEVEL` quick (one start), normal (a local search after it) or thorough (some 30 times longer) (default normal; quick with --start or --init furthest)")
 	search.Var(whole(&o.Restarts, 1, math.MaxInt32), "restarts", "keep the best of `N` starts")
-	search.Var(word(&o.Prune), "prune", "`none|bound|race`: give up a start never, once it cannot win, or once it lags (default race)")
+	search.Var(word(&o.Prune), "prune", "give up a start by `RULE`: none, bound (once it cannot win) or race (once it lags; the default)")
 	search.Var(whole(&o.MaxIter, 1, math.MaxInt32), "max-iter", "stop after `N` iterations (default 1000)")
 	search.Var(nonNegative(&o.Tol), "tol", "stop when the centers' squared moves add up to at most `X` times the columns' mean variance (default 0: when no label changes)")
-	search.Var(word(&o.Empty), "empty", "`farthest|split`: an empty cluster takes the farthest row (the default), or half of the largest cluster")
+	search.Var(word(&o.Empty), "empty", "refill an empty cluster by `RULE`: farthest (that row; the default) or split (the largest cluster)")
 
 	g.group(engineGroup).Var(word(&o.Algorithm), "algorithm", "run `NAME`: auto (the default), lloyd, elkan, hamerly, exponion, yinyang or kdtree; all give the same result")
 

@@ -228,7 +228,7 @@ func (r *result) summarize(ctx context.Context) []byte {
 	if r.objectiveName != "" {
 		quality = fmt.Sprintf("Objective (%s) %s", r.objectiveName, figure(r.objective))
 	}
-	if r.explained != nil {
+	if r.explained != nil && r.profile != nil {
 		if share := r.explained(ctx, r.profile.mean); share > 0 {
 			quality += fmt.Sprintf("; the clusters explain %s of the variance", percent(share))
 		}
@@ -237,7 +237,10 @@ func (r *result) summarize(ctx context.Context) []byte {
 	if !r.converged {
 		ending = "Not converged"
 	}
-	s.say("%s. %s after %s.", quality, ending, counted(r.iterations, "iteration"))
+	if r.iterations > 0 {
+		quality += ". " + ending + " after " + counted(r.iterations, "iteration")
+	}
+	s.say("%s.", quality)
 	for _, note := range r.notes {
 		s.say("%s", note)
 	}
