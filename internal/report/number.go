@@ -48,6 +48,17 @@ func readable[T int | float64](value T) string {
 	return text
 }
 
+// headline is readable, but for a figure too long to take in at a glance.
+func headline(v float64) string {
+	switch size := math.Abs(v); {
+	case size >= 1e12 && size < 1e15:
+		return readable(v/1e12) + " trillion"
+	case size >= 1e9 && size < 1e12:
+		return readable(v/1e9) + " billion"
+	}
+	return readable(v)
+}
+
 // clip shortens a text to at most limit characters.
 func clip(text string, limit int) string {
 	seen, cut := 0, 0

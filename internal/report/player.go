@@ -41,7 +41,7 @@ func (b *builder) play() {
 	if b.Rows == nil {
 		k = 0
 	}
-	if len(b.Frames) < 2 {
+	if len(b.Frames) < 2 || b.K == 1 {
 		return
 	}
 	p := &player{Objective: b.objective()}
@@ -54,6 +54,7 @@ func (b *builder) play() {
 		}
 	}
 	frames := thin(slices.Clone(b.Frames), limit)
+	b.renumber(frames)
 	first, last := frames[0].Iteration, frames[len(frames)-1].Iteration
 	p.Thinned = len(frames) <= last-first
 	withColumns := b.plane == nil || len(frames)*k*(len(b.shown)+2) <= frameValues
@@ -79,6 +80,42 @@ func (b *builder) play() {
 		b.estimate(p, frames, k)
 	}
 	b.page.Player = p
+}
+
+// renumber puts the centers of the frames in the order of the result, since methods number their
+// clusters only at the end. Each cluster takes the nearest center of the last frame that is still
+// free, those that match exactly first.
+func (b *builder) renumber(frames []Frame) {
+	last := frames[len(frames)-1].Centers
+	if b.Rows == nil || len(last) != b.K || b.K > assignWork/b.K/(b.d+pairWork) {
+		return
+	}
+	from, to := b.preparedCenters(last), b.preparedCenters(b.centers)
+	source, taken := slices.Repeat([]int{-1}, b.K), make([]bool, b.K)
+	for _, exact := range []bool{true, false} {
+		for c := range source {
+			if source[c] >= 0 {
+				continue
+			}
+			best, least := -1, 0.0
+			for s := range from {
+				if d := squared(from[s], to[c]); !taken[s] && (best < 0 || d < least) {
+					best, least = s, d
+				}
+			}
+			if least == 0 || !exact {
+				source[c], taken[best] = best, true
+			}
+		}
+	}
+	for t, f := range frames {
+		if len(f.Centers) == b.K {
+			frames[t].Centers = make([][]float64, b.K)
+			for c, s := range source {
+				frames[t].Centers[c] = f.Centers[s]
+			}
+		}
+	}
 }
 
 func (b *builder) objective() string {

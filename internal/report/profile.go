@@ -16,7 +16,7 @@ const (
 	exactCells   = 4_000    // up to here the centers are not rounded
 	nameLength   = 80       // characters of any name
 	// A column is a trait of a cluster whose center lies this many standard deviations from its mean.
-	traitDistance = 0.4
+	traitDistance = 0.25
 	maxTraits     = 3
 )
 

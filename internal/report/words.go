@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -41,7 +42,9 @@ func (b *builder) words() words {
 	}
 	w.Tiles = append(w.Tiles, tiles(b.Figures)...)
 	if b.Truth != nil {
-		w.TruthTiles = tiles(b.Truth.Figures)
+		for _, f := range b.Truth.Figures {
+			w.TruthTiles = append(w.TruthTiles, tiles([]Figure{{f.Name, math.Round(f.Value*1e4) / 1e4}})...)
+		}
 	}
 	if b.page.Outliers > 0 {
 		w.LeftOut = append(w.LeftOut, Omission{counted(b.page.Outliers, "outlier"), "too far from every cluster to belong to one"})
@@ -52,7 +55,7 @@ func (b *builder) words() words {
 func tiles(figures []Figure) (out []tile) {
 	for _, f := range figures {
 		if finite(f.Value) {
-			out = append(out, tile{f.Name, readable(f.Value)})
+			out = append(out, tile{f.Name, headline(f.Value)})
 		}
 	}
 	return out
@@ -93,7 +96,7 @@ func (b *builder) what() string {
 // clarity puts the silhouette in words, by the customary bands of 0.25, 0.5 and 0.7.
 func (b *builder) clarity() string {
 	if b.K == 1 {
-		return "All rows are in one cluster, so there is nothing to tell apart."
+		return "With one cluster there is nothing to tell apart."
 	}
 	bySize := func(x, y cluster) int { return cmp.Compare(x.Size, y.Size) }
 	least, most := slices.MinFunc(b.page.Clusters, bySize).Size, slices.MaxFunc(b.page.Clusters, bySize).Size
@@ -110,7 +113,7 @@ func (b *builder) clarity() string {
 	case s.Mean > 0.5:
 		text += " and are fairly well separated"
 	case s.Mean > 0.25:
-		text += " and are weakly separated, with many rows near a border"
+		text += " and are only partly separated"
 	default:
 		text += " and show no clear gaps between them"
 	}

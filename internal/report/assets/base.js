@@ -5,6 +5,7 @@ const data = JSON.parse($('data').textContent);
 const {clusters, columns} = data;
 const k = clusters.length;
 const points = data.points.map(([number, cluster, x, y, name, values]) => ({number, cluster, at: [x, y], name, values}));
+const maxPaired = 4096; // clusters up to which every pair of them is compared
 const state = {selected: null};
 
 // Charts register here: redraws run when the width changes, reactions when the selection does.
@@ -27,6 +28,7 @@ function put(node, ...children) {
 }
 const clipped = text => html('span', {class: 'clip', title: text}, text);
 const sentences = (...parts) => parts.filter(Boolean).join(' ');
+const joined = words => words.length > 1 ? `${words.slice(0, -1).join(', ')} and ${words.at(-1)}` : words[0];
 const range = n => Array.from({length: n}, (_, i) => i);
 const clamp = (v, lo, hi) => Math.min(hi, Math.max(lo, v));
 
@@ -50,10 +52,13 @@ function show(v, digits = 7) {
   if (extreme(v)) return formatted(v, {notation: 'scientific', maximumSignificantDigits: Math.min(digits, 4)}).toLowerCase();
   return formatted(v, Math.abs(v) >= 10 ** digits ? {maximumFractionDigits: 0} : {maximumSignificantDigits: digits});
 }
-// showIn writes a value of a column to the decimals that its spread calls for.
+// headline shortens a long figure as the top of the page does.
+const headline = (v, digits) => Math.abs(v) >= 1e9 && !extreme(v)
+  ? formatted(v, {notation: 'compact', compactDisplay: 'long', maximumSignificantDigits: digits}) : show(v, digits);
+// showIn writes a value of a column to the decimals that its spread calls for. Many clusters lie closer.
 function showIn(column, v) {
   if (v == null || !(column.sd > 1e-5) || Math.abs(v) >= 1e15) return show(v, 4);
-  const decimals = clamp(2 - Math.floor(Math.log10(column.sd)), 0, 7);
+  const decimals = clamp((k > 50 ? 3 : 2) - Math.floor(Math.log10(column.sd / 2)), 0, 7);
   return formatted(v, {minimumFractionDigits: decimals, maximumFractionDigits: decimals});
 }
 const percent = share => share > 0 && share < 0.001 ? '<0.1%' : formatted(share, {style: 'percent', maximumFractionDigits: share < 0.1 ? 1 : 0});
@@ -74,7 +79,7 @@ const cross = [[0, -.4], [.8, -1.2], [1.2, -.8], [.4, 0], [1.2, .8], [.8, 1.2], 
 // Past the palette, a cluster takes the color whose nearest holder on the map is farthest away.
 const hues = (() => {
   const scaled = c => c.at ?? c.center?.map((v, j) => v / (columns[j].sd || 1));
-  const places = clusters.map(scaled), out = [];
+  const places = k > maxPaired ? [] : clusters.map(scaled), out = [];
   for (let c = 0; c < k; c++) {
     const nearest = palette.map(() => Infinity);
     for (let o = 0; o < c && places[c]; o++) {
@@ -124,8 +129,7 @@ function paged(node, list, step, draw) {
       node.querySelector('.more')?.focus({preventScroll: true});
     };
     put(node, draw(extra === null ? list.slice(0, limit) : [extra, ...list.slice(0, limit)]),
-      left > 0 && [html('p', {class: 'note', style: 'text-align:center'}, `The first ${show(limit)} of ${show(list.length)}.`),
-        html('button', {class: 'more', onclick: more}, 'Show more')]);
+      left > 0 && html('p', {class: 'note rest'}, `The first ${show(limit)} of ${show(list.length)}.`, html('button', {class: 'more', onclick: more}, 'Show more')));
   }
   reactions.push(() => extra !== beyond() && render());
   render();

@@ -4,24 +4,25 @@ function setUpSilhouette() {
   if (!data.silhouette) return;
   $('silhouette').hidden = false;
   const {mean, rows, exact, means, values} = data.silhouette;
-  const few = k <= 24, fixed = v => formatted(v, {minimumFractionDigits: 2, maximumFractionDigits: 2});
+  const few = k <= 24, many = k > 100, fixed = v => formatted(v, {minimumFractionDigits: 2, maximumFractionDigits: 2});
   const order = range(k).filter(c => values[c].length).sort((a, b) => few ? a - b : means[b] - means[a]);
   $('silhouette-note').textContent = sentences(
     'Near 1, a row is much closer to its own cluster than to the next. Below 0, it is closer to another.',
-    !few && 'Clusters run from the clearest down.', !exact && `Estimated from a sample of ${show(rows)} rows.`);
+    !few && 'Clusters run from the clearest down.', many && 'Each is one bar, at its mean.', !exact && `Estimated from a sample of ${show(rows)} rows.`);
   const draw = () => {
     const width = $('silhouette-plot').clientWidth, height = few ? clamp(60 + 24 * k, 280, 560) : 380, gap = few ? 5 : 0;
-    const x = scale([Math.min(0, extent(values.flat())[0]) - 0.02, 1], few ? 26 : 8, width - (few ? 40 : 10)), y = {from: height - 22, to: 20};
+    const x = scale([Math.min(0, extent(many ? order.map(c => means[c]) : values.flat())[0]) - 0.02, 1], few ? 26 : 8, width - (few ? 40 : 10)), y = {from: height - 22, to: 20};
     const least = few ? 8 : 0, total = order.reduce((sum, c) => sum + sizeOf(c), 0);
     const room = y.from - y.to - (gap + least) * order.length;
     let top = y.to + gap / 2;
     const blades = order.map(c => {
       const thick = least + room * sizeOf(c) / total, step = thick / values[c].length, start = top, middle = top + thick / 2 + 4;
       top += thick + gap;
-      const edge = values[c].map((v, i) => `H${x(v).toFixed(1)}V${(start + (i + 1) * step).toFixed(2)}`).join('');
+      const edge = many ? `H${x(means[c]).toFixed(1)}V${(start + thick).toFixed(2)}` : values[c].map((v, i) => `H${x(v).toFixed(1)}V${(start + (i + 1) * step).toFixed(2)}`).join('');
       const label = few || c === state.selected;
       return svg('g', {'data-cluster': c, 'data-pick': c}, svg('title', null, `${nameOf(c)}: ${fixed(means[c])}`),
-        svg('path', {d: `M${x(0)} ${start}${edge}H${x(0)}Z`, fill: colorOf(c), stroke: label && !few ? 'var(--ink)' : null}),
+        svg('path', {d: `M${x(0)} ${start}${edge}H${x(0)}Z`, fill: many ? 'var(--accent)' : colorOf(c), 'shape-rendering': many ? 'crispEdges' : null,
+          stroke: label && !few ? 'var(--ink)' : null}),
         label && svg('text', {x: width, y: middle, 'text-anchor': 'end'}, few ? fixed(means[c]) : `${nameOf(c)}: ${fixed(means[c])}`),
         few && svg('text', {class: 'title', x: 18, y: middle, 'text-anchor': 'end'}, c));
     });
@@ -48,7 +49,7 @@ function setUpTruth() {
       html('td', n ? {style: `background:rgb(var(--low) / ${(0.06 + 0.5 * n / sizeOf(c)).toFixed(2)})`} : {class: 'zero'}, show(n))));
   };
   paged($('cross'), [...range(k), ...(data.outliers ? [-1] : [])], 12, list => table('heat counts', 'Cross-table',
-    html('thead', null, html('tr', null, html('th', null, 'Cluster'), classes.map(name => html('th', {scope: 'col'}, clipped(name))))),
+    html('thead', null, html('tr', null, html('th', null, 'Cluster'), headings(classes))),
     html('tbody', null, list.map(row))));
 }
 

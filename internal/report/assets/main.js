@@ -20,7 +20,7 @@ addEventListener('scroll', hideTip);
 
 let drawnWidth;
 function redraw() {
-  if (drawnWidth === document.body.clientWidth) return;
+  if (drawnWidth === document.body.clientWidth || innerWidth < 200) return; // a hidden frame has no room for axes
   drawnWidth = document.body.clientWidth;
   for (const draw of redraws) draw();
   markSelection();

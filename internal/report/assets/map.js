@@ -77,7 +77,7 @@ function drawMap() {
   const labels = cached('labels', map.frame, () => labelsIn(map.frame, places));
   const sites = centersIn(map.frame), metric = viewMetric();
   const frame = [[0, 0], [1, 0], [1, 1], [0, 1]].map(corner => corner.map((v, j) => whole[j].invert(v)));
-  const cells = metric && sites.length > 1 ? cached('cells', [map.frame, frame], () => voronoi(metric, sites, frame)) : [];
+  const cells = metric && sites.length > 1 && sites.length <= maxPaired ? cached('cells', [map.frame, frame], () => voronoi(metric, sites, frame)) : [];
 
   map.drawn = [];
   places.forEach((place, i) => {
@@ -87,12 +87,13 @@ function drawMap() {
   const box = {x: x.from, y: y.to, width: x.to - x.from, height: y.from - y.to};
   const tints = cells.length <= 4 * maxBadges && cells.map((cell, c) => svg('path', {d: line(cell.map(pixel)), fill: colorOf(c), opacity: dimmed(c) ? 0.02 : 0.07}));
   const within = (...children) => svg('svg', {...box, viewBox: Object.values(box).join(' '), style: 'overflow:hidden'}, children);
+  const crowded = k > maxBadges * map.zoom ** 2;
   const borders = cells.map(cell => cell.length ? `${line(cell.map(pixel))}Z` : '').join('');
   put($('plot'),
     chart(width, height, null, xAxis(x, y, {title: axisTitle(map.x)}), map.y !== strip && yAxis(x, y, {title: axisTitle(map.y)}), within(tints)),
     drawRows(width, height),
     svg('svg', {class: 'over', viewBox: `0 0 ${width} ${height}`, 'aria-hidden': true},
-      within(svg('path', {class: 'border', d: borders, 'stroke-width': k > maxBadges ? 0.5 : 0.9, opacity: k > maxBadges ? 0.55 : 0.8}),
+      within(svg('path', {class: 'border', d: borders, 'stroke-width': crowded ? 0.4 : 0.9, opacity: crowded ? 0.45 : 0.8}),
         drawTrails(pixel), drawCenters(sites, pixel, box)),
       svg('rect', {...box, fill: 'none', stroke: 'var(--line)'}),
       svg('circle', {id: 'cursor', class: 'ring', r: 7, visibility: 'hidden'})));
@@ -106,6 +107,7 @@ function mapNote(count, borders) {
   const projected = components.includes(map.x) || components.includes(map.y);
   return sentences(
     count < data.rows ? `A sample of ${show(count)} of the ${show(data.rows)} rows, drawn from every cluster.` : 'Each mark is a row.',
+    data.outliers > 0 && 'Crosses are outliers.',
     k > maxBadges ? 'Dots mark the centers.' : `Numbered rings mark the ${data.centers}s.`,
     borders && 'Lines are the borders between clusters.',
     map.y === strip && 'Height means nothing: it keeps the rows apart.',
@@ -150,7 +152,7 @@ function drawCenters(sites, pixel, box) {
   const roomy = visible.length <= Math.min(maxBadges, box.width * box.height / 3500);
   const badge = ({c, place}) => svg('g', {class: 'badge', transform: `translate(${place})`, opacity: dimmed(c) ? 0.35 : 1},
     svg('circle', {r: c > 999 ? 16 : c > 99 ? 13 : 10, stroke: colorOf(c)}), svg('text', null, c));
-  return [!roomy && svg('path', {class: 'pins', d: dots(visible.map(v => v.place), visible.length > 300 ? 1.3 : 3), opacity: state.selected === null ? 0.85 : 0.25}),
+  return [!roomy && svg('path', {class: 'pins', d: dots(visible.map(v => v.place), visible.length > 300 ? 0.8 : 3), style: visible.length > 300 ? 'stroke:none' : null, opacity: state.selected === null ? 0.85 : 0.25}),
     visible.filter(({c}) => roomy || c === state.selected).map(badge)];
 }
 

@@ -12,11 +12,11 @@ function setUpPlayer() {
   function drawDescent() {
     const now = frames[slider.value];
     const step = now.iteration === 0 ? 'Start' : `${show(now.iteration)} of ${show(frames[last].iteration)}`;
-    const text = now.objective == null ? step : `${step} · ${objective} ${estimated ? `≈ ${show(+now.objective.toPrecision(3))}` : show(now.objective, 6)}`;
+    const text = now.objective == null ? step : `${step} · ${objective} ${estimated ? `≈ ${headline(+now.objective.toPrecision(3), 3)}` : headline(now.objective, 6)}`;
     $('frame-text').textContent = text;
     slider.setAttribute('aria-valuetext', text);
     if (!known.length) return;
-    const width = $('descent').clientWidth, height = 104;
+    const width = $('descent').clientWidth, height = k > 4 ? 104 : 150;
     const y = scale(padded(extent(known.map(f => f.objective)), 0.08), height - 22, 4);
     const x = scale([frames[0].iteration, frames[last].iteration], labelRoom(y, 28), width - 8);
     const path = line(known.map(f => [x(f.iteration), y(f.objective)]));
@@ -62,7 +62,7 @@ function setUpPlayer() {
   };
   $('player-note').textContent = sentences(
     thinned && `${frames.length} of the steps are kept.`,
-    estimated && `The ${objective} is estimated from a sample.`,
+    estimated && `The ${objective} is from a sample.`,
     moving && !moves && !data.metric && 'Rows keep their final colors.',
     moving && !frames[0].centers && 'Centers move on the components only.');
   redraws.push(drawDescent);

@@ -18,19 +18,32 @@ function traitsOf(c) {
   if (!cluster) return 'In no cluster';
   if (!cluster.size) return 'Empty';
   if (!columns.length) return cluster.typical ? `Such as ${rowName(points[cluster.typical[0]])}` : '';
-  if (k === 1) return 'All of the rows';
+  if (k === 1) return data.outliers ? 'All but the outliers' : 'All of the rows';
   if (!cluster.traits) return 'Near the overall mean';
-  const text = cluster.traits.map(j => `${Math.abs(away(c, j)) > 1.5 ? 'very ' : ''}${away(c, j) > 0 ? 'high' : 'low'} ${columns[j].name}`).join(', ');
+  // The words and their thresholds are those of the command's summary.
+  const groups = new Map(), far = j => Math.abs(away(c, j));
+  for (const j of cluster.traits.filter(j => far(j) >= 0.5 || far(cluster.traits[0]) < 0.5)) {
+    const words = `${far(j) >= 1.5 ? 'very ' : far(j) < 0.5 ? 'slightly ' : ''}${away(c, j) > 0 ? 'high' : 'low'}`;
+    groups.set(words, [...groups.get(words) ?? [], columns[j].name]);
+  }
+  const text = [...groups].map(([words, names]) => `${words} ${joined(names)}`).join('; ');
   return text[0].toUpperCase() + text.slice(1);
 }
 
+// captionOf tells a cluster from the others. Many clusters share their traits, but not their rows' names.
+function captionOf(c) {
+  const name = k > 20 && points[clusters[c]?.typical?.[0]]?.name;
+  return name ? `Such as ${name}` : traitsOf(c);
+}
+
 function setUpLegend() {
+  if (k === 1 && !data.outliers) return document.querySelector('.side').append($('profiles'));
   $('clusters').hidden = false;
   const list = [...range(k), ...(data.outliers ? [-1] : [])], largest = extent(list.map(sizeOf))[1];
   const entry = c => html('button', {class: data.side ? 'entry pictured' : 'entry', 'data-pick': c, 'data-cluster': c},
     swatch(c), html('b', {class: 'clip'}, clusters[c]?.name ? `${c} · ${nameOf(c)}` : nameOf(c)), html('span', {class: 'count'}, sizeText(c)),
     html('span', {class: 'share', style: `width:${Math.max(1, 100 * sizeOf(c) / largest)}%;background:${colorOf(c)}`}),
-    data.side ? c >= 0 && picture(clusters[c].center, 'Center') : html('span', {class: k > 4 ? 'traits clip' : 'traits', title: traitsOf(c)}, traitsOf(c)));
+    data.side ? c >= 0 && picture(clusters[c].center, 'Center') : html('span', {class: k > 4 ? 'traits clip' : 'traits', title: traitsOf(c)}, captionOf(c)));
   paged($('legend'), list, 40, some => some.map(entry));
   reactions.push(() => {
     const node = $('legend').querySelector(`[data-pick="${state.selected}"]`);
@@ -43,21 +56,23 @@ function setUpComparison() {
   if (k < 2 || !columns.length || data.side) return;
   $('compare').hidden = false;
   const some = topColumns(heatColumns, j => clusters.reduce((sum, cluster, c) => sum + cluster.size * away(c, j) ** 2, 0));
+  if (some.length <= 3 && data.silhouette && !data.truth) $('silhouette').before($('compare'));
   $('compare-note').textContent = sentences(
     `Each cluster's ${data.centers} in the original units. Orange ▲ is above the overall mean and blue ▼ below; the deeper, the farther.`,
     some.length < data.width && `These are the ${some.length} of ${show(data.width)} columns that differ most.`);
   const cell = (c, j) => {
     const z = away(c, j);
     return html('td', {style: `background:rgb(var(--${z > 0 ? 'high' : 'low'}) / ${Math.min(0.6, Math.abs(z) * 0.3).toFixed(2)})`},
-      showIn(columns[j], clusters[c].center[j]), html('span', {class: 'arrow'}, z >= 0.4 ? '▲' : z <= -0.4 ? '▼' : ''));
+      showIn(columns[j], clusters[c].center[j]), html('span', {class: 'arrow'}, z >= 0.5 ? '▲' : z <= -0.5 ? '▼' : ''));
   };
   paged($('heat'), range(k), 12, list => table('heat', 'Centers',
-    html('thead', null, html('tr', null, html('th', null, 'Cluster'), some.map(j => html('th', {scope: 'col'}, clipped(columns[j].name))))),
+    html('thead', null, html('tr', null, html('th', null, 'Cluster'), headings(some.map(j => columns[j].name)))),
     html('tbody', null, list.map(c => html('tr', {'data-cluster': c}, html('th', {scope: 'row'}, pickButton(c)), some.map(j => cell(c, j))))),
     html('tfoot', null, html('tr', null, html('th', {scope: 'row'}, 'Overall mean'),
       some.map(j => html('td', null, showIn(columns[j], columns[j].mean), html('span', {class: 'arrow'})))))));
 }
 
+const headings = names => names.map(name => html('th', {scope: 'col', style: `width:${100 / names.length}%`}, clipped(name)));
 const table = (kind, label, ...parts) => html('div', {class: 'scroll', role: 'group', 'aria-label': label}, html('table', {class: kind}, parts));
 
 // boxPlot draws a cluster's spread on a scale that all clusters share.
@@ -107,7 +122,7 @@ function card(c) {
   return html('article', {class: 'card', style: `--color:${colorOf(c)}`, 'data-cluster': c},
     html('div', {class: 'bar'}, html('h3', null, pickButton(c)), html('span', {class: 'note'},
       `${counted(cluster.size, 'row')} · ${percent(cluster.size / data.rows)}`, cluster.weight != null && ` · weight ${show(cluster.weight, 4)}`)),
-    data.side ? pictures(c) : columns.length > 0 && html('p', {class: 'traits'}, traitsOf(c)),
+    data.side ? pictures(c) : columns.length > 0 && html('p', {class: columns.length > 2 && k > 1 ? 'traits tall' : 'traits'}, traitsOf(c)),
     columns.length > 0 && put(holder, columnTable(c, list)),
     list.length < columns.length && html('button', {class: 'link', onclick: expand}, `Show all ${show(columns.length)} columns`),
     !data.side && [exampleList(data.typical ? 'Most typical' : 'Examples', cluster.typical, list), exampleList('Least typical', cluster.unusual, list)]);
@@ -118,7 +133,7 @@ function setUpProfiles() {
   const basis = {center: `lie nearest to the ${data.centers} in a straight line`, medoid: 'lie nearest to the medoid', members: 'lie nearest to other members'}[data.typical];
   $('profiles-note').textContent = sentences(
     columns.length && `A box covers the middle half of a cluster's rows, and its whiskers nine in ten. The bold tick is the ${data.centers}, the thin line the overall mean.`,
-    basis && `The most typical rows ${basis}.`,
+    basis && `The most typical rows ${basis}${columns.length > 1 && !data.side ? '; their values follow the order of the table' : ''}.`,
     data.side && `The columns form pictures of ${data.side} × ${data.side}.`,
     columns.length < data.width && `The page holds the ${show(columns.length)} of ${show(data.width)} columns that differ most between clusters.`,
     data.typical && data.scanned < data.rows && `All but sizes and centers come from a sample of ${show(data.scanned)} rows.`,
