@@ -8,6 +8,8 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
+UNTIMED = {"matplotlib", "pillow"}  # they draw and read pictures
+
 
 def cores() -> int:
     if sys.platform == "linux":
@@ -46,7 +48,9 @@ def describe(threads: int, packages: list[str]) -> str:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     software = [output("go", "env", "GOVERSION").replace("go", "Go ", 1)]
     software += [
-        f"{package_name(p)} {version(p)}" for p in dict.fromkeys(packages) if version(p)
+        f"{package_name(p)} {version(p)}"
+        for p in dict.fromkeys(packages)
+        if version(p) and p not in UNTIMED
     ]
     return (
         f"{threads} thread{'s' * (threads != 1)} of {processor()}, {memory:.0f} GiB,"
