@@ -25,7 +25,15 @@ type layout struct {
 	header  int // the index of its record, or -1
 	first   int // the index of the first record of data
 	least   int // the fewest cells that a row may have: the rest come from trailing separators
+	numbers int // how many columns are mostly numbers
 	notices []string
+}
+
+// isNote reports a row that is one word or phrase at the left, as a footnote is, in a table whose
+// rows have more than that.
+func (l *layout) isNote(cells []cell.Cell) bool {
+	n := filled(cells)
+	return l.least > 1 && l.numbers > 0 && n > 0 && n < l.least && nonEmpty(cells) == 1 && cells[n-1].Read().Class == cell.Words
 }
 
 // usualWidth is the most common number of cells. Titles come first, so the later records count more.
@@ -286,7 +294,7 @@ func (l *layout) find(records []record, header, unit string, spaced bool) {
 }
 
 func (l *layout) setColumns(g *grid, names []cell.Cell) {
-	l.columns, l.least = make([]column, g.width), g.used
+	l.columns, l.least, l.numbers = make([]column, g.width), g.used, g.numerics
 	switch {
 	case names == nil:
 		return

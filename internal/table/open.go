@@ -92,7 +92,7 @@ func open(ctx context.Context, in *input, path string, o *Options) (*source, err
 		if err := o.checkFor(Parquet); err != nil {
 			return nil, err
 		}
-		return openParquetFolder(ctx, path)
+		return openParquetFolder(ctx, in, path)
 	}
 	if err := in.openPath(ctx, path, o.Stdin); err != nil {
 		return nil, err
@@ -115,7 +115,7 @@ func open(ctx context.Context, in *input, path string, o *Options) (*source, err
 		}
 	}
 	if !isBinaryFormat(format) {
-		return openText(ctx, in, first, format, o)
+		return openText(ctx, in, first, path, format, o)
 	}
 	if err := o.checkFor(format); err != nil {
 		return nil, err
@@ -140,7 +140,7 @@ func isBinaryFormat(f Format) bool {
 	return slices.Contains([]Format{NPY, IDX, XLSX, Parquet, Fvecs, Bvecs, Ivecs}, f)
 }
 
-func openText(ctx context.Context, in *input, first []byte, format Format, o *Options) (*source, error) {
+func openText(ctx context.Context, in *input, first []byte, path string, format Format, o *Options) (*source, error) {
 	t, err := newText(in, first, o.Encoding)
 	if err != nil {
 		return nil, err
@@ -159,7 +159,8 @@ func openText(ctx context.Context, in *input, first []byte, format Format, o *Op
 	}
 	switch format {
 	case JSON, JSONL:
-		return openJSON(ctx, t)
+		ext := extension(path)
+		return openJSON(ctx, t, o, format == JSONL || o.Format == "" && (ext == "jsonl" || ext == "ndjson") && bytes.HasPrefix(t.head, []byte("{")))
 	case ARFF:
 		return openARFF(t)
 	case LIBSVM:

@@ -81,19 +81,20 @@ type Reason string
 
 // The reasons. The last three follow from the options.
 const (
-	ReasonText     Reason = "text"
-	ReasonDate     Reason = "dates"
-	ReasonID       Reason = "ID"
-	ReasonRowNames Reason = "row names or numbers"
-	ReasonBool     Reason = "true or false"
-	ReasonMixed    Reason = "numbers mixed with text"
-	ReasonBeside   Reason = "not part of the vector"
-	ReasonEmpty    Reason = "empty"
-	ReasonLabel    Reason = "class label"
-	ReasonNested   Reason = "nested values"
-	ReasonUnchosen Reason = "not chosen"
-	ReasonWeights  Reason = "weights"
-	ReasonSide     Reason = "used as labels"
+	ReasonText      Reason = "text"
+	ReasonDate      Reason = "dates"
+	ReasonID        Reason = "ID"
+	ReasonRowNames  Reason = "row names or numbers"
+	ReasonBool      Reason = "true or false"
+	ReasonMixed     Reason = "numbers mixed with text"
+	ReasonBeside    Reason = "not part of the vector"
+	ReasonEmpty     Reason = "empty"
+	ReasonLabel     Reason = "class label"
+	ReasonNested    Reason = "nested values"
+	ReasonPartition Reason = "partition"
+	ReasonUnchosen  Reason = "not chosen"
+	ReasonWeights   Reason = "weights"
+	ReasonSide      Reason = "used as labels"
 )
 
 // Close releases the file and the mapped values.

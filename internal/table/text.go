@@ -105,6 +105,9 @@ func (t *text) readHead() error {
 		if end || isBinary(t.head) {
 			return nil
 		}
+		if size >= 2<<20 && isJSON(t.head) { // it may all be one line
+			return nil
+		}
 		t.head = t.head[:cutLines(t.head)]
 		if lines := countLines(t.head); lines >= enoughLines || size >= 2<<20 && lines >= 4 || size > maxLine && lines > 0 {
 			return nil

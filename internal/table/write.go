@@ -77,6 +77,8 @@ func (t *Table) CanWrite(format Format, added int) error {
 		return usagef(".npy cannot hold a table")
 	case t.src.sparse != nil && int64(t.InputRows)*int64(t.width) > maxSpread:
 		return fmt.Errorf("%d rows of %d columns are past the limit of %d values for sparse rows made dense: use --labels", t.InputRows, t.width, maxSpread)
+	case format == Parquet && t.width+added > maxLeaves && t.src.columns[t.width/2].list == "":
+		return fmt.Errorf("%d columns are past the limit of %d for writing Parquet: write .csv", t.width+added, maxLeaves)
 	case format == XLSX:
 		return checkSheet(t.InputRows+1, t.width+added)
 	}

@@ -2,7 +2,9 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/kmeans/kmeans/internal/table/cell"
@@ -78,11 +80,10 @@ func (o *outTable) findTypes() error {
 		}
 		return nil
 	})
-	for j := range o.columns {
-		if c := &o.columns[j]; c.stored == storedUnknown {
-			if c.stored = found[j]; c.stored == storedUnknown {
-				c.stored = storedText
-			}
+	for lo, hi := range o.fields {
+		as := cmp.Or(o.columns[lo].stored, slices.Max(found[lo:hi]), storedText)
+		for j := lo; j < hi; j++ {
+			o.columns[j].stored = as
 		}
 	}
 	return err

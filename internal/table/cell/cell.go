@@ -41,6 +41,16 @@ type Cell struct {
 // Of returns a text cell.
 func Of(s string) Cell { return Cell{Kind: Text, Text: []byte(s)} }
 
+// Truth returns a cell of true or false.
+func Truth(v bool) Cell {
+	if v {
+		return Cell{Kind: Bool, Num: 1, Text: trueText}
+	}
+	return Cell{Kind: Bool, Text: falseText}
+}
+
+var trueText, falseText = []byte("true"), []byte("false")
+
 // Append appends the cell as text.
 func (c *Cell) Append(b []byte) []byte {
 	if len(c.Text) > 0 || c.Kind != Number && c.Kind != Single {

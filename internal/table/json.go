@@ -1,0 +1,354 @@
+package table
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/kmeans/kmeans/internal/table/cell"
+)
+
+// jsonNode is a key of the records. Those of nested objects are columns of their own.
+type jsonNode struct {
+	name     string
+	children []*jsonNode
+	byName   map[string]*jsonNode
+
+	scalars, lists, wordy int // wordy counts the lists with more than numbers in them
+	lengths               lengths
+
+	column, width int // its first column or -1, and the length of its vectors or 0
+}
+
+// jsonTable reads records: the values of an array, or values one after another as in JSON Lines.
+type jsonTable struct {
+	*source
+	skip   int  // the bytes before the first record
+	array  bool // commas stand between the records, and a bracket after them
+	root   jsonNode
+	nodes  int
+	kind   byte  // '{' or '[' if the records are objects or arrays, else '0'
+	header bool  // the first record is an array of names
+	counts []int // the records in each chunk
+}
+
+func openJSON(ctx context.Context, t *text, o *Options, lines bool) (*source, error) {
+	f := &jsonTable{source: &source{format: JSONL, unit: "line", text: t}}
+	s := jsonScanner{b: t.head}
+	first := s.peek()
+	start := s.i
+	_, err := s.raw()
+	// A head that ends inside the first value, or just after it, leaves that the only one.
+	if alone := !lines && (s.atEnd() || errors.Is(err, errJSONEnd) || err != nil && !t.whole && s.i+20 > len(s.b) ||
+		err != nil && first == '['); alone && first == '{' {
+		if err := f.openDocument(ctx, o); err != nil {
+			return nil, err
+		}
+	} else if alone && first == '[' {
+		f.format, f.unit, f.array, f.skip = JSON, "record", true, start+1
+	}
+	if err := f.survey(ctx); err != nil {
+		return nil, err
+	}
+	f.blocks = func(visit func(block) error) error {
+		return f.eachChunk(func(c *chunk, index, above int) error {
+			if index >= len(f.counts) {
+				return errChanged
+			}
+			return visit(block{f.counts[index], func(take rowFunc) error {
+				defer c.release()
+				cells := make([]cell.Cell, len(f.columns))
+				_, err := f.records(c, above, func(s *jsonScanner, place int, isFirst bool) error {
+					clear(cells)
+					if err := f.fill(s, &f.root, cells); err != nil || isFirst && f.header {
+						return err
+					}
+					return take(place, cells)
+				})
+				return err
+			}})
+		})
+	}
+	if f.kind == '{' {
+		f.rewrite = map[Format]rewriter{JSON: f.splicer(true), JSONL: f.splicer(false)}
+	}
+	return f.source, nil
+}
+
+// eachChunk visits the chunks, each with the count of records above it once survey has counted them.
+func (f *jsonTable) eachChunk(visit func(c *chunk, index, above int) error) error {
+	index, above := 0, 0
+	return f.text.chunks(f.skip, cutRecords, func(c *chunk) error {
+		err := visit(c, index, above)
+		if err == nil {
+			index, above = index+1, above+f.counts[index]
+		}
+		return err
+	})
+}
+
+// records has visit read each record of a chunk, and returns their number.
+func (f *jsonTable) records(c *chunk, above int, visit func(s *jsonScanner, place int, isFirst bool) error) (n int, err error) {
+	s := &jsonScanner{b: c.data}
+	for line, counted := c.line, 0; ; n++ {
+		next, place := s.peek(), above+n+1
+		if f.unit == "line" {
+			line, counted = line+countLines(s.b[counted:s.i]), s.i
+			place = line
+		}
+		switch {
+		case f.array && next == ']':
+			if s.i++; !s.atEnd() {
+				return n, errors.New("more text follows the array; if each line is a record, use --format jsonl")
+			}
+			return n, nil
+		case s.atEnd() && f.array && c.last:
+			return n, errJSONEnd
+		case s.atEnd():
+			return n, nil
+		case next == ',' && above+n > 0:
+			s.i++
+			if s.atEnd() && !f.array {
+				return n, nil
+			}
+			if !f.array {
+				line, counted = line+countLines(s.b[counted:s.i]), s.i
+				place = line
+			}
+		case f.array && above+n > 0:
+			err = s.unexpected("a comma or ]")
+		}
+		if err == nil {
+			err = visit(s, place, above+n == 0)
+		}
+		if err != nil {
+			return n, fmt.Errorf("%s: %w", f.place(place), err)
+		}
+	}
+}
+
+// survey reads all records for their keys, since any may be the first to have one.
+func (f *jsonTable) survey(ctx context.Context) error {
+	var names []cell.Cell
+	size, width := int64(0), -1
+	err := f.eachChunk(func(c *chunk, _, above int) error {
+		defer c.release()
+		n, err := f.records(c, above, func(s *jsonScanner, place int, isFirst bool) error {
+			kind := s.peek()
+			if kind != '{' && kind != '[' {
+				kind = '0'
+			}
+			if isFirst {
+				f.kind = kind
+			}
+			if kind != f.kind {
+				return s.unexpected("a record like the first")
+			}
+			if kind != '[' {
+				return f.note(s, &f.root, place)
+			}
+			n, numbers := 0, 0
+			err := s.each(func([]byte) error {
+				var c cell.Cell
+				err := s.value(&c)
+				if n++; c.Kind != cell.Text || isNumeric(c) {
+					numbers++
+				} else if isFirst {
+					names = append(names, cell.Cell{Kind: cell.Text, Text: bytes.Clone(c.Text)})
+				}
+				return err
+			})
+			if isFirst {
+				width, f.header = n, numbers == 0
+			}
+			if err == nil && n != width {
+				return fmt.Errorf("the array has %s where the first has %d", count(n, "value"), width)
+			}
+			return err
+		})
+		f.counts, f.rows, size = append(f.counts, n), f.rows+n, size+int64(len(c.data))
+		if err != nil {
+			return err
+		}
+		return ctx.Err()
+	})
+	switch {
+	case err != nil:
+		return err
+	case f.rows == 0:
+		return errNoRows
+	case f.kind == '[':
+		if err := checkColumns(int64(width)); err != nil {
+			return err
+		}
+		f.columns, f.root.width, f.named = make([]column, width), width, f.header
+		for j := 0; f.header && j < width; j++ {
+			f.columns[j].heading = names[j]
+		}
+		return nil
+	}
+	if err := f.addColumns(&f.root, ""); err != nil {
+		return err
+	}
+	f.named = f.kind == '{'
+	f.preferVectors()
+	if int64(f.rows)*int64(len(f.columns)) > max(maxSpread, size) {
+		return fmt.Errorf("%d records with %d different keys are past the limit of %d values", f.rows, len(f.columns), maxSpread)
+	}
+	return nil
+}
+
+// note records what the next value shows about its key.
+func (f *jsonTable) note(s *jsonScanner, node *jsonNode, place int) error {
+	var c cell.Cell
+	switch s.peek() {
+	case '{':
+		return s.each(func(key []byte) error {
+			child := node.byName[string(key)]
+			if child == nil {
+				if f.nodes++; f.nodes > maxColumns {
+					return checkColumns(int64(f.nodes))
+				}
+				if node.byName == nil {
+					node.byName = map[string]*jsonNode{}
+				}
+				child = &jsonNode{name: string(cell.UTF8(key))}
+				node.byName[string(key)], node.children = child, append(node.children, child)
+			}
+			return f.note(s, child, place)
+		})
+	case '[':
+		n, wordy := 0, false
+		err := s.each(func([]byte) error {
+			err := s.value(&c)
+			n, wordy = n+1, wordy || c.Kind != cell.Number && c.Read().Class > cell.Numeric
+			return err
+		})
+		if node.lengths == nil {
+			node.lengths = lengths{}
+		}
+		node.lengths.add(n, place)
+		if node.lists++; wordy {
+			node.wordy++
+		}
+		return err
+	}
+	err := s.value(&c)
+	if c.Kind != cell.Null {
+		node.scalars++
+	}
+	return err
+}
+
+func (f *jsonTable) addColumns(node *jsonNode, name string) (err error) {
+	node.column = len(f.columns)
+	if odd := node.wordy + node.scalars; node.lists > node.wordy && isStray(odd, node.lists-node.wordy) {
+		f.named = true // for the message
+		if node.width, err = node.lengths.vector(f.source, name); err != nil {
+			return err
+		}
+	}
+	switch {
+	case node.width > 0:
+		f.columns = append(f.columns, listColumns(name, node.width, false)...)
+	case node.lists > node.scalars:
+		f.columns = append(f.columns, column{name: name, reason: ReasonNested})
+	case node.scalars > 0 || node.children == nil && node != &f.root:
+		f.columns = append(f.columns, column{name: name})
+	default:
+		node.column = -1
+	}
+	if node != &f.root {
+		name += "."
+	}
+	for _, child := range node.children {
+		if err := f.addColumns(child, name+child.name); err != nil {
+			return err
+		}
+	}
+	return checkColumns(int64(len(f.columns)))
+}
+
+// fill sets the cells of the next value.
+func (f *jsonTable) fill(s *jsonScanner, node *jsonNode, cells []cell.Cell) error {
+	switch next := s.peek(); {
+	case next == '{':
+		return s.each(func(key []byte) error {
+			child := node.byName[string(key)]
+			if child == nil {
+				return errChanged
+			}
+			return f.fill(s, child, cells)
+		})
+	case node.column < 0:
+		_, err := s.raw()
+		return err
+	case next == '[' && node.width > 0:
+		rest := cells[node.column:][:node.width]
+		return s.each(func([]byte) error {
+			if len(rest) == 0 {
+				return errChanged
+			}
+			c := &rest[0]
+			rest = rest[1:]
+			return s.value(c)
+		})
+	}
+	c := &cells[node.column]
+	err := s.value(c)
+	if err == nil && node.width > 1 && c.Read().Class != cell.Missing {
+		return fmt.Errorf("column %s has %s where the others have a list of %d numbers", quote(f.columns[node.column].list), quote(c.String()), node.width)
+	}
+	return err
+}
+
+// splicer writes each object as it was, on one line, with the added keys at its end.
+func (f *jsonTable) splicer(array bool) rewriter {
+	return func(ctx context.Context, out io.Writer, added *addition) error {
+		w := &jsonWriter{w: out, array: array}
+		var writeErr error
+		err := f.eachChunk(func(c *chunk, index, above int) error {
+			defer c.release()
+			if index >= len(f.counts) {
+				return errChanged
+			}
+			_, err := f.records(c, above, func(s *jsonScanner, _ int, _ bool) error {
+				raw, err := s.raw()
+				if err != nil {
+					return err
+				}
+				cells, err := added.next()
+				if writeErr = w.begin(); err != nil || writeErr != nil {
+					return errors.Join(err, writeErr)
+				}
+				b := w.buf
+				for rest := cell.UTF8(raw[:len(raw)-1]); len(rest) > 0; {
+					var line []byte
+					line, rest = nextLine(rest)
+					b = append(b, bytes.TrimSpace(line)...)
+				}
+				for k := range cells {
+					if b[len(b)-1] != '{' {
+						b = append(b, ',')
+					}
+					b = appendJSONValue(appendJSONKey(b, added.columns[k].name), &cells[k], &added.columns[k])
+				}
+				w.buf = append(b, '}')
+				return nil
+			})
+			if err != nil {
+				return err
+			}
+			return ctx.Err()
+		})
+		switch {
+		case writeErr != nil:
+			return writeErr
+		case err != nil:
+			return err
+		}
+		return w.close()
+	}
+}

@@ -1,0 +1,177 @@
+package table
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"reflect"
+	"slices"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress"
+	"github.com/parquet-go/parquet-go/encoding"
+
+	"github.com/kmeans/kmeans/internal/table/cell"
+)
+
+// outField is a named node that is written with the writer's own encoding and compression.
+type outField struct {
+	parquet.Node
+	name   string
+	fields []parquet.Field // in their order, which parquet.Group would not keep
+}
+
+func (f outField) Name() string                    { return f.name }
+func (f outField) Fields() []parquet.Field         { return f.fields }
+func (outField) Value(reflect.Value) reflect.Value { return reflect.Value{} }
+func (outField) Encoding() encoding.Encoding       { return nil }
+func (outField) Compression() compress.Codec       { return nil }
+
+func newOutField(name string, node parquet.Node) outField {
+	f := outField{Node: node, name: name}
+	for _, child := range node.Fields() {
+		f.fields = append(f.fields, newOutField(child.Name(), child))
+	}
+	return f
+}
+
+func parquetNode(as stored) parquet.Node {
+	switch as {
+	case storedInt:
+		return parquet.Optional(parquet.Int(64))
+	case storedSingle:
+		return parquet.Optional(parquet.Leaf(parquet.FloatType))
+	case storedFloat:
+		return parquet.Optional(parquet.Leaf(parquet.DoubleType))
+	case storedBool:
+		return parquet.Optional(parquet.Leaf(parquet.BooleanType))
+	}
+	return parquet.Optional(parquet.String())
+}
+
+// parquetValue returns a cell as a value of an optional leaf that is present at the level defined.
+func parquetValue(c *cell.Cell, col *column, repetition, defined, leaf int) parquet.Value {
+	var out parquet.Value
+	if col.stored == storedText {
+		if c.Kind != cell.Null {
+			out = parquet.ByteArrayValue(cell.UTF8(c.Append([]byte{})))
+		}
+	} else if kind, v := asStored(c, col.comma); kind != storedUnknown {
+		switch col.stored {
+		case storedInt:
+			out = parquet.Int64Value(wholeOf(c, v))
+		case storedSingle:
+			out = parquet.FloatValue(float32(v))
+		case storedBool:
+			out = parquet.BooleanValue(v != 0)
+		default:
+			out = parquet.DoubleValue(v)
+		}
+	}
+	if out.IsNull() {
+		defined--
+	}
+	return out.Level(repetition, defined, leaf)
+}
+
+// maxLeaves is the most columns that the Parquet library can number.
+const maxLeaves = parquet.MaxColumnIndex
+
+func newParquetWriter(w io.Writer, fields []parquet.Field, width int) *parquet.Writer {
+	const groupValues = 8 << 20 // a row group is held in memory until it is full
+	return parquet.NewWriter(w, parquet.NewSchema("table", outField{Node: parquet.Group{}, fields: fields}),
+		parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(int64(max(256, groupValues/width))),
+		parquet.PageBufferSize(max(4<<10, min(256<<10, (64<<20)/len(fields)))), parquet.DataPageVersion(1),
+		parquet.DefaultEncoding(&parquet.Plain))
+}
+
+func (o *outTable) writeParquet(out io.Writer) error {
+	if err := o.findTypes(); err != nil {
+		return err
+	}
+	var fields []parquet.Field
+	for lo := range o.fields {
+		c := &o.columns[lo]
+		node := parquetNode(c.stored)
+		if c.list != "" {
+			node = parquet.Optional(parquet.List(node))
+		}
+		fields = append(fields, newOutField(cmp.Or(c.list, c.name), node))
+	}
+	w := newParquetWriter(out, fields, len(o.columns))
+	rows := make([]parquet.Row, 1)
+	err := o.each(func(cells []cell.Cell) error {
+		row, leaf := rows[0][:0], 0
+		for lo, hi := range o.fields {
+			switch c := &o.columns[lo]; {
+			case c.list == "":
+				row = append(row, parquetValue(&cells[lo], c, 0, 1, leaf))
+			case filled(cells[lo:hi]) == 0:
+				row = append(row, parquet.NullValue().Level(0, 0, leaf))
+			default:
+				for j := lo; j < hi; j++ {
+					row = append(row, parquetValue(&cells[j], &o.columns[j], min(j-lo, 1), 3, leaf))
+				}
+			}
+			leaf++
+		}
+		rows[0] = row
+		_, err := w.WriteRows(rows)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return w.Close()
+}
+
+// copyRows writes Parquet from Parquet with its own schema, and the added columns after it.
+func (t *parquetTable) copyRows(ctx context.Context, out io.Writer, added *addition) error {
+	first := t.parts[0].file
+	fields, leaves := newOutField("", first.Root()).fields, len(first.Schema().Columns())
+	extra := slices.Concat(t.columns[len(t.columns)-len(t.parts[0].keys):], added.columns)
+	for _, c := range extra {
+		fields = append(fields, newOutField(c.name, parquetNode(c.stored)))
+	}
+	w := newParquetWriter(out, fields, len(t.columns))
+	for _, key := range []string{"pandas", "geo"} { // other metadata lists the columns, and would hide the new ones
+		if value, ok := first.Lookup(key); ok {
+			w.SetKeyValueMetadata(key, value)
+		}
+	}
+	batch := make([]parquet.Row, max(1, 1024/len(t.columns)))
+	err := t.groups(func(p *parquetPart, g parquet.RowGroup, _ int) error {
+		var cells []cell.Cell
+		for _, v := range p.values {
+			cells = append(cells, cell.Of(v))
+		}
+		return p.safely(func() error {
+			rows := g.Rows()
+			defer rows.Close()
+			for ctx.Err() == nil {
+				n, readErr := rows.ReadRows(batch)
+				for i := range batch[:n] {
+					more, err := added.next()
+					if err != nil {
+						return err
+					}
+					cells = append(cells[:len(p.values)], more...)
+					for k := range cells {
+						batch[i] = append(batch[i], parquetValue(&cells[k], &extra[k], 0, 1, leaves+k))
+					}
+				}
+				if _, err := w.WriteRows(batch[:n]); err != nil || errors.Is(readErr, io.EOF) {
+					return err
+				} else if readErr != nil {
+					return damaged("Parquet", readErr)
+				}
+			}
+			return ctx.Err()
+		})
+	})
+	if err != nil {
+		return err
+	}
+	return w.Close()
+}

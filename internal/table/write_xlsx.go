@@ -1,0 +1,136 @@
+package table
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode/utf16"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/kmeans/kmeans/internal/table/cell"
+)
+
+// sheetValue returns a cell for excelize, which never takes a string for a formula. A number with
+// more digits than the 15 that Excel keeps is text if it is a whole one, as IDs are.
+func sheetValue(c *cell.Cell, col *column) (any, error) {
+	if c.Kind == cell.Null || c.Kind == cell.Text && len(c.Text) == 0 {
+		return nil, nil
+	}
+	kind, v := asStored(c, col.comma)
+	switch {
+	case col.stored == storedText && c.Kind != cell.Number, kind == storedText, kind == storedUnknown:
+	case math.IsInf(v, 0), kind == storedInt && math.Abs(v) >= 1e15:
+	case kind == storedBool:
+		return v != 0, nil
+	case kind == storedSingle:
+		return strconv.ParseFloat(c.String(), 64)
+	default:
+		return v, nil
+	}
+	text := string(cell.UTF8(c.Append(nil)))
+	if len(text) > excelize.TotalCellChars && len(utf16.Encode([]rune(text))) > excelize.TotalCellChars {
+		return nil, fmt.Errorf("column %s has text past the %d characters of a workbook's cell: write .csv or .parquet", quote(col.name), excelize.TotalCellChars)
+	}
+	// XML cannot hold these characters, and excelize would replace them.
+	if !strings.ContainsFunc(text, isUnwritable) {
+		return text, nil
+	}
+	var b strings.Builder
+	for _, r := range text {
+		if isUnwritable(r) {
+			fmt.Fprintf(&b, "_x%04X_", r)
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String(), nil
+}
+
+func isUnwritable(r rune) bool {
+	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xfffe || r == 0xffff
+}
+
+func (o *outTable) writeXLSX(out io.Writer) error {
+	if err := o.findTypes(); err != nil {
+		return err
+	}
+	book := excelize.NewFile()
+	defer book.Close()
+	w, err := book.NewStreamWriter(book.GetSheetName(0))
+	if err != nil {
+		return err
+	}
+	values, number := make([]any, len(o.columns)), 0
+	write := func(cells []cell.Cell) (err error) {
+		for j := range cells {
+			col := &o.columns[j]
+			if number == 0 {
+				col = &column{name: col.name, stored: storedText}
+			}
+			if values[j], err = sheetValue(&cells[j], col); err != nil {
+				return err
+			}
+		}
+		number++
+		return w.SetRow("A"+strconv.Itoa(number), values)
+	}
+	if err := write(o.headings()); err != nil {
+		return err
+	}
+	if err := o.each(write); err != nil {
+		return err
+	}
+	if err := w.Flush(); err != nil {
+		return err
+	}
+	return book.Write(out)
+}
+
+// extend writes the whole workbook again, with the added columns to the right of the sheet's own.
+func (s *sheet) extend(ctx context.Context, out io.Writer, in *input, header int, rows []sheetRow, added *addition) error {
+	if err := checkSheet(0, s.edge+len(added.columns)); err != nil {
+		return err
+	}
+	book, err := excelize.OpenReader(io.NewSectionReader(in.at, 0, in.size))
+	if err != nil {
+		return damaged("workbook's", err)
+	}
+	defer book.Close()
+	ref := func(column, row int) string {
+		name, _ := excelize.CoordinatesToCellName(column+1, row) // both are within a sheet
+		return name
+	}
+	for k := 0; header > 0 && k < len(added.columns); k++ {
+		at := ref(s.edge+k, header)
+		if err := book.SetCellStr(s.name, at, added.columns[k].name); err != nil {
+			return err
+		}
+		if style, err := book.GetCellStyle(s.name, ref(s.right-1, header)); err == nil {
+			_ = book.SetCellStyle(s.name, at, at, style) // only for looks
+		}
+	}
+	for _, row := range rows {
+		cells, err := added.next()
+		for k := 0; k < len(cells) && err == nil; k++ {
+			var v any
+			if v, err = sheetValue(&cells[k], &added.columns[k]); err == nil && v != nil {
+				err = book.SetCellValue(s.name, ref(s.edge+k, row.number), v)
+			}
+		}
+		if err != nil {
+			return err
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	// Readers such as openpyxl trust the recorded extent, and would not see the new columns.
+	if err := book.SetSheetDimension(s.name, "A1:"+ref(s.edge+len(added.columns)-1, s.rows[len(s.rows)-1].number)); err != nil {
+		return err
+	}
+	return book.Write(out)
+}
