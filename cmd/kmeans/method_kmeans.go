@@ -14,9 +14,12 @@ import (
 	"github.com/kmeans/kmeans/internal/table"
 )
 
-// exactFrameValues is the size of the largest table for which each frame of the report gets its
-// true inertia. That takes a pass over the rows, so above it the page estimates the inertia.
-const exactFrameValues = 1 << 20
+// Each frame of the report gets its true inertia if the table has at most so many rows and values.
+// That takes a pass over the rows, so for a larger table the page estimates the inertia.
+const (
+	exactFrameRows   = 1 << 17
+	exactFrameValues = 1 << 20
+)
 
 var kmeansMethod = &method{
 	name:  "kmeans",
@@ -49,11 +52,14 @@ func (j *job) progress() func(kmeans.Progress) {
 	if j.recorder == nil && !j.app.showsProgress() {
 		return nil
 	}
+	if j.recorder != nil && j.options.Start != nil {
+		j.recorder.Add(report.Frame{Centers: j.options.Start, Objective: math.NaN()})
+	}
 	return func(p kmeans.Progress) {
 		j.app.busy(fmt.Sprintf("clustering %s, step %d", counted(j.table.N, "row"), p.Iteration), 0, 0)
 		if j.recorder != nil {
 			frame := report.Frame{Iteration: p.Iteration, Centers: p.Centers(), Objective: math.NaN()}
-			if j.table.N <= exactFrameValues/j.table.D {
+			if j.table.N <= min(exactFrameRows, exactFrameValues/j.table.D) {
 				frame.Objective = p.Inertia()
 			}
 			j.recorder.Add(frame)

@@ -275,6 +275,7 @@ func (b *tab) shapes() {
 	} {
 		b.visit(name, c.in, func() {
 			b.want(sections, c.sections)
+			b.want(`all('#plot .name').length > 0`, strconv.FormatBool(c.in.Name != nil))
 			b.eval(`select(k - 1)`)
 			b.want(`text('#cards .card:not(.dim) h3')`, fmt.Sprint("Cluster ", c.in.K-1))
 			if strings.Contains(c.sections, "player") {

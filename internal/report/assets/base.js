@@ -58,7 +58,7 @@ const headline = (v, digits) => Math.abs(v) >= 1e9 && !extreme(v)
 // showIn writes a value of a column to the decimals that its spread calls for. Many clusters lie closer.
 function showIn(column, v) {
   if (v == null || !(column.sd > 1e-5) || Math.abs(v) >= 1e15) return show(v, 4);
-  const decimals = clamp((k > 50 ? 3 : 2) - Math.floor(Math.log10(column.sd / 2)), 0, 7);
+  const decimals = clamp((k > 50 ? 3 : 2) - Math.floor(Math.log10(column.sd)), 0, 7);
   return formatted(v, {minimumFractionDigits: decimals, maximumFractionDigits: decimals});
 }
 const percent = share => share > 0 && share < 0.001 ? '<0.1%' : formatted(share, {style: 'percent', maximumFractionDigits: share < 0.1 ? 1 : 0});

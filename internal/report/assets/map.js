@@ -4,6 +4,7 @@
 const components = ['pc1', 'pc2'];
 const strip = 'strip';
 const maxBadges = 60;
+const maxNamed = 150; // marks in view up to which their names are written
 const maxZoom = 256;
 
 const map = {x: 0, y: 1, zoom: 1, focus: [0.5, 0.5], frame: null, trails: false, cursor: -1, drawn: [], cache: {}};
@@ -58,7 +59,7 @@ function layout(width, all) {
   const [xSpan, ySpan] = domains.map(([lo, hi]) => hi - lo), metric = viewMetric();
   const alike = map.y !== strip && xSpan < 3 * ySpan && ySpan < 1.5 * xSpan &&
     (components.includes(map.x) && components.includes(map.y) || metric && metric[0] === metric[2]);
-  const height = Math.round(map.y === strip ? 240 : clamp(width * (width < 520 ? 1 : 0.64), 260, 540)), bottom = height - 40;
+  const height = Math.round(map.y === strip ? clamp(width / 2, 220, 420) : clamp(width * (width < 520 ? 1 : 0.64), 260, 540)), bottom = height - 40;
   const left = map.y === strip ? 8 : 20 + labelRoom(scale(domains[1], bottom, 4), 60), sizes = [width - 4 - left, bottom - 4];
   if (alike) {
     const unit = Math.max(xSpan / sizes[0], ySpan / sizes[1]);
@@ -94,7 +95,7 @@ function drawMap() {
     drawRows(width, height),
     svg('svg', {class: 'over', viewBox: `0 0 ${width} ${height}`, 'aria-hidden': true},
       within(svg('path', {class: 'border', d: borders, 'stroke-width': crowded ? 0.4 : 0.9, opacity: crowded ? 0.45 : 0.8}),
-        drawTrails(pixel), drawCenters(sites, pixel, box)),
+        drawNames(sites.filter(Boolean).map(pixel), box), drawTrails(pixel), drawCenters(sites, pixel, box)),
       svg('rect', {...box, fill: 'none', stroke: 'var(--line)'}),
       svg('circle', {id: 'cursor', class: 'ring', r: 7, visibility: 'hidden'})));
   map.cursor = -1;
@@ -131,6 +132,20 @@ function drawRows(width, height) {
     }
   }
   return canvas;
+}
+
+// drawNames writes a name beside each mark that has room for it.
+function drawNames(centers, box) {
+  if (map.drawn.length > maxNamed) return null;
+  const taken = [...centers.map(([x, y]) => [x - 11, x + 11, y, 11]), ...map.drawn.map(({px, py}) => [px - 4, px + 4, py, 4])];
+  const free = (from, to, y) => from > box.x && to < box.x + box.width && taken.every(t => to < t[0] || from > t[1] || Math.abs(y - t[2]) > t[3] + 5);
+  return map.drawn.filter(mark => points[mark.i].name && !dimmed(mark.cluster)).map(({i, px, py}) => {
+    const name = shorten(points[i].name, 20), width = 6.2 * name.length;
+    const from = [px + 7, px - 7 - width].find(x => free(x, x + width, py));
+    if (from === undefined) return null;
+    taken.push([from, from + width, py, 7]);
+    return svg('text', {class: 'name', x: from > px ? from : from + width, y: py + 4, 'text-anchor': from > px ? 'start' : 'end'}, name);
+  });
 }
 
 const dots = (places, r) => places.map(([x, y]) => `M${(x - r).toFixed(1)} ${y.toFixed(1)}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`).join('');
@@ -252,7 +267,7 @@ function setUpMap() {
   else if (!data.axes.length && /^lat(itude)?$/i.test(columns[0].name)) [map.x, map.y] = [1, 0]; // north is up
   else [map.x, map.y] = choices;
   for (const axis of ['x', 'y']) {
-    const menu = put($(axis), choices.map(choice => html('option', {value: choice}, axisTitle(choice))));
+    const menu = put($(axis), choices.map(choice => html('option', {value: choice}, columns[choice]?.name ?? `Component ${components.indexOf(choice) + 1}`)));
     menu.value = map[axis];
     menu.parentNode.hidden = choices.length === 1 || !columns.length;
     menu.onchange = () => {
