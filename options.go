@@ -34,7 +34,8 @@ type Options struct {
 	Restarts int
 	Prune    Prune
 
-	// MaxIter caps the iterations from one start. The default is 1,000.
+	// MaxIter caps the iterations from one start. The default is 1,000. A start that reaches it
+	// is not searched from, unless an Effort is named.
 	MaxIter int
 	// Tol stops the iterations once the squared moves of the centers add up to no more than Tol
 	// times the mean variance of the columns, as in scikit-learn. The default is 0: until no label changes.
@@ -46,8 +47,8 @@ type Options struct {
 	Algorithm Algorithm
 	Threads   int
 
-	// Progress is called after each iteration on all the rows, and after each gain of the search,
-	// on the goroutine that called Fit.
+	// Progress is called after each iteration on all the rows, on the goroutine that called Fit.
+	// Restarts and the search call it after each gain, and on large data they see only a sample.
 	Progress func(Progress)
 }
 

@@ -22,8 +22,8 @@ type Layout struct {
 	Size       int // words in a block
 }
 
-// maxWhole is the most that whole weights may add up to, for each row.
-const maxWhole = 1 << 8
+// maxWhole is the most that whole weights may add up to. More would leave a part too few bits.
+const maxWhole = 1 << 36
 
 // NewLayout returns the layout for rows of m, whose values lie within span.
 func NewLayout(m *rows.Matrix, span simd.Span) *Layout {
@@ -34,7 +34,7 @@ func NewLayout(m *rows.Matrix, span simd.Span) *Layout {
 			terms += w
 			l.whole = l.whole && w == math.Trunc(w)
 		}
-		l.whole = l.whole && terms <= maxWhole*float64(m.N)
+		l.whole = l.whole && terms <= maxWhole
 	}
 	if !l.whole {
 		// A product is two terms: its rounded value and the error of that.

@@ -66,6 +66,17 @@ func (m *Matrix) Weight(i int) float64 {
 	return m.Weights[i]
 }
 
+// TotalWeight is the sum of the weights, added in order.
+func (m *Matrix) TotalWeight() (total float64) {
+	if m.Weights == nil {
+		return float64(m.N)
+	}
+	for _, w := range m.Weights {
+		total += w
+	}
+	return total
+}
+
 // Row returns row i as float64: the caller's own memory, which must not be changed, or else buf,
 // which needs room for D values.
 func (m *Matrix) Row(i int, buf []float64) []float64 {

@@ -1,7 +1,12 @@
 // Package search looks for a clustering of low inertia: restarts, pruning and local search.
+//
+// Its budgets count rows and iterations, and its decisions rest on reference distances, so one
+// seed gives one result on any machine.
 package search
 
 import (
+	"cmp"
+	"sync/atomic"
 	"time"
 
 	"github.com/kmeans/kmeans/internal/assign"
@@ -10,29 +15,122 @@ import (
 	"github.com/kmeans/kmeans/internal/seed"
 )
 
+// Large data is searched on a summary of this many rows for each center, and no fewer than leastSummary.
+const (
+	rowsPerCenter = 256
+	leastSummary  = 1 << 15
+)
+
+// The random streams of a seed. Those from 0 up are the restarts'.
+const (
+	summaryStream = -1 - iota
+	searchStream
+	breedStream // and all below
+)
+
+// task is one fit.
+type task struct {
+	Options
+	k         int
+	pool      *pool.Pool
+	space     *assign.Space // that is searched
+	distances atomic.Int64  // of the runs that have ended
+	seeding   time.Duration
+}
+
 // Fit clusters a space.
 func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
-	start, began := o.Start, time.Now()
-	if start == nil {
-		start = seed.Start(space, p, k, o.Init, seed.Stream(o.Seed, 0))
+	t := &task{Options: o, k: k, pool: p, space: space}
+	searching := t.searches()
+	if searching {
+		t.summarize()
 	}
-	seeding := time.Since(began)
-	run := lloyd.New(space, p, start, o.Options)
-	if err := run.Descend(func() bool {
-		if o.Progress != nil {
-			o.Progress(run)
-		}
-		return true
-	}); err != nil {
+	run, err := t.restart(t.space == space)
+	if err != nil {
 		return nil, err
 	}
 	iterations := run.Iterations
-	if o.Start == nil {
+	// Whoever caps the iterations wants no more of them, and fewer clusters than k have no error left.
+	if searching && run.K == k && (run.Stop != lloyd.MaxIter || o.Effort != EffortAuto) {
+		if run, err = t.improve(run); err != nil {
+			return nil, err
+		}
+	}
+	if t.space != space {
+		t.end(run)
+		run = lloyd.New(space, p, seed.Fill(run.Centers, k, space.D), o.Options)
+		if err := run.Descend(t.reporter(run)); err != nil {
+			return nil, err
+		}
+		iterations = run.Iterations
+	}
+	if o.Start == nil || o.Renumber {
 		if err := Renumber(run); err != nil {
 			return nil, err
 		}
 	}
 	res, err := Summarize(run)
-	res.Seeding, res.Iterations = seeding, iterations
+	res.Seeding, res.Iterations, res.Distances = t.seeding, iterations, res.Distances+t.distances.Load()
 	return res, err
+}
+
+// searches reports whether the best start is to be improved.
+func (t *task) searches() bool {
+	if t.Effort == EffortAuto {
+		return t.k > 1 && t.Start == nil && t.Init != seed.Furthest
+	}
+	return t.k > 1 && t.Effort != Quick
+}
+
+// summarize replaces a large space with a summary, drawn with the help of a rough clustering.
+func (t *task) summarize() {
+	size := max(leastSummary, rowsPerCenter*t.k)
+	if t.Effort == Thorough {
+		size *= 2
+	}
+	if t.space.N <= 2*size {
+		return
+	}
+	began, rng, rough := time.Now(), seed.Stream(t.Seed, summaryStream), t.Start
+	if t.Init == seed.Furthest { // it is defined on all the rows
+		rough = seed.Start(t.space, t.pool, t.k, t.Init, rng)
+		t.Start = rough
+	} else if rough == nil {
+		rough = seed.Start(t.space, t.pool, min(t.k, rowsPerCenter), seed.PlusPlus, rng)
+	}
+	t.space = seed.Summary(t.space, t.pool, rough, size, rng)
+	t.seeding += time.Since(began)
+}
+
+// reporter returns what Descend needs to report each iteration of a run.
+func (t *task) reporter(run *lloyd.Run) func() bool {
+	return func() bool {
+		t.report(run)
+		return true
+	}
+}
+
+func (t *task) report(run *lloyd.Run) {
+	if t.Progress != nil {
+		t.Progress(run)
+	}
+}
+
+// end counts the work of a run that is of no more use.
+func (t *task) end(run *lloyd.Run) { t.distances.Add(run.Distances()) }
+
+// sideBySideValues is the size up to which runs go side by side, since an iteration is too short to share.
+const sideBySideValues = 1 << 19
+
+// each calls do n times: side by side with one thread each on a small space, or else in turn.
+func (t *task) each(n int, do func(p *pool.Pool, i int) error) error {
+	errs := make([]error, n)
+	if n > 1 && t.space.N <= sideBySideValues/t.space.D {
+		t.pool.Each(n, func(_, i int) { errs[i] = do(t.pool.Serial(), i) })
+	} else {
+		for i := 0; i < n && t.pool.Err() == nil; i++ {
+			errs[i] = do(t.pool, i)
+		}
+	}
+	return cmp.Or(append(errs, t.pool.Err())...)
 }

@@ -10,6 +10,7 @@ import (
 type Options struct {
 	lloyd.Options
 	Start    []float64 // nil to make one
+	Renumber bool      // although there is a Start
 	Init     seed.Init
 	Seed     uint64
 	Effort   Effort

@@ -48,58 +48,31 @@ func Stream(seed uint64, n int) *rand.Rand {
 // would cost more than the iterations that follow, and gain next to nothing.
 const (
 	rowsPerCenter = 24
-	leastSample   = 8192
+	leastSample   = 4096
 )
 
 // Start returns k centers. Where it runs out of distinct rows it repeats a center, and leaves the
 // rest to the repair of empty clusters. The result means nothing once the pool is canceled.
 func Start(space *assign.Space, p *pool.Pool, k int, init Init, rng *rand.Rand) []float64 {
-	if init != Furthest {
-		space = Sample(space, max(leastSample, rowsPerCenter*k), rng)
+	switch size := max(leastSample, rowsPerCenter*k); init {
+	case PlusPlus, Parallel:
+		space = Summary(space, p, nil, size, rng)
+	case Random, Refine, Perturb:
+		space = Sample(space, size, rng)
 	}
 	centers := [...]func(*assign.Space, *pool.Pool, int, *rand.Rand) []float64{
 		PlusPlus: plusPlus, Random: random, Furthest: furthest, Refine: refine, Perturb: perturb, Parallel: parallel,
 	}[init](space, p, k, rng)
-	centers = append(centers, make([]float64, max(0, space.D-len(centers)))...)
-	for len(centers) < k*space.D {
-		centers = append(centers, centers[:space.D]...)
-	}
-	return centers
+	return Fill(centers, k, space.D)
 }
 
-// Sample returns the space itself if it has at most size rows. Otherwise it cuts the rows into
-// size stretches of equal weight and draws one from each. A row drawn twice weighs 2.
-func Sample(space *assign.Space, size int, rng *rand.Rand) *assign.Space {
-	if space.N <= size {
-		return space
+// Fill repeats the first center until there are k.
+func Fill(centers []float64, k, d int) []float64 {
+	centers = append(centers, make([]float64, max(0, d-len(centers)))...)
+	for len(centers) < k*d {
+		centers = append(centers, centers[:d]...)
 	}
-	list := make([]int32, 0, size)
-	if space.Weights == nil {
-		for s := range int64(size) {
-			lo, hi := s*int64(space.N)/int64(size), (s+1)*int64(space.N)/int64(size)
-			list = append(list, int32(lo+rng.Int64N(hi-lo)))
-		}
-		return space.Part(space.Pick(list))
-	}
-	var total, passed float64
-	for _, w := range space.Weights {
-		total += w
-	}
-	var counts []float64
-	drawn, next := 0, rng.Float64()/float64(size)
-	for i, w := range space.Weights {
-		passed += w
-		before := drawn
-		for ; drawn < size && next < passed/total; drawn++ {
-			next = (float64(drawn+1) + rng.Float64()) / float64(size)
-		}
-		if drawn > before {
-			list, counts = append(list, int32(i)), append(counts, float64(drawn-before))
-		}
-	}
-	m := space.Pick(list)
-	m.Weights = counts
-	return space.Part(m)
+	return centers
 }
 
 // appendRow adds row i to a list of centers.
