@@ -34,6 +34,9 @@ type Options struct {
 	Restarts int
 	Prune    Prune
 
+	// Criterion is how Choose compares numbers of clusters. Calls that are told k refuse one.
+	Criterion Criterion
+
 	// MaxIter caps the iterations from one start. The default is 1,000. A start that reaches it
 	// is not searched from, unless an Effort is named.
 	MaxIter int
@@ -128,6 +131,8 @@ func (o *Options) check() error {
 		}
 	}
 	switch {
+	case o.Criterion != CriterionAuto:
+		return bridge.BadOptions("k is given, so criterion %s has nothing to choose", o.Criterion)
 	case o.MaxIter < 0:
 		return bridge.BadOptions("the cap on iterations is %d, want at least 1", o.MaxIter)
 	case o.Restarts < 0:

@@ -21,6 +21,12 @@ type Result struct {
 	Stop       Stop
 	Warnings   []string
 	Stats      Stats
+
+	// Scores has each k that Choose tried, in rising order, and Reason says in a sentence why one won.
+	Scores []Score
+	Reason string
+	// Tree has the splits of Bisect. The root comes first, and children follow in the order of the splits.
+	Tree []Node
 }
 
 // Stats describes the work that a result took. Unlike the result, it depends on the machine.

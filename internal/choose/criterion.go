@@ -1,0 +1,30 @@
+// Package choose finds the number of clusters, and holds the methods that grow a clustering by
+// splits: bisecting, LBG and ISODATA. One seed gives one result on any machine.
+package choose
+
+import "github.com/kmeans/kmeans/internal/enum"
+
+// Criterion is a way to compare clusterings with different numbers of clusters.
+type Criterion int
+
+// The criteria.
+const (
+	Auto Criterion = iota
+	BIC
+	AIC
+	MDL
+	CH
+	Silhouette
+	CCC
+)
+
+var criteria = enum.Words[Criterion]{What: "criterion", Names: []string{"auto", "bic", "aic", "mdl", "ch", "silhouette", "ccc"}}
+
+// String returns the word of the command's flag.
+func (c Criterion) String() string { return criteria.String(c) }
+
+// MarshalText implements encoding.TextMarshaler.
+func (c Criterion) MarshalText() ([]byte, error) { return criteria.Marshal(c) }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (c *Criterion) UnmarshalText(text []byte) error { return criteria.Unmarshal(c, text) }
