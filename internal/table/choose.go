@@ -83,6 +83,18 @@ func (r *reader) contentReason(j int, t *tally) Reason {
 // minCounter is the fewest rows in which 1, 2, 3 … is taken for row numbers whatever its name.
 const minCounter = 10
 
+var measureWords = strings.Fields(`age year month week day hour minute second time depth height length width weight size
+	distance dose temperature price score level count quantity amount x y z`)
+
+// isCalendarDay reports a number such as 20240131.
+func isCalendarDay(v float64) bool {
+	if v < 19000101 || v > 21001231 || v != math.Trunc(v) {
+		return false
+	}
+	month, day := int(v)/100%100, int(v)%100
+	return month >= 1 && month <= 12 && day >= 1 && day <= 31
+}
+
 // valueReason says whether a column of numbers is an ID or a date. Being sorted or distinct is never
 // enough: it takes a telling name, leading zeros, or counting the rows from 0 or 1.
 func (r *reader) valueReason(j int, p *pass) Reason {
@@ -96,6 +108,9 @@ func (r *reader) valueReason(j int, p *pass) Reason {
 	words := nameWords(r.src.columns[j].name)
 	dated := slices.ContainsFunc(words, func(w string) bool { return w == "date" || w == "datetime" || w == "timestamp" }) &&
 		!slices.Contains(words, "to")
+	// These may well count from 0 or 1 and still be measured. R's row numbers are named X.
+	measured := r.src.named && !maybe && r.src.columns[j].name != "X" && slices.ContainsFunc(words, func(w string) bool { return slices.Contains(measureWords, strings.TrimSuffix(w, "s")) })
+	calendar := t.numbers >= 5
 	steps, last := 0, math.NaN()
 	for i := range p.rows {
 		v := at(i)
@@ -103,15 +118,16 @@ func (r *reader) valueReason(j int, p *pass) Reason {
 			continue
 		}
 		dated = dated && v >= 10000 // a spreadsheet's day, 20240131, or seconds since 1970
+		calendar = calendar && isCalendarDay(v)
 		if v == last+1 {
 			steps++
 		}
-		if last = v; !dated && (v != math.Trunc(v) || !sure && !maybe && v != float64(i) && v != float64(i+1)) {
+		if last = v; !dated && !calendar && (v != math.Trunc(v) || !sure && !maybe && (measured || v != float64(i) && v != float64(i+1))) {
 			return ""
 		}
 	}
 	switch {
-	case dated:
+	case dated, calendar && !sure:
 		return ReasonDate
 	case sure:
 		return ReasonID
@@ -178,8 +194,13 @@ func (r *reader) choose(p *pass) (chosen []int, reasons []Reason, err error) {
 		return nil, nil, fmt.Errorf("the model has %s, but the file has %s, and no names to match: choose with --columns",
 			count(len(model), "column"), count(len(chosen), "numeric column"))
 	case len(chosen) == 0:
-		return nil, nil, fmt.Errorf("nothing to cluster: no column holds measurements: %s; --columns chooses columns, and --delimiter the separator",
-			r.describe(reasons, true))
+		hint := ""
+		if s.dialect != nil {
+			hint = "; --columns chooses columns, and --delimiter the separator"
+		} else if slices.ContainsFunc(reasons, func(why Reason) bool { return why != ReasonEmpty && why != ReasonNested && why != ReasonRagged }) {
+			hint = "; --columns chooses columns"
+		}
+		return nil, nil, fmt.Errorf("nothing to cluster: no column holds measurements: %s%s", r.describe(reasons, true), hint)
 	}
 	return chosen, reasons, nil
 }

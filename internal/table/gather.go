@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -12,12 +13,13 @@ import (
 // dropRows finds the rows that lack a value. A missing weight cannot be filled, so it always counts.
 func (r *reader) dropRows(t *Table, p *pass, used []int) error {
 	s, mode := r.src, r.opts.missing()
-	rows := p.rows
-	if p.skip != 0 {
-		rows--
-	}
+	rows, skip := p.rows-len(p.skip), p.skip
 	gappy := slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.tallies[j].missing == p.rows-rows })
-	for i := 0; i < rows && len(gappy) > 0; i++ {
+	for i := 0; i < p.rows && len(gappy)+len(skip) > 0; i++ {
+		if len(skip) > 0 && skip[0].row == i {
+			t.Dropped, skip = append(t.Dropped, Drop{Row: i}), skip[1:]
+			continue
+		}
 		gaps := 0
 		for _, j := range gappy {
 			if !math.IsNaN(p.values.at(i*p.width + p.slots[j])) {
@@ -33,28 +35,30 @@ func (r *reader) dropRows(t *Table, p *pass, used []int) error {
 		}
 		t.Unfilled += gaps
 	}
-	if len(t.Dropped) > 0 {
+	if dropped := len(t.Dropped) - len(p.skip); dropped > 0 {
 		slices.SortStableFunc(gappy, func(a, b int) int { return p.tallies[b].missing - p.tallies[a].missing })
 		var items []string
+		seen := map[string]bool{}
 		for _, j := range gappy {
-			if mode == MissingDrop || j == r.weights {
-				items = append(items, fmt.Sprintf("%s (%d)", brief(s.columns[j].name), p.tallies[j].missing-(p.rows-rows)))
+			if name := cmp.Or(s.columns[j].list, s.columns[j].name); !seen[name] && (mode == MissingDrop || j == r.weights) {
+				items, seen[name] = append(items, fmt.Sprintf("%s (%d)", brief(name), p.tallies[j].missing-len(p.skip))), true
 			}
 		}
-		if len(t.Dropped) == rows {
+		if dropped == rows {
 			return fmt.Errorf("nothing to cluster: every row has a missing value, in %s: use --missing mean, or --exclude such columns", list(items))
 		}
 		hint := "; --missing mean keeps them"
 		if mode == MissingMean {
 			hint = ""
 		}
-		s.noticef("left out %d of %s for missing values in %s%s", len(t.Dropped), count(rows, "row"), list(items), hint)
+		s.noticef("left out %d of %s for missing values in %s%s", dropped, count(rows, "row"), list(items), hint)
 	}
-	if p.skip != 0 {
-		t.Dropped = append(t.Dropped, Drop{Row: rows})
-		s.noticef("left out %s, which holds totals", s.place(p.skip))
-	} else if p.total != 0 {
-		s.noticef("%s is labeled as a total, but is not the sum of the rows above, so it is clustered with them", s.place(p.total))
+	if len(p.skip) > 0 {
+		var places []string
+		for _, row := range p.skip {
+			places = append(places, s.place(row.place))
+		}
+		s.noticef("left out the totals or averages on %s", list(places))
 	}
 	t.N = p.rows - len(t.Dropped)
 	return nil

@@ -184,8 +184,11 @@ func (f *jsonTable) survey(ctx context.Context) error {
 			return err
 		}
 		f.columns, f.root.width, f.named = make([]column, width), width, f.header
-		for j := 0; f.header && j < width; j++ {
-			f.columns[j].heading = names[j]
+		if f.header {
+			f.rows--
+			for j := range names {
+				f.columns[j].heading = names[j]
+			}
 		}
 		return nil
 	}
@@ -254,7 +257,11 @@ func (f *jsonTable) addColumns(node *jsonNode, name string) (err error) {
 	case node.width > 0:
 		f.columns = append(f.columns, listColumns(name, node.width, false)...)
 	case node.lists > node.scalars:
-		f.columns = append(f.columns, column{name: name, reason: ReasonNested})
+		why := ReasonNested
+		if node.wordy == 0 && node.scalars == 0 {
+			why = node.lengths.reason()
+		}
+		f.columns = append(f.columns, column{name: name, reason: why})
 	case node.scalars > 0 || node.children == nil && node != &f.root:
 		f.columns = append(f.columns, column{name: name})
 	default:

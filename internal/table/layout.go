@@ -22,18 +22,23 @@ type record struct {
 type layout struct {
 	columns []column
 	named   bool
-	header  int // the index of its record, or -1
-	first   int // the index of the first record of data
-	least   int // the fewest cells that a row may have: the rest come from trailing separators
-	numbers int // how many columns are mostly numbers
+	header  int    // the index of its record, or -1
+	first   int    // the index of the first record of data
+	least   int    // the fewest cells that a row may have: the rest come from trailing separators
+	numeric []bool // by column: mostly numbers
+	numbers int    // how many are
 	notices []string
 }
 
 // isNote reports a row that is one word or phrase at the left, as a footnote is, in a table whose
-// rows have more than that.
-func (l *layout) isNote(cells []cell.Cell) bool {
+// rows have more than that. Unless it is sure, it may as well be a name whose values are missing.
+func (l *layout) isNote(cells []cell.Cell) (note, sure bool) {
 	n := filled(cells)
-	return l.least > 1 && l.numbers > 0 && n > 0 && n < l.least && nonEmpty(cells) == 1 && cells[n-1].Read().Class == cell.Words
+	if l.numbers == 0 || n == 0 || n >= l.least || nonEmpty(cells) > 1 || cells[n-1].Read().Class != cell.Words {
+		return false, false
+	}
+	text := cells[n-1].String()
+	return true, n <= len(l.numeric) && l.numeric[n-1] || strings.Contains(text, ": ") || text[0] == '*'
 }
 
 // usualWidth is the most common number of cells. Titles come first, so the later records count more.
@@ -284,6 +289,11 @@ func (l *layout) find(records []record, header, unit string, spaced bool) {
 		if l.first < data && g.numerics > 0 && isUnits(records[l.first].cells) {
 			l.noticef("skipped %s %d, which holds units", unit, records[l.first].place)
 			l.first++
+		} else if l.first < data && g.numerics > 1 && data < len(records)-1 {
+			if _, words, _ := g.tally(records[l.first].cells); words == g.numerics {
+				l.noticef("skipped %s %d, a second line of names", unit, records[l.first].place)
+				l.first++
+			}
 		}
 	}
 	if i := slices.IndexFunc(above, func(r record) bool { return !startsComment(r.cells) }); i >= 0 {
@@ -294,7 +304,7 @@ func (l *layout) find(records []record, header, unit string, spaced bool) {
 }
 
 func (l *layout) setColumns(g *grid, names []cell.Cell) {
-	l.columns, l.least, l.numbers = make([]column, g.width), g.used, g.numerics
+	l.columns, l.least, l.numeric, l.numbers = make([]column, g.width), g.used, g.numeric, g.numerics
 	switch {
 	case names == nil:
 		return

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress"
 
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
@@ -47,12 +48,23 @@ func (p *parquetPart) safely(work func() error) (err error) {
 	return work()
 }
 
+// snappyCodec also reads no bytes at all, which some writers leave for a page of nulls.
+type snappyCodec struct{ compress.Codec }
+
+func (c snappyCodec) Decode(dst, src []byte) ([]byte, error) {
+	if len(src) == 0 {
+		return dst[:0], nil
+	}
+	return c.Codec.Decode(dst, src)
+}
+
 func (p *parquetPart) open() (err error) {
 	var end [4]byte
 	if _, err := p.in.at.ReadAt(end[:], max(0, p.in.size-4)); err != nil || p.in.size < 12 || string(end[:3]) != "PAR" {
 		return errors.New("the file does not end as Parquet does, so it is truncated or is not Parquet")
 	}
-	if p.file, err = parquet.OpenFile(p.in.at, p.in.size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)); err != nil {
+	if p.file, err = parquet.OpenFile(p.in.at, p.in.size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true),
+		parquet.FileCompressionCodecs(snappyCodec{&parquet.Snappy})); err != nil {
 		return damaged("Parquet", err)
 	}
 	meta, rows := p.file.Metadata(), int64(0)
@@ -156,17 +168,22 @@ func (t *parquetTable) setColumns(ctx context.Context) error {
 			c.stored = max(c.stored, t.parts[i].fields[k].stored)
 		}
 		c.single = !slices.ContainsFunc(t.parts, func(p parquetPart) bool { return p.fields[k].stored != storedSingle })
+		why := ReasonNested
 		if f.shape != scalarShape && f.isNumber() {
-			var err error
-			if width, err = t.vectorWidth(ctx, k); err != nil {
+			found, err := t.listLengths(ctx, k)
+			if err == nil {
+				width, err = found.vector(t.source, f.name)
+			}
+			if err != nil {
 				return err
 			}
+			why = found.reason()
 		}
 		switch t.widths = append(t.widths, width); {
 		case width > 0:
 			t.columns = append(t.columns, listColumns(f.name, width, c.single)...)
 		case f.shape != scalarShape:
-			t.columns = append(t.columns, column{name: f.name, reason: ReasonNested, stored: storedText})
+			t.columns = append(t.columns, column{name: f.name, reason: why, stored: storedText})
 		default:
 			if c.stored == storedText && !f.date && numbers {
 				c.reason = ReasonText
@@ -184,8 +201,7 @@ func (t *parquetTable) setColumns(ctx context.Context) error {
 	return nil
 }
 
-// vectorWidth reads a field of lists for their one length.
-func (t *parquetTable) vectorWidth(ctx context.Context, field int) (int, error) {
+func (t *parquetTable) listLengths(ctx context.Context, field int) (lengths, error) {
 	found := lengths{}
 	err := t.groups(func(p *parquetPart, g parquet.RowGroup, above int) error {
 		return p.safely(func() error {
@@ -201,10 +217,7 @@ func (t *parquetTable) vectorWidth(ctx context.Context, field int) (int, error) 
 			return nil
 		})
 	})
-	if err != nil {
-		return 0, err
-	}
-	return found.vector(t.source, t.parts[0].fields[field].name)
+	return found, err
 }
 
 func (t *parquetTable) readGroup(p *parquetPart, g parquet.RowGroup, above int, take rowFunc) error {

@@ -36,6 +36,7 @@ type parquetField struct {
 	present       int             // the definition level from which a list has an element
 	stored        stored
 	date          bool
+	entry         bool // part of a map, or of a list of structs
 	convert       converter
 }
 
@@ -43,7 +44,7 @@ type parquetField struct {
 type converter func(c *cell.Cell, v parquet.Value, buf []byte) []byte
 
 func (f *parquetField) isNumber() bool {
-	return f.stored <= storedFloat && f.leaf.MaxRepetitionLevel() <= 1
+	return f.stored <= storedFloat && !f.entry && f.leaf.MaxRepetitionLevel() <= 1
 }
 
 func parquetFields(group *parquet.Column, prefix string) (fields []parquetField) {
@@ -64,7 +65,7 @@ func parquetFields(group *parquet.Column, prefix string) (fields []parquetField)
 		}
 		for i := range inner {
 			if c.Repeated() {
-				inner[i].shape, inner[i].present = listShape, c.MaxDefinitionLevel()
+				inner[i].shape, inner[i].present, inner[i].entry = listShape, c.MaxDefinitionLevel(), len(inner) > 1
 			}
 		}
 		if !c.Repeated() && slices.EqualFunc(inner, []string{".type", ".size", ".indices", ".values"}, func(f parquetField, end string) bool {

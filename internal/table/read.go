@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"runtime"
 	"slices"
 
@@ -153,14 +152,19 @@ func (r *reader) plan(tallies []tally, early bool) (p plan, changed bool) {
 
 // settle scans the rows until the plan agrees with all of them. Each repeat only adds to the plan.
 func (r *reader) settle(ctx context.Context, p plan) (*pass, error) {
+	doubt := ""
 	for {
 		got, err := r.scan(ctx, p)
 		if err != nil {
 			return nil, err
 		}
-		if p.skip == 0 && got.total != 0 && got.endsWithSums() {
-			p.skip = got.total
+		if r.src.trim != nil && r.src.trim() {
 			continue
+		}
+		if p.skip == nil {
+			if p.skip, doubt = r.summaries(got); p.skip != nil {
+				continue
+			}
 		}
 		next, again := r.plan(got.tallies, false)
 		again = again && p.careful || next.careful && !p.careful
@@ -168,27 +172,14 @@ func (r *reader) settle(ctx context.Context, p plan) (*pass, error) {
 			again = again || slot >= 0 && p.slots[j] < 0
 		}
 		if !again {
+			if doubt != "" {
+				r.src.notices = append(r.src.notices, doubt)
+			}
 			return got, nil
 		}
 		next.texts, next.skip, next.careful = p.texts, p.skip, next.careful || p.careful
 		p = next
 	}
-}
-
-// endsWithSums reports whether some value in the last row is the sum of those above it.
-func (p *pass) endsWithSums() bool {
-	for j := range p.width {
-		sum := 0.0
-		for i := range p.rows - 1 {
-			if v := p.values.at(i*p.width + j); !math.IsNaN(v) {
-				sum += v
-			}
-		}
-		if last := p.values.at((p.rows-1)*p.width + j); sum != 0 && math.Abs(last-sum) <= 0.005*math.Abs(sum) {
-			return true
-		}
-	}
-	return false
 }
 
 func (r *reader) takeRows(ctx context.Context, t *Table) error {

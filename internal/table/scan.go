@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -17,9 +18,9 @@ type plan struct {
 	slots   []int // for each column, its place in a stored row, or -1
 	width   int
 	single  bool
-	careful bool  // commas are about, so "1.234" has to be looked at
-	texts   []int // the columns kept as text
-	skip    int   // the place of a row of totals, which is not counted, or 0
+	careful bool         // commas are about, so "1.234" has to be looked at
+	texts   []int        // the columns kept as text
+	skip    []summaryRow // rows of totals, which count as empty
 }
 
 // tally is what a column holds.
@@ -108,16 +109,23 @@ type pass struct {
 	values  values // rows × width, NaN where a cell is not a number
 	tallies []tally
 	cells   [][]string // for each of texts
-	total   int        // the place of the last row, if only it is labeled as a total
+	ending
+}
+
+// ending is what the search for totals needs to know about some rows.
+type ending struct {
+	labeled    []summaryRow
+	lastPlace  int
+	lastHasGap bool // the last row has an empty cell, where a label would be
 }
 
 // task is one block on its way through a worker.
 type task struct {
 	block
-	at, rows     int // its first row in the matrix, and how many it turned out to have
-	cells        [][]string
-	totals, last int // its rows labeled as totals, and the place of its last row if that is one
-	err          error
+	at, rows int // its first row in the matrix, and how many it turned out to have
+	cells    [][]string
+	ending
+	err error
 }
 
 // scanner reads blocks side by side, straight into one matrix. A block gets room for the most rows
@@ -182,7 +190,6 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 	close(queue)
 	workers.Wait()
 	p := &pass{plan: s.plan, tallies: make([]tally, len(s.slots)), cells: make([][]string, len(s.texts))}
-	totals := 0
 	for _, t := range tasks {
 		if t.err != nil {
 			return nil, t.err // the first in the file, whichever worker came first
@@ -193,15 +200,16 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 		for k := range t.cells {
 			p.cells[k] = append(p.cells[k], t.cells[k]...)
 		}
-		if p.rows, totals = p.rows+t.rows, totals+t.totals; t.rows > 0 {
-			p.total = t.last
+		for _, row := range t.labeled {
+			row.row += p.rows
+			p.labeled = append(p.labeled, row)
+		}
+		if p.rows += t.rows; t.rows > 0 {
+			p.lastPlace, p.lastHasGap = t.lastPlace, t.lastHasGap
 		}
 	}
 	if err != nil {
 		return nil, err
-	}
-	if totals != 1 {
-		p.total = 0
 	}
 	p.values = valuesOf(s.matrix[:p.rows*s.width])
 	for j := range p.tallies {
@@ -258,25 +266,28 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) error {
 		if t.rows%1024 == 1023 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if place == s.skip {
-			clear(cells)
+		if s.skip != nil {
+			if _, skip := slices.BinarySearchFunc(s.skip, place, func(r summaryRow, place int) int { return r.place - place }); skip {
+				clear(cells)
+			}
 		}
 		row := out[t.rows*s.width:][:s.width]
-		t.last = 0
+		label := cell.NoSummary
+		t.lastPlace, t.lastHasGap = place, false
 		for j, slot := range slots {
 			c := &cells[j]
 			v := c.Num
 			if c.Kind < quick || c.Kind > cell.Single || v-v != 0 {
-				if v = tallies[j].add(place, c, columns[j].comma); v != v && s.src.totals && cell.IsTotal(c.Text) {
-					t.last = place
+				if v = tallies[j].add(place, c, columns[j].comma); v != v && s.src.totals {
+					label, t.lastHasGap = max(label, cell.SummaryOf(c.Text)), t.lastHasGap || c.Empty()
 				}
 			}
 			if slot >= 0 {
 				row[slot] = T(v)
 			}
 		}
-		if t.last != 0 {
-			t.totals++
+		if label != cell.NoSummary {
+			t.labeled = append(t.labeled, summaryRow{t.rows, place, label})
 		}
 		for k, j := range s.texts {
 			t.cells[k] = append(t.cells[k], sideText(&cells[j]))

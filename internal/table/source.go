@@ -28,6 +28,9 @@ type source struct {
 	// blocks hands out all the rows in order, in blocks that can be read side by side. It can be
 	// called again.
 	blocks func(visit func(block) error) error
+	// trim is called after all blocks were read. It reports whether the last rows turned out to be
+	// notes, which blocks leaves out from then on.
+	trim func() bool
 	// verify is called after all blocks were read. It returns what only the whole file shows.
 	verify func() (notices []string, err error)
 	// rewrite writes the table in its own format, keeping what cells cannot carry, such as types.
@@ -217,6 +220,14 @@ func (l lengths) vector(s *source, name string) (int, error) {
 		return 0, fmt.Errorf("%s, column %s: the list has %d numbers where the others have %d", s.place(l[odd].place), quote(name), odd, usual)
 	}
 	return 0, nil
+}
+
+// reason says why lists of numbers are not a vector.
+func (l lengths) reason() Reason {
+	if len(l) == 0 {
+		return ReasonEmpty
+	}
+	return ReasonRagged
 }
 
 // longVector is the length from which a list is taken for an embedding. A count or a price beside

@@ -91,6 +91,7 @@ const (
 	ReasonEmpty     Reason = "empty"
 	ReasonLabel     Reason = "class label"
 	ReasonNested    Reason = "nested values"
+	ReasonRagged    Reason = "lists of different lengths"
 	ReasonPartition Reason = "partition"
 	ReasonUnchosen  Reason = "not chosen"
 	ReasonWeights   Reason = "weights"

@@ -89,7 +89,8 @@ func (t *Table) CanWrite(format Format, added int) error {
 type outTable struct {
 	columns []column
 	like    *source // the file whose dialect CSV takes, or nil
-	header  bool    // whether CSV has one
+	rows    int
+	header  bool // whether CSV has one
 	// each can be called again. The visitor may change the cells, but not their text.
 	each func(visit func([]cell.Cell) error) error
 }
@@ -176,7 +177,7 @@ func (t *Table) Write(ctx context.Context, w io.Writer, added []Added, opts Writ
 		}
 		return notices, a.end()
 	}
-	out := &outTable{columns: slices.Concat(s.columns[:t.width], a.columns), like: s, header: s.named || !s.totals}
+	out := &outTable{columns: slices.Concat(s.columns[:t.width], a.columns), like: s, rows: t.InputRows, header: s.named || !s.totals}
 	row := make([]cell.Cell, len(out.columns))
 	out.each = func(visit func([]cell.Cell) error) error {
 		err := s.each(ctx, func(_ int, cells []cell.Cell) error {
@@ -208,7 +209,7 @@ func WriteMatrix(w io.Writer, lead []Added, names []string, values [][]float64, 
 		}
 		return nil, err
 	}
-	out := &outTable{header: true}
+	out := &outTable{rows: len(values), header: true}
 	for _, name := range names {
 		out.columns = append(out.columns, column{name: name, heading: cell.Of(name), stored: storedFloat})
 	}

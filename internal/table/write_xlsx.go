@@ -54,12 +54,24 @@ func isUnwritable(r rune) bool {
 	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xfffe || r == 0xffff
 }
 
+// setExtent records the size of a sheet. Readers such as openpyxl see nothing beyond it.
+func setExtent(book *excelize.File, sheet string, columns, rows int) error {
+	corner, err := excelize.CoordinatesToCellName(columns, rows)
+	if err != nil {
+		return err
+	}
+	return book.SetSheetDimension(sheet, "A1:"+corner)
+}
+
 func (o *outTable) writeXLSX(out io.Writer) error {
 	if err := o.findTypes(); err != nil {
 		return err
 	}
 	book := excelize.NewFile()
 	defer book.Close()
+	if err := setExtent(book, book.GetSheetName(0), len(o.columns), o.rows+1); err != nil {
+		return err
+	}
 	w, err := book.NewStreamWriter(book.GetSheetName(0))
 	if err != nil {
 		return err
@@ -128,8 +140,7 @@ func (s *sheet) extend(ctx context.Context, out io.Writer, in *input, header int
 			return err
 		}
 	}
-	// Readers such as openpyxl trust the recorded extent, and would not see the new columns.
-	if err := book.SetSheetDimension(s.name, "A1:"+ref(s.edge+len(added.columns)-1, s.rows[len(s.rows)-1].number)); err != nil {
+	if err := setExtent(book, s.name, s.edge+len(added.columns), s.rows[len(s.rows)-1].number); err != nil {
 		return err
 	}
 	return book.Write(out)

@@ -205,11 +205,11 @@ func openXLSX(ctx context.Context, in *input, o *Options) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	const unsaved = "has no saved result: open the workbook in a spreadsheet and save it"
+	const unsaved = "no saved result: open the workbook in a spreadsheet and save it"
 	width := s.right - s.left
 	switch {
 	case s.unsaved.n > 0 && len(s.rows) <= 1:
-		return nil, errors.New("the formula in " + brief(s.unsaved.text) + " " + unsaved)
+		return nil, errors.New("the formula in " + brief(s.unsaved.text) + " has " + unsaved)
 	case len(s.rows) == 0:
 		return nil, fmt.Errorf("nothing to cluster: sheet %s is empty", quote(s.name))
 	case int64(len(s.rows))*int64(width) > maxSpread:
@@ -225,14 +225,17 @@ func openXLSX(ctx context.Context, in *input, o *Options) (*source, error) {
 		l.noticef("read sheet %s; --sheet chooses another: %s", quote(s.name), b.sheetNames(s.name))
 	}
 	if s.unsaved.n > 0 {
-		l.noticef("read %s as empty, such as %s, which %s", count(s.unsaved.n, "formula"), brief(s.unsaved.text), unsaved)
+		l.noticef("read %s as empty, from %s, for having %s", count(s.unsaved.n, "formula"), brief(s.unsaved.text), unsaved)
 	}
 	l.find(records, o.header(), "row", false)
 	rows := s.rows[l.first:]
 	end, row := len(rows), make([]cell.Cell, width)
-	for ; end > 1; end-- {
-		if s.spread(&rows[end-1], row); !l.isNote(row) {
+	for i := len(rows) - 1; i > 0; i-- {
+		s.spread(&rows[i], row)
+		if note, sure := l.isNote(row); !note {
 			break
+		} else if sure || rows[i].number > rows[i-1].number+1 {
+			end = i
 		}
 	}
 	if end < len(rows) {

@@ -51,6 +51,9 @@ func Parse(b []byte) Reading {
 			return Reading{Class: Numeric, Point: math.Inf(-1), Comma: math.Inf(-1)}
 		}
 	}
+	if unit := accountingZero(b); unit != 0 {
+		return Reading{Class: Numeric, Unit: unit}
+	}
 	if len(b) > 1 && b[0]-'A' < 58 && b[1]-'a' < 26 && b[0] != 'k' || !hasDigit(b) {
 		return Reading{Class: Words}
 	}
@@ -72,6 +75,18 @@ func Parse(b []byte) Reading {
 	}
 	r.Padded = len(body) > 1 && body[0] == '0' && r.Point == r.Comma && body[1]-'0' < 10
 	return r
+}
+
+// accountingZero returns the currency of "$ -" or "- €", as Excel's accounting format shows 0.
+func accountingZero(b []byte) rune {
+	if len(b) > 16 || b[0] != '-' && b[len(b)-1] != '-' || bytes.Count(b, []byte("-")) != 1 {
+		return 0
+	}
+	b = Trim(UTF8(bytes.Trim(b, "-")))
+	if r, n := utf8.DecodeRune(b); n == len(b) && unicode.Is(unicode.Sc, r) {
+		return r
+	}
+	return 0
 }
 
 func hasDigit(b []byte) bool {
