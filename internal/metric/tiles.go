@@ -1,0 +1,189 @@
+package metric
+
+import (
+	"math"
+	"slices"
+
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/pool"
+)
+
+const (
+	// Tile is the number of rows that lie side by side, column after column.
+	Tile = 32
+	// Group is the number of rows that the kernel measures from at once.
+	Group = 4
+
+	// narrow is the most columns at which computing a floor costs less than storing it.
+	narrow = 48
+	// tiny covers what underflow can take from a distance between rows of values below 1.
+	tiny = 0x1p-50
+)
+
+// Tiles is a float32 copy of some rows. It gives floors: lower bounds on their distances, short of
+// them by a few roundings.
+type Tiles struct {
+	Stride int     // the number of rows, padded to whole tiles
+	Unit   float64 // what a floor must be multiplied by
+
+	d, form int
+	values  []float32
+	slack   []float32
+	shrink  float32
+	matrix  []float32
+}
+
+// HasTiles reports whether the distance has a kernel.
+func (m Metric) HasTiles() bool { return m.form != noKernel }
+
+// Cheap reports whether floors between rows of d columns are not worth storing.
+func (m Metric) Cheap(d int) bool { return m.HasTiles() && d <= narrow }
+
+// NewTiles copies the rows, shifted to a typical one and scaled to below 1.
+//
+// With u = 2^-24, summing d columns is off by a factor of at most 1 + (d+2)u. Rounding rows x and c
+// to float32 moves their distance by at most u(|x|+|c|) ≤ u(2|c| + distance). The margins are twice that.
+func (m Metric) NewTiles(p *pool.Pool, rows [][]float64) *Tiles {
+	n, d := len(rows), len(rows[0])
+	t := &Tiles{Stride: (n + Tile - 1) / Tile * Tile, d: d, form: m.form, slack: make([]float32, n)}
+	t.values, t.shrink = memory.Make[float32](t.Stride*d), float32(max(0, 1-float64(d+8)*0x1p-23))
+
+	shift, tops := typical(rows), make([]float64, t.Stride/Tile)
+	p.Ranges(n, Tile, func(_, lo, hi int) {
+		top := 0x1p-400
+		for _, row := range rows[lo:hi] {
+			for j, v := range row {
+				if e := math.Abs(v - shift[j]); e > top {
+					top = e
+				}
+			}
+		}
+		tops[lo/Tile] = top
+	})
+	_, exponent := math.Frexp(slices.Max(tops))
+	t.Unit = math.Ldexp(1, exponent)
+	scale := 1 / t.Unit
+	p.Ranges(n, Tile, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			var abs, squares float64
+			for j, v := range rows[i] {
+				e := (v - shift[j]) * scale
+				t.values[lo*d+j*Tile+i-lo] = float32(e)
+				abs, squares = abs+math.Abs(e), squares+e*e
+			}
+			if m.form != sumOfAbs {
+				abs = math.Sqrt(squares)
+			}
+			t.slack[i] = float32(abs*0x1p-22 + tiny)
+		}
+	})
+	if m.form == halfSquare {
+		t.Unit *= t.Unit / 2
+	}
+	return t
+}
+
+// typical returns the medians of a few rows, which outliers do not move.
+func typical(rows [][]float64) []float64 {
+	center, column := make([]float64, len(rows[0])), make([]float64, min(len(rows), 15))
+	for j := range center {
+		for i := range column {
+			column[i] = rows[i*(len(rows)/len(column))][j]
+		}
+		slices.Sort(column)
+		center[j] = column[len(column)/2]
+	}
+	return center
+}
+
+// pack lays out up to Group rows for the kernel: column after column, and then their two margins.
+func (t *Tiles) pack(points []float32, from []int32) {
+	for g, c := range from {
+		first := int(c)/Tile*Tile*t.d + int(c)%Tile
+		for j := range t.d {
+			points[j*Group+g] = t.values[first+j*Tile]
+		}
+		points[t.d*Group+g], points[(t.d+1)*Group+g] = t.shrink, t.slack[c]
+	}
+}
+
+// Scratch returns the room that one caller of Floors needs.
+func (t *Tiles) Scratch() []float32 { return memory.Make[float32](Group * (t.Stride + t.d + 2)) }
+
+// Floors returns, for each of up to Group rows, the floors of its distances to all the rows.
+func (t *Tiles) Floors(scratch []float32, from []int32) (out [Group][]float32) {
+	if t.matrix != nil {
+		for g, c := range from {
+			out[g] = t.Stored(int(c))
+		}
+		return out
+	}
+	points := scratch[Group*t.Stride:]
+	t.pack(points, from)
+	floors(scratch, t.Stride, t.values, points, t.form)
+	for g := range from {
+		out[g] = scratch[g*t.Stride:][:t.Stride]
+	}
+	return out
+}
+
+// Stored returns the floors of row i, or nil before Store.
+func (t *Tiles) Stored(i int) []float32 {
+	if t.matrix == nil {
+		return nil
+	}
+	return t.matrix[i*t.Stride:][:t.Stride]
+}
+
+// Store computes all the floors, each pair once.
+func (t *Tiles) Store(p *pool.Pool) {
+	t.matrix = memory.Make[float32](t.Stride * t.Stride)
+	size := Group * (t.d + 2)
+	p.Ranges(len(t.slack), Tile, func(_, lo, hi int) {
+		points := make([]float32, Tile/Group*size)
+		for c := lo; c < hi; c++ {
+			t.pack(points[(c-lo)/Group*size+c%Group:], []int32{int32(c)})
+		}
+		var block [Tile * Tile]float32
+		for other := lo; other < t.Stride && p.Err() == nil; other += Tile {
+			for g := range Tile / Group {
+				floors(block[g*Group*Tile:], Tile, t.values[other*t.d:][:Tile*t.d], points[g*size:][:size], t.form)
+			}
+			for a := range Tile {
+				copy(t.matrix[(lo+a)*t.Stride+other:], block[a*Tile:][:Tile])
+				mirror := t.matrix[(other+a)*t.Stride+lo:][:Tile]
+				for b := range mirror {
+					mirror[b] = block[b*Tile+a]
+				}
+			}
+		}
+	})
+}
+
+// floorsGo writes Group rows of floors, stride apart: those from the packed points to the tiles.
+func floorsGo(out []float32, stride int, tiles, points []float32, form int) {
+	d := len(points)/Group - 2
+	for i := range len(tiles) / d {
+		column := tiles[i/Tile*Tile*d+i%Tile:]
+		var s0, s1, s2, s3 float64
+		for j := range d {
+			x, c := column[j*Tile], (*[Group]float32)(points[j*Group:])
+			e0, e1, e2, e3 := float64(x-c[0]), float64(x-c[1]), float64(x-c[2]), float64(x-c[3])
+			if form == sumOfAbs {
+				s0, s1, s2, s3 = s0+math.Abs(e0), s1+math.Abs(e1), s2+math.Abs(e2), s3+math.Abs(e3)
+			} else {
+				s0, s1, s2, s3 = s0+e0*e0, s1+e1*e1, s2+e2*e2, s3+e3*e3
+			}
+		}
+		for g, sum := range [Group]float64{s0, s1, s2, s3} {
+			if form != sumOfAbs {
+				sum = math.Sqrt(sum)
+			}
+			floor := max(0, float32(sum)*points[d*Group+g]-points[(d+1)*Group+g])
+			if form == halfSquare {
+				floor *= floor
+			}
+			out[g*stride+i] = floor
+		}
+	}
+}
