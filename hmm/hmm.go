@@ -1,0 +1,144 @@
+// Package hmm clusters sequences of symbols, such as click paths, with a hidden Markov model for
+// each cluster. It is model-based k-means, with Baum-Welch as the fit.
+//
+// One seed gives one result on one machine, for any number of threads.
+package hmm
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/modelbased"
+)
+
+const (
+	defaultStates   = 4
+	mostStates      = 256
+	defaultRestarts = 4
+	// prior is added to every count. It shrinks with the weights where their mean is below 1.
+	prior = 0.01
+	// profileWidth is the most pairs of symbols that a profile counts apart.
+	profileWidth = 64
+)
+
+// Options are the settings of a fit. A field that is zero is not set, and nil means all defaults.
+type Options struct {
+	// States is the number of hidden states in each model, up to 256. The default is 4.
+	States int
+	// Restarts is the number of starts. The default is 4. The first is k-means on how often each symbol
+	// follows each other, and the rest are random.
+	Restarts int
+
+	// These are as in [modelbased.Options].
+	Weights  []float64
+	Seed     uint64
+	MaxIter  int
+	Threads  int
+	Progress func(iteration int)
+}
+
+// Result is a clustering. Its labels are what Model.Predict gives for the same sequences.
+type Result struct {
+	Model         *Model
+	Labels        []int32   // the cluster of each sequence, numbered by falling weight; -1 for an empty one
+	Sizes         []int     // the sequences in each cluster
+	Weights       []float64 // their weight
+	LogLikelihood float64   // the weighted sum over the sequences, each under its cluster's model
+	Iterations    int
+	Stop          kmeans.Stop
+	Warnings      []string
+}
+
+// Fit divides the sequences into k clusters. They may differ in length, and an empty one is in no
+// cluster. The errors are those of [kmeans.Fit].
+func Fit(ctx context.Context, sequences [][]string, k int, options *Options) (*Result, error) {
+	var o Options
+	if options != nil {
+		o = *options
+	}
+	if err := cmp.Or(fitted.CheckCounts(o.Threads, fitted.Count{What: "states", Value: o.States, Most: mostStates}),
+		(&rows.Matrix{N: len(sequences), Weights: o.Weights}).CheckWeights()); err != nil {
+		return nil, err
+	}
+	m := &Model{numbers: map[string]int32{}}
+	for i, sequence := range sequences {
+		if o.Weights == nil || o.Weights[i] > 0 {
+			for _, symbol := range sequence {
+				m.numbers[symbol] = 0
+			}
+		}
+	}
+	if m.symbols = slices.Sorted(maps.Keys(m.numbers)); len(m.symbols) == 0 {
+		return nil, fmt.Errorf("%w: no sequence has a symbol", kmeans.ErrNoData)
+	}
+	if err := m.number(); err != nil {
+		return nil, err
+	}
+	items, places := m.encode(sequences)
+	if err := bridge.CheckK(k, len(items)); err != nil {
+		return nil, err
+	}
+
+	f := family{states: cmp.Or(o.States, defaultStates), symbols: len(m.symbols), prior: prior}
+	search := &modelbased.Options{Restarts: cmp.Or(o.Restarts, defaultRestarts), Seed: o.Seed, MaxIter: o.MaxIter, Threads: o.Threads, Progress: o.Progress}
+	if o.Weights != nil {
+		search.Weights = fitted.Pick(o.Weights, places)
+		f.prior *= min(1, max(leastChance, floats.Sum(search.Weights)/float64(len(items))))
+	}
+	start, err := kmeans.Fit(ctx, profiles(items, f.symbols).WithWeights(search.Weights), k,
+		&kmeans.Options{Effort: kmeans.EffortNormal, Seed: o.Seed, Threads: o.Threads})
+	if err != nil {
+		return nil, err
+	}
+	search.Start = start.Labels
+	found, err := modelbased.Fit(ctx, f, items, k, search)
+	if err != nil {
+		return nil, err
+	}
+	m.chains = found.Model.Models()
+	return &Result{
+		Model: m, Labels: spread(found.Labels, places, len(sequences)), Sizes: found.Sizes, Weights: found.Weights,
+		LogLikelihood: found.Score, Iterations: found.Iterations, Stop: found.Stop, Warnings: found.Warnings,
+	}, nil
+}
+
+// profiles returns for each sequence the square roots of the shares that its pairs of symbols have,
+// so that distances are Hellinger's. Where there are too many pairs they are hashed.
+func profiles(items [][]int32, symbols int) kmeans.Data {
+	width := min(profileWidth, min(symbols, profileWidth)*symbols)
+	flat := make([]float32, len(items)*width)
+	for i, sequence := range items {
+		row, before := flat[i*width:][:width], sequence[0]
+		for _, symbol := range sequence {
+			pair := uint64(before+1)*uint64(symbols) + uint64(symbol+1)
+			if symbols > profileWidth/symbols {
+				pair = pair * 0x9e3779b97f4a7c15 >> 32 // Fibonacci hashing
+			}
+			row[pair%uint64(width)]++
+			before = symbol
+		}
+		for j, count := range row {
+			row[j] = float32(math.Sqrt(float64(count) / float64(len(sequence))))
+		}
+	}
+	return kmeans.Dense(flat, width)
+}
+
+// spread returns n labels: those given at their places, and -1 elsewhere.
+func spread(labels, places []int32, n int) []int32 {
+	all := slices.Repeat([]int32{-1}, n)
+	for p, i := range places {
+		all[i] = labels[p]
+	}
+	return all
+}

@@ -1,0 +1,169 @@
+package kernel
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
+)
+
+const kind = "kernel"
+
+// Model is a kernel and the centers in its feature space. It holds rows of the data: all that are
+// distinct after an exact fit, and otherwise the landmarks. It comes from [Fit], from JSON or from
+// [Load]. It is safe for concurrent use.
+type Model struct {
+	input fitted.Input
+	saved params
+}
+
+type params struct {
+	Kernel    spec        `json:"kernel"`
+	Objective Objective   `json:"objective"`
+	Support   [][]float64 `json:"support"`          // rows, in the prepared space
+	Centers   [][]float64 `json:"centers"`          // each is the sum of these multiples of the support's features
+	Norms     []float64   `json:"norms"`            // their squared lengths
+	Degree    []float64   `json:"degree,omitempty"` // for the cut, the weight of each kernel value in a row's degree
+}
+
+// K is the number of clusters.
+func (m *Model) K() int { return len(m.saved.Centers) }
+
+// Width is the number of columns.
+func (m *Model) Width() int { return m.input.Width }
+
+// Columns returns the names of the columns, or nil where the data had none.
+func (m *Model) Columns() []string { return slices.Clone(m.input.Columns) }
+
+// Scale is the scaling that the model gives rows before the kernel sees them.
+func (m *Model) Scale() kmeans.Scale { return m.input.Header.Prepare.Scale() }
+
+// FillsMissing reports whether the model gives a NaN the mean that its column had in the fit.
+func (m *Model) FillsMissing() bool { return m.input.Header.Prepare.Fills() }
+
+// Kernel returns the kernel, with the defaults that the fit chose.
+func (m *Model) Kernel() Kernel { return Kernel{m.saved.Kernel} }
+
+// Objective is what the fit minimized. It is not ObjectiveAuto.
+func (m *Model) Objective() Objective { return m.saved.Objective }
+
+// WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
+func (m *Model) WithThreads(n int) *Model {
+	limited := *m
+	limited.input.Threads = n
+	return &limited
+}
+
+// Predict returns for each row the nearest center in feature space. A tie goes to the lowest.
+func (m *Model) Predict(ctx context.Context, data kmeans.Data) ([]int32, error) {
+	return m.input.Predict(ctx, bridge.Data(data), func(p *pool.Pool, x *rows.Matrix, labels []int32) error {
+		_, _, err := m.label(p, x, labels, false)
+		return err
+	})
+}
+
+// label labels the rows, and reports whether one had a tie. With measure, cost is the inertia, or for
+// the cut the total weight times minus the shares of the kernel values that stay in their cluster.
+func (m *Model) label(p *pool.Pool, x *rows.Matrix, labels []int32, measure bool) (cost float64, tied bool, err error) {
+	s, step := &m.saved, stepFor(m.saved.Support)
+	tasks := (x.N + step - 1) / step
+	costs, ties := make([]float64, tasks), make([]bool, tasks)
+	err = each(p, x.N, step, func(lo, hi int) error {
+		buf, values, dots := make([]float64, x.D), make([]float64, len(s.Support)), make([]float64, m.K())
+		sum, anyTie := 0.0, false
+		for i := lo; i < hi; i++ {
+			row := x.Row(i, buf)
+			factor, err := s.Kernel.against(values, row, s.Support, s.Objective)
+			if err != nil {
+				return fmt.Errorf("row %d: %w", i, err)
+			}
+			for c, center := range s.Centers {
+				dots[c] = floats.Dot(center, values)
+			}
+			degree, own := 1.0, 0.0
+			if s.Objective == ObjectiveCut {
+				degree = floats.Dot(values, s.Degree) // the factor is common to both terms of a score
+			} else {
+				floats.Scale(factor, dots)
+				if factor = 1; measure {
+					own = s.Kernel.value(row, row)
+				}
+			}
+			c, score, tie := nearest(dots, s.Norms, degree)
+			if labels[i], anyTie = c, anyTie || tie; measure {
+				sum += x.Weight(i) * (own + factor*score)
+			}
+		}
+		costs[lo/step], ties[lo/step] = sum, anyTie
+		return nil
+	})
+	return floats.Sum(costs), slices.Contains(ties, true), err
+}
+
+// keep leaves the listed centers, in that order.
+func (m *Model) keep(order []int32) {
+	m.saved.Centers, m.saved.Norms = fitted.Pick(m.saved.Centers, order), fitted.Pick(m.saved.Norms, order)
+}
+
+// MarshalJSON writes the model file. Of a caller's kernel it notes only that there is one.
+func (m Model) MarshalJSON() ([]byte, error) {
+	if m.K() == 0 {
+		return nil, fitted.ErrEmpty
+	}
+	return envelope.Encode(m.input.Header, m.saved)
+}
+
+// UnmarshalJSON reads a model file. It refuses one of another kind, and one that needs [Load].
+func (m *Model) UnmarshalJSON(data []byte) error {
+	loaded, err := Load(data, nil)
+	if err == nil {
+		*m = *loaded
+	}
+	return err
+}
+
+// Load reads a model file. f is the function that [Func] had for the fit, and nil for the other kernels.
+func Load(data []byte, f func(x, y []float64) float64) (*Model, error) {
+	m := new(Model)
+	header, err := envelope.Decode(data, kind, &m.saved)
+	switch own := m.saved.Kernel.Name == custom; {
+	case err != nil:
+		return nil, err
+	case own && f == nil:
+		return nil, errors.New("the model was fitted with a program's own kernel, so only kernel.Load with that function can open it")
+	case !own && f != nil:
+		return nil, bridge.BadOptions("the model has a %s kernel, and takes no function", families.String(m.saved.Kernel.Name))
+	}
+	m.saved.Kernel.own = f
+	if m.input, err = fitted.Load(header, "support row", m.saved.Support); err == nil {
+		err = m.saved.check()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("damaged model file: %w", err)
+	}
+	return m, nil
+}
+
+func (p *params) check() error {
+	n := len(p.Support)
+	switch {
+	case p.Objective == ObjectiveAuto:
+		return errors.New("it has no objective")
+	case p.Kernel.Name == gaussian && p.Kernel.Width == 0:
+		return errors.New("its kernel has no width")
+	case len(p.Centers) == 0 || len(p.Norms) != len(p.Centers):
+		return fmt.Errorf("it has %d centers and %d norms", len(p.Centers), len(p.Norms))
+	case slices.ContainsFunc(p.Centers, func(c []float64) bool { return len(c) != n }), p.Objective == ObjectiveCut && len(p.Degree) != n:
+		return fmt.Errorf("a center or the degree does not have a number for each of the %d support rows", n)
+	}
+	return p.Kernel.check()
+}

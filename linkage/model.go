@@ -1,0 +1,171 @@
+package linkage
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/screen"
+)
+
+const kind = "linkage"
+
+// Model is the pieces, their tree and one cut of it. It comes from [Fit], or from JSON. It is safe
+// for concurrent use.
+type Model struct {
+	input     fitted.Input
+	saved     params
+	clusters  []int32 // of each piece
+	predictor *screen.Predictor
+}
+
+type params struct {
+	K       int         `json:"k"`
+	Centers [][]float64 `json:"centers"` // of the pieces, in the prepared space
+	Weights []float64   `json:"weights"`
+	Links   []link      `json:"links"` // in the order in which they join; the last K-1 are cut
+}
+
+// Merge joins two nodes of a tree, as a row of SciPy's linkage matrix does: of n leaves, the nodes
+// below n are the leaves, and merge i makes node n+i.
+type Merge struct {
+	Left, Right int
+	Gap         float64 // the least distance between their rows, after scaling
+}
+
+// K is the number of clusters.
+func (m *Model) K() int { return m.saved.K }
+
+// Pieces is the number of pieces, which is the most clusters that a cut can have.
+func (m *Model) Pieces() int { return len(m.clusters) }
+
+// Width is the number of columns.
+func (m *Model) Width() int { return m.input.Width }
+
+// Columns returns the names of the columns, or nil where the data had none.
+func (m *Model) Columns() []string { return slices.Clone(m.input.Columns) }
+
+// Scale is the scaling that the model gives rows before it measures them.
+func (m *Model) Scale() kmeans.Scale { return m.input.Header.Prepare.Scale() }
+
+// FillsMissing reports whether the model gives a NaN the mean that its column had in the fit.
+func (m *Model) FillsMissing() bool { return m.input.Header.Prepare.Fills() }
+
+// WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
+func (m *Model) WithThreads(n int) *Model {
+	limited := *m
+	limited.input.Threads = n
+	return &limited
+}
+
+// Predict returns for each row the cluster of the piece with the nearest center.
+func (m *Model) Predict(ctx context.Context, data kmeans.Data) ([]int32, error) {
+	return m.input.Predict(ctx, bridge.Data(data), func(p *pool.Pool, x *rows.Matrix, labels []int32) error {
+		err := m.predictor.Predict(p, x, labels)
+		for i, piece := range labels {
+			labels[i] = m.clusters[piece]
+		}
+		return err
+	})
+}
+
+// Cut returns the model that has the same tree, cut into k clusters.
+func (m *Model) Cut(k int) (*Model, error) {
+	switch {
+	case m.Pieces() == 0:
+		return nil, fitted.ErrEmpty
+	case k < 1 || k > m.Pieces():
+		return nil, bridge.BadOptions("k is %d, want 1 to the tree's %d pieces", k, m.Pieces())
+	}
+	other := *m
+	other.cut(k)
+	return &other, nil
+}
+
+func (m *Model) cut(k int) {
+	n := len(m.saved.Centers)
+	sets := newForest(n)
+	for _, l := range m.saved.Links[:n-k] {
+		sets.join(l)
+	}
+	m.saved.K, m.clusters = k, make([]int32, n)
+	for i := range n {
+		m.clusters[i] = int32(sets.root(i))
+	}
+	fitted.Renumber(m.clusters, fitted.Order(m.clusters, m.saved.Weights, n), n)
+}
+
+// Tree returns the merges that join the pieces. A cut into k clusters undoes the last k-1. Their
+// gaps rise, unless Options.MinShare moved some ahead.
+func (m *Model) Tree() []Merge { return merges(m.saved.Links, m.Pieces()) }
+
+// ClusterTree returns the top of the tree: the merges that would join the clusters, as its leaves.
+func (m *Model) ClusterTree() []Merge {
+	top := slices.Clone(m.saved.Links[m.Pieces()-m.K():])
+	for i, l := range top {
+		top[i].A, top[i].B = int(m.clusters[l.A]), int(m.clusters[l.B])
+	}
+	return merges(top, m.K())
+}
+
+func merges(links []link, leaves int) []Merge {
+	sets, nodes, tree := newForest(leaves), newForest(leaves), make([]Merge, len(links))
+	for i, l := range links {
+		a, b := sets.join(l)
+		tree[i] = Merge{min(nodes[a], nodes[b]), max(nodes[a], nodes[b]), l.Gap}
+		nodes[a] = leaves + i
+	}
+	return tree
+}
+
+// MarshalJSON writes the model file, with the whole tree.
+func (m Model) MarshalJSON() ([]byte, error) {
+	if m.Pieces() == 0 {
+		return nil, fitted.ErrEmpty
+	}
+	return envelope.Encode(m.input.Header, m.saved)
+}
+
+// UnmarshalJSON reads a model file. It refuses one of another kind.
+func (m *Model) UnmarshalJSON(data []byte) error {
+	var p params
+	header, err := envelope.Decode(data, kind, &p)
+	if err != nil {
+		return err
+	}
+	input, err := fitted.Load(header, "center", p.Centers)
+	if err == nil {
+		err = p.check()
+	}
+	if err != nil {
+		return fmt.Errorf("damaged model file: %w", err)
+	}
+	*m = Model{input: input, saved: p, predictor: screen.NewPredictor(slices.Concat(p.Centers...), input.Width)}
+	m.cut(p.K)
+	return nil
+}
+
+func (p *params) check() error {
+	n := len(p.Centers)
+	if len(p.Weights) != n || len(p.Links) != n-1 || p.K < 1 || p.K > n {
+		return fmt.Errorf("%d centers do not go with %d weights, %d links and k %d", n, len(p.Weights), len(p.Links), p.K)
+	}
+	if slices.Min(p.Weights) <= 0 {
+		return errors.New("a piece has no weight")
+	}
+	sets := newForest(n)
+	for i, l := range p.Links {
+		if min(l.A, l.B) < 0 || max(l.A, l.B) >= n || l.Gap < 0 || sets.root(l.A) == sets.root(l.B) {
+			return fmt.Errorf("link %d does not join two branches of the tree", i)
+		}
+		sets.join(l)
+	}
+	return nil
+}
