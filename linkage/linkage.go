@@ -26,7 +26,7 @@ type Options struct {
 	// Pieces is the number of small clusters. The default is 4√rows and at least 4k, up to the rows.
 	Pieces int
 	// MinShare keeps stray rows from taking a cluster: a branch with less than this share of the weight
-	// is cut off only when no heavier one is left to cut. It is below 0.5. The default is plain single link.
+	// is cut off only when no heavier one is left to cut. It is below 0.5.
 	MinShare float64
 
 	// These are as in [kmeans.Options], for the k-means of the pieces.

@@ -103,7 +103,8 @@ func (m *Model) cut(k int) {
 }
 
 // Tree returns the merges that join the pieces. A cut into k clusters undoes the last k-1. Their
-// gaps rise, unless Options.MinShare moved some ahead.
+// gaps rise, except that a very light branch joins sooner: one under Options.MinShare first of all,
+// and one under an eighth of a mean piece as if its gap were less in proportion.
 func (m *Model) Tree() []Merge { return merges(m.saved.Links, m.Pieces()) }
 
 // ClusterTree returns the top of the tree: the merges that would join the clusters, as its leaves.

@@ -108,23 +108,25 @@ func span(p *pool.Pool, pieces []piece) []link {
 	return links
 }
 
-// rank puts the links in the order in which they join: by rising gap, except that all which attach a
-// branch lighter than minShare come first.
+// rank puts the links in the order in which they join: by rising gap, except for those that attach a
+// light branch. One with less than minShare of the weight comes before all others. For one with less
+// than strayPart of a mean piece the gap counts in proportion: in much noisy data, some row lies
+// farther from its cluster than the clusters do from each other.
 func rank(links []link, weights []float64, minShare float64) []link {
+	const strayPart = 1.0 / 8
 	slices.SortStableFunc(links, func(a, b link) int { return cmp.Compare(a.Gap, b.Gap) })
-	least, weights := minShare*floats.Sum(weights), slices.Clone(weights)
-	sets := newForest(len(weights))
-	var light, heavy []link
+	total, weights := floats.Sum(weights), slices.Clone(weights)
+	stray := strayPart * total / float64(len(weights))
+	sets, keys := newForest(len(weights)), make(map[link]float64, len(links))
 	for _, l := range links {
 		a, b := sets.join(l)
-		if min(weights[a], weights[b]) < least {
-			light = append(light, l)
-		} else {
-			heavy = append(heavy, l)
+		if lighter := min(weights[a], weights[b]); lighter >= minShare*total {
+			keys[l] = l.Gap * min(1, lighter/stray)
 		}
 		weights[a] += weights[b]
 	}
-	return append(light, heavy...)
+	slices.SortStableFunc(links, func(a, b link) int { return cmp.Compare(keys[a], keys[b]) })
+	return links
 }
 
 // forest is disjoint sets: the parent of each piece.
