@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"math"
 	"os"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/report"
+	"github.com/kmeans/kmeans/internal/simd"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/linkage"
 )
@@ -73,7 +73,7 @@ func (f *linkageFitter) plan(j *job) error {
 		}
 	}
 	var model linkage.Model
-	if err := json.Unmarshal(file, &model); err != nil {
+	if err := model.UnmarshalJSON(file); err != nil {
 		return fmt.Errorf("--tree %s: %w", f.treePath, err)
 	}
 	if f.saved, err = model.Cut(j.want.min); err != nil {
@@ -109,7 +109,7 @@ func (f *linkageFitter) fit(ctx context.Context, j *job) (*outcome, error) {
 func (f *linkageFitter) result(ctx context.Context, j *job) (*linkage.Result, error) {
 	if f.saved != nil {
 		labels, err := f.saved.WithThreads(j.read.Threads).Predict(ctx, dataOf(j.table))
-		return &linkage.Result{Model: f.saved, Labels: labels, Stop: kmeans.StopConverged}, err
+		return &linkage.Result{Model: f.saved, Labels: labels, Stats: kmeans.Stats{SIMD: simd.Active.Name}}, err
 	}
 	o, shared := f.options, j.libraryOptions()
 	o.Scale, o.FillMissing, o.Seed = shared.Scale, shared.FillMissing, shared.Seed

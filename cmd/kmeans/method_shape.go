@@ -55,8 +55,8 @@ func (j *job) showSteps() func(int) {
 	}
 }
 
-// aboveZero is a flag for a finite number above 0.
-func aboveZero(v *float64) *parsed {
+// positiveFlag is a flag for a finite number above 0.
+func positiveFlag(v *float64) *parsed {
 	return &parsed{parse: func(text string) error {
 		if nonNegative(v).Set(text) != nil || *v == 0 {
 			return errors.New("want a number above 0")
