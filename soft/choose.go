@@ -1,0 +1,72 @@
+package soft
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/mixture"
+	"github.com/kmeans/kmeans/internal/rows"
+)
+
+// Score is the lowest Bayesian information criterion that was found for K Gaussians: twice the
+// objective, plus the number of parameters times the logarithm of the number of rows. Weights count
+// as rows, after they are scaled up to a mean of 1 if it is lower.
+type Score struct {
+	K   int
+	BIC float64
+}
+
+// Choose fits a mixture of minK to maxK Gaussians. It splits components, and at last merges them,
+// for as long as that lowers the BIC. Options.Method must be MethodGaussian, or options nil.
+// A start has minK centers.
+func Choose(ctx context.Context, data kmeans.Data, minK, maxK int, options *Options) (*Result, error) {
+	if options == nil {
+		options = &Options{Method: MethodGaussian}
+	}
+	j, err := newJob(ctx, data, options)
+	if err != nil {
+		return nil, err
+	}
+	defer j.pool.Close()
+	switch {
+	case j.Method != MethodGaussian:
+		return nil, bridge.BadOptions("the method %s has no likelihood by which to choose k: use gaussian", j.Method)
+	case maxK < minK:
+		return nil, bridge.BadOptions("the range of k is %d to %d, which is empty", minK, maxK)
+	case j.Restarts > 1:
+		return nil, bridge.BadOptions("restarts need a fixed k")
+	}
+	if err := j.prepare(minK, min(maxK, j.rows.N)); err != nil {
+		return nil, err
+	}
+	start, err := j.start(ctx, minK, 0)
+	if err != nil {
+		return nil, err
+	}
+	chooser := &mixture.Chooser{Fitter: j.fitter, Least: minK, Most: maxK, Halves: func(m *rows.Matrix, shape Covariance) [][]float64 {
+		scale := map[Covariance]kmeans.Scale{CovarianceFull: kmeans.ScaleWhiten, CovarianceDiagonal: kmeans.ScaleStandard}[shape]
+		const starts = 4
+		res, err := kmeans.Fit(ctx, dataOf(m), 2, &kmeans.Options{Scale: scale, Seed: j.Seed, Effort: kmeans.EffortQuick, Restarts: starts, Threads: 1})
+		if err != nil { // canceled, which the pool reports, or too wide to whiten
+			return nil
+		}
+		return res.Model.Centers()
+	}}
+	res, err := j.finish(chooser.Choose(start), minK)
+	if err != nil {
+		return nil, err
+	}
+	chooser.Scores[res.Model.K()] = chooser.BIC(res.Model.mixture, res.Objective)
+	for _, k := range slices.Sorted(maps.Keys(chooser.Scores)) {
+		res.Scores = append(res.Scores, Score{k, chooser.Scores[k]})
+	}
+	if res.Model.K() == maxK && minK < maxK {
+		res.Warnings = append(res.Warnings, fmt.Sprintf("the best k is %d, the top of the range: a higher one may be better", maxK))
+	}
+	res.Stats = j.stats()
+	return res, nil
+}
