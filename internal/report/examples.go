@@ -3,6 +3,8 @@ package report
 import (
 	"cmp"
 	"slices"
+
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 const (
@@ -35,7 +37,7 @@ func (b *builder) examples() {
 			center := b.prepared(nil, b.centers[c])
 			return func(i int) float64 {
 				row = b.prepared(row, b.Rows.Row(i, buf))
-				return squared(row, center)
+				return simd.Dist64(row, center)
 			}
 		}
 	case b.Between != nil:

@@ -16,7 +16,7 @@ import (
 // blobs returns n rows around k centers. Row i belongs to cluster i mod k.
 func blobs(n, d, k int) *Input {
 	random := rand.New(rand.NewPCG(uint64(n), uint64(d)))
-	in := &Input{Title: "blobs", Method: "k-means", K: k, Rows: &rows.Matrix{N: n, D: d}, Command: "kmeans fit blobs", Version: "1.2.3"}
+	in := &Input{Title: "blobs", Method: "k-means", K: k, Rows: &rows.Matrix{N: n, D: d, F64: make([]float64, 0, n*d)}, Command: "kmeans fit blobs", Version: "1.2.3"}
 	for range k {
 		center := make([]float64, d)
 		for j := range center {

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 const (
@@ -169,7 +171,7 @@ func (b *builder) metric() []float64 {
 			floats.AddScaled(guess, v-origin[j], slopes[j])
 		}
 		actual := b.prepared(nil, center)
-		if !(squared(guess, actual) <= 1e-9*squared(actual, base)+1e-24*floats.Dot(base, base)) {
+		if !(simd.Dist64(guess, actual) <= 1e-9*simd.Dist64(actual, base)+1e-24*floats.Dot(base, base)) {
 			return nil
 		}
 	}

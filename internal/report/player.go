@@ -3,14 +3,15 @@ package report
 import (
 	"math"
 	"slices"
+
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 const (
 	maxFrames   = 60
 	minFrames   = 8           // with fewer, the page gives up coloring the rows by frame
 	frameValues = 70_000      // coordinates of all frames
-	assignWork  = 300_000_000 // products spent on assigning rows in the frames
-	pairWork    = 6           // what a distance costs beyond its columns, in products
+	assignWork  = 200_000_000 // for assigning rows in the frames; see distanceWork
 	maxMoves    = 30_000
 )
 
@@ -48,7 +49,7 @@ func (b *builder) play() {
 	limit := max(2, min(maxFrames, frameValues/max(1, 2*k)))
 	assignable := b.Voronoi && k > 0 && !slices.ContainsFunc(b.Frames, func(f Frame) bool { return len(f.Centers) == 0 })
 	if assignable && b.plane != nil {
-		afford := assignWork / len(b.mapped()) / k / (b.d + pairWork)
+		afford := assignWork / len(b.mapped()) / k / b.distanceWork()
 		if p.Moves = afford >= min(minFrames, len(b.Frames)); p.Moves {
 			limit = min(limit, afford)
 		}
@@ -87,7 +88,7 @@ func (b *builder) play() {
 // free, those that match exactly first.
 func (b *builder) renumber(frames []Frame) {
 	last := frames[len(frames)-1].Centers
-	if b.Rows == nil || len(last) != b.K || b.K > assignWork/b.K/(b.d+pairWork) {
+	if b.Rows == nil || len(last) != b.K || b.K > assignWork/b.K/b.distanceWork() {
 		return
 	}
 	from, to := b.preparedCenters(last), b.preparedCenters(b.centers)
@@ -99,7 +100,7 @@ func (b *builder) renumber(frames []Frame) {
 			}
 			best, least := -1, 0.0
 			for s := range from {
-				if d := squared(from[s], to[c]); !taken[s] && (best < 0 || d < least) {
+				if d := simd.Dist64(from[s], to[c]); !taken[s] && (best < 0 || d < least) {
 					best, least = s, d
 				}
 			}
@@ -133,7 +134,7 @@ func (b *builder) assign(list, centers [][]float64) ([]int32, []float64) {
 		for i := lo; i < hi; i++ {
 			distances[i] = math.Inf(1)
 			for c, center := range centers {
-				if d := squared(list[i], center); d < distances[i] {
+				if d := simd.Dist64(list[i], center); d < distances[i] {
 					labels[i], distances[i] = int32(c), d
 				}
 			}
@@ -185,7 +186,7 @@ func (p *player) reindex(mapped []int32, index map[int]int, points int) {
 // estimate computes the inertia of every frame on one sample, so that the curve is smooth. The sample
 // is spread evenly over the rows, whatever their clusters.
 func (b *builder) estimate(p *player, frames []Frame, k int) {
-	m := min(b.n, b.pointCount(), max(100, assignWork/2/len(frames)/k/(b.d+pairWork)))
+	m := min(b.n, b.pointCount(), max(100, assignWork/2/len(frames)/k/b.distanceWork()))
 	var list []int32
 	for s := range m {
 		if i := int32(int64(s) * int64(b.n) / int64(m)); b.Labels[i] >= 0 {

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	scanValues   = 24 << 20 // values read for the means and the typical rows; more data is sampled
+	scanValues   = 12 << 20 // values read for the means and the typical rows; more data is sampled
 	spreadValues = 1 << 20  // values sorted for the spreads
 	profileCells = 20_000   // clusters × columns that the page holds
 	exactCells   = 4_000    // up to here the centers are not rounded

@@ -148,16 +148,7 @@ func (b *builder) weight(i int32) float64 {
 	return b.Rows.Weight(int(i))
 }
 
-func squared(a, b []float64) float64 {
-	var s0, s1, s2, s3 float64
-	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
-		d0, d1, d2, d3 := a[0]-b[0], a[1]-b[1], a[2]-b[2], a[3]-b[3]
-		s0, s1, s2, s3 = s0+d0*d0, s1+d1*d1, s2+d2*d2, s3+d3*d3
-	}
-	for j, v := range a {
-		s0 += (v - b[j]) * (v - b[j])
-	}
-	return s0 + s1 + s2 + s3
-}
+// distanceWork is the cost of one distance, in steps of four columns and with the call's own.
+func (b *builder) distanceWork() int { return b.d/4 + 12 }
 
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

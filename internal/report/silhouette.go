@@ -3,10 +3,12 @@ package report
 import (
 	"math"
 	"slices"
+
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 const (
-	silhouetteWork = 400_000_000 // products
+	silhouetteWork = 300_000_000 // see distanceWork
 	silhouetteBars = 3000        // values in the plot
 	// Each cluster lends at least this many rows to the mean distances, or the nearest cluster would
 	// often be the one that drew luckily.
@@ -31,9 +33,11 @@ func (b *builder) silhouettes() {
 	if filled < 2 || b.Rows == nil && b.Between == nil {
 		return
 	}
-	pairs := silhouetteWork / (b.d + pairWork)
+	pairs := silhouetteWork / b.distanceWork()
 	if b.Between != nil {
 		pairs = 2 * betweenCalls
+	} else if b.n > pairs/b.n { // an estimate gains little from the rest
+		pairs /= 3
 	}
 	side := int(math.Sqrt(float64(pairs)))
 	references := b.sample.draw(side, max(2, min(minReferences, pairs/b.K/b.K)))[:b.K]
@@ -52,7 +56,7 @@ func (b *builder) silhouettes() {
 	distance := func(p, q int) float64 { return b.Between(int(scored[p]), int(others[q])) }
 	if b.Between == nil {
 		from, to := b.preparedRows(scored), b.preparedRows(others)
-		workers, distance = b.pool, func(p, q int) float64 { return math.Sqrt(squared(from[p], to[q])) }
+		workers, distance = b.pool, func(p, q int) float64 { return math.Sqrt(simd.Dist64(from[p], to[q])) }
 	}
 	values := make([]float64, len(scored))
 	workers.Each(len(scored), func(_, p int) {

@@ -165,8 +165,15 @@ function drawCenters(sites, pixel, box) {
   const inside = ([x, y]) => x >= box.x && x <= box.x + box.width && y >= box.y && y <= box.y + box.height;
   const visible = sites.map((site, c) => ({c, place: site && pixel(site)})).filter(({place}) => place && inside(place));
   const roomy = visible.length <= Math.min(maxBadges, box.width * box.height / 3500);
-  const badge = ({c, place}) => svg('g', {class: 'badge', transform: `translate(${place})`, opacity: dimmed(c) ? 0.35 : 1},
-    svg('circle', {r: c > 999 ? 16 : c > 99 ? 13 : 10, stroke: colorOf(c)}), svg('text', null, c));
+  // A ring that would hide another's number steps aside, on a line from its true place.
+  const placed = [], offsets = [[0, 0], ...polygon(8, 24, Math.PI / 4)];
+  const badge = ({c, place: [x, y]}) => {
+    const [dx, dy] = offsets.find(([dx, dy]) => placed.every(([px, py]) => Math.hypot(x + dx - px, y + dy - py) > 16)) ?? offsets[0];
+    placed.push([x + dx, y + dy]);
+    return svg('g', {class: 'badge', transform: `translate(${x + dx} ${y + dy})`, opacity: dimmed(c) ? 0.35 : 1},
+      (dx !== 0 || dy !== 0) && svg('path', {class: 'trail', d: line([[0, 0], [-dx, -dy]])}),
+      svg('circle', {r: c > 999 ? 16 : c > 99 ? 13 : 10, stroke: colorOf(c)}), svg('text', null, c));
+  };
   return [!roomy && svg('path', {class: 'pins', d: dots(visible.map(v => v.place), visible.length > 300 ? 0.8 : 3), style: visible.length > 300 ? 'stroke:none' : null, opacity: state.selected === null ? 0.85 : 0.25}),
     visible.filter(({c}) => roomy || c === state.selected).map(badge)];
 }
