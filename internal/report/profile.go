@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	scanValues   = 12 << 20 // values read for the means and the typical rows; more data is sampled
+	scanValues   = 12 << 20 // read for the means and the typical rows, where reaching a row counts as 24
 	spreadValues = 1 << 20  // values sorted for the spreads
 	profileCells = 20_000   // clusters × columns that the page holds
 	exactCells   = 4_000    // up to here the centers are not rounded
@@ -79,7 +79,14 @@ func (b *builder) profiles() {
 	b.page.Side = b.pictureSide(mean)
 }
 
-func (b *builder) scan() [][]int32 { return b.sample.draw(scanValues/(b.d+4), 5) }
+// scan lists the rows behind the means and the typical rows, in the order of memory.
+func (b *builder) scan() [][]int32 {
+	if b.scanned == nil {
+		b.scanned = b.sample.draw(scanValues/(b.d+24), 5)
+		b.pool.Each(len(b.scanned), func(_, g int) { b.scanned[g] = slices.Sorted(slices.Values(b.scanned[g])) })
+	}
+	return b.scanned
+}
 
 // moments returns the weighted mean and standard deviation of each column, and sets the centers.
 func (b *builder) moments() (mean, sd []float64) {

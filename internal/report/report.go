@@ -59,6 +59,7 @@ type builder struct {
 	shown   []int       // the columns that the page holds
 	digits  []int       // significant digits of each column
 	plane   *plane      // nil where there is no map
+	scanned [][]int32   // see scan
 	onMap   []int32     // see mapped
 	page    page
 }

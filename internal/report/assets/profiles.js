@@ -136,7 +136,7 @@ function setUpProfiles() {
     basis && `The most typical rows ${basis}${columns.length > 1 && !data.side ? '; their values follow the order of the table' : ''}.`,
     data.side && `The columns form pictures of ${data.side} × ${data.side}.`,
     columns.length < data.width && `The page holds the ${show(columns.length)} of ${show(data.width)} columns that differ most between clusters.`,
-    data.typical && data.scanned < data.rows && `All but sizes and centers come from a sample of ${show(data.scanned)} rows.`,
+    data.typical && data.scanned < data.rows && `All but sizes${data.centers === 'mean' ? '' : ' and centers'} come from a sample of ${show(data.scanned)} rows.`,
     data.spread < data.scanned && columns.length && `Boxes come from a sample of ${show(data.spread)} rows.`);
   paged($('cards'), range(k), k <= 18 ? 18 : 6, list => list.map(card));
 }
