@@ -14,13 +14,6 @@ import (
 	"github.com/kmeans/kmeans/internal/table"
 )
 
-// Each frame of the report gets its true inertia if the table has at most so many rows and values.
-// That takes a pass over the rows, so for a larger table the page estimates the inertia.
-const (
-	exactFrameRows   = 1 << 17
-	exactFrameValues = 1 << 20
-)
-
 var kmeansMethod = &method{
 	name:  "kmeans",
 	title: "k-means",
@@ -58,11 +51,8 @@ func (j *job) progress() func(kmeans.Progress) {
 	return func(p kmeans.Progress) {
 		j.app.busy(fmt.Sprintf("clustering %s, step %d", counted(j.table.N, "row"), p.Iteration), 0, 0)
 		if j.recorder != nil {
-			frame := report.Frame{Iteration: p.Iteration, Centers: p.Centers(), Objective: math.NaN()}
-			if j.table.N <= min(exactFrameRows, exactFrameValues/j.table.D) {
-				frame.Objective = p.Inertia()
-			}
-			j.recorder.Add(frame)
+			// The page computes the inertia: that of p is a sample's while the search is on one.
+			j.recorder.Add(report.Frame{Iteration: p.Iteration, Centers: p.Centers(), Objective: math.NaN()})
 		}
 	}
 }

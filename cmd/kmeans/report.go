@@ -59,10 +59,6 @@ func (r *result) writeReport(ctx context.Context, w io.Writer) error {
 			return dst
 		}
 	}
-	// The player ends on the result, whose rows are labeled once more if the run stopped early.
-	if last := len(in.Frames) - 1; last >= 0 && r.objectiveName == "" && !math.IsNaN(in.Frames[last].Objective) {
-		in.Frames[last].Objective = r.objective
-	}
 	if t.RowNames != nil {
 		in.Name = func(i int) string { return t.RowNames[i] }
 	}

@@ -166,6 +166,19 @@ func TestBadInput(t *testing.T) {
 	}
 }
 
+func TestClarity(t *testing.T) {
+	line := &rows.Matrix{N: 4, D: 1, F64: []float64{0, 1, 10, 11}}
+	for want, in := range map[string]*Input{
+		"clearly separated: the silhouette is 0.90": {Labels: []int32{0, 0, 1, 1}},
+		"no clear gaps":             {Labels: []int32{0, 1, 0, 1}, Centers: [][]float64{{5}, {6}}},
+		"it rewards round clusters": {Labels: []int32{0, 1, 1, 0}},
+	} {
+		if in.K, in.Rows = 2, line; !bytes.Contains(written(t, in), []byte(want)) {
+			t.Errorf("the page for %v lacks %q", in.Labels, want)
+		}
+	}
+}
+
 func TestHeadline(t *testing.T) {
 	for v, want := range map[float64]string{78.851441: "78.8514", -123456.7: "-123,457", 1.5354899e11: "153.549 billion", 2e12: "2 trillion", 3e20: "3e+20"} {
 		if got := headline(v); got != want {

@@ -105,9 +105,12 @@ func (b *builder) clarity() string {
 		text = "The clusters hold " + counted(most, "row") + " each"
 	}
 	s := b.page.Silhouette
+	value := func() string { return strings.Replace(s.text(), "≈", "about", 1) }
 	switch {
 	case s == nil:
 		return text + "."
+	case s.Mean <= 0.5 && b.page.Centers == "mean" && b.Between == nil:
+		return text + ". Their silhouette is " + value() + ", but it rewards round clusters, which this method does not seek."
 	case s.Mean > 0.7:
 		text += " and are clearly separated"
 	case s.Mean > 0.5:
@@ -117,7 +120,7 @@ func (b *builder) clarity() string {
 	default:
 		text += " and show no clear gaps between them"
 	}
-	return text + ": the silhouette is " + strings.Replace(s.text(), "≈", "about", 1) + ", where 1 is far apart and 0 is overlapping."
+	return text + ": the silhouette is " + value() + ", where 1 is far apart and 0 is overlapping."
 }
 
 func (s *silhouette) text() string {

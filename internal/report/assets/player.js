@@ -20,7 +20,7 @@ function setUpPlayer() {
     const y = scale(padded(extent(known.map(f => f.objective)), 0.08), height - 22, 4);
     const x = scale([frames[0].iteration, frames[last].iteration], labelRoom(y, 28), width - 8);
     const path = line(known.map(f => [x(f.iteration), y(f.objective)]));
-    put($('descent'), chart(width, height, `The ${objective} after each iteration`,
+    put($('descent'), chart(width, height, `The ${objective} after each step`,
       xAxis(x, y, {spacing: 50, whole: true}), yAxis(x, y, {spacing: 28}),
       svg('path', {class: 'area', d: `${path}V${y.from}H${x(known[0].iteration)}Z`}), svg('path', {class: 'curve', d: path}),
       now.objective != null && svg('circle', {class: 'now', cx: x(now.iteration), cy: y(now.objective), r: 5})));
