@@ -1,6 +1,65 @@
 package kmeans
 
-import "github.com/kmeans/kmeans/internal/choose"
+import (
+	"context"
+
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/choose"
+)
+
+// Choose finds the best number of clusters from minK to maxK by [Options.Criterion], and returns a
+// clustering as good as that of [Fit]. The result's Scores and Reason say why. A minK of 0 means 1.
+// A maxK of 0 means the square root of the rows but at least 20, and less on tiny or huge data.
+//
+// It splits clusters up to the top of the range, merges them down again, and scores each k on the
+// way. Where that is costly it passes over some k that are far from the best. A Start is refused.
+func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (*Result, error) {
+	var o Options
+	if options != nil {
+		o = *options
+	}
+	criterion := o.Criterion
+	o.Criterion = CriterionAuto
+	switch _, err := criterion.MarshalText(); {
+	case err != nil:
+		return nil, bridge.BadOptions("%v", err)
+	case minK < 0 || maxK != 0 && maxK < minK:
+		return nil, bridge.BadOptions("the range of k is %d to %d, want one that rises from at least 1", minK, maxK)
+	case o.Start != nil:
+		return nil, bridge.BadOptions("a start fixes k, so there is nothing to choose")
+	}
+	j, err := newJob(ctx, data, &o)
+	if err != nil {
+		return nil, err
+	}
+	defer j.pool.Close()
+	minK = max(1, minK)
+	if err := j.prepare(minK); err != nil {
+		return nil, err
+	}
+	if maxK == 0 {
+		if maxK = choose.Top(j.space); minK > 1 {
+			maxK = max(maxK, 2*minK)
+		}
+	}
+	maxK = min(maxK, j.raw.N)
+	if err := j.space.Fits(j.Algorithm, choose.Peak(maxK, j.raw.N)); err != nil {
+		return nil, bridge.BadOptions("%v", err)
+	}
+	if criterion == CriterionSilhouette && !choose.HasSilhouette(minK, j.raw.N) {
+		return nil, bridge.BadOptions("the silhouette's sample is too small to judge more than %d clusters", choose.MostSilhouette)
+	}
+	choice, err := choose.Choose(j.space, j.pool, minK, maxK, criterion, j.settings())
+	if err != nil {
+		return nil, err
+	}
+	res := j.result(choice.Result, choice.K)
+	res.Reason, res.Warnings = choice.Reason, append(res.Warnings, choice.Warnings...)
+	for _, s := range choice.Scores {
+		res.Scores = append(res.Scores, Score(s))
+	}
+	return res, nil
+}
 
 // Criterion is a way to compare clusterings with different numbers of clusters. Higher is better.
 type Criterion = choose.Criterion
@@ -22,13 +81,4 @@ type Score struct {
 	K                                  int
 	Inertia                            float64
 	BIC, AIC, MDL, CH, Silhouette, CCC float64
-}
-
-// Node is a group of rows in the tree of a bisection.
-type Node struct {
-	Children [2]int  // their places in the tree, or 0 for a leaf
-	Cluster  int     // of a leaf, or else -1
-	Size     int     // the rows
-	Weight   float64 // their weight
-	Inertia  float64 // around their own mean, after scaling
 }

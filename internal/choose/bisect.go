@@ -1,0 +1,154 @@
+package choose
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/kmeans/kmeans/internal/assign"
+	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/reshape"
+	"github.com/kmeans/kmeans/internal/screen"
+	"github.com/kmeans/kmeans/internal/search"
+	"github.com/kmeans/kmeans/internal/simd"
+)
+
+// Node is a group of rows in the tree of a bisection.
+type Node struct {
+	Children [2]int
+	Cluster  int
+	Size     int
+	Weight   float64
+	Inertia  float64
+}
+
+// leaf is a node that has not been split.
+type leaf struct {
+	node    int
+	members []int32
+	center  []float64
+	inertia float64
+}
+
+// Bisect splits the cluster with the most inertia by a fit of two, until there are k or no cluster
+// can be split. It then iterates on all the rows, so that each is with its nearest center.
+func Bisect(space *assign.Space, p *pool.Pool, k int, o search.Options) (*search.Result, []Node, error) {
+	mean, _ := lloyd.Mean(p, space)
+	tree, leaves := []Node{{}}, []leaf{{0, screen.Sequence(space.N), mean, lloyd.Inertia(p, space.Matrix, mean, nil)}}
+	halving, distances := o, int64(0)
+	halving.Progress = nil
+	for len(leaves) < k && p.Err() == nil {
+		worst := 0
+		for l := range leaves {
+			if leaves[l].inertia > leaves[worst].inertia {
+				worst = l
+			}
+		}
+		parent, part := leaves[worst], space
+		if parent.inertia == 0 {
+			break
+		} else if len(parent.members) < space.N {
+			part = space.Part(space.Pick(parent.members))
+		}
+		found, err := search.Fit(part, p, 2, halving)
+		if err != nil {
+			return nil, nil, err
+		}
+		if distances += found.Distances; len(found.Weights) < 2 || slices.Contains(found.Weights, 0) {
+			leaves[worst].inertia = 0
+			continue
+		}
+		halves := [2]leaf{{node: len(tree), center: found.Centers[:space.D]}, {node: len(tree) + 1, center: found.Centers[space.D:]}}
+		for at, i := range parent.members {
+			if at%1024 == 0 && p.Err() != nil {
+				break
+			}
+			h := &halves[found.Labels[at]]
+			h.members, h.inertia = append(h.members, i), h.inertia+float64(part.Weight(at)*part.Dist(at, h.center))
+		}
+		tree[parent.node].Children = [2]int{len(tree), len(tree) + 1}
+		tree, leaves[worst] = append(tree, Node{}, Node{}), halves[0]
+		leaves = append(leaves, halves[1])
+	}
+	var start []float64
+	for _, l := range leaves {
+		start = append(start, l.center...)
+	}
+	run := lloyd.New(space, p, start, o.Options)
+	if err := descend(run, o); err != nil {
+		return nil, nil, err
+	}
+	iterations, before := run.Iterations, slices.Clone(run.Labels[:run.N])
+	if err := search.Renumber(run); err != nil {
+		return nil, nil, err
+	}
+	found, err := search.Summarize(run)
+	if err != nil {
+		return nil, nil, err
+	}
+	found.Iterations, found.Distances = iterations, found.Distances+distances
+	for l, cluster := range heirs(before, found.Labels, len(leaves)) {
+		tree[leaves[l].node].Cluster = cluster
+	}
+	describe(tree, found, reshape.Errors(run))
+	return found, tree, p.Err()
+}
+
+// descend iterates as the caller's settings say, and reports each iteration.
+func descend(run *lloyd.Run, o search.Options) error {
+	return run.Descend(func() bool {
+		if o.Progress != nil {
+			o.Progress(run)
+		}
+		return true
+	})
+}
+
+// heirs pairs each of k old numbers with a new one, by the rows that they share. Renumbering moves
+// no rows but those on a tie.
+func heirs(before, after []int32, k int) []int {
+	shared := map[[2]int32]int{}
+	for i, old := range before {
+		shared[[2]int32{old, after[i]}]++
+	}
+	pairs := make([][2]int32, 0, len(shared))
+	for pair := range shared {
+		pairs = append(pairs, pair)
+	}
+	slices.SortFunc(pairs, func(a, b [2]int32) int { return cmp.Or(shared[b]-shared[a], slices.Compare(a[:], b[:])) })
+	heirs, taken := slices.Repeat([]int{-1}, k), make([]bool, k)
+	for _, pair := range pairs {
+		if heirs[pair[0]] < 0 && !taken[pair[1]] {
+			heirs[pair[0]], taken[pair[1]] = int(pair[1]), true
+		}
+	}
+	for old, heir := range heirs {
+		if heir < 0 {
+			heirs[old] = slices.Index(taken, false)
+			taken[heirs[old]] = true
+		}
+	}
+	return heirs
+}
+
+// describe fills in the nodes from the final clusters, the leaves first.
+func describe(tree []Node, found *search.Result, errors []float64) {
+	d, means := len(found.Centers)/len(found.Sizes), make([][]float64, len(tree))
+	for i := len(tree) - 1; i >= 0; i-- {
+		n := &tree[i]
+		if j := n.Cluster; n.Children[0] == 0 {
+			if means[i] = make([]float64, d); j < len(found.Sizes) {
+				n.Size, n.Weight, n.Inertia, means[i] = found.Sizes[j], found.Weights[j], errors[j], found.Centers[j*d:][:d]
+			}
+			continue
+		}
+		a, b, other := tree[n.Children[0]], tree[n.Children[1]], means[n.Children[1]]
+		n.Cluster, n.Size, n.Weight, n.Inertia = -1, a.Size+b.Size, a.Weight+b.Weight, a.Inertia+b.Inertia
+		if means[i] = slices.Clone(means[n.Children[0]]); b.Weight > 0 {
+			n.Inertia += reshape.Ward(a.Weight, b.Weight, simd.Dist64(means[i], other))
+			for c, v := range other {
+				means[i][c] += float64(b.Weight / n.Weight * (v - means[i][c]))
+			}
+		}
+	}
+}

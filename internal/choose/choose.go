@@ -1,0 +1,246 @@
+package choose
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/kmeans/kmeans/internal/assign"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/reshape"
+	"github.com/kmeans/kmeans/internal/search"
+	"github.com/kmeans/kmeans/internal/seed"
+)
+
+// Budgets, in the unit of effort: rows × (columns + 16), which is about the cost of one pass.
+const (
+	searchEach = 1 << 18 // up to this effort × the highest k, every k gets a local search
+	searchBest = 1 << 17 // up to this effort, the two best k of each criterion get one
+	fitAnew    = 1 << 20 // up to this effort, the chosen k is also fitted as if it had been given
+	tryEach    = 1 << 26 // up to this effort × the highest k, no k is passed over
+)
+
+func effort(space *assign.Space) int64 { return int64(space.N) * int64(space.D+16) }
+
+// Top returns the end of the default range. It stays below the k at which most rows are alone, where
+// every criterion soars, and is capped to keep the run short.
+func Top(space *assign.Space) int {
+	n, _ := count(space.Matrix)
+	return min(max(20, min(int(math.Sqrt(float64(n))), 400, 1<<13/space.D)), (n+1)/2)
+}
+
+// Peak is the most clusters on the way to a choice of up to high, among n rows.
+func Peak(high, n int) int { return min(n, high+2+high/4) }
+
+// Choice is a clustering whose k was chosen.
+type Choice struct {
+	*search.Result
+	Verdict
+	Scores []Score
+}
+
+// chooser is the search for k: one path up by splits and down by merges.
+type chooser struct {
+	*walker
+	judge     *judge
+	criterion Criterion
+	low, high int
+	settings  search.Options
+	best      map[int]*stop // by k
+	searches  int64         // their distances
+}
+
+// stop is the best clustering seen with one k.
+type stop struct {
+	Score
+	centers  []float64
+	searched bool
+}
+
+// Choose returns the best clustering with low to high clusters, or with fewer for lack of distinct rows.
+func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterion, o search.Options) (*Choice, error) {
+	// A summary has so many rows for each cluster that its noise does not pass for clusters.
+	walked := space
+	if size := max(1<<15, int64(high)*int64(256+2*space.D)); int64(space.N) > 2*size {
+		rng := seed.Stream(o.Seed, summaryStream)
+		walked = seed.Summary(space, p, seed.Start(space, p, min(high, 256), seed.PlusPlus, rng), int(size), rng)
+	}
+	_, n := count(space.Matrix)
+	c := &chooser{
+		walker: newWalker(walked, p, o), judge: newJudge(walked, p, n),
+		criterion: criterion, low: low, high: high, settings: o, best: map[int]*stop{},
+	}
+	if criterion == Auto || criterion == Silhouette {
+		c.judge.addSilhouettes(space, o.Seed)
+	}
+	c.grow()
+	c.shrink(low, func() int {
+		if high <= MostSilhouette && effort(walked)*int64(high) <= tryEach {
+			return c.K - high
+		}
+		return max(c.K-high, c.K/16)
+	})
+	for _, voter := range Voters(criterion) {
+		c.closeIn(voter)
+	}
+	if err := cmp.Or(p.Err(), c.searchStops()); err != nil {
+		return nil, err
+	}
+	return c.finish(space)
+}
+
+// note keeps the present clustering if it is the best with its k.
+func (c *chooser) note() {
+	if c.Pool.Err() == nil {
+		c.offer(c.Centers, c.weights(), c.cost)
+	}
+}
+
+func (c *chooser) offer(centers, weights []float64, inertia float64) {
+	k := len(weights)
+	if old := c.best[k]; c.low <= k && k <= c.high && (old == nil || inertia < old.Inertia) {
+		c.best[k] = &stop{Score: c.judge.score(centers, weights, inertia), centers: slices.Clone(centers)}
+	}
+}
+
+func (c *chooser) scores() (scores []Score) {
+	for _, k := range slices.Sorted(maps.Keys(c.best)) {
+		scores = append(scores, c.best[k].Score)
+	}
+	return scores
+}
+
+// grow splits until it is past the top of the range, so that the top too is reached by merges. Each
+// round forces the best third of the splits, and adds those that the local test favors, unless they
+// gain so little that they would use up the range.
+func (c *chooser) grow() {
+	end := Peak(c.high, c.N)
+	for c.note(); c.K < end && c.Pool.Err() == nil; c.note() {
+		splits, errors := c.splits(), reshape.Errors(c.Run)
+		forced := (len(splits) + 2) / 3
+		made := slices.Clone(splits[:forced])
+		for _, h := range splits[forced:] {
+			if 4*h.Gain >= splits[forced-1].Gain && c.judge.favors(c.criterion, h, errors[h.Cluster]) {
+				made = append(made, h)
+			}
+		}
+		if !c.split(made[:min(len(made), end-c.K)]) {
+			return
+		}
+	}
+}
+
+// shrink merges down to k clusters, by at least one at each step.
+func (c *chooser) shrink(k int, step func() int) {
+	for c.K > k && c.Pool.Err() == nil {
+		c.merge(min(max(1, step()), c.K-k))
+		c.note()
+	}
+}
+
+// closeIn walks again, in ever shorter steps, between the neighbors of a criterion's best k.
+func (c *chooser) closeIn(voter Criterion) {
+	for tried := 0; tried < len(c.best) && c.Pool.Err() == nil; {
+		scores := c.scores()
+		tried = len(scores)
+		order := Rank(scores, voter)
+		if len(order) == 0 {
+			return
+		}
+		at := slices.IndexFunc(scores, func(s Score) bool { return s.K == order[0].K })
+		from, to := min(at+1, tried-1), max(at-1, 0)
+		if gap := scores[from].K - scores[to].K; gap > from-to {
+			c.jump(c.best[scores[from].K].centers)
+			c.shrink(scores[to].K+1, func() int { return gap / 12 })
+		}
+	}
+}
+
+// searchStops improves the clusterings that matter most, as far as the data's size allows.
+func (c *chooser) searchStops() error {
+	var chosen []Score
+	switch cost := effort(c.Space); {
+	case c.settings.Effort == search.Quick:
+	case cost*int64(c.high) <= searchEach:
+		chosen = c.scores()
+	case cost <= searchBest:
+		for _, voter := range Voters(c.criterion) {
+			order := Rank(c.scores(), voter)
+			chosen = append(chosen, order[:min(2, len(order))]...)
+		}
+	}
+	for _, s := range chosen {
+		if old := c.best[s.K]; !old.searched {
+			found, err := search.Fit(c.Space, c.Pool, s.K, search.Options{Options: c.options, Start: old.centers, Seed: c.settings.Seed, Effort: search.Normal})
+			if err != nil {
+				return err
+			}
+			c.offer(found.Centers, found.Weights, found.Inertia)
+			c.best[s.K].searched, c.searches = true, c.searches+found.Distances
+		}
+	}
+	return nil
+}
+
+// finish fits the winner with the caller's settings. That changes its scores, so the vote is taken
+// again, and a few times at most another k wins. Scores from a summary stay as they are, as do
+// those of a fit that was stopped early.
+func (c *chooser) finish(space *assign.Space) (*Choice, error) {
+	const mostFits = 3
+	fits := map[int]*search.Result{}
+	for {
+		scores := c.scores()
+		verdict := vote(scores, c.criterion, c.low, c.high)
+		found := fits[verdict.K]
+		if found != nil {
+			found.Distances = c.work() + c.searches
+			return &Choice{found, verdict, scores}, nil
+		}
+		found, err := c.fit(space, verdict.K)
+		if err != nil {
+			return nil, err
+		}
+		fits[verdict.K] = found
+		if c.best[verdict.K] != nil && space == c.Space && len(fits) < mostFits {
+			c.offer(found.Centers, found.Weights, found.Inertia)
+		}
+		if err := c.Pool.Err(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// fit returns the better of a fit from the path's centers and, where that is cheap or the settings
+// name a start, a fit from scratch.
+func (c *chooser) fit(space *assign.Space, k int) (*search.Result, error) {
+	o := c.settings
+	o.Start, o.Restarts, o.Init, o.Renumber = seed.Fill(slices.Clone(c.Centers), k, c.D), 0, seed.PlusPlus, true
+	if s := c.best[k]; s != nil {
+		o.Start = s.centers
+	}
+	if o.Effort == search.EffortAuto && o.MaxIter == 0 {
+		o.Effort = search.Normal
+	}
+	found, err := search.Fit(space, c.Pool, k, o)
+	if err != nil {
+		return nil, err
+	}
+	c.searches += found.Distances
+	if o = c.settings; o.Restarts > 0 || o.Init != seed.PlusPlus || o.Effort != search.Quick && effort(space) <= fitAnew {
+		o.Progress = nil
+		anew, err := search.Fit(space, c.Pool, k, o)
+		if err != nil {
+			return nil, err
+		}
+		if c.searches += anew.Distances; anew.Inertia < found.Inertia {
+			if o.Start, o.Restarts, o.Init, o.Effort, o.Progress = anew.Centers, 0, seed.PlusPlus, search.Quick, c.settings.Progress; o.Progress != nil {
+				// The callback is to end on the result.
+				o.MaxIter = 1
+				_, err = search.Fit(space, c.Pool, len(anew.Sizes), o)
+			}
+			return anew, err
+		}
+	}
+	return found, nil
+}

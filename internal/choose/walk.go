@@ -1,0 +1,148 @@
+package choose
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/kmeans/kmeans/internal/assign"
+	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/reshape"
+	"github.com/kmeans/kmeans/internal/search"
+	"github.com/kmeans/kmeans/internal/seed"
+	"github.com/kmeans/kmeans/internal/simd"
+)
+
+// The random streams of a seed, far from those of the search.
+const (
+	splitStream = math.MinInt32 + iota
+	summaryStream
+	silhouetteStream
+)
+
+const (
+	// A descent on the way ends once a pass gains less than this share of one cluster's mean
+	// inertia, for each cluster that was added or taken away.
+	pace = 0.004
+	// halvingPasses of 2-means tell a split that is worth making from one that is not.
+	halvingPasses = 4
+)
+
+// walker is one run whose number of clusters changes. It keeps its bounds throughout.
+type walker struct {
+	*lloyd.Run
+	cost      float64 // the inertia after the last descent
+	mean      []float64
+	total     float64 // the inertia around the mean
+	options   lloyd.Options
+	rng       *rand.Rand
+	joiner    reshape.Joiner
+	regions   []region // by cluster
+	distances int64    // of earlier runs
+}
+
+// region is a cluster's best known split, which holds for as long as the cluster is at rest.
+type region struct {
+	center []float64
+	weight float64
+	reshape.Halves
+}
+
+// newWalker starts with one cluster.
+func newWalker(space *assign.Space, p *pool.Pool, o search.Options) *walker {
+	w := &walker{options: lloyd.Options{Algorithm: o.Algorithm, Empty: o.Empty}, rng: seed.Stream(o.Seed, splitStream)}
+	w.mean, _ = lloyd.Mean(p, space)
+	w.total = lloyd.Inertia(p, space.Matrix, w.mean, nil)
+	w.Run = lloyd.New(space, p, w.mean, w.options)
+	w.settle(0)
+	return w
+}
+
+// jump goes on from other centers.
+func (w *walker) jump(centers []float64) {
+	w.distances += w.Distances()
+	w.Run = lloyd.New(w.Space, w.Pool, centers, w.options)
+	w.settle(w.K)
+}
+
+func (w *walker) work() int64 { return w.distances + w.Distances() + w.joiner.Distances() }
+
+// settle iterates after so many clusters have come or gone, and for 0 until nothing moves.
+func (w *walker) settle(changed int) {
+	w.cost = math.Inf(1)
+	_ = w.Descend(func() bool { // the pool keeps the error
+		before := w.cost
+		w.cost = w.inertia()
+		return changed == 0 || math.IsInf(w.cost, 1) || before-w.cost > pace*w.cost*float64(changed)/float64(w.K)
+	})
+	if w.Pool.Err() == nil && (w.Stop == lloyd.MaxIter || math.IsInf(w.cost, 1)) {
+		w.cost = w.Inertia()
+	}
+}
+
+// inertia is the total less what lies between the clusters, which needs no pass over the rows
+// unless rounding would show. It is infinite while an empty cluster is being repaired.
+func (w *walker) inertia() float64 {
+	cost, weight := w.total, 0.0
+	for j := range w.K {
+		if w.Weight(j) == 0 {
+			return math.Inf(1)
+		}
+		weight += w.Weight(j)
+		cost -= float64(w.Weight(j) * simd.Dist64(w.Center(j), w.mean))
+	}
+	offset := math.Sqrt(weight * simd.Dist64(w.mean, make([]float64, w.D)))
+	if cost < 0x1p-24*(w.total+float64(math.Sqrt(w.total)*offset)) {
+		return w.Inertia()
+	}
+	return cost
+}
+
+func (w *walker) weights() []float64 { return reshape.Clusters(w.Run).Weights }
+
+// splits returns the splits that gain anything, the best first. It runs 2-means in all the regions
+// that have changed since the last call.
+func (w *walker) splits() (splits []reshape.Halves) {
+	w.regions = append(w.regions, make([]region, max(0, w.K-len(w.regions)))...)[:w.K]
+	var stale []int32
+	for j, r := range w.regions {
+		if r.weight != w.Weight(j) || !slices.Equal(r.center, w.Center(j)) {
+			stale = append(stale, int32(j))
+		}
+	}
+	for p, h := range reshape.Halve(w.Run, stale, halvingPasses, w.rng) {
+		j := int(stale[p])
+		w.regions[j] = region{slices.Clone(w.Center(j)), w.Weight(j), h}
+	}
+	for _, r := range w.regions {
+		if r.Gain > 0 {
+			splits = append(splits, r.Halves)
+		}
+	}
+	slices.SortStableFunc(splits, func(a, b reshape.Halves) int { return cmp.Compare(b.Gain, a.Gain) })
+	return splits
+}
+
+// split makes the splits and iterates. It reports whether there are now more clusters.
+func (w *walker) split(splits []reshape.Halves) bool {
+	k := w.K
+	if w.Pool.Err() == nil && reshape.Split(w.Run, splits) > 0 {
+		w.settle(w.K - k)
+	}
+	return w.K > k && w.Pool.Err() == nil
+}
+
+// merge makes the n cheapest merges and iterates. Each round looks at no more merges than are still
+// due, so that a dear one never stands in for a cheap one whose cluster has just merged.
+func (w *walker) merge(n int) {
+	for k := w.K - n; w.K > k; {
+		merges := w.joiner.Merges(w.Run)
+		if w.Pool.Err() != nil {
+			return
+		}
+		reshape.Merge(w.Run, merges[:w.K-k], w.K-k)
+	}
+	w.settle(n)
+}

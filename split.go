@@ -1,0 +1,142 @@
+package kmeans
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/choose"
+)
+
+// Node is a group of rows in the tree of a bisection.
+type Node struct {
+	Children [2]int  // their places in the tree, or 0 for a leaf
+	Cluster  int     // of a leaf, or else -1
+	Size     int     // the rows
+	Weight   float64 // their weight
+	Inertia  float64 // around their own mean, after scaling
+}
+
+// Bisect is bisecting k-means. It starts with one cluster, and splits the one with the most inertia
+// until there are k. Each split is a [Fit] of two clusters with the given options. Iterations on all
+// the rows follow, so that each is with its nearest center. The result's Tree has the splits, with
+// the figures of the final clusters. A Start is refused.
+func Bisect(ctx context.Context, data Data, k int, options *Options) (*Result, error) {
+	if options != nil && options.Start != nil {
+		return nil, bridge.BadOptions("bisecting starts from one cluster, so it takes no start")
+	}
+	return withJob(ctx, data, k, options, func(j *job) (*Result, error) {
+		found, tree, err := choose.Bisect(j.space, j.pool, k, j.settings())
+		if err != nil {
+			return nil, err
+		}
+		res := j.result(found, k)
+		for _, n := range tree {
+			res.Tree = append(res.Tree, Node(n))
+		}
+		return res, nil
+	})
+}
+
+// withJob calls run with the rows prepared for k clusters.
+func withJob(ctx context.Context, data Data, k int, options *Options, run func(*job) (*Result, error)) (*Result, error) {
+	j, err := newJob(ctx, data, options)
+	if err != nil {
+		return nil, err
+	}
+	defer j.pool.Close()
+	if err := j.prepare(k); err != nil {
+		return nil, err
+	}
+	return run(j)
+}
+
+// LBGOptions are the settings of [LBG]. It makes its own start, so Start, Init and Restarts are
+// refused. The default Effort is quick.
+type LBGOptions struct {
+	Options
+	// Distortion ends the doubling once the inertia for each unit of weight is no more than this.
+	Distortion float64
+}
+
+// LBG makes a codebook as Linde, Buzo and Gray do: it splits every cluster in two and iterates,
+// until there are k. For a k that is no power of two, the last round makes the splits that gain
+// most. With a Distortion, k is the most that are allowed, and 0 sets no limit.
+func LBG(ctx context.Context, data Data, k int, options *LBGOptions) (*Result, error) {
+	o := *cmp.Or(options, new(LBGOptions))
+	if err := checkLimit("the distortion", o.Distortion); err != nil {
+		return nil, err
+	}
+	if o.Start != nil || o.Init != InitKMeansPlusPlus || o.Restarts > 1 {
+		return nil, bridge.BadOptions("LBG starts from one cluster, so it takes no start, init or restarts")
+	}
+	if o.Distortion > 0 && (k == 0 || k > data.Len()) {
+		k = data.Len()
+	}
+	return withJob(ctx, data, k, &o.Options, func(j *job) (*Result, error) {
+		weight := j.space.TotalWeight()
+		found, err := choose.LBG(j.space, j.pool, k, o.Distortion*weight, j.settings())
+		if err != nil {
+			return nil, err
+		}
+		if o.Distortion == 0 {
+			return j.result(found, k), nil
+		}
+		res := j.result(found, 0)
+		if got := res.Inertia / weight; got > o.Distortion {
+			res.Warnings = append(res.Warnings, fmt.Sprintf("%d clusters leave a distortion of %.4g, above the %g asked for", len(res.Sizes), got, o.Distortion))
+		}
+		return res, nil
+	})
+}
+
+// ISODATAOptions are the settings of [ISODATA]. Lengths are measured after scaling. Their defaults
+// are multiples of the typical spread: the median, over the first k clusters, of a cluster's largest
+// standard deviation in a column.
+type ISODATAOptions struct {
+	Options
+	// DropBelow is the least weight of a cluster. The default is a twentieth of the total over k.
+	DropBelow float64
+	// SplitAbove is the most that a cluster's standard deviation may be in any column. The default is 1.5 spreads.
+	SplitAbove float64
+	// MergeWithin is the least distance between two centers. The default is 2.5 spreads.
+	MergeWithin float64
+}
+
+// ISODATA is Ball and Hall's method. It fits k clusters, and then drops those that are too light,
+// merges those that are too near and splits those that are too wide, iterating after each step. It
+// splits only up to 2k clusters, and where the halves would be neither dropped nor merged. The rows
+// of a dropped cluster go to the others. The result's Reason gives the limits that were used.
+func ISODATA(ctx context.Context, data Data, k int, options *ISODATAOptions) (*Result, error) {
+	o := *cmp.Or(options, new(ISODATAOptions))
+	if err := cmp.Or(checkLimit("the weight to drop below", o.DropBelow), checkLimit("the spread to split above", o.SplitAbove),
+		checkLimit("the distance to merge within", o.MergeWithin)); err != nil {
+		return nil, err
+	}
+	return withJob(ctx, data, k, &o.Options, func(j *job) (_ *Result, err error) {
+		settings := j.settings()
+		if settings.Start, err = j.start(k); err != nil {
+			return nil, err
+		}
+		found, used, err := choose.ISODATA(j.space, j.pool, k, choose.Limits{DropBelow: o.DropBelow, SplitAbove: o.SplitAbove, MergeWithin: o.MergeWithin}, settings)
+		if err != nil {
+			return nil, err
+		}
+		res := j.result(found, 0)
+		res.Reason = fmt.Sprintf("ISODATA went from %d to %d clusters, dropping below a weight of %.4g, splitting above a standard deviation of %.4g and merging within a distance of %.4g.",
+			k, len(res.Sizes), used.DropBelow, used.SplitAbove, used.MergeWithin)
+		if len(res.Sizes) == 2*k {
+			res.Warnings = append(res.Warnings, fmt.Sprintf("ISODATA splits no further than %d clusters, twice the k that it was given", 2*k))
+		}
+		return res, nil
+	})
+}
+
+func checkLimit(what string, v float64) error {
+	if !(v >= 0) || math.IsInf(v, 0) {
+		return bridge.BadOptions("%s is %v, want a finite number that is not negative", what, v)
+	}
+	return nil
+}
