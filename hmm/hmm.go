@@ -25,18 +25,21 @@ const (
 	defaultStates   = 4
 	mostStates      = 256
 	defaultRestarts = 4
+	// The first start has spare clusters, as the random ones do.
+	mostSpare, leastSequences = 8, 4
 	// prior is added to every count. It shrinks with the weights where their mean is below 1.
 	prior = 0.01
-	// profileWidth is the most pairs of symbols that a profile counts apart.
-	profileWidth = 64
+	// The profiles of all sequences share profileValues, with leastBins to mostBins for each.
+	profileValues       = 1 << 24
+	leastBins, mostBins = 64, 1024
 )
 
 // Options are the settings of a fit. A field that is zero is not set, and nil means all defaults.
 type Options struct {
 	// States is the number of hidden states in each model, up to 256. The default is 4.
 	States int
-	// Restarts is the number of starts. The default is 4. The first is k-means on how often each symbol
-	// follows each other, and the rest are random.
+	// Restarts is the number of starts. The default is 4. The first is k-means on the rates of the symbols
+	// and of their pairs, and the rest are random.
 	Restarts int
 
 	// These are as in [modelbased.Options].
@@ -90,12 +93,15 @@ func Fit(ctx context.Context, sequences [][]string, k int, options *Options) (*R
 	}
 
 	f := family{states: cmp.Or(o.States, defaultStates), symbols: len(m.symbols), prior: prior}
-	search := &modelbased.Options{Restarts: cmp.Or(o.Restarts, defaultRestarts), Seed: o.Seed, MaxIter: o.MaxIter, Threads: o.Threads, Progress: o.Progress}
+	search := &modelbased.Options{
+		Restarts: cmp.Or(o.Restarts, defaultRestarts), LogLikelihood: true,
+		Seed: o.Seed, MaxIter: o.MaxIter, Threads: o.Threads, Progress: o.Progress,
+	}
 	if o.Weights != nil {
 		search.Weights = fitted.Pick(o.Weights, places)
 		f.prior *= min(1, max(leastChance, floats.Sum(search.Weights)/float64(len(items))))
 	}
-	start, err := kmeans.Fit(ctx, profiles(items, f.symbols).WithWeights(search.Weights), k,
+	start, err := kmeans.Fit(ctx, profiles(items, f.symbols).WithWeights(search.Weights), max(k, min(k+min(k, mostSpare), len(items)/leastSequences)),
 		&kmeans.Options{Effort: kmeans.EffortNormal, Seed: o.Seed, Threads: o.Threads})
 	if err != nil {
 		return nil, err
@@ -112,20 +118,26 @@ func Fit(ctx context.Context, sequences [][]string, k int, options *Options) (*R
 	}, nil
 }
 
-// profiles returns for each sequence the square roots of the shares that its pairs of symbols have,
-// so that distances are Hellinger's. Where there are too many pairs they are hashed.
+// profiles returns for each sequence the square roots of the shares that its symbols have, and then
+// its pairs of symbols, so that distances are Hellinger's. Where there are too many they are hashed.
 func profiles(items [][]int32, symbols int) kmeans.Data {
-	width := min(profileWidth, min(symbols, profileWidth)*symbols)
+	room := min(mostBins, max(leastBins, profileValues/len(items)))
+	singles := min(symbols, room/2)
+	pairs := min(room-singles, singles*singles)
+	bin := func(key, keys uint64, bins int) uint64 {
+		if keys > uint64(bins) {
+			key = key * 0x9e3779b97f4a7c15 >> 32 // Fibonacci hashing
+		}
+		return key % uint64(bins)
+	}
+	width, n := singles+pairs, uint64(symbols)
 	flat := make([]float32, len(items)*width)
 	for i, sequence := range items {
-		row, before := flat[i*width:][:width], sequence[0]
-		for _, symbol := range sequence {
-			pair := uint64(before+1)*uint64(symbols) + uint64(symbol+1)
-			if symbols > profileWidth/symbols {
-				pair = pair * 0x9e3779b97f4a7c15 >> 32 // Fibonacci hashing
+		row := flat[i*width:][:width]
+		for t, symbol := range sequence {
+			if row[bin(uint64(symbol), n, singles)]++; t > 0 {
+				row[singles:][bin(uint64(sequence[t-1])*n+uint64(symbol), n*n, pairs)]++
 			}
-			row[pair%uint64(width)]++
-			before = symbol
 		}
 		for j, count := range row {
 			row[j] = float32(math.Sqrt(float64(count) / float64(len(sequence))))

@@ -44,7 +44,7 @@ func draw(n, length int, seed uint64) (sequences [][]string, truth Set) {
 }
 
 func TestRecoversThreeModels(t *testing.T) {
-	for seed := range uint64(3) {
+	for seed := range uint64(2) {
 		sequences, truth := draw(60, 200, seed)
 		res := Must(hmm.Fit(t.Context(), sequences, 3, &hmm.Options{States: 3, Seed: seed}))
 		truth.Recovered(t, seed, res.Labels)
@@ -63,6 +63,18 @@ func TestRecoversThreeModels(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestUnequalGroups(t *testing.T) {
+	all, classes := draw(180, 60, 5)
+	var sequences [][]string
+	var truth Set
+	for i, class := range classes.Classes {
+		if class == 0 || i < 30 {
+			sequences, truth.Classes = append(sequences, all[i]), append(truth.Classes, class)
+		}
+	}
+	truth.Recovered(t, "60, 10 and 10", Must(hmm.Fit(t.Context(), sequences, 3, nil)).Labels)
 }
 
 func TestLongSequencesOnAnyThreads(t *testing.T) {

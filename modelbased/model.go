@@ -49,17 +49,23 @@ func (m *Model[T, M]) Predict(ctx context.Context, items []T) ([]int32, error) {
 	}
 	p := pool.New(ctx, m.threads)
 	defer p.Close()
-	labels, _, err := m.assign(p, items, nil)
-	return labels, err
+	found, err := m.assign(p, items, nil)
+	return found.labels, err
 }
 
-// assign returns the best model of each listed item, or of all for nil, and its score.
-func (m *Model[T, M]) assign(p *pool.Pool, items []T, list []int32) ([]int32, []float64, error) {
+// assignment is the best model of each item, its score, and the score of the second best.
+type assignment struct {
+	labels          []int32
+	scores, seconds []float64
+}
+
+// assign scores the listed items, or all for nil.
+func (m *Model[T, M]) assign(p *pool.Pool, items []T, list []int32) (assignment, error) {
 	n := len(items)
 	if list != nil {
 		n = len(list)
 	}
-	labels, scores, step := make([]int32, n), make([]float64, n), min(64, 1+n/256)
+	labels, scores, seconds, step := make([]int32, n), make([]float64, n), make([]float64, n), min(64, 1+n/256)
 	errs := make([]error, n/step+1)
 	p.Ranges(n, step, func(_, lo, hi int) {
 		for at := lo; at < hi; at++ {
@@ -67,22 +73,24 @@ func (m *Model[T, M]) assign(p *pool.Pool, items []T, list []int32) ([]int32, []
 			if list != nil {
 				i = int(list[at])
 			}
-			scores[at] = minusInf
+			scores[at], seconds[at] = minusInf, minusInf
 			for c, model := range m.models {
 				switch score := m.family.Score(model, items[i]); {
 				case !(score <= math.MaxFloat64):
 					errs[lo/step] = fmt.Errorf("item %d has the score %v: want a finite number or -Inf", i, score)
 					return
 				case score > scores[at]:
-					labels[at], scores[at] = int32(c), score
+					labels[at], scores[at], seconds[at] = int32(c), score, scores[at]
+				default:
+					seconds[at] = max(seconds[at], score)
 				}
 			}
 		}
 	})
 	if err := cmp.Or(p.Err(), cmp.Or(errs...)); err != nil {
-		return nil, nil, err
+		return assignment{}, err
 	}
-	return labels, scores, nil
+	return assignment{labels, scores, seconds}, nil
 }
 
 type params[M any] struct {

@@ -44,11 +44,15 @@ type Cluster[T, M any] struct {
 type Options struct {
 	// Weights has a weight for each item. One of weight 0 is labeled but has no say.
 	Weights []float64
-	// Start is a cluster for each item, as the first start. The others deal the items out at random.
+	// Start is a cluster for each item, as the first start. The others deal the items out at random,
+	// into more than k clusters. Start may have more too: the models that are missed least are dropped.
 	Start []int32
 	// Restarts is the number of starts, of which the highest score wins. The default is 8, or 1 with
 	// Start. Of many items they see only a sample, and the winner goes on with all.
 	Restarts int
+	// LogLikelihood says that the scores are natural logarithms of probabilities. The starts then compete
+	// with each item's score plus the logarithm of its cluster's share, so halving a group is not free.
+	LogLikelihood bool
 
 	// These are as in [kmeans.Options].
 	Seed    uint64
@@ -66,7 +70,7 @@ type Result[T, M any] struct {
 	Sizes      []int     // the items in each cluster
 	Weights    []float64 // their weight
 	Score      float64   // the weighted sum of the items' scores under their models
-	Iterations int       // those on all the items, from the start that won
+	Iterations int       // those of the start that won, with k clusters and all the items
 	// Stop is StopTolerance where items still moved, but the score no longer rose.
 	Stop     kmeans.Stop
 	Warnings []string
@@ -77,6 +81,9 @@ const (
 	// Restarts compete on so many items, or on itemsPerCluster for each cluster if that is more.
 	sampleItems     = 2048
 	itemsPerCluster = 64
+	// A random start has 2k clusters, but at most mostSpare beyond k, and leastItems for each. It takes
+	// spareIterations before each is dropped.
+	mostSpare, leastItems, spareIterations = 8, 4, 3
 )
 
 // Fit divides the items into k clusters. Where fewer models win an item in the end, the others are
@@ -108,9 +115,11 @@ func Fit[T, M any](ctx context.Context, family Family[T, M], items []T, k int, o
 	order := fitted.Order(best.labels, fitted.Pick(o.Weights, all), m.K())
 	for again := true; again; again = len(order) < m.K() { // a new order may turn a tie, and so empty a cluster
 		m.models = fitted.Pick(m.models, order)
-		if res.Labels, _, err = m.assign(p, items, nil); err != nil {
+		found, err := m.assign(p, items, nil)
+		if err != nil {
 			return nil, err
 		}
+		res.Labels = found.labels
 		order = fitted.Order(res.Labels, o.Weights, m.K())
 	}
 	res.Sizes, res.Weights = fitted.Totals(res.Labels, o.Weights, m.K())
@@ -128,7 +137,7 @@ func (o *Options) settle(hasFamily bool, n, k int) error {
 	case n == 0:
 		return fmt.Errorf("%w: there are no items", kmeans.ErrNoData)
 	}
-	if err := cmp.Or(bridge.CheckK(k, n), (&rows.Matrix{N: n, Weights: o.Weights}).CheckWeights(), fitted.CheckStart(o.Start, n, k),
+	if err := cmp.Or(bridge.CheckK(k, n), (&rows.Matrix{N: n, Weights: o.Weights}).CheckWeights(), fitted.CheckStart(o.Start, n, n),
 		fitted.CheckCounts(o.Threads,
 			fitted.Count{What: "restarts", Value: o.Restarts, Most: math.MaxInt},
 			fitted.Count{What: "iterations", Value: o.MaxIter, Most: math.MaxInt})); err != nil {

@@ -71,9 +71,16 @@ func TestLinesOnAnyThreads(t *testing.T) {
 	if json.Unmarshal(file, new(modelbased.Model[point, float64])) == nil {
 		t.Error("a model was read without its family")
 	}
-	early := Must(modelbased.Fit(t.Context(), slopes{}, points, 3, &modelbased.Options{MaxIter: 1, Restarts: 1}))
+	early := Must(modelbased.Fit(t.Context(), slopes{}, points, 3, &modelbased.Options{MaxIter: 1, Start: make([]int32, len(points))}))
 	if early.Stop != kmeans.StopMaxIter || !slices.Equal(Must(early.Model.Predict(t.Context(), points)), early.Labels) {
 		t.Errorf("a run that stopped early (%v) disagrees with its model", early.Stop)
+	}
+}
+
+func TestSpareClusters(t *testing.T) {
+	res := Must(modelbased.Fit(t.Context(), means{}, []float64{0, 1, 2, 3, 50, 90}, 3, &modelbased.Options{Start: []int32{0, 0, 1, 1, 2, 5}}))
+	if !slices.Equal(res.Model.Models(), []float64{1.5, 50, 90}) {
+		t.Errorf("means %v, want 1.5, 50 and 90", res.Model.Models())
 	}
 }
 
@@ -103,7 +110,7 @@ func TestErrors(t *testing.T) {
 		{fit(means{own}, values, 2, nil), own},
 		{fit(means{}, nil, 2, nil), kmeans.ErrNoData},
 		{fit(means{}, values, 4, nil), kmeans.ErrTooFewRows},
-		{fit(means{}, values, 2, &modelbased.Options{Start: []int32{0, 1, 2}}), kmeans.ErrOptions},
+		{fit(means{}, values, 2, &modelbased.Options{Start: []int32{0, 1, 3}}), kmeans.ErrOptions},
 		{fit(means{}, values, 2, &modelbased.Options{Progress: func(int) { cancel() }}), context.Canceled},
 	} {
 		if !errors.Is(c[0], c[1]) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -27,8 +28,8 @@ type job[T, M any] struct {
 
 // run is the iterations from one start, on some of the items.
 type run[M any] struct {
+	assignment // what the models give those items
 	models     []M
-	labels     []int32 // what the models give those items
 	score      float64
 	iterations int
 	stop       kmeans.Stop
@@ -43,30 +44,77 @@ func (j *job[T, M]) search(all []int32, k int) (best *run[M], err error) {
 		some = some[:size]
 	}
 	for r := range j.Restarts {
-		labels := make([]int32, len(some))
+		labels, clusters := make([]int32, len(some)), max(k, min(k+min(k, mostSpare), len(some)/leastItems))
 		for i, place := range j.rng.Perm(len(some)) {
-			labels[i] = int32(place % k)
+			labels[i] = int32(place % clusters)
 		}
 		if r == 0 && j.Start != nil {
 			labels = fitted.Pick(j.Start, some)
-			fitted.Renumber(labels, slices.Compact(slices.Sorted(slices.Values(labels))), int(slices.Max(labels))+1)
+			used := slices.Compact(slices.Sorted(slices.Values(labels)))
+			fitted.Renumber(labels, used, len(j.Start))
+			clusters = max(k, len(used))
 		}
-		found, err := j.descend(some, labels, make([]float64, len(some)), make([]*M, k))
+		found, err := j.shrink(some, labels, clusters, k)
 		if err != nil {
 			return nil, err
 		}
-		if best == nil || found.score > best.score {
+		if best == nil || j.merit(found, some) > j.merit(best, some) {
 			best = found
 		}
 	}
 	if len(some) == len(all) {
 		return best, nil
 	}
-	labels, scores, err := (&Model[T, M]{family: j.family, models: best.models}).assign(j.pool, j.items, all)
+	return j.resume(all, best.models, j.MaxIter)
+}
+
+// merit is what the starts compete on.
+func (j *job[T, M]) merit(r *run[M], list []int32) float64 {
+	merit := r.score
+	if j.LogLikelihood {
+		_, totals := fitted.Totals(r.labels, fitted.Pick(j.Weights, list), len(r.models))
+		all := floats.Sum(totals)
+		for _, w := range totals {
+			if w > 0 {
+				merit += w * math.Log(w/all)
+			}
+		}
+	}
+	return merit
+}
+
+// shrink iterates from labels of so many clusters, and on the way to k drops each time the model whose
+// items lose least under the others. A start with only k tends to split a large group and mix two
+// small ones, which no iteration undoes.
+func (j *job[T, M]) shrink(list, labels []int32, clusters, k int) (*run[M], error) {
+	limit := func() int {
+		if clusters > k {
+			return min(spareIterations, j.MaxIter)
+		}
+		return j.MaxIter
+	}
+	r, err := j.descend(list, assignment{labels: labels, scores: make([]float64, len(list))}, make([]*M, clusters), limit())
+	for err == nil && clusters > k {
+		losses := make([]float64, clusters)
+		for p, c := range r.labels {
+			if r.scores[p] > r.seconds[p] {
+				losses[c] += j.Weights[list[p]] * (r.scores[p] - r.seconds[p])
+			}
+		}
+		least := floats.MinIdx(losses)
+		clusters--
+		r, err = j.resume(list, slices.Delete(r.models, least, least+1), limit())
+	}
+	return r, err
+}
+
+// resume iterates on the listed items from models.
+func (j *job[T, M]) resume(list []int32, models []M, maxIter int) (*run[M], error) {
+	start, err := New(j.family, models).assign(j.pool, j.items, list)
 	if err != nil {
 		return nil, err
 	}
-	return j.descend(all, labels, scores, pointers(best.models))
+	return j.descend(list, start, pointers(models), maxIter)
 }
 
 func pointers[M any](models []M) []*M {
@@ -77,22 +125,22 @@ func pointers[M any](models []M) []*M {
 	return out
 }
 
-// descend iterates on the listed items from their labels, their scores and the clusters' last models.
-func (j *job[T, M]) descend(list, labels []int32, scores []float64, previous []*M) (r *run[M], err error) {
+// descend iterates on the listed items from an assignment and the clusters' last models.
+func (j *job[T, M]) descend(list []int32, start assignment, previous []*M, maxIter int) (r *run[M], err error) {
 	weights := fitted.Pick(j.Weights, list)
-	r = &run[M]{labels: labels}
+	r = &run[M]{assignment: start}
 	for {
 		members := slices.Clone(r.labels)
-		floats.Scale(-1, scores)
-		fitted.Refill(members, scores, len(previous))
+		floats.Scale(-1, r.scores)
+		fitted.Refill(members, r.scores, len(previous))
 		if r.models, err = j.refit(list, members, previous); err != nil {
 			return nil, err
 		}
 		before, scoreBefore := r.labels, r.score
-		if r.labels, scores, err = (&Model[T, M]{family: j.family, models: r.models}).assign(j.pool, j.items, list); err != nil {
+		if r.assignment, err = New(j.family, r.models).assign(j.pool, j.items, list); err != nil {
 			return nil, err
 		}
-		r.score, previous = floats.Dot(weights, scores), pointers(r.models)
+		r.score, previous = floats.Dot(weights, r.scores), pointers(r.models)
 		if r.iterations++; j.Progress != nil {
 			j.Progress(r.iterations)
 		}
@@ -100,7 +148,7 @@ func (j *job[T, M]) descend(list, labels []int32, scores []float64, previous []*
 		case slices.Equal(r.labels, members) || slices.Equal(r.labels, before):
 		case r.iterations > 1 && r.score <= scoreBefore && scoreBefore > minusInf: // a family that smooths can cycle
 			r.stop = kmeans.StopTolerance
-		case r.iterations == j.MaxIter:
+		case r.iterations == maxIter:
 			r.stop = kmeans.StopMaxIter
 		default:
 			continue
