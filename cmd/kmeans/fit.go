@@ -213,7 +213,7 @@ func (r *result) examine(ctx context.Context) (err error) {
 
 // object is the result of --json.
 func (r *result) object() ([]byte, error) {
-	fields := append(r.labeling.fields(), []field{
+	fields := append(r.fields(), []field{
 		{"seed", r.options.Seed},
 		{"method", r.method.name},
 		{"distance", r.distance},

@@ -67,7 +67,7 @@ func (a *app) run(signals <-chan os.Signal) int {
 	case s := <-signals:
 		cancel()
 		select {
-		case <-done:
+		case <-done: //nolint:errcheck // it only echoes the cancellation
 		case <-time.After(grace):
 		}
 		a.say("interrupted")
