@@ -12,14 +12,14 @@ import (
 )
 
 func ExampleFit() {
-	points := [][]float64{{0, 0}, {1, 0}, {2, 1}, {1, 1}, {1, -1}, {10, 10}, {11, 10}, {40, 10}}
-	res, err := medoids.Fit(context.Background(), kmeans.Rows(points[:7]).WithWeights([]float64{1, 1, 1, 1, 1, 1, 2}), 2,
+	points := [][]float64{{0, 0}, {1, 0}, {2, 1}, {1, 1}, {1, -1}, {10, 10}, {11, 10}}
+	res, err := medoids.Fit(context.Background(), kmeans.Rows(points).WithWeights([]float64{1, 1, 1, 1, 1, 1, 2}), 2,
 		&medoids.Options{Metric: medoids.MetricManhattan})
 	if err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println(res.Medoids, res.Model.Centers(), res.Objective)
-	fmt.Println(res.Model.Transform(context.Background(), kmeans.Rows(points[7:])))
+	fmt.Println(res.Model.Transform(context.Background(), kmeans.Dense([]float64{40, 10}, 2)))
 	// Output:
 	// [1 6] [[1 0] [11 10]] 6
 	// [[49 29]] <nil>

@@ -70,7 +70,7 @@ func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) 
 		return nil, err
 	}
 	if kind == mediansKind {
-		settings.Center = metric.Medians
+		settings.Center = func(members [][]float64, weights []float64) []float64 { return metric.Medians(ctx, members, weights) }
 	}
 	if o.Progress != nil {
 		settings.Progress = func(state Progress[[]float64]) {

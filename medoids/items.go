@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"time"
 
@@ -74,9 +75,22 @@ func FitItems[T any](ctx context.Context, all []T, k int, distance Distance[T], 
 		settings.Progress = func(p Progress[*entry[T]]) { o.Progress(Progress[T]{p.Iteration, values(p.Centers), p.Objective}) }
 	}
 	return measuring(ctx, distance, o.Threads, func(s *items.Space[*entry[T]]) (*ItemResult[T], error) {
+		s.Kernel = editKernel(all, distance)
 		found, centers, err := run(s, entries(all, true), k, settings, "items", began)
 		return &ItemResult[T]{&ItemModel[T]{centers: values(centers), distance: distance, column: o.Column}, found}, err
 	})
+}
+
+// editKernel returns the fast form of the distance if its function is still that of [Edit], or else nil.
+func editKernel[T any](all []T, d Distance[T]) func(*pool.Pool, []*entry[T]) metric.Floors {
+	texts, ok := any(all).([]string)
+	if !ok || reflect.ValueOf(d.Between).Pointer() != reflect.ValueOf(metric.Edit).Pointer() ||
+		slices.ContainsFunc(texts, func(text string) bool { return len(text) > metric.ShortText }) {
+		return nil
+	}
+	return func(_ *pool.Pool, some []*entry[T]) metric.Floors {
+		return metric.NewTexts(any(values(some)).([]string))
+	}
 }
 
 func (d Distance[T]) check() error {

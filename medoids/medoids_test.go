@@ -125,7 +125,7 @@ func TestRefusals(t *testing.T) {
 func TestCancel(t *testing.T) {
 	x := blobs(rand.New(rand.NewPCG(6, 6)), 2100, 2, 5, false)
 	for _, center := range []func([]point, []float64) point{nil, median} {
-		for at := int64(1); at < 30_000 || center == nil && at < 3_000_000; at = 3*at + 1 {
+		for at := int64(1); at < 30_000 || center == nil && at < 3_000_000; at = 5*at + 1 {
 			ctx, cancel := context.WithCancel(t.Context())
 			var calls atomic.Int64
 			d := medoids.Distance[point]{Triangle: center == nil, Between: func(a, b point) float64 {

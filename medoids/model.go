@@ -135,7 +135,7 @@ func (m *Model) space(p *pool.Pool, width int) *items.Space[[]float64] {
 		Between: m.metric.Between, Bounded: m.metric.Bounded, Chord: m.metric.Chord, Cheap: m.metric.Cheap(width), Compare: slices.Compare[[]float64],
 	}
 	if m.metric.HasTiles() {
-		s.Tiles = m.metric.NewTiles
+		s.Kernel = m.metric.NewTiles
 	}
 	return s.On(p)
 }

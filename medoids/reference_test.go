@@ -245,6 +245,22 @@ func TestBoundsSkipCallsAndChangeNothing(t *testing.T) {
 	}
 }
 
+func TestEditKernelChangesNothing(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	words := make([]string, 300)
+	for i := range words {
+		for range rng.IntN(12) {
+			words[i] += string([]rune("abcé")[rng.IntN(4)])
+		}
+	}
+	edit := medoids.Edit()
+	wrapped := medoids.Distance[string]{Between: func(a, b string) float64 { return edit.Between(a, b) }}
+	for _, k := range []int{1, 5, 60} {
+		o := &medoids.ItemOptions[string]{Restarts: 2}
+		same(t, fmt.Sprint("k ", k), must(medoids.FitItems(t.Context(), words, k, edit, o)).Clustering, must(medoids.FitItems(t.Context(), words, k, wrapped, o)).Clustering)
+	}
+}
+
 // A sample must not lose a far row or a heavy one, and comes close to trying every swap.
 func TestSampled(t *testing.T) {
 	x := blobs(rand.New(rand.NewPCG(4, 4)), 4500, 3, 8, false)

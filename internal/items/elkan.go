@@ -29,13 +29,13 @@ type elkan[T any] struct {
 
 	bounded       bool
 	upper, lowest []float64
-	lower         []float32 // nil where it does not fit, or would not be used again
+	lower         []float32 // nil without keepLower, or where it does not fit
 	moved, drift  []float64
 	apart         []float32 // between the centers; nil where there are too many
 	around        []uint64  // for each center, the bits of apart above the other's number, sorted
 }
 
-func newElkan[T any](s *Space[T], set Set[T], centers []T, again bool) *elkan[T] {
+func newElkan[T any](s *Space[T], set Set[T], centers []T) *elkan[T] {
 	n, k := len(set.Items), len(centers)
 	e := &elkan[T]{
 		Space: s, Set: set, centers: slices.Clone(centers), rank: sequence(k), labels: make([]int32, n),
@@ -47,14 +47,30 @@ func newElkan[T any](s *Space[T], set Set[T], centers []T, again bool) *elkan[T]
 	}
 	if e.bounded {
 		e.upper, e.lowest = slices.Repeat([]float64{math.Inf(1)}, n), make([]float64, n)
-		if again && n <= storeBytes/4/k {
-			e.lower = memory.Make[float32](n * k)
-		}
-		if k <= mostApart && 2*k <= n {
-			e.apart, e.around = make([]float32, k*k), make([]uint64, k*k)
-		}
 	}
 	return e
+}
+
+// keepLower adds a bound for each item and center, in the memory of an earlier run if there was one.
+func (e *elkan[T]) keepLower(earlier []float32) []float32 {
+	if n, k := len(e.Items), len(e.centers); e.bounded && n <= storeBytes/4/k {
+		clear(earlier)
+		if e.lower = earlier; len(earlier) != n*k {
+			e.lower = memory.Make[float32](n * k)
+		}
+	}
+	return e.lower
+}
+
+// adopt takes over what the swaps know of the listed items, so that only ties are measured again.
+func (e *elkan[T]) adopt(list []int32, state []served) {
+	clear(e.stale)
+	for p, i := range list {
+		o := state[p]
+		if e.labels[i], e.own[i] = o.label, o.near; e.bounded {
+			e.upper[i], e.lowest[i] = e.over(o.near), e.under(o.second)
+		}
+	}
 }
 
 // place moves center j. Workers may place different centers at once.
@@ -69,8 +85,11 @@ func (e *elkan[T]) place(worker, j int, center T) {
 
 func (e *elkan[T]) measureApart() {
 	k := len(e.centers)
-	if e.apart == nil || !slices.Contains(e.stale, true) {
+	if !e.bounded || k > mostApart || 2*k > len(e.Items) || !slices.Contains(e.stale, true) {
 		return
+	}
+	if e.apart == nil {
+		e.apart, e.around = make([]float32, k*k), make([]uint64, k*k)
 	}
 	e.pool.Each(k, func(w, a int) {
 		for b := range a {
@@ -214,14 +233,14 @@ func (e *elkan[T]) settle() {
 
 // Predict returns the nearest center of each item. A tie goes to the lowest.
 func (s *Space[T]) Predict(items, centers []T) []int32 {
-	e := newElkan(s, Set[T]{Items: items}, centers, false)
+	e := newElkan(s, Set[T]{Items: items}, centers)
 	e.assign()
 	return e.labels
 }
 
 // Score returns the weighted sum of the distances from the items to their nearest centers.
 func (s *Space[T]) Score(set Set[T], centers []T) float64 {
-	e := newElkan(s, set, centers, false)
+	e := newElkan(s, set, centers)
 	e.assign()
 	e.settle()
 	return set.total(e.own)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/metric"
 	"github.com/kmeans/kmeans/internal/search"
 	"github.com/kmeans/kmeans/internal/seed"
 )
@@ -98,29 +99,31 @@ func (f *fit[T]) starts(a, b int) int {
 }
 
 // seed is spread, with its work counted apart.
-func (f *fit[T]) seed(set Set[T], chosen []int32, trials int, rng *rand.Rand) []int32 {
+func (f *fit[T]) seed(set Set[T], floors metric.Floors, chosen []int32, trials int, rng *rand.Rand) []int32 {
 	began, before := time.Now(), f.Distances()
 	if len(chosen) < f.k {
-		chosen = f.spread(set, chosen, f.k, trials, rng)
+		chosen = f.spread(set, floors, chosen, f.k, trials, rng)
 	}
 	f.seeding, f.seedCalls = f.seeding+time.Since(began), f.seedCalls+f.Distances()-before
 	return chosen
 }
 
 func (f *fit[T]) byRule(set Set[T]) (best *Result[T]) {
+	var lower []float32
 	progress := f.Progress
 	for t := range f.starts(len(set.Items), f.k) {
 		centers := f.Start
 		if centers == nil {
 			rng := seed.Stream(f.Seed, t)
 			sample, list := set.sample(max(normalSample, perCluster*f.k), rng)
-			chosen := pick(list, f.seed(sample, nil, 1+bits.Len(uint(f.k)), rng))
-			centers = pick(set.Items, f.seed(set, chosen, 1, rng)) // the sample may lack k that differ
+			chosen := pick(list, f.seed(sample, nil, nil, 1+bits.Len(uint(f.k)), rng))
+			centers = pick(set.Items, f.seed(set, nil, chosen, 1, rng)) // the sample may lack k that differ
 		}
 		if f.pool.Err() != nil {
 			break
 		}
-		e := newElkan(f.Space, set, centers, true)
+		e := newElkan(f.Space, set, centers)
+		lower = e.keepLower(lower)
 		iterations, stop := e.alternate(&f.Options, progress)
 		r := e.result(nil)
 		if r.Iterations, r.Stop, progress = iterations, stop, nil; best == nil || r.Objective < best.Objective {
@@ -135,6 +138,7 @@ func (f *fit[T]) byRule(set Set[T]) (best *Result[T]) {
 // found is the end of a search for medoids.
 type found struct {
 	medoids []int32
+	state   []served
 	passes  int
 	stop    lloyd.Stop
 }
@@ -153,7 +157,7 @@ func (f *fit[T]) bySwaps(set Set[T]) *Result[T] {
 		most = len(order)
 	case f.Cheap:
 		most = mostCheap
-	case f.Tiles != nil:
+	case f.Kernel != nil:
 		most = mostSquare
 	}
 	size = max(size, perCluster*f.k)
@@ -169,13 +173,14 @@ func (f *fit[T]) bySwaps(set Set[T]) *Result[T] {
 			sample, list := all.sample(size, rng)
 			best.medoids = pick(list, f.everySwap(sample, nil, nil, rng).medoids)
 		}
-		best = f.someSwaps(all, f.seed(all, best.medoids, 1, rng), rng)
+		best = f.someSwaps(all, f.seed(all, nil, best.medoids, 1, rng), rng)
 	}
 	if f.pool.Err() != nil {
 		return nil
 	}
 	medoids := pick(order, best.medoids)
-	e := newElkan(f.Space, set, pick(set.Items, medoids), true)
+	e := newElkan(f.Space, set, pick(set.Items, medoids))
+	e.adopt(order, best.state)
 	e.alternate(&f.Options, nil)
 	r := e.result(medoids)
 	r.Iterations, r.Stop = best.passes, best.stop
@@ -191,9 +196,9 @@ func (s *swapper[T]) show(progress func([]T, float64)) {
 // everySwap runs each start until no swap gains, and returns the best.
 func (f *fit[T]) everySwap(set Set[T], start []int32, progress func([]T, float64), rng *rand.Rand) (best found) {
 	n := len(set.Items)
-	s, candidates, least := newSwapper(f.Space, set, true), sequence(n), 0.0
+	s, candidates, least := newSwapper(f.Space, set, f.k, true), sequence(n), 0.0
 	for t := range f.starts(n, n) {
-		medoids := f.seed(set, start, 1, rng)
+		medoids := f.seed(set, s.kernel, start, 1, rng)
 		if f.pool.Err() != nil {
 			break
 		}
@@ -211,7 +216,7 @@ func (f *fit[T]) everySwap(set Set[T], start []int32, progress func([]T, float64
 			last = s.sweep(candidates, last)
 		}
 		if t == 0 || s.cost < least {
-			run.medoids, least = s.medoids, s.cost
+			run.medoids, run.state, least = s.medoids, slices.Clone(s.state), s.cost
 			best = run
 			s.show(progress)
 		}
@@ -225,10 +230,10 @@ func (f *fit[T]) someSwaps(set Set[T], start []int32, rng *rand.Rand) found {
 	if f.pool.Err() != nil {
 		return found{}
 	}
-	s := newSwapper(f.Space, set, false)
+	s := newSwapper(f.Space, set, f.k, false)
 	s.begin(start)
 	s.show(f.Progress)
-	byDistance, run := sequence(len(set.Items)), found{medoids: s.medoids, stop: lloyd.MaxIter}
+	byDistance, run := sequence(len(set.Items)), found{medoids: s.medoids, state: s.state, stop: lloyd.MaxIter}
 	for run.passes < f.MaxIter && f.pool.Err() == nil {
 		slices.SortFunc(byDistance, func(a, b int32) int { return cmp.Or(cmp.Compare(s.state[a].near, s.state[b].near), int(a-b)) })
 		candidates, _ := priority(len(s.state), farTries, func(i int) float64 { return s.state[i].weight * s.state[i].near }, rng)

@@ -12,16 +12,25 @@ const (
 	// The most items whose floors fit in storeBytes: as a square, and as a triangle.
 	mostSquare   = 11_500
 	mostTriangle = 16_000
+
+	side = 16 // of a block of the triangle
+	// Even cheap floors are stored where clusters are this small: most of the work is then in
+	// finding a new second medoid for the items of the one that left.
+	smallCluster = 40
 )
 
 // floorsFrom returns floors of the distances from each candidate to all the items, in units of
 // s.unit. They last until the worker's next call.
 func (s *swapper[T]) floorsFrom(w int, candidates []int32) (out [metric.Group][]float32) {
-	if s.tiles != nil {
-		if s.tiles.Stored(0) == nil {
-			s.meters[w].floors += int64(len(candidates)) * int64(len(s.Items))
+	if s.stored(0) != nil {
+		for g, c := range candidates {
+			out[g] = s.stored(int(c))
 		}
-		return s.tiles.Floors(s.desk(w).floors, candidates)
+		return out
+	}
+	if s.kernel != nil {
+		s.meters[w].floors += int64(len(candidates)) * int64(len(s.Items))
+		return s.kernel.From(s.desk(w).floors, candidates)
 	}
 	for g, c := range candidates {
 		out[g] = s.desk(w).floors[g*len(s.limits):][:len(s.limits)]
@@ -51,45 +60,43 @@ func (s *swapper[T]) floor(w, a, b int) float32 {
 	if s.known == nil {
 		return down(s.measure(w, s.Items[a], s.Items[b]))
 	}
-	cell := s.cell(a, b)
-	if bits := atomic.LoadInt32(cell); bits != 0 {
+	place := &s.known[cell(a, b)]
+	if bits := atomic.LoadInt32(place); bits != 0 {
 		return math.Float32frombits(uint32(bits - 1))
 	}
 	floor := down(s.measure(w, s.Items[a], s.Items[b]))
-	atomic.StoreInt32(cell, int32(math.Float32bits(floor))+1)
+	atomic.StoreInt32(place, int32(math.Float32bits(floor))+1)
 	return floor
 }
 
-func (s *swapper[T]) cell(a, b int) *int32 {
-	return &s.known[max(a, b)*(max(a, b)+1)/2+min(a, b)]
+// cell is the place of a pair in a triangle of square blocks, in which one item's floors lie close
+// together whether it is the higher or the lower of the pair.
+func cell(a, b int) uint {
+	low, high := uint(min(a, b)), uint(max(a, b))
+	return (high/side*(high/side+1)/2+low/side)*side*side + low%side*side + high%side
 }
 
-// storedFloor is a floor of the distance between two items if floors are stored, and otherwise 0.
-func (s *swapper[T]) storedFloor(w, a, b int) float64 {
-	if s.known != nil {
-		return float64(s.floor(w, a, b))
+// stored returns the kernel's floors of item i, or nil if they are not stored.
+func (s *swapper[T]) stored(i int) []float32 {
+	if s.kernel == nil {
+		return nil
 	}
-	if s.tiles != nil {
-		if row := s.tiles.Stored(a); row != nil {
-			return float64(row[b]) * s.unit
-		}
-	}
-	return 0
+	return s.kernel.Stored(i)
 }
 
-// prepareFloors chooses their source. With store it keeps them, where they fit and that pays.
-func (s *swapper[T]) prepareFloors(store bool) {
+// prepareFloors chooses their source. With store it keeps them, where they fit and that pays for k medoids.
+func (s *swapper[T]) prepareFloors(k int, store bool) {
 	n := len(s.Items)
 	s.unit = 1
-	if s.Tiles != nil {
-		s.tiles = s.Tiles(s.pool, s.Items)
-		if s.unit = s.tiles.Unit; store && !s.Cheap && n <= mostSquare {
-			s.tiles.Store(s.pool)
+	if s.Kernel != nil {
+		s.kernel = s.Kernel(s.pool, s.Items)
+		if s.unit = s.kernel.Unit(); store && (!s.Cheap || k > n/smallCluster) && n <= mostSquare {
+			s.kernel.Store(s.pool)
 			s.meters[0].floors += int64(n) * int64(n-1) / 2
 		}
 		return
 	}
 	if s.reach = make([]reach, n); store && n <= mostTriangle {
-		s.known = memory.Make[int32](n * (n + 1) / 2)
+		s.known = memory.Make[int32](int(cell(n+side, n+side)))
 	}
 }

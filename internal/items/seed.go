@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/kmeans/kmeans/internal/metric"
 )
 
 // shuffled lists the items of positive weight in random order.
@@ -47,7 +49,8 @@ func (s Set[T]) sample(size int, rng *rand.Rand) (Set[T], []int32) {
 
 // spread adds to the chosen items until there are k, or no item differs from them all. As in
 // k-means++ it keeps the best of some trials, each drawn by its weight times its distance so far.
-func (s *Space[T]) spread(set Set[T], chosen []int32, k, trials int, rng *rand.Rand) []int32 {
+// floors, which may be nil, is the kernel of these items.
+func (s *Space[T]) spread(set Set[T], floors metric.Floors, chosen []int32, k, trials int, rng *rand.Rand) []int32 {
 	n := len(set.Items)
 	near, labels := slices.Repeat([]float64{math.Inf(1)}, n), make([]int32, n)
 	tried, best, sums, apart := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, k)
@@ -74,12 +77,20 @@ func (s *Space[T]) spread(set Set[T], chosen []int32, k, trials int, rng *rand.R
 				at, _ := slices.BinarySearch(sums, max(sum*(1-rng.Float64()), math.SmallestNonzeroFloat64))
 				c = int32(at)
 			}
-			for m := 0; m < j && s.Bounded; m++ {
+			var stored []float32
+			var unit float64
+			if floors != nil {
+				stored, unit = floors.Stored(int(c)), floors.Unit()
+			}
+			for m := 0; m < j && s.Bounded && stored == nil; m++ {
 				apart[m] = s.under(s.measure(0, set.Items[c], set.Items[chosen[m]]))
 			}
 			s.pool.Ranges(n, step, func(w, lo, hi int) {
 				for i := lo; i < hi; i++ {
-					if tried[i] = near[i]; j == 0 || !s.Bounded || apart[labels[i]] <= 2*s.over(near[i]) {
+					if tried[i] = near[i]; stored != nil && float64(stored[i])*unit >= near[i] {
+						continue
+					}
+					if j == 0 || !s.Bounded || apart[labels[i]] <= 2*s.over(near[i]) {
 						tried[i] = min(near[i], s.measure(w, set.Items[i], set.Items[c]))
 					}
 				}

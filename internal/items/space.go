@@ -29,9 +29,10 @@ type Space[T any] struct {
 	// Bounded says that the distance obeys the triangle inequality, after Chord where that is set.
 	Bounded bool
 	Chord   func(float64) float64
-	// Tiles, if set, gives floors from a vector kernel. Cheap says that they are not worth storing.
-	Tiles func(*pool.Pool, []T) *metric.Tiles
-	Cheap bool
+	// Kernel, if set, gives floors faster than Between gives distances.
+	// Cheap says that they are not worth storing.
+	Kernel func(*pool.Pool, []T) metric.Floors
+	Cheap  bool
 	// Compare, if set, orders the centers of clusters of equal weight.
 	Compare func(a, b T) int
 

@@ -29,10 +29,10 @@ type swapper[T any] struct {
 	cost    float64
 	exact   []float64 // from the candidate on trial; +Inf beyond an item's second medoid
 
-	unit  float64
-	tiles *metric.Tiles
-	known []int32
-	desks []*desk
+	unit   float64
+	kernel metric.Floors
+	known  []int32
+	desks  []*desk
 }
 
 // served is an item's two nearest medoids. How a tie between them falls changes no sum.
@@ -51,13 +51,13 @@ type desk struct {
 	change, toMedoid []float64
 }
 
-func newSwapper[T any](space *Space[T], set Set[T], store bool) *swapper[T] {
+func newSwapper[T any](space *Space[T], set Set[T], k int, store bool) *swapper[T] {
 	n := len(set.Items)
 	s := &swapper[T]{
 		Space: space, Set: set, state: make([]served, n), exact: make([]float64, n),
 		limits: memory.Make[float32](n), desks: make([]*desk, space.pool.Size()),
 	}
-	s.prepareFloors(store)
+	s.prepareFloors(k, store)
 	return s
 }
 
@@ -65,8 +65,8 @@ func (s *swapper[T]) desk(w int) *desk {
 	if s.desks[w] == nil {
 		n, k := len(s.Items), len(s.medoids)
 		d := &desk{list: memory.Make[int32](simd.Pad(n)), change: memory.Make[float64](k), toMedoid: memory.Make[float64](k)}
-		if s.desks[w] = d; s.tiles != nil {
-			d.floors = s.tiles.Scratch()
+		if s.desks[w] = d; s.kernel != nil {
+			d.floors = s.kernel.Scratch()
 		} else {
 			d.floors = memory.Make[float32](metric.Group * n)
 		}
@@ -100,11 +100,12 @@ func (o *served) offer(j int32, d float64) {
 
 // serve offers item i every medoid but one.
 func (s *swapper[T]) serve(w, i int, but int32) {
-	o := &s.state[i]
+	o, stored := &s.state[i], s.stored(i)
 	for j, m := range s.medoids {
-		if int32(j) != but && s.storedFloor(w, i, int(m)) < o.second {
-			o.offer(int32(j), s.measure(w, s.Items[i], s.Items[m]))
+		if int32(j) == but || stored != nil && float64(stored[m])*s.unit >= o.second || s.known != nil && float64(s.floor(w, i, int(m))) >= o.second {
+			continue
 		}
+		o.offer(int32(j), s.measure(w, s.Items[i], s.Items[m]))
 	}
 	s.bound(i)
 }
@@ -217,7 +218,7 @@ func (s *swapper[T]) sweep(candidates []int32, quiet int) (last int) {
 		wave := candidates[next:min(quiet, next+groups*s.group())]
 		clear(hopeful)
 		s.pool.Ranges(len(wave), s.group(), func(w, lo, hi int) {
-			if s.tiles == nil && s.state[wave[lo]].near == 0 {
+			if s.kernel == nil && s.state[wave[lo]].near == 0 {
 				return
 			}
 			floors := s.floorsFrom(w, wave[lo:hi])
@@ -240,7 +241,7 @@ func (s *swapper[T]) sweep(candidates []int32, quiet int) (last int) {
 
 // group is the number of candidates in a task.
 func (s *swapper[T]) group() int {
-	if s.tiles == nil {
+	if s.kernel == nil {
 		return 1
 	}
 	return metric.Group

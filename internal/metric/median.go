@@ -1,22 +1,24 @@
 package metric
 
-import "slices"
+import (
+	"context"
+	"slices"
+)
 
 // Medians returns the weighted median of each column. Where the weight below a gap equals that
-// above it, the median is the middle of the gap. Weights are positive, or nil for all 1.
-func Medians(rows [][]float64, weights []float64) []float64 {
-	const line = 8 // columns gathered at a time: one cache line of each row
+// above it, the median is the middle of the gap. Weights are positive, or nil for all 1. It
+// gives up once the context is done.
+func Medians(ctx context.Context, rows [][]float64, weights []float64) []float64 {
+	// Columns are gathered a cache line of each row at a time, or as many more as stay in the cache.
+	const lineValues, cacheValues = 8, 1 << 16
 	n, d := len(rows), len(rows[0])
+	line := max(lineValues, cacheValues/n)
 	medians := make([]float64, d)
 	columns := make([]float64, n*(min(d, line)+1))
 	columns, spare := columns[n:], columns[:n]
-	for lo := 0; lo < d; lo += line {
+	for lo := 0; lo < d && ctx.Err() == nil; lo += line {
 		hi := min(d, lo+line)
-		for i, row := range rows {
-			for j, v := range row[lo:hi] {
-				columns[j*n+i] = v
-			}
-		}
+		gather(columns, rows, lo, hi)
 		for j := range hi - lo {
 			if column := columns[j*n:][:n]; weights == nil {
 				medians[lo+j] = median(column, spare)
@@ -27,6 +29,23 @@ func Medians(rows [][]float64, weights []float64) []float64 {
 		}
 	}
 	return medians
+}
+
+// gather copies columns lo to hi, one after the other. Four rows at a time overlap their cache misses.
+func gather(columns []float64, rows [][]float64, lo, hi int) {
+	n, i := len(rows), 0
+	for ; i+4 <= n; i += 4 {
+		a, b, c, d := rows[i][lo:hi], rows[i+1][lo:hi], rows[i+2][lo:hi], rows[i+3][lo:hi]
+		for j := range a {
+			to := (*[4]float64)(columns[j*n+i:])
+			to[0], to[1], to[2], to[3] = a[j], b[j], c[j], d[j]
+		}
+	}
+	for ; i < n; i++ {
+		for j, v := range rows[i][lo:hi] {
+			columns[j*n+i] = v
+		}
+	}
 }
 
 // pivot takes three values from places that change with each round, so no order is slow for long.

@@ -74,10 +74,13 @@ func TestFloorsAreBelowAndClose(t *testing.T) {
 			scratch := tiles.Scratch()
 			for range 8 {
 				from := []int32{rng.Int32N(int32(len(x))), 0, int32(len(x) - 1), rng.Int32N(int32(len(x)))}[:1+rng.IntN(Group)]
-				out := tiles.Floors(scratch, from)
+				out := tiles.From(scratch, from)
 				for g, c := range from {
+					if trial%2 == 0 {
+						out[g] = tiles.Stored(int(c))
+					}
 					for i, row := range x {
-						if got, want := float64(out[g][i])*tiles.Unit, m.Between(row, x[c]); !(got <= want && got >= want-1e-3*top) {
+						if got, want := float64(out[g][i])*tiles.Unit(), m.Between(row, x[c]); !(got <= want && got >= want-1e-3*top) {
 							t.Fatalf("trial %d in %s: floor %v of %v", trial, simd.Active.Name, got, want)
 						}
 					}
@@ -104,6 +107,7 @@ func plainEdit(a, b []rune) float64 {
 
 func TestEditAgainstTheTable(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
+	var all []string
 	for trial := range 4000 {
 		letters := [][]string{{"a", "b"}, {"a", "b", "c", "\x00", "\x7f"}, {"a", "C", "é", "è", "語", "🙂", "\xff"}}[trial%3]
 		var words [2]string
@@ -114,6 +118,18 @@ func TestEditAgainstTheTable(t *testing.T) {
 		}
 		if got, want := Edit(words[0], words[1]), plainEdit([]rune(words[0]), []rune(words[1])); got != want {
 			t.Fatalf("%q: %v, want %v", words, got, want)
+		}
+		all = append(all, words[0])
+	}
+	all = all[:75]
+	texts := NewTexts(all)
+	texts.Store(pool.New(t.Context(), 1))
+	for c := range all {
+		row := texts.From(texts.Scratch(), []int32{3, 1, 4, int32(c)}[c%4:])[3-c%4]
+		for i := range all {
+			if want := float32(Edit(all[c], all[i])); row[i] != want || texts.Stored(c)[i] != want {
+				t.Fatalf("%q and %q: %v and %v, want %v", all[c], all[i], row[i], texts.Stored(c)[i], want)
+			}
 		}
 	}
 }
@@ -135,7 +151,7 @@ func TestMediansAgainstSortedCopies(t *testing.T) {
 				columns[j] = append(columns[j], slices.Repeat(row[j:j+1], copies)...)
 			}
 		}
-		for j, got := range Medians(x, weights) {
+		for j, got := range Medians(t.Context(), x, weights) {
 			c := slices.Sorted(slices.Values(columns[j]))
 			if want := (c[(len(c)-1)/2] + c[len(c)/2]) / 2; got != want {
 				t.Fatalf("trial %d, %v: %v, want %v", trial, c, got, want)

@@ -20,17 +20,14 @@ const (
 	tiny = 0x1p-50
 )
 
-// Tiles is a float32 copy of some rows. It gives floors: lower bounds on their distances, short of
-// them by a few roundings.
-type Tiles struct {
-	Stride int     // the number of rows, padded to whole tiles
-	Unit   float64 // what a floor must be multiplied by
-
+// tiled is a float32 copy of some rows.
+type tiled struct {
+	square
+	unit    float64
 	d, form int
 	values  []float32
 	slack   []float32
 	shrink  float32
-	matrix  []float32
 }
 
 // HasTiles reports whether the distance has a kernel.
@@ -43,12 +40,12 @@ func (m Metric) Cheap(d int) bool { return m.HasTiles() && d <= narrow }
 //
 // With u = 2^-24, summing d columns is off by a factor of at most 1 + (d+2)u. Rounding rows x and c
 // to float32 moves their distance by at most u(|x|+|c|) ≤ u(2|c| + distance). The margins are twice that.
-func (m Metric) NewTiles(p *pool.Pool, rows [][]float64) *Tiles {
+func (m Metric) NewTiles(p *pool.Pool, rows [][]float64) Floors {
 	n, d := len(rows), len(rows[0])
-	t := &Tiles{Stride: (n + Tile - 1) / Tile * Tile, d: d, form: m.form, slack: make([]float32, n)}
-	t.values, t.shrink = memory.Make[float32](t.Stride*d), float32(max(0, 1-float64(d+8)*0x1p-23))
+	t := &tiled{square: newSquare(n), d: d, form: m.form, slack: make([]float32, n)}
+	t.values, t.shrink = memory.Make[float32](t.stride*d), float32(max(0, 1-float64(d+8)*0x1p-23))
 
-	shift, tops := typical(rows), make([]float64, t.Stride/Tile)
+	shift, tops := typical(rows), make([]float64, t.stride/Tile)
 	p.Ranges(n, Tile, func(_, lo, hi int) {
 		top := 0x1p-400
 		for _, row := range rows[lo:hi] {
@@ -61,8 +58,8 @@ func (m Metric) NewTiles(p *pool.Pool, rows [][]float64) *Tiles {
 		tops[lo/Tile] = top
 	})
 	_, exponent := math.Frexp(slices.Max(tops))
-	t.Unit = math.Ldexp(1, exponent)
-	scale := 1 / t.Unit
+	t.unit = math.Ldexp(1, exponent)
+	scale := 1 / t.unit
 	p.Ranges(n, Tile, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			var abs, squares float64
@@ -78,7 +75,7 @@ func (m Metric) NewTiles(p *pool.Pool, rows [][]float64) *Tiles {
 		}
 	})
 	if m.form == halfSquare {
-		t.Unit *= t.Unit / 2
+		t.unit *= t.unit / 2
 	}
 	return t
 }
@@ -97,7 +94,7 @@ func typical(rows [][]float64) []float64 {
 }
 
 // pack lays out up to Group rows for the kernel: column after column, and then their two margins.
-func (t *Tiles) pack(points []float32, from []int32) {
+func (t *tiled) pack(points []float32, from []int32) {
 	for g, c := range from {
 		first := int(c)/Tile*Tile*t.d + int(c)%Tile
 		for j := range t.d {
@@ -107,37 +104,22 @@ func (t *Tiles) pack(points []float32, from []int32) {
 	}
 }
 
-// Scratch returns the room that one caller of Floors needs.
-func (t *Tiles) Scratch() []float32 { return memory.Make[float32](Group * (t.Stride + t.d + 2)) }
+func (t *tiled) Unit() float64 { return t.unit }
 
-// Floors returns, for each of up to Group rows, the floors of its distances to all the rows.
-func (t *Tiles) Floors(scratch []float32, from []int32) (out [Group][]float32) {
-	if t.matrix != nil {
-		for g, c := range from {
-			out[g] = t.Stored(int(c))
-		}
-		return out
-	}
-	points := scratch[Group*t.Stride:]
+func (t *tiled) Scratch() []float32 { return memory.Make[float32](Group * (t.stride + t.d + 2)) }
+
+func (t *tiled) From(scratch []float32, from []int32) (out [Group][]float32) {
+	points := scratch[Group*t.stride:]
 	t.pack(points, from)
-	floors(scratch, t.Stride, t.values, points, t.form)
+	floors(scratch, t.stride, t.values, points, t.form)
 	for g := range from {
-		out[g] = scratch[g*t.Stride:][:t.Stride]
+		out[g] = scratch[g*t.stride:][:t.stride]
 	}
 	return out
 }
 
-// Stored returns the floors of row i, or nil before Store.
-func (t *Tiles) Stored(i int) []float32 {
-	if t.matrix == nil {
-		return nil
-	}
-	return t.matrix[i*t.Stride:][:t.Stride]
-}
-
-// Store computes all the floors, each pair once.
-func (t *Tiles) Store(p *pool.Pool) {
-	t.matrix = memory.Make[float32](t.Stride * t.Stride)
+func (t *tiled) Store(p *pool.Pool) {
+	t.matrix = memory.Make[float32](t.stride * t.stride)
 	size := Group * (t.d + 2)
 	p.Ranges(len(t.slack), Tile, func(_, lo, hi int) {
 		points := make([]float32, Tile/Group*size)
@@ -145,17 +127,11 @@ func (t *Tiles) Store(p *pool.Pool) {
 			t.pack(points[(c-lo)/Group*size+c%Group:], []int32{int32(c)})
 		}
 		var block [Tile * Tile]float32
-		for other := lo; other < t.Stride && p.Err() == nil; other += Tile {
+		for other := lo; other < t.stride && p.Err() == nil; other += Tile {
 			for g := range Tile / Group {
 				floors(block[g*Group*Tile:], Tile, t.values[other*t.d:][:Tile*t.d], points[g*size:][:size], t.form)
 			}
-			for a := range Tile {
-				copy(t.matrix[(lo+a)*t.Stride+other:], block[a*Tile:][:Tile])
-				mirror := t.matrix[(other+a)*t.Stride+lo:][:Tile]
-				for b := range mirror {
-					mirror[b] = block[b*Tile+a]
-				}
-			}
+			t.put(lo, other, &block)
 		}
 	})
 }
