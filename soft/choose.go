@@ -20,6 +20,9 @@ type Score struct {
 	BIC float64
 }
 
+// splitStarts is the number of k-means starts that look for a way to halve a component.
+const splitStarts = 4
+
 // Choose fits a mixture of minK to maxK Gaussians. It splits components, and at last merges them,
 // for as long as that lowers the BIC. Options.Method must be MethodGaussian, or options nil.
 // A start has minK centers.
@@ -47,15 +50,19 @@ func Choose(ctx context.Context, data kmeans.Data, minK, maxK int, options *Opti
 	if err != nil {
 		return nil, err
 	}
-	chooser := &mixture.Chooser{Fitter: j.fitter, Least: minK, Most: maxK, Halves: func(m *rows.Matrix, shape Covariance) [][]float64 {
+	chooser := &mixture.Chooser{Fitter: j.fitter, Least: minK, Most: maxK}
+	chooser.KMeans = func(m *rows.Matrix, k int, shape Covariance, threads int) [][]float64 {
 		scale := map[Covariance]kmeans.Scale{CovarianceFull: kmeans.ScaleWhiten, CovarianceDiagonal: kmeans.ScaleStandard}[shape]
-		const starts = 4
-		res, err := kmeans.Fit(ctx, dataOf(m), 2, &kmeans.Options{Scale: scale, Seed: j.Seed, Effort: kmeans.EffortQuick, Restarts: starts, Threads: 1})
+		o := &kmeans.Options{Scale: scale, Seed: j.Seed, Effort: j.Effort, Threads: min(threads, maxThreads)}
+		if k == 2 {
+			o.Effort, o.Restarts = kmeans.EffortQuick, splitStarts
+		}
+		res, err := kmeans.Fit(ctx, dataOf(m), k, o)
 		if err != nil { // canceled, which the pool reports, or too wide to whiten
 			return nil
 		}
 		return res.Model.Centers()
-	}}
+	}
 	res, err := j.finish(chooser.Choose(start), minK)
 	if err != nil {
 		return nil, err

@@ -30,9 +30,9 @@ var trial = Limits{MaxIter: 100, Tol: 1e-5}
 type Chooser struct {
 	*Fitter
 	Least, Most int
-	// Halves returns two centers for the rows, from k-means on columns that are scaled to suit the
-	// shape. It runs on many goroutines, and may return fewer.
-	Halves func(m *rows.Matrix, shape Shape) [][]float64
+	// KMeans returns the centers of k-means on columns that are scaled to suit the shape. It runs on
+	// many goroutines, and may return fewer than k.
+	KMeans func(m *rows.Matrix, k int, shape Shape, threads int) [][]float64
 	// Scores holds the lowest BIC found for each k.
 	Scores map[int]float64
 
@@ -71,7 +71,7 @@ func (c *Chooser) Choose(start *Mixture) *Mixture {
 		if next == nil {
 			break
 		}
-		now = c.refit(next)
+		now = c.orAfresh(c.refit(next))
 		if failed++; now.bic < best.bic && len(now.Components) > len(best.Components) {
 			failed = 0
 		}
@@ -121,6 +121,21 @@ func (c *Chooser) refit(m *Mixture) scored {
 	}
 	if c.Progress != nil && err == nil {
 		c.Progress(m, objective)
+	}
+	return s
+}
+
+// orAfresh returns the better of a mixture and one of the same size that starts from k-means. EM
+// cannot carry a component from where the splits left too many to where they left too few.
+func (c *Chooser) orAfresh(s scored) scored {
+	k := len(s.Components)
+	if k <= 2 { // its split started so
+		return s
+	}
+	if centers := c.KMeans(c.Tiles.Matrix, k, Spherical, c.Pool.Size()); len(centers) == k {
+		if fresh := c.refit(c.Start(s.Mixture, centers)); fresh.bic < s.bic {
+			return fresh
+		}
 	}
 	return s
 }
@@ -189,7 +204,7 @@ func (c *Chooser) propose(p *pool.Pool, shape Shape, parent Component, members [
 	one := f.startLike(shape, parent, [][]float64{f.Mean})
 	whole := score(one)
 	for _, scaling := range slices.Compact([]Shape{Spherical, shape}) {
-		centers := c.Halves(own, scaling)
+		centers := c.KMeans(own, 2, scaling, 1)
 		if len(centers) < 2 || p.Err() != nil {
 			continue
 		}

@@ -47,9 +47,13 @@ func (p *pass) share(w *worker, costs []lanes.Line, weights *lanes.Line) (object
 	}
 	if p.Method == Fuzzy { // the weights are u^m, and Σ u^m·d² = least·sum^(1-m)
 		for i, sum := range w.sum {
-			t := weights[i] * pow(sum, 1-p.Parameter)
+			nearest := 1 / sum
+			t := weights[i] * nearest
+			if q != 1 {
+				t = weights[i] * pow(sum, 1-p.Parameter)
+			}
 			objective += t * w.least[i]
-			w.sum[i] = t / sum
+			w.sum[i] = t * nearest
 		}
 		return objective
 	}
@@ -88,11 +92,8 @@ func (p *pass) memberships(w *worker, costs []lanes.Line, i int) {
 
 // pow is math.Pow for x ≥ 0 and a finite y, without its slow care for the last bits.
 func pow(x, y float64) float64 {
-	switch y {
-	case 0:
+	if y == 0 {
 		return 1
-	case -1:
-		return 1 / x
 	}
 	return math.Exp(y * math.Log(x))
 }
