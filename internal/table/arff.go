@@ -131,7 +131,7 @@ func openARFF(t *text) (*source, error) {
 			if int64(rows)*int64(len(f.columns)) > maxSpread {
 				return fmt.Errorf("line %d: the sparse rows are past the limit of %d values", c.line, maxSpread)
 			}
-			return visit(block{rows, func(take rowFunc) error {
+			return visit(block{rows: rows, each: func(take rowFunc) error {
 				defer c.release()
 				cells := make([]cell.Cell, len(f.columns))
 				return f.lines(c, func(number int, line []byte) error {

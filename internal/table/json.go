@@ -57,7 +57,7 @@ func openJSON(ctx context.Context, t *text, o *Options, lines bool) (*source, er
 			if index >= len(f.counts) {
 				return errChanged
 			}
-			return visit(block{f.counts[index], func(take rowFunc) error {
+			return visit(block{rows: f.counts[index], each: func(take rowFunc) error {
 				defer c.release()
 				cells := make([]cell.Cell, len(f.columns))
 				_, err := f.records(c, above, func(s *jsonScanner, place int, isFirst bool) error {

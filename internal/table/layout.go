@@ -25,6 +25,7 @@ type layout struct {
 	header  int    // the index of its record, or -1
 	first   int    // the index of the first record of data
 	least   int    // the fewest cells that a row may have: the rest come from trailing separators
+	margins bool   // something stands above the table
 	numeric []bool // by column: mostly numbers
 	numbers int    // how many are
 	notices []string
@@ -190,47 +191,75 @@ func isUnits(cells []cell.Cell) bool {
 var unitWords = strings.Fields(`unit units mm cm m km in ft mg g kg t lb lbs oz ml l ms s sec min h hours days years yr
 	usd eur gbp pcs count ppm pa kpa hpa bar v w kw kwh hz deg degc`)
 
-// isNumberedHeader reports whether record i names its columns with numbers: years, or 0, 1, 2 as
-// pandas does. Such numbers must count up, and differ in kind from those below them.
+// isNumberedHeader reports whether record i names its columns with numbers: years, even steps such as
+// wavelengths, or 0, 1, 2 as pandas does. They must be in order, and differ in kind from those below.
 func (g *grid) isNumberedHeader(i int) bool {
-	cells, below := g.records[i].cells, g.records[i+1:]
-	lead := slices.IndexFunc(cells, isNumeric)
-	n := filled(cells) - lead
-	if len(below) == 0 || lead < 0 || n < 2 || len(cells) != g.width {
+	if i >= len(g.records)-1 || len(g.records[i].cells) != g.width {
 		return false
 	}
-	start, last, counting := cells[lead].Read().Point, math.Inf(-1), true
-	for j, c := range cells[lead : lead+n] {
-		v := c.Read().Point
-		if !isNumeric(c) || !(v > last) || v != math.Trunc(v) || bytes.ContainsAny(c.Text, ".,eE") {
+	cells, below := g.records[i].cells, g.records[i+1:]
+	var names, next []float64
+	total, years, whole := 0, 0, 0
+	for j, c := range cells {
+		if !isNumeric(c) {
+			continue
+		}
+		if bytes.ContainsAny(c.Text, ".,eE") {
 			return false
 		}
-		last, counting = v, counting && v == start+float64(j)
-	}
-	isYear := func(v float64) bool { return v >= 1800 && v <= 2200 && v == math.Trunc(v) }
-	total, years, whole := 0, 0, 0
-	for _, r := range below {
-		for _, c := range r.cells[min(lead, len(r.cells)):] {
-			if total++; isYear(c.Read().Point) {
+		names = append(names, c.Read().Point)
+		for k, r := range below {
+			if j >= len(r.cells) || !isNumeric(r.cells[j]) {
+				continue
+			}
+			v := r.cells[j].Read().Point
+			if total++; isYear(v) {
 				years++
 			}
-			if isNumeric(c) && !bytes.ContainsAny(c.Text, ".,") {
+			if !bytes.ContainsAny(r.cells[j].Text, ".,") {
 				whole++
 			}
+			if k == 0 {
+				next = append(next, v)
+			}
+		}
+	}
+	n := len(names)
+	if n == 0 || total == 0 {
+		return false
+	}
+	for j := 1; j < n; j++ {
+		if !((names[j]-names[j-1])*(names[1]-names[0]) > 0) {
+			return false
 		}
 	}
 	_, words, _ := g.tally(cells)
-	switch next := below[0].cells; {
-	case isYear(start) && isYear(last):
-		return 4*years < total && (lead > 0 || n > 2)
-	case !counting || start > 1:
+	step, labeled := evenStep(names), n < len(cells)
+	switch {
+	case isYear(names[0]) && isYear(names[n-1]):
+		return 4*years < total && (n > 2 || n == 2 && labeled || whole == 0 && len(below) >= 3)
+	case step == 0:
 		return false
-	case words > 0 || lead == 1 && cells[0].Empty():
+	case step != 1 || names[0] > 1:
+		return n >= 5 && evenStep(next) == 0 && (labeled || whole == 0)
+	case words > 0 || cells[0].Empty() && isNumeric(cells[1]):
 		return true
 	case n >= 5:
-		return start == 0 && len(next) > lead && next[lead].Read().Point != last+1 && next[lead].Read().Point != 1 || whole == 0
+		return names[0] == 0 && len(next) > 0 && next[0] != names[n-1]+1 && next[0] != 1 || whole == 0
 	}
-	return start == 0 && whole == 0 && len(below) >= 3
+	return names[0] == 0 && whole == 0 && len(below) >= 3
+}
+
+func isYear(v float64) bool { return v >= 1800 && v <= 2200 && v == math.Trunc(v) }
+
+// evenStep returns the one difference between neighbors, or 0.
+func evenStep(v []float64) (step float64) {
+	for j := 1; j < len(v); j++ {
+		if step = v[1] - v[0]; v[j]-v[j-1] != step {
+			return 0
+		}
+	}
+	return step
 }
 
 // commentHeader returns the names in a comment such as "# x y z", as NumPy writes, or nil.
@@ -256,6 +285,9 @@ func (l *layout) find(records []record, header, unit string, spaced bool) {
 	l.header = -1
 	if header != "no" {
 		l.header = g.bestHeader(data, spaced)
+	}
+	if l.header >= 0 && nonEmpty(records[l.header].cells) < g.used-1 && g.isNumberedHeader(data) {
+		l.header, l.first = -1, data // what was found are the names of groups of columns
 	}
 	// Without a header, the table starts at the first record that could be a row.
 	for l.first < min(data, len(records)-1) {
@@ -300,6 +332,7 @@ func (l *layout) find(records []record, header, unit string, spaced bool) {
 		first := above[i].cells[slices.IndexFunc(above[i].cells, func(c cell.Cell) bool { return !c.Empty() })]
 		l.noticef("skipped %s above the table, from %s %d: %s", count(len(above)-i, unit), unit, above[i].place, quote(first.String()))
 	}
+	l.margins = len(above) > 0 || l.first > l.header+1
 	l.setColumns(g, names)
 }
 

@@ -130,7 +130,7 @@ func openParquet(ctx context.Context, parts []parquetPart) (*source, error) {
 	}
 	t.blocks = func(visit func(block) error) error {
 		return t.groups(func(p *parquetPart, g parquet.RowGroup, above int) error {
-			return visit(block{int(g.NumRows()), func(take rowFunc) error {
+			return visit(block{rows: int(g.NumRows()), each: func(take rowFunc) error {
 				return p.safely(func() error { return t.readGroup(p, g, above, take) })
 			}})
 		})

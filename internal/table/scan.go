@@ -259,7 +259,7 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) error {
 	if s.careful {
 		quick = cell.Number
 	}
-	return t.each(func(place int, cells []cell.Cell) error {
+	take := func(place int, cells []cell.Cell) error {
 		if t.rows == t.block.rows {
 			return errChanged
 		}
@@ -294,6 +294,16 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) error {
 		}
 		t.rows++
 		return nil
+	}
+	wide, ok := any(out).([]float64)
+	if !ok || t.mixed == nil || s.width != len(slots) || s.careful || s.skip != nil || len(s.texts) > 0 {
+		return t.each(take)
+	}
+	return t.mixed(take, func(b []byte, at, place int) (end, rows int) {
+		if end, rows = cell.Rows(b, at, s.src.dialect.sep, wide[t.rows*s.width:], s.width); rows > 0 {
+			t.rows, t.lastPlace, t.lastHasGap = t.rows+rows, place+rows-1, false
+		}
+		return end, rows
 	})
 }
 

@@ -38,6 +38,7 @@ type source struct {
 
 	typed   bool     // the format has one type for all its numbers, so none of them is an ID
 	whole   bool     // and that type is an integer, so none is missing
+	margins bool     // it has titles, comments or notes around the table
 	totals  bool     // people edit this format, and may end it with a row of totals
 	text    *text    // for the text formats
 	dialect *dialect // for delimited text
@@ -54,7 +55,13 @@ type rowFunc func(place int, cells []cell.Cell) error
 type block struct {
 	rows int                 // at least as many as it has
 	each func(rowFunc) error // called at most once
+	// mixed, if set, may be called in place of each. Runs of rows that are all plain numbers then go
+	// to plain, and never become cells.
+	mixed func(take rowFunc, plain plainFunc) error
 }
+
+// plainFunc stores the rows of plain numbers that start at b[at], as cell.Rows does. The first is at place.
+type plainFunc func(b []byte, at, place int) (end, rows int)
 
 // column is a column of the file.
 type column struct {
@@ -125,7 +132,7 @@ func rowBlocks(n, width int, row func(i int, cells []cell.Cell) int) func(func(b
 	return func(visit func(block) error) error {
 		for lo := 0; lo < n; lo += step {
 			hi := min(n, lo+step)
-			err := visit(block{hi - lo, func(take rowFunc) error {
+			err := visit(block{rows: hi - lo, each: func(take rowFunc) error {
 				cells := make([]cell.Cell, width)
 				for i := lo; i < hi; i++ {
 					if err := take(row(i, cells), cells); err != nil {

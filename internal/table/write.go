@@ -177,6 +177,9 @@ func (t *Table) Write(ctx context.Context, w io.Writer, added []Added, opts Writ
 		}
 		return notices, a.end()
 	}
+	if s.margins {
+		notices = append(notices, "wrote only the table, without the titles, comments or notes around it")
+	}
 	out := &outTable{columns: slices.Concat(s.columns[:t.width], a.columns), like: s, rows: t.InputRows, header: s.named || !s.totals}
 	row := make([]cell.Cell, len(out.columns))
 	out.each = func(visit func([]cell.Cell) error) error {

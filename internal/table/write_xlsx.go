@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"strconv"
-	"strings"
 	"unicode/utf16"
 
 	"github.com/xuri/excelize/v2"
@@ -35,23 +34,7 @@ func sheetValue(c *cell.Cell, col *column) (any, error) {
 	if len(text) > excelize.TotalCellChars && len(utf16.Encode([]rune(text))) > excelize.TotalCellChars {
 		return nil, fmt.Errorf("column %s has text past the %d characters of a workbook's cell: write .csv or .parquet", quote(col.name), excelize.TotalCellChars)
 	}
-	// XML cannot hold these characters, and excelize would replace them.
-	if !strings.ContainsFunc(text, isUnwritable) {
-		return text, nil
-	}
-	var b strings.Builder
-	for _, r := range text {
-		if isUnwritable(r) {
-			fmt.Fprintf(&b, "_x%04X_", r)
-		} else {
-			b.WriteRune(r)
-		}
-	}
-	return b.String(), nil
-}
-
-func isUnwritable(r rune) bool {
-	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xfffe || r == 0xffff
+	return text, nil
 }
 
 // setExtent records the size of a sheet. Readers such as openpyxl see nothing beyond it.

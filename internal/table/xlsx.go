@@ -243,6 +243,7 @@ func openXLSX(ctx context.Context, in *input, o *Options) (*source, error) {
 		rows = rows[:end]
 	}
 	src := &source{format: XLSX, columns: l.columns, named: l.named, unit: "row", rows: len(rows), sheet: s.name, notices: l.notices, totals: true}
+	src.margins = l.margins || l.first+len(rows) < len(s.rows)
 	src.blocks = rowBlocks(len(rows), width, func(i int, cells []cell.Cell) int {
 		s.spread(&rows[i], cells)
 		return rows[i].number

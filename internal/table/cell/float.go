@@ -1,7 +1,6 @@
 package cell
 
 import (
-	"encoding/binary"
 	"math"
 	"math/bits"
 	"strconv"
@@ -56,10 +55,8 @@ func Scan(b []byte, at int) (float64, int) {
 				}
 				break
 			}
-			// A byte of w is a digit when it is under 10. A carry only spoils bytes after one that is not.
-			w := binary.LittleEndian.Uint64(b[i:]) ^ 0x3030303030303030
-			n := bits.TrailingZeros64(((w+0x7676767676767676)|w)&0x8080808080808080) >> 3
-			m = m*(pow5[n]<<(n&63)) + eightDigits(w<<uint(64-8*n))
+			w, n := digitRun(b[i:])
+			m = m*(pow5[n]<<(n&63)) + eightDigits(w)
 			i += n
 			if n < 8 {
 				break
