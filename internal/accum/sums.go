@@ -3,6 +3,8 @@ package accum
 import (
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 // Sums holds a block for each cluster, and follows the rows as workers move them.
@@ -14,6 +16,7 @@ type Sums struct {
 	total   table
 	workers []mover
 	noting  bool
+	short   bool // the rows suit moveShort
 }
 
 // Workers keep their own blocks up to these numbers of words: what stays in cache, or more for
@@ -31,9 +34,10 @@ type table struct {
 
 type mover struct {
 	table
-	notes []note
-	whole []wholeNote
-	_     [32]byte // two cache lines each
+	notes   []note
+	whole   []wholeNote
+	nowhere []float64 // the block that short rows without a cluster leave
+	_       [8]byte   // two cache lines each
 }
 
 type note struct{ row, from, to int32 }
@@ -47,6 +51,10 @@ type wholeNote struct {
 func NewSums(l *Layout, k, workers int) *Sums {
 	s := &Sums{Layout: l, workers: make([]mover, workers)}
 	s.noting = workers > 1 && k*l.Size > ownWords && (l.Size > shortRow || k*l.Size > ownWordsShort)
+	s.short = l.whole && l.m.D <= 4
+	for w := 0; w < workers && s.short; w++ {
+		s.workers[w].nowhere = memory.Make[float64](l.Size)
+	}
 	s.resize(k)
 	return s
 }
@@ -80,10 +88,40 @@ func (s *Sums) Move(worker int, i, from, to int32) {
 		w.notes = append(w.notes, note{i, from, to})
 		return
 	}
+	old := w.nowhere
 	if from >= 0 {
-		s.Add(s.touch(&w.table, from), int(i), -1)
+		old = s.touch(&w.table, from)
 	}
-	s.Add(s.touch(&w.table, to), int(i), 1)
+	switch block := s.touch(&w.table, to); {
+	case s.short && s.m.F64 != nil:
+		moveShort(s.Layout, old, block, s.m.F64[int(i)*s.m.D:][:s.m.D], s.m.Weight(int(i)))
+	case s.short && s.m.F32 != nil:
+		moveShort(s.Layout, old, block, s.m.F32[int(i)*s.m.D:][:s.m.D], s.m.Weight(int(i)))
+	default:
+		if from >= 0 {
+			s.Add(old, int(i), -1)
+		}
+		s.Add(block, int(i), 1)
+	}
+}
+
+// moveShort spares a row of a few columns the calls to a kernel.
+func moveShort[T rows.Float](l *Layout, from, to []float64, x []T, weight float64) {
+	for j, value := range x {
+		v := float64(value)
+		for _, cut := range l.cuts {
+			high := (v + cut) - cut
+			from[j] -= high * weight
+			to[j] += high * weight
+			v, j = v-high, j+simd.FoldLanes
+		}
+		from[j] -= v * weight
+		to[j] += v * weight
+	}
+	from[l.count]--
+	to[l.count]++
+	from[l.count+1] -= weight
+	to[l.count+1] += weight
 }
 
 // MoveBlock is Move for all the rows of a block.

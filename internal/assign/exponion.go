@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync/atomic"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/screen"
 )
 
@@ -53,7 +54,11 @@ func (e *exponion) assign(first bool) {
 	if first {
 		e.survey(-1)
 		e.ranges(e.points.Batch(), func(w *worker, lo, hi int) {
-			e.find(w, e.points, w.count(lo, hi), func(batch []int32) { e.store(w, batch, screen.Inf) })
+			e.find(w, e.points, w.count(lo, hi), func(batch []int32) {
+				for p, i := range batch {
+					e.store(w, p, i, screen.Inf)
+				}
+			})
 		})
 		return
 	}
@@ -68,26 +73,43 @@ func (e *exponion) assign(first bool) {
 			for ; len(list) > 0 && e.Pool.Err() == nil; list = list[min(len(list), e.points.Batch()):] {
 				batch := list[:min(len(list), e.points.Batch())]
 				w.Among(e.points, batch, ball)
-				for p, j := range w.Index {
-					if int(j) != a {
-						e.move(w, batch[p], j)
-					}
-				}
-				e.store(w, batch, e.cells[a].cap)
+				e.revise(w, batch, int32(a))
 			}
 		})
 	})
 }
 
-// store keeps what the worker has just found. Centers that it left out are farther by at least most.
-func (e *exponion) store(w *worker, batch []int32, most float32) {
+// revise keeps what the worker has just found for rows of cluster a. Most of them stay.
+func (e *exponion) revise(w *worker, batch []int32, a int32) {
+	most, low, radius := e.cells[a].cap, e.loss.low[a], uint32(0)
+	keys, index, upper, lower := e.keys, w.Index[:len(batch)], w.Upper[:len(batch)], w.Lower[:len(batch)]
+	movers := 0
+	w.other = memory.Resize(w.other, len(batch))
 	for p, i := range batch {
-		j := w.Index[p]
-		e.keys[i] = screen.Least(screen.Least(w.gap(p), most), e.cells[j].cap) + e.loss.low[j]
-		for upper, radius := math.Float32bits(w.Upper[p]), &e.radii[j]; ; {
-			if old := atomic.LoadUint32(radius); upper <= old || atomic.CompareAndSwapUint32(radius, old, upper) {
-				break
-			}
+		keys[i] = screen.Least(screen.Positive(lower[p]-upper[p]), most) + low
+		radius, w.other[movers] = max(radius, math.Float32bits(upper[p])), int32(p)
+		if index[p] != a {
+			movers++
+		}
+	}
+	e.widen(a, radius)
+	for _, p := range w.other[:movers] {
+		e.move(w, batch[p], index[p])
+		e.store(w, int(p), batch[p], most)
+	}
+}
+
+// store keeps what the worker has just found for row i. Centers that it left out are farther by at least most.
+func (e *exponion) store(w *worker, p int, i int32, most float32) {
+	j := w.Index[p]
+	e.keys[i] = screen.Least(screen.Least(w.gap(p), most), e.cells[j].cap) + e.loss.low[j]
+	e.widen(j, math.Float32bits(w.Upper[p]))
+}
+
+func (e *exponion) widen(j int32, radius uint32) {
+	for {
+		if old := atomic.LoadUint32(&e.radii[j]); radius <= old || atomic.CompareAndSwapUint32(&e.radii[j], old, radius) {
+			return
 		}
 	}
 }

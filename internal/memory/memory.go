@@ -18,8 +18,8 @@ const (
 func Make[T float32 | float64 | int32 | uint64](n int) []T {
 	size := int(unsafe.Sizeof(T(0)))
 	bytes, align := n*size+cacheLine, cacheLine
-	if bytes >= hugePage/2 {
-		bytes, align = (bytes+hugePage-1)&^(hugePage-1), hugePage
+	if bytes >= 2*hugePage {
+		align = hugePage
 	}
 	s := make([]T, (bytes+align)/size)
 	s = s[int(-uintptr(unsafe.Pointer(&s[0]))&uintptr(align-1))/size:]

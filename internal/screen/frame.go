@@ -139,25 +139,12 @@ func (f *Frame) Load(dst []float32, m *rows.Matrix, i int) float32 {
 
 // Gather writes the listed rows to tiles.
 func (f *Frame) Gather(tiles []float32, m *rows.Matrix, list []int32) {
-	if m.Single() {
-		gather(tiles, m.F32, m.R32, list, f.Shift[:m.D], f.Scale)
-	} else {
-		gather(tiles, m.F64, m.R64, list, f.Shift[:m.D], f.Scale)
-	}
-}
-
-func gather[T rows.Float](tiles []float32, flat []T, slices [][]T, list []int32, shift []float64, scale float64) {
-	d := len(shift)
-	for p, i := range list {
-		var row []T
-		if flat != nil {
-			row = flat[int(i)*d:][:d]
-		} else {
-			row = slices[i][:d]
-		}
-		dst := tiles[simd.TileAt(p, d):]
-		for j, v := range row {
-			dst[j*simd.Lanes] = float32(float64(v)*scale - shift[j])
-		}
+	switch {
+	case !m.Single():
+		simd.Gather64(tiles, m.F64, m.R64, list, f.Shift[:m.D], f.Scale)
+	case f.Scale >= 0x1p-126 && f.Scale <= 0x1p126:
+		simd.Gather32(tiles, m.F32, m.R32, list, f.shift32[:m.D], float32(f.Scale))
+	default:
+		simd.GatherPlain(tiles, m.F32, m.R32, list, f.Shift[:m.D], f.Scale)
 	}
 }

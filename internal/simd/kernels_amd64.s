@@ -2623,320 +2623,134 @@ TEXT ·nearestAVX512(SB), $0-156
 	JEQ  columns15
 	CMPQ d+120(FP), $0x10
 	JEQ  columns16
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test2
+	XORQ AX, AX
 
-loop1:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X0
+rows1:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end2
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
 	VPBROADCASTD X0, Z0
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X1
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
 	VPBROADCASTD X1, Z1
 	VXORPS       Z2, Z2, Z2
-	XORQ         R10, R10
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X4
+	VPBROADCASTD X4, Z4
+	VXORPS       Z5, Z5, Z5
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
 	JMP          test4
 
 loop3:
-	MOVLQSX (DX)(R10*4), R11
-	IMULQ   SI, R11
-	LEAQ    (CX)(R11*4), R11
-	VXORPS  Z3, Z3, Z3
-	MOVQ    R9, R12
-	XORQ    R13, R13
+	MOVLQSX (DI)(R9*4), R10
+	IMULQ   CX, R10
+	LEAQ    (SI)(R10*4), R10
+	VXORPS  Z6, Z6, Z6
+	VXORPS  Z7, Z7, Z7
+	XORQ    R11, R11
+	XORQ    R12, R12
 	JMP     test6
 
 loop5:
-	VBROADCASTSS (R11)(R13*4), Z4
-	VSUBPS       (R12), Z4, Z4
-	VFMADD231PS  Z4, Z4, Z3
-	ADDQ         $0x40, R12
-	ADDQ         $0x00000001, R13
+	VBROADCASTSS (R10)(R12*4), Z8
+	VSUBPS       (DX)(R11*1), Z8, Z9
+	VFMADD231PS  Z9, Z9, Z6
+	VSUBPS       (BX)(R11*1), Z8, Z8
+	VFMADD231PS  Z8, Z8, Z7
+	ADDQ         $0x40, R11
+	ADDQ         $0x00000001, R12
 
 test6:
-	CMPQ         R13, SI
+	CMPQ         R12, CX
 	JLT          loop5
-	VPCMPGTD     Z3, Z0, K1
-	VPBROADCASTD (DX)(R10*4), K1, Z2
-	VPMAXSD      Z3, Z0, Z4
-	VPMINSD      Z3, Z0, Z0
-	VPMINSD      Z4, Z1, Z1
-	ADDQ         $0x00000001, R10
+	VBROADCASTSS (DI)(R9*4), Z8
+	VPCMPGTD     Z6, Z0, K1
+	VMOVDQA32    Z8, K1, Z2
+	VPMAXSD      Z6, Z0, Z9
+	VPMINSD      Z6, Z0, Z0
+	VPMINSD      Z9, Z1, Z1
+	VPCMPGTD     Z7, Z3, K1
+	VMOVDQA32    Z8, K1, Z5
+	VPMAXSD      Z7, Z3, Z6
+	VPMINSD      Z7, Z3, Z3
+	VPMINSD      Z6, Z4, Z4
+	ADDQ         $0x00000001, R9
 
 test4:
-	CMPQ    R10, BX
+	CMPQ    R9, R8
 	JLT     loop3
-	MOVQ    index_base+48(FP), R10
-	VMOVUPS Z2, (R10)(R8*4)
+	MOVQ    index_base+48(FP), SI
+	VMOVUPS Z2, (SI)(AX*4)
 	VXORPS  Z2, Z2, Z2
-	XORQ    R10, R10
+	XORQ    SI, SI
+	XORQ    DI, DI
 	JMP     test8
 
 loop7:
-	VMOVUPS     (R9), Z3
-	VFMADD231PS Z3, Z3, Z2
-	ADDQ        $0x40, R9
-	ADDQ        $0x00000001, R10
+	VMOVUPS     (DX)(SI*1), Z6
+	VFMADD231PS Z6, Z6, Z2
+	ADDQ        $0x40, SI
+	ADDQ        $0x00000001, DI
 
 test8:
-	CMPQ         R10, SI
+	CMPQ         DI, CX
 	JLT          loop7
 	VSQRTPS      Z2, Z2
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X3
-	VPBROADCASTD X3, Z3
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X4
-	VPBROADCASTD X4, Z4
-	VFMADD213PS  Z3, Z4, Z2
-	VBROADCASTSS relative+152(FP), Z3
+	MOVL         $0x26800000, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Z6
+	MOVL         $0x34400000, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Z7
+	VFMADD213PS  Z6, Z7, Z2
+	VBROADCASTSS relative+152(FP), Z6
 	VSQRTPS      Z0, Z0
 	VSQRTPS      Z1, Z1
-	VFMADD231PS  Z3, Z0, Z0
-	VFNMADD231PS Z3, Z1, Z1
+	VFMADD231PS  Z6, Z0, Z0
+	VFNMADD231PS Z6, Z1, Z1
 	VADDPS       Z2, Z0, Z0
 	VSUBPS       Z2, Z1, Z1
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z0, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z1, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
-
-test2:
-	CMPQ R8, DI
-	JLT  loop1
-	VZEROUPPER
-	RET
-
-columns1:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test10
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z5, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	XORQ         DX, DX
+	XORQ         SI, SI
+	JMP          test10
 
 loop9:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Z1
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Z2
-	VXORPS       Z3, Z3, Z3
-	XORQ         R9, R9
-	JMP          test12
-
-loop11:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z4
-	VSUBPS       Z0, Z4, Z4
-	VMULPS       Z4, Z4, Z4
-	VPCMPGTD     Z4, Z1, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z3
-	VPMAXSD      Z4, Z1, Z5
-	VPMINSD      Z4, Z1, Z1
-	VPMINSD      Z5, Z2, Z2
-	ADDQ         $0x00000001, R9
-
-test12:
-	CMPQ         R9, BX
-	JLT          loop11
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z3, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X3
-	VPBROADCASTD X3, Z3
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X4
-	VPBROADCASTD X4, Z4
-	VFMADD213PS  Z3, Z4, Z0
-	VBROADCASTSS relative+152(FP), Z3
-	VSQRTPS      Z1, Z1
-	VSQRTPS      Z2, Z2
-	VFMADD231PS  Z3, Z1, Z1
-	VFNMADD231PS Z3, Z2, Z2
-	VADDPS       Z0, Z1, Z1
-	VSUBPS       Z0, Z2, Z2
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z1, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z2, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
+	VMOVUPS     (BX)(DX*1), Z1
+	VFMADD231PS Z1, Z1, Z0
+	ADDQ        $0x40, DX
+	ADDQ        $0x00000001, SI
 
 test10:
-	CMPQ R8, DI
-	JLT  loop9
-	VZEROUPPER
-	RET
-
-columns2:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test14
-
-loop13:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Z2
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X3
-	VPBROADCASTD X3, Z3
-	VXORPS       Z4, Z4, Z4
-	XORQ         R9, R9
-	JMP          test16
-
-loop15:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z5
-	VSUBPS       Z0, Z5, Z5
-	VMULPS       Z5, Z5, Z5
-	VBROADCASTSS 4(R10), Z6
-	VSUBPS       Z1, Z6, Z6
-	VFMADD231PS  Z6, Z6, Z5
-	VPCMPGTD     Z5, Z2, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z4
-	VPMAXSD      Z5, Z2, Z6
-	VPMINSD      Z5, Z2, Z2
-	VPMINSD      Z6, Z3, Z3
-	ADDQ         $0x00000001, R9
-
-test16:
-	CMPQ         R9, BX
-	JLT          loop15
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z4, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
+	CMPQ         SI, CX
+	JLT          loop9
 	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X4
-	VPBROADCASTD X4, Z4
-	VFMADD213PS  Z1, Z4, Z0
-	VBROADCASTSS relative+152(FP), Z1
-	VSQRTPS      Z2, Z2
-	VSQRTPS      Z3, Z3
-	VFMADD231PS  Z1, Z2, Z2
-	VFNMADD231PS Z1, Z3, Z3
-	VADDPS       Z0, Z2, Z2
-	VSUBPS       Z0, Z3, Z3
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z2, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z3, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
-
-test14:
-	CMPQ R8, DI
-	JLT  loop13
-	VZEROUPPER
-	RET
-
-columns3:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test18
-
-loop17:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X3
-	VPBROADCASTD X3, Z3
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X4
-	VPBROADCASTD X4, Z4
-	VXORPS       Z5, Z5, Z5
-	XORQ         R9, R9
-	JMP          test20
-
-loop19:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z6
-	VSUBPS       Z0, Z6, Z6
-	VMULPS       Z6, Z6, Z6
-	VBROADCASTSS 4(R10), Z7
-	VSUBPS       Z1, Z7, Z7
-	VFMADD231PS  Z7, Z7, Z6
-	VBROADCASTSS 8(R10), Z7
-	VSUBPS       Z2, Z7, Z7
-	VFMADD231PS  Z7, Z7, Z6
-	VPCMPGTD     Z6, Z3, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z5
-	VPMAXSD      Z6, Z3, Z7
-	VPMINSD      Z6, Z3, Z3
-	VPMINSD      Z7, Z4, Z4
-	ADDQ         $0x00000001, R9
-
-test20:
-	CMPQ         R9, BX
-	JLT          loop19
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z5, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Z2
 	VFMADD213PS  Z1, Z2, Z0
 	VBROADCASTSS relative+152(FP), Z1
@@ -2946,89 +2760,202 @@ test20:
 	VFNMADD231PS Z1, Z4, Z4
 	VADDPS       Z0, Z3, Z3
 	VSUBPS       Z0, Z4, Z4
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z3, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z4, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z3, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z4, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows1
+
+end2:
+rows11:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end12
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	MOVQ         centers_base+96(FP), BX
+	MOVQ         list_base+128(FP), SI
+	MOVQ         list_len+136(FP), DI
+	XORQ         R8, R8
+	JMP          test14
+
+loop13:
+	MOVLQSX (SI)(R8*4), R9
+	IMULQ   CX, R9
+	LEAQ    (BX)(R9*4), R9
+	VXORPS  Z3, Z3, Z3
+	XORQ    R10, R10
+	XORQ    R11, R11
+	JMP     test16
+
+loop15:
+	VBROADCASTSS (R9)(R11*4), Z4
+	VSUBPS       (DX)(R10*1), Z4, Z4
+	VFMADD231PS  Z4, Z4, Z3
+	ADDQ         $0x40, R10
+	ADDQ         $0x00000001, R11
+
+test16:
+	CMPQ         R11, CX
+	JLT          loop15
+	VBROADCASTSS (SI)(R8*4), Z4
+	VPCMPGTD     Z3, Z0, K1
+	VMOVDQA32    Z4, K1, Z2
+	VPMAXSD      Z3, Z0, Z4
+	VPMINSD      Z3, Z0, Z0
+	VPMINSD      Z4, Z1, Z1
+	ADDQ         $0x00000001, R8
+
+test14:
+	CMPQ    R8, DI
+	JLT     loop13
+	MOVQ    index_base+48(FP), BX
+	VMOVUPS Z2, (BX)(AX*4)
+	VXORPS  Z2, Z2, Z2
+	XORQ    BX, BX
+	XORQ    SI, SI
+	JMP     test18
+
+loop17:
+	VMOVUPS     (DX)(BX*1), Z3
+	VFMADD231PS Z3, Z3, Z2
+	ADDQ        $0x40, BX
+	ADDQ        $0x00000001, SI
 
 test18:
-	CMPQ R8, DI
-	JLT  loop17
+	CMPQ         SI, CX
+	JLT          loop17
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows11
+
+end12:
 	VZEROUPPER
 	RET
 
-columns4:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test22
+columns1:
+	XORQ AX, AX
 
-loop21:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X4
+rows19:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end20
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X4
 	VPBROADCASTD X4, Z4
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X5
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X5
 	VPBROADCASTD X5, Z5
 	VXORPS       Z6, Z6, Z6
-	XORQ         R9, R9
-	JMP          test24
+	VMOVUPS      (DX), Z7
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test22
 
-loop23:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z7
-	VSUBPS       Z0, Z7, Z7
-	VMULPS       Z7, Z7, Z7
-	VBROADCASTSS 4(R10), Z8
-	VSUBPS       Z1, Z8, Z8
-	VFMADD231PS  Z8, Z8, Z7
-	VBROADCASTSS 8(R10), Z8
-	VSUBPS       Z2, Z8, Z8
-	VFMADD231PS  Z8, Z8, Z7
-	VBROADCASTSS 12(R10), Z8
-	VSUBPS       Z3, Z8, Z8
-	VFMADD231PS  Z8, Z8, Z7
-	VPCMPGTD     Z7, Z4, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z6
-	VPMAXSD      Z7, Z4, Z8
-	VPMINSD      Z7, Z4, Z4
-	VPMINSD      Z8, Z5, Z5
-	ADDQ         $0x00000001, R9
+loop21:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z8
+	VSUBPS       Z3, Z8, Z9
+	VMULPS       Z9, Z9, Z9
+	VSUBPS       Z7, Z8, Z8
+	VMULPS       Z8, Z8, Z8
+	VBROADCASTSS (BX)(DI*4), Z10
+	VPCMPGTD     Z9, Z0, K1
+	VMOVDQA32    Z10, K1, Z2
+	VPMAXSD      Z9, Z0, Z11
+	VPMINSD      Z9, Z0, Z0
+	VPMINSD      Z11, Z1, Z1
+	VPCMPGTD     Z8, Z4, K1
+	VMOVDQA32    Z10, K1, Z6
+	VPMAXSD      Z8, Z4, Z9
+	VPMINSD      Z8, Z4, Z4
+	VPMINSD      Z9, Z5, Z5
+	ADDQ         $0x00000001, DI
 
-test24:
-	CMPQ         R9, BX
-	JLT          loop23
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z6, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
+test22:
+	CMPQ         DI, SI
+	JLT          loop21
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X8
+	VPBROADCASTD X8, Z8
+	VFMADD213PS  Z3, Z8, Z2
+	VBROADCASTSS relative+152(FP), Z3
 	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z6, 64(CX)(AX*4)
+	VMOVUPS      Z7, Z0
+	VMULPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Z2
 	VFMADD213PS  Z1, Z2, Z0
 	VBROADCASTSS relative+152(FP), Z1
@@ -3038,95 +2965,190 @@ test24:
 	VFNMADD231PS Z1, Z5, Z5
 	VADDPS       Z0, Z4, Z4
 	VSUBPS       Z0, Z5, Z5
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z4, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z5, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z4, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z5, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows19
 
-test22:
-	CMPQ R8, DI
-	JLT  loop21
+end20:
+rows23:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end24
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test26
+
+loop25:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z4
+	VSUBPS       Z3, Z4, Z4
+	VMULPS       Z4, Z4, Z4
+	VBROADCASTSS (BX)(DI*4), Z5
+	VPCMPGTD     Z4, Z0, K1
+	VMOVDQA32    Z5, K1, Z2
+	VPMAXSD      Z4, Z0, Z5
+	VPMINSD      Z4, Z0, Z0
+	VPMINSD      Z5, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test26:
+	CMPQ         DI, SI
+	JLT          loop25
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows23
+
+end24:
 	VZEROUPPER
 	RET
 
-columns5:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test26
+columns2:
+	XORQ AX, AX
 
-loop25:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X5
+rows27:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end28
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X5
 	VPBROADCASTD X5, Z5
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X6
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X6
 	VPBROADCASTD X6, Z6
 	VXORPS       Z7, Z7, Z7
-	XORQ         R9, R9
-	JMP          test28
+	VMOVUPS      (DX), Z8
+	VMOVUPS      64(DX), Z9
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test30
 
-loop27:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z8
-	VSUBPS       Z0, Z8, Z8
-	VMULPS       Z8, Z8, Z8
-	VBROADCASTSS 4(R10), Z9
-	VSUBPS       Z1, Z9, Z9
-	VFMADD231PS  Z9, Z9, Z8
-	VBROADCASTSS 8(R10), Z9
-	VSUBPS       Z2, Z9, Z9
-	VFMADD231PS  Z9, Z9, Z8
-	VBROADCASTSS 12(R10), Z9
-	VSUBPS       Z3, Z9, Z9
-	VFMADD231PS  Z9, Z9, Z8
-	VBROADCASTSS 16(R10), Z9
-	VSUBPS       Z4, Z9, Z9
-	VFMADD231PS  Z9, Z9, Z8
-	VPCMPGTD     Z8, Z5, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z7
-	VPMAXSD      Z8, Z5, Z9
-	VPMINSD      Z8, Z5, Z5
-	VPMINSD      Z9, Z6, Z6
-	ADDQ         $0x00000001, R9
+loop29:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z10
+	VSUBPS       Z3, Z10, Z11
+	VMULPS       Z11, Z11, Z11
+	VSUBPS       Z8, Z10, Z10
+	VMULPS       Z10, Z10, Z10
+	VBROADCASTSS 4(R8), Z12
+	VSUBPS       Z4, Z12, Z13
+	VFMADD231PS  Z13, Z13, Z11
+	VSUBPS       Z9, Z12, Z12
+	VFMADD231PS  Z12, Z12, Z10
+	VBROADCASTSS (BX)(DI*4), Z12
+	VPCMPGTD     Z11, Z0, K1
+	VMOVDQA32    Z12, K1, Z2
+	VPMAXSD      Z11, Z0, Z13
+	VPMINSD      Z11, Z0, Z0
+	VPMINSD      Z13, Z1, Z1
+	VPCMPGTD     Z10, Z5, K1
+	VMOVDQA32    Z12, K1, Z7
+	VPMAXSD      Z10, Z5, Z11
+	VPMINSD      Z10, Z5, Z5
+	VPMINSD      Z11, Z6, Z6
+	ADDQ         $0x00000001, DI
 
-test28:
-	CMPQ         R9, BX
-	JLT          loop27
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z7, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
+test30:
+	CMPQ         DI, SI
+	JLT          loop29
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z7, 64(CX)(AX*4)
+	VMOVUPS      Z8, Z0
 	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
+	VMOVUPS      Z9, Z1
 	VFMADD231PS  Z1, Z1, Z0
 	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Z2
 	VFMADD213PS  Z1, Z2, Z0
 	VBROADCASTSS relative+152(FP), Z1
@@ -3136,101 +3158,207 @@ test28:
 	VFNMADD231PS Z1, Z6, Z6
 	VADDPS       Z0, Z5, Z5
 	VSUBPS       Z0, Z6, Z6
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z5, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z6, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z5, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z6, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows27
 
-test26:
-	CMPQ R8, DI
-	JLT  loop25
+end28:
+rows31:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end32
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test34
+
+loop33:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z5
+	VSUBPS       Z3, Z5, Z5
+	VMULPS       Z5, Z5, Z5
+	VBROADCASTSS 4(R8), Z6
+	VSUBPS       Z4, Z6, Z6
+	VFMADD231PS  Z6, Z6, Z5
+	VBROADCASTSS (BX)(DI*4), Z6
+	VPCMPGTD     Z5, Z0, K1
+	VMOVDQA32    Z6, K1, Z2
+	VPMAXSD      Z5, Z0, Z6
+	VPMINSD      Z5, Z0, Z0
+	VPMINSD      Z6, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test34:
+	CMPQ         DI, SI
+	JLT          loop33
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows31
+
+end32:
 	VZEROUPPER
 	RET
 
-columns6:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test30
+columns3:
+	XORQ AX, AX
 
-loop29:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X6
+rows35:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end36
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X6
 	VPBROADCASTD X6, Z6
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X7
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X7
 	VPBROADCASTD X7, Z7
 	VXORPS       Z8, Z8, Z8
-	XORQ         R9, R9
-	JMP          test32
+	VMOVUPS      (DX), Z9
+	VMOVUPS      64(DX), Z10
+	VMOVUPS      128(DX), Z11
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test38
 
-loop31:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z9
-	VSUBPS       Z0, Z9, Z9
-	VMULPS       Z9, Z9, Z9
-	VBROADCASTSS 4(R10), Z10
-	VSUBPS       Z1, Z10, Z10
-	VFMADD231PS  Z10, Z10, Z9
-	VBROADCASTSS 8(R10), Z10
-	VSUBPS       Z2, Z10, Z10
-	VFMADD231PS  Z10, Z10, Z9
-	VBROADCASTSS 12(R10), Z10
-	VSUBPS       Z3, Z10, Z10
-	VFMADD231PS  Z10, Z10, Z9
-	VBROADCASTSS 16(R10), Z10
-	VSUBPS       Z4, Z10, Z10
-	VFMADD231PS  Z10, Z10, Z9
-	VBROADCASTSS 20(R10), Z10
-	VSUBPS       Z5, Z10, Z10
-	VFMADD231PS  Z10, Z10, Z9
-	VPCMPGTD     Z9, Z6, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z8
-	VPMAXSD      Z9, Z6, Z10
-	VPMINSD      Z9, Z6, Z6
-	VPMINSD      Z10, Z7, Z7
-	ADDQ         $0x00000001, R9
+loop37:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z12
+	VSUBPS       Z3, Z12, Z13
+	VMULPS       Z13, Z13, Z13
+	VSUBPS       Z9, Z12, Z12
+	VMULPS       Z12, Z12, Z12
+	VBROADCASTSS 4(R8), Z14
+	VSUBPS       Z4, Z14, Z15
+	VFMADD231PS  Z15, Z15, Z13
+	VSUBPS       Z10, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z12
+	VBROADCASTSS 8(R8), Z14
+	VSUBPS       Z5, Z14, Z15
+	VFMADD231PS  Z15, Z15, Z13
+	VSUBPS       Z11, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z12
+	VBROADCASTSS (BX)(DI*4), Z14
+	VPCMPGTD     Z13, Z0, K1
+	VMOVDQA32    Z14, K1, Z2
+	VPMAXSD      Z13, Z0, Z15
+	VPMINSD      Z13, Z0, Z0
+	VPMINSD      Z15, Z1, Z1
+	VPCMPGTD     Z12, Z6, K1
+	VMOVDQA32    Z14, K1, Z8
+	VPMAXSD      Z12, Z6, Z13
+	VPMINSD      Z12, Z6, Z6
+	VPMINSD      Z13, Z7, Z7
+	ADDQ         $0x00000001, DI
 
-test32:
-	CMPQ         R9, BX
-	JLT          loop31
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z8, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
+test38:
+	CMPQ         DI, SI
+	JLT          loop37
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z8, 64(CX)(AX*4)
+	VMOVUPS      Z9, Z0
 	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
+	VMOVUPS      Z10, Z1
 	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
+	VMOVUPS      Z11, Z1
 	VFMADD231PS  Z1, Z1, Z0
 	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Z2
 	VFMADD213PS  Z1, Z2, Z0
 	VBROADCASTSS relative+152(FP), Z1
@@ -3240,107 +3368,224 @@ test32:
 	VFNMADD231PS Z1, Z7, Z7
 	VADDPS       Z0, Z6, Z6
 	VSUBPS       Z0, Z7, Z7
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z6, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z7, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z6, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z7, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows35
 
-test30:
-	CMPQ R8, DI
-	JLT  loop29
+end36:
+rows39:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end40
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test42
+
+loop41:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z6
+	VSUBPS       Z3, Z6, Z6
+	VMULPS       Z6, Z6, Z6
+	VBROADCASTSS 4(R8), Z7
+	VSUBPS       Z4, Z7, Z7
+	VFMADD231PS  Z7, Z7, Z6
+	VBROADCASTSS 8(R8), Z7
+	VSUBPS       Z5, Z7, Z7
+	VFMADD231PS  Z7, Z7, Z6
+	VBROADCASTSS (BX)(DI*4), Z7
+	VPCMPGTD     Z6, Z0, K1
+	VMOVDQA32    Z7, K1, Z2
+	VPMAXSD      Z6, Z0, Z7
+	VPMINSD      Z6, Z0, Z0
+	VPMINSD      Z7, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test42:
+	CMPQ         DI, SI
+	JLT          loop41
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows39
+
+end40:
 	VZEROUPPER
 	RET
 
-columns7:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test34
+columns4:
+	XORQ AX, AX
 
-loop33:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	VMOVUPS      384(R9), Z6
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X7
+rows43:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end44
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X7
 	VPBROADCASTD X7, Z7
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X8
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X8
 	VPBROADCASTD X8, Z8
 	VXORPS       Z9, Z9, Z9
-	XORQ         R9, R9
-	JMP          test36
+	VMOVUPS      (DX), Z10
+	VMOVUPS      64(DX), Z11
+	VMOVUPS      128(DX), Z12
+	VMOVUPS      192(DX), Z13
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test46
 
-loop35:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z10
-	VSUBPS       Z0, Z10, Z10
-	VMULPS       Z10, Z10, Z10
-	VBROADCASTSS 4(R10), Z11
-	VSUBPS       Z1, Z11, Z11
-	VFMADD231PS  Z11, Z11, Z10
-	VBROADCASTSS 8(R10), Z11
-	VSUBPS       Z2, Z11, Z11
-	VFMADD231PS  Z11, Z11, Z10
-	VBROADCASTSS 12(R10), Z11
-	VSUBPS       Z3, Z11, Z11
-	VFMADD231PS  Z11, Z11, Z10
-	VBROADCASTSS 16(R10), Z11
-	VSUBPS       Z4, Z11, Z11
-	VFMADD231PS  Z11, Z11, Z10
-	VBROADCASTSS 20(R10), Z11
-	VSUBPS       Z5, Z11, Z11
-	VFMADD231PS  Z11, Z11, Z10
-	VBROADCASTSS 24(R10), Z11
-	VSUBPS       Z6, Z11, Z11
-	VFMADD231PS  Z11, Z11, Z10
-	VPCMPGTD     Z10, Z7, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z9
-	VPMAXSD      Z10, Z7, Z11
-	VPMINSD      Z10, Z7, Z7
-	VPMINSD      Z11, Z8, Z8
-	ADDQ         $0x00000001, R9
+loop45:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z14
+	VSUBPS       Z3, Z14, Z15
+	VMULPS       Z15, Z15, Z15
+	VSUBPS       Z10, Z14, Z14
+	VMULPS       Z14, Z14, Z14
+	VBROADCASTSS 4(R8), Z16
+	VSUBPS       Z4, Z16, Z17
+	VFMADD231PS  Z17, Z17, Z15
+	VSUBPS       Z11, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z14
+	VBROADCASTSS 8(R8), Z16
+	VSUBPS       Z5, Z16, Z17
+	VFMADD231PS  Z17, Z17, Z15
+	VSUBPS       Z12, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z14
+	VBROADCASTSS 12(R8), Z16
+	VSUBPS       Z6, Z16, Z17
+	VFMADD231PS  Z17, Z17, Z15
+	VSUBPS       Z13, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z14
+	VBROADCASTSS (BX)(DI*4), Z16
+	VPCMPGTD     Z15, Z0, K1
+	VMOVDQA32    Z16, K1, Z2
+	VPMAXSD      Z15, Z0, Z17
+	VPMINSD      Z15, Z0, Z0
+	VPMINSD      Z17, Z1, Z1
+	VPCMPGTD     Z14, Z7, K1
+	VMOVDQA32    Z16, K1, Z9
+	VPMAXSD      Z14, Z7, Z15
+	VPMINSD      Z14, Z7, Z7
+	VPMINSD      Z15, Z8, Z8
+	ADDQ         $0x00000001, DI
 
-test36:
-	CMPQ         R9, BX
-	JLT          loop35
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z9, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
+test46:
+	CMPQ         DI, SI
+	JLT          loop45
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z9, 64(CX)(AX*4)
+	VMOVUPS      Z10, Z0
 	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
+	VMOVUPS      Z11, Z1
 	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
+	VMOVUPS      Z12, Z1
 	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z6, Z1
+	VMOVUPS      Z13, Z1
 	VFMADD231PS  Z1, Z1, Z0
 	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Z2
 	VFMADD213PS  Z1, Z2, Z0
 	VBROADCASTSS relative+152(FP), Z1
@@ -3350,1243 +3595,227 @@ test36:
 	VFNMADD231PS Z1, Z8, Z8
 	VADDPS       Z0, Z7, Z7
 	VSUBPS       Z0, Z8, Z8
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z7, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z8, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z7, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z8, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows43
 
-test34:
-	CMPQ R8, DI
-	JLT  loop33
-	VZEROUPPER
-	RET
-
-columns8:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test38
-
-loop37:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	VMOVUPS      384(R9), Z6
-	VMOVUPS      448(R9), Z7
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X8
-	VPBROADCASTD X8, Z8
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X9
-	VPBROADCASTD X9, Z9
-	VXORPS       Z10, Z10, Z10
-	XORQ         R9, R9
-	JMP          test40
-
-loop39:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z11
-	VSUBPS       Z0, Z11, Z11
-	VMULPS       Z11, Z11, Z11
-	VBROADCASTSS 4(R10), Z12
-	VSUBPS       Z1, Z12, Z12
-	VFMADD231PS  Z12, Z12, Z11
-	VBROADCASTSS 8(R10), Z12
-	VSUBPS       Z2, Z12, Z12
-	VFMADD231PS  Z12, Z12, Z11
-	VBROADCASTSS 12(R10), Z12
-	VSUBPS       Z3, Z12, Z12
-	VFMADD231PS  Z12, Z12, Z11
-	VBROADCASTSS 16(R10), Z12
-	VSUBPS       Z4, Z12, Z12
-	VFMADD231PS  Z12, Z12, Z11
-	VBROADCASTSS 20(R10), Z12
-	VSUBPS       Z5, Z12, Z12
-	VFMADD231PS  Z12, Z12, Z11
-	VBROADCASTSS 24(R10), Z12
-	VSUBPS       Z6, Z12, Z12
-	VFMADD231PS  Z12, Z12, Z11
-	VBROADCASTSS 28(R10), Z12
-	VSUBPS       Z7, Z12, Z12
-	VFMADD231PS  Z12, Z12, Z11
-	VPCMPGTD     Z11, Z8, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z10
-	VPMAXSD      Z11, Z8, Z12
-	VPMINSD      Z11, Z8, Z8
-	VPMINSD      Z12, Z9, Z9
-	ADDQ         $0x00000001, R9
-
-test40:
-	CMPQ         R9, BX
-	JLT          loop39
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z10, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z6, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z7, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+end44:
+rows47:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end48
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
 	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Z2
-	VFMADD213PS  Z1, Z2, Z0
-	VBROADCASTSS relative+152(FP), Z1
-	VSQRTPS      Z8, Z8
-	VSQRTPS      Z9, Z9
-	VFMADD231PS  Z1, Z8, Z8
-	VFNMADD231PS Z1, Z9, Z9
-	VADDPS       Z0, Z8, Z8
-	VSUBPS       Z0, Z9, Z9
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z8, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z9, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
-
-test38:
-	CMPQ R8, DI
-	JLT  loop37
-	VZEROUPPER
-	RET
-
-columns9:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test42
-
-loop41:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	VMOVUPS      384(R9), Z6
-	VMOVUPS      448(R9), Z7
-	VMOVUPS      512(R9), Z8
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X9
-	VPBROADCASTD X9, Z9
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X10
-	VPBROADCASTD X10, Z10
-	VXORPS       Z11, Z11, Z11
-	XORQ         R9, R9
-	JMP          test44
-
-loop43:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z12
-	VSUBPS       Z0, Z12, Z12
-	VMULPS       Z12, Z12, Z12
-	VBROADCASTSS 4(R10), Z13
-	VSUBPS       Z1, Z13, Z13
-	VFMADD231PS  Z13, Z13, Z12
-	VBROADCASTSS 8(R10), Z13
-	VSUBPS       Z2, Z13, Z13
-	VFMADD231PS  Z13, Z13, Z12
-	VBROADCASTSS 12(R10), Z13
-	VSUBPS       Z3, Z13, Z13
-	VFMADD231PS  Z13, Z13, Z12
-	VBROADCASTSS 16(R10), Z13
-	VSUBPS       Z4, Z13, Z13
-	VFMADD231PS  Z13, Z13, Z12
-	VBROADCASTSS 20(R10), Z13
-	VSUBPS       Z5, Z13, Z13
-	VFMADD231PS  Z13, Z13, Z12
-	VBROADCASTSS 24(R10), Z13
-	VSUBPS       Z6, Z13, Z13
-	VFMADD231PS  Z13, Z13, Z12
-	VBROADCASTSS 28(R10), Z13
-	VSUBPS       Z7, Z13, Z13
-	VFMADD231PS  Z13, Z13, Z12
-	VBROADCASTSS 32(R10), Z13
-	VSUBPS       Z8, Z13, Z13
-	VFMADD231PS  Z13, Z13, Z12
-	VPCMPGTD     Z12, Z9, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z11
-	VPMAXSD      Z12, Z9, Z13
-	VPMINSD      Z12, Z9, Z9
-	VPMINSD      Z13, Z10, Z10
-	ADDQ         $0x00000001, R9
-
-test44:
-	CMPQ         R9, BX
-	JLT          loop43
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z11, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z6, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z7, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z8, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Z2
-	VFMADD213PS  Z1, Z2, Z0
-	VBROADCASTSS relative+152(FP), Z1
-	VSQRTPS      Z9, Z9
-	VSQRTPS      Z10, Z10
-	VFMADD231PS  Z1, Z9, Z9
-	VFNMADD231PS Z1, Z10, Z10
-	VADDPS       Z0, Z9, Z9
-	VSUBPS       Z0, Z10, Z10
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z9, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z10, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
-
-test42:
-	CMPQ R8, DI
-	JLT  loop41
-	VZEROUPPER
-	RET
-
-columns10:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test46
-
-loop45:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	VMOVUPS      384(R9), Z6
-	VMOVUPS      448(R9), Z7
-	VMOVUPS      512(R9), Z8
-	VMOVUPS      576(R9), Z9
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X10
-	VPBROADCASTD X10, Z10
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X11
-	VPBROADCASTD X11, Z11
-	VXORPS       Z12, Z12, Z12
-	XORQ         R9, R9
-	JMP          test48
-
-loop47:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z13
-	VSUBPS       Z0, Z13, Z13
-	VMULPS       Z13, Z13, Z13
-	VBROADCASTSS 4(R10), Z14
-	VSUBPS       Z1, Z14, Z14
-	VFMADD231PS  Z14, Z14, Z13
-	VBROADCASTSS 8(R10), Z14
-	VSUBPS       Z2, Z14, Z14
-	VFMADD231PS  Z14, Z14, Z13
-	VBROADCASTSS 12(R10), Z14
-	VSUBPS       Z3, Z14, Z14
-	VFMADD231PS  Z14, Z14, Z13
-	VBROADCASTSS 16(R10), Z14
-	VSUBPS       Z4, Z14, Z14
-	VFMADD231PS  Z14, Z14, Z13
-	VBROADCASTSS 20(R10), Z14
-	VSUBPS       Z5, Z14, Z14
-	VFMADD231PS  Z14, Z14, Z13
-	VBROADCASTSS 24(R10), Z14
-	VSUBPS       Z6, Z14, Z14
-	VFMADD231PS  Z14, Z14, Z13
-	VBROADCASTSS 28(R10), Z14
-	VSUBPS       Z7, Z14, Z14
-	VFMADD231PS  Z14, Z14, Z13
-	VBROADCASTSS 32(R10), Z14
-	VSUBPS       Z8, Z14, Z14
-	VFMADD231PS  Z14, Z14, Z13
-	VBROADCASTSS 36(R10), Z14
-	VSUBPS       Z9, Z14, Z14
-	VFMADD231PS  Z14, Z14, Z13
-	VPCMPGTD     Z13, Z10, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z12
-	VPMAXSD      Z13, Z10, Z14
-	VPMINSD      Z13, Z10, Z10
-	VPMINSD      Z14, Z11, Z11
-	ADDQ         $0x00000001, R9
-
-test48:
-	CMPQ         R9, BX
-	JLT          loop47
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z12, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z6, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z7, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z8, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z9, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Z2
-	VFMADD213PS  Z1, Z2, Z0
-	VBROADCASTSS relative+152(FP), Z1
-	VSQRTPS      Z10, Z10
-	VSQRTPS      Z11, Z11
-	VFMADD231PS  Z1, Z10, Z10
-	VFNMADD231PS Z1, Z11, Z11
-	VADDPS       Z0, Z10, Z10
-	VSUBPS       Z0, Z11, Z11
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z10, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z11, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
-
-test46:
-	CMPQ R8, DI
-	JLT  loop45
-	VZEROUPPER
-	RET
-
-columns11:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test50
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test50
 
 loop49:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	VMOVUPS      384(R9), Z6
-	VMOVUPS      448(R9), Z7
-	VMOVUPS      512(R9), Z8
-	VMOVUPS      576(R9), Z9
-	VMOVUPS      640(R9), Z10
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X11
-	VPBROADCASTD X11, Z11
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X12
-	VPBROADCASTD X12, Z12
-	VXORPS       Z13, Z13, Z13
-	XORQ         R9, R9
-	JMP          test52
-
-loop51:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z14
-	VSUBPS       Z0, Z14, Z14
-	VMULPS       Z14, Z14, Z14
-	VBROADCASTSS 4(R10), Z15
-	VSUBPS       Z1, Z15, Z15
-	VFMADD231PS  Z15, Z15, Z14
-	VBROADCASTSS 8(R10), Z15
-	VSUBPS       Z2, Z15, Z15
-	VFMADD231PS  Z15, Z15, Z14
-	VBROADCASTSS 12(R10), Z15
-	VSUBPS       Z3, Z15, Z15
-	VFMADD231PS  Z15, Z15, Z14
-	VBROADCASTSS 16(R10), Z15
-	VSUBPS       Z4, Z15, Z15
-	VFMADD231PS  Z15, Z15, Z14
-	VBROADCASTSS 20(R10), Z15
-	VSUBPS       Z5, Z15, Z15
-	VFMADD231PS  Z15, Z15, Z14
-	VBROADCASTSS 24(R10), Z15
-	VSUBPS       Z6, Z15, Z15
-	VFMADD231PS  Z15, Z15, Z14
-	VBROADCASTSS 28(R10), Z15
-	VSUBPS       Z7, Z15, Z15
-	VFMADD231PS  Z15, Z15, Z14
-	VBROADCASTSS 32(R10), Z15
-	VSUBPS       Z8, Z15, Z15
-	VFMADD231PS  Z15, Z15, Z14
-	VBROADCASTSS 36(R10), Z15
-	VSUBPS       Z9, Z15, Z15
-	VFMADD231PS  Z15, Z15, Z14
-	VBROADCASTSS 40(R10), Z15
-	VSUBPS       Z10, Z15, Z15
-	VFMADD231PS  Z15, Z15, Z14
-	VPCMPGTD     Z14, Z11, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z13
-	VPMAXSD      Z14, Z11, Z15
-	VPMINSD      Z14, Z11, Z11
-	VPMINSD      Z15, Z12, Z12
-	ADDQ         $0x00000001, R9
-
-test52:
-	CMPQ         R9, BX
-	JLT          loop51
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z13, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z6, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z7, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z8, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z9, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z10, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Z2
-	VFMADD213PS  Z1, Z2, Z0
-	VBROADCASTSS relative+152(FP), Z1
-	VSQRTPS      Z11, Z11
-	VSQRTPS      Z12, Z12
-	VFMADD231PS  Z1, Z11, Z11
-	VFNMADD231PS Z1, Z12, Z12
-	VADDPS       Z0, Z11, Z11
-	VSUBPS       Z0, Z12, Z12
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z11, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z12, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z7
+	VSUBPS       Z3, Z7, Z7
+	VMULPS       Z7, Z7, Z7
+	VBROADCASTSS 4(R8), Z8
+	VSUBPS       Z4, Z8, Z8
+	VFMADD231PS  Z8, Z8, Z7
+	VBROADCASTSS 8(R8), Z8
+	VSUBPS       Z5, Z8, Z8
+	VFMADD231PS  Z8, Z8, Z7
+	VBROADCASTSS 12(R8), Z8
+	VSUBPS       Z6, Z8, Z8
+	VFMADD231PS  Z8, Z8, Z7
+	VBROADCASTSS (BX)(DI*4), Z8
+	VPCMPGTD     Z7, Z0, K1
+	VMOVDQA32    Z8, K1, Z2
+	VPMAXSD      Z7, Z0, Z8
+	VPMINSD      Z7, Z0, Z0
+	VPMINSD      Z8, Z1, Z1
+	ADDQ         $0x00000001, DI
 
 test50:
-	CMPQ R8, DI
-	JLT  loop49
+	CMPQ         DI, SI
+	JLT          loop49
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows47
+
+end48:
 	VZEROUPPER
 	RET
 
-columns12:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test54
+columns5:
+	XORQ AX, AX
+
+rows51:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end52
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X8
+	VPBROADCASTD X8, Z8
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X9
+	VPBROADCASTD X9, Z9
+	VXORPS       Z10, Z10, Z10
+	VMOVUPS      (DX), Z11
+	VMOVUPS      64(DX), Z12
+	VMOVUPS      128(DX), Z13
+	VMOVUPS      192(DX), Z14
+	VMOVUPS      256(DX), Z15
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test54
 
 loop53:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	VMOVUPS      384(R9), Z6
-	VMOVUPS      448(R9), Z7
-	VMOVUPS      512(R9), Z8
-	VMOVUPS      576(R9), Z9
-	VMOVUPS      640(R9), Z10
-	VMOVUPS      704(R9), Z11
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X12
-	VPBROADCASTD X12, Z12
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X13
-	VPBROADCASTD X13, Z13
-	VXORPS       Z14, Z14, Z14
-	XORQ         R9, R9
-	JMP          test56
-
-loop55:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z15
-	VSUBPS       Z0, Z15, Z15
-	VMULPS       Z15, Z15, Z15
-	VBROADCASTSS 4(R10), Z16
-	VSUBPS       Z1, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VBROADCASTSS 8(R10), Z16
-	VSUBPS       Z2, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VBROADCASTSS 12(R10), Z16
-	VSUBPS       Z3, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VBROADCASTSS 16(R10), Z16
-	VSUBPS       Z4, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VBROADCASTSS 20(R10), Z16
-	VSUBPS       Z5, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VBROADCASTSS 24(R10), Z16
-	VSUBPS       Z6, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VBROADCASTSS 28(R10), Z16
-	VSUBPS       Z7, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VBROADCASTSS 32(R10), Z16
-	VSUBPS       Z8, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VBROADCASTSS 36(R10), Z16
-	VSUBPS       Z9, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VBROADCASTSS 40(R10), Z16
-	VSUBPS       Z10, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VBROADCASTSS 44(R10), Z16
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z16
+	VSUBPS       Z3, Z16, Z17
+	VMULPS       Z17, Z17, Z17
 	VSUBPS       Z11, Z16, Z16
-	VFMADD231PS  Z16, Z16, Z15
-	VPCMPGTD     Z15, Z12, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z14
-	VPMAXSD      Z15, Z12, Z16
-	VPMINSD      Z15, Z12, Z12
-	VPMINSD      Z16, Z13, Z13
-	ADDQ         $0x00000001, R9
-
-test56:
-	CMPQ         R9, BX
-	JLT          loop55
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z14, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z6, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z7, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z8, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z9, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z10, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z11, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Z2
-	VFMADD213PS  Z1, Z2, Z0
-	VBROADCASTSS relative+152(FP), Z1
-	VSQRTPS      Z12, Z12
-	VSQRTPS      Z13, Z13
-	VFMADD231PS  Z1, Z12, Z12
-	VFNMADD231PS Z1, Z13, Z13
-	VADDPS       Z0, Z12, Z12
-	VSUBPS       Z0, Z13, Z13
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z12, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z13, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
+	VMULPS       Z16, Z16, Z16
+	VBROADCASTSS 4(R8), Z18
+	VSUBPS       Z4, Z18, Z19
+	VFMADD231PS  Z19, Z19, Z17
+	VSUBPS       Z12, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z16
+	VBROADCASTSS 8(R8), Z18
+	VSUBPS       Z5, Z18, Z19
+	VFMADD231PS  Z19, Z19, Z17
+	VSUBPS       Z13, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z16
+	VBROADCASTSS 12(R8), Z18
+	VSUBPS       Z6, Z18, Z19
+	VFMADD231PS  Z19, Z19, Z17
+	VSUBPS       Z14, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z16
+	VBROADCASTSS 16(R8), Z18
+	VSUBPS       Z7, Z18, Z19
+	VFMADD231PS  Z19, Z19, Z17
+	VSUBPS       Z15, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z16
+	VBROADCASTSS (BX)(DI*4), Z18
+	VPCMPGTD     Z17, Z0, K1
+	VMOVDQA32    Z18, K1, Z2
+	VPMAXSD      Z17, Z0, Z19
+	VPMINSD      Z17, Z0, Z0
+	VPMINSD      Z19, Z1, Z1
+	VPCMPGTD     Z16, Z8, K1
+	VMOVDQA32    Z18, K1, Z10
+	VPMAXSD      Z16, Z8, Z17
+	VPMINSD      Z16, Z8, Z8
+	VPMINSD      Z17, Z9, Z9
+	ADDQ         $0x00000001, DI
 
 test54:
-	CMPQ R8, DI
-	JLT  loop53
-	VZEROUPPER
-	RET
-
-columns13:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test58
-
-loop57:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	VMOVUPS      384(R9), Z6
-	VMOVUPS      448(R9), Z7
-	VMOVUPS      512(R9), Z8
-	VMOVUPS      576(R9), Z9
-	VMOVUPS      640(R9), Z10
-	VMOVUPS      704(R9), Z11
-	VMOVUPS      768(R9), Z12
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X13
-	VPBROADCASTD X13, Z13
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X14
-	VPBROADCASTD X14, Z14
-	VXORPS       Z15, Z15, Z15
-	XORQ         R9, R9
-	JMP          test60
-
-loop59:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z16
-	VSUBPS       Z0, Z16, Z16
-	VMULPS       Z16, Z16, Z16
-	VBROADCASTSS 4(R10), Z17
-	VSUBPS       Z1, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 8(R10), Z17
-	VSUBPS       Z2, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 12(R10), Z17
-	VSUBPS       Z3, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 16(R10), Z17
-	VSUBPS       Z4, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 20(R10), Z17
-	VSUBPS       Z5, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 24(R10), Z17
-	VSUBPS       Z6, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 28(R10), Z17
-	VSUBPS       Z7, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 32(R10), Z17
-	VSUBPS       Z8, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 36(R10), Z17
-	VSUBPS       Z9, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 40(R10), Z17
-	VSUBPS       Z10, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 44(R10), Z17
-	VSUBPS       Z11, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VBROADCASTSS 48(R10), Z17
-	VSUBPS       Z12, Z17, Z17
-	VFMADD231PS  Z17, Z17, Z16
-	VPCMPGTD     Z16, Z13, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z15
-	VPMAXSD      Z16, Z13, Z17
-	VPMINSD      Z16, Z13, Z13
-	VPMINSD      Z17, Z14, Z14
-	ADDQ         $0x00000001, R9
-
-test60:
-	CMPQ         R9, BX
-	JLT          loop59
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z15, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z6, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z7, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z8, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z9, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z10, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z11, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z12, Z1
-	VFMADD231PS  Z1, Z1, Z0
+	CMPQ         DI, SI
+	JLT          loop53
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
 	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Z2
-	VFMADD213PS  Z1, Z2, Z0
-	VBROADCASTSS relative+152(FP), Z1
-	VSQRTPS      Z13, Z13
-	VSQRTPS      Z14, Z14
-	VFMADD231PS  Z1, Z13, Z13
-	VFNMADD231PS Z1, Z14, Z14
-	VADDPS       Z0, Z13, Z13
-	VSUBPS       Z0, Z14, Z14
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z13, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z14, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
-
-test58:
-	CMPQ R8, DI
-	JLT  loop57
-	VZEROUPPER
-	RET
-
-columns14:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test62
-
-loop61:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	VMOVUPS      384(R9), Z6
-	VMOVUPS      448(R9), Z7
-	VMOVUPS      512(R9), Z8
-	VMOVUPS      576(R9), Z9
-	VMOVUPS      640(R9), Z10
-	VMOVUPS      704(R9), Z11
-	VMOVUPS      768(R9), Z12
-	VMOVUPS      832(R9), Z13
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X14
-	VPBROADCASTD X14, Z14
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X15
-	VPBROADCASTD X15, Z15
-	VXORPS       Z16, Z16, Z16
-	XORQ         R9, R9
-	JMP          test64
-
-loop63:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z17
-	VSUBPS       Z0, Z17, Z17
-	VMULPS       Z17, Z17, Z17
-	VBROADCASTSS 4(R10), Z18
-	VSUBPS       Z1, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 8(R10), Z18
-	VSUBPS       Z2, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 12(R10), Z18
-	VSUBPS       Z3, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 16(R10), Z18
-	VSUBPS       Z4, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 20(R10), Z18
-	VSUBPS       Z5, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 24(R10), Z18
-	VSUBPS       Z6, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 28(R10), Z18
-	VSUBPS       Z7, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 32(R10), Z18
-	VSUBPS       Z8, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 36(R10), Z18
-	VSUBPS       Z9, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 40(R10), Z18
-	VSUBPS       Z10, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 44(R10), Z18
-	VSUBPS       Z11, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 48(R10), Z18
-	VSUBPS       Z12, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VBROADCASTSS 52(R10), Z18
-	VSUBPS       Z13, Z18, Z18
-	VFMADD231PS  Z18, Z18, Z17
-	VPCMPGTD     Z17, Z14, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z16
-	VPMAXSD      Z17, Z14, Z18
-	VPMINSD      Z17, Z14, Z14
-	VPMINSD      Z18, Z15, Z15
-	ADDQ         $0x00000001, R9
-
-test64:
-	CMPQ         R9, BX
-	JLT          loop63
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z16, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z10, 64(CX)(AX*4)
+	VMOVUPS      Z11, Z0
 	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z6, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z7, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z8, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z9, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z10, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z11, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z12, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z13, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Z2
-	VFMADD213PS  Z1, Z2, Z0
-	VBROADCASTSS relative+152(FP), Z1
-	VSQRTPS      Z14, Z14
-	VSQRTPS      Z15, Z15
-	VFMADD231PS  Z1, Z14, Z14
-	VFNMADD231PS Z1, Z15, Z15
-	VADDPS       Z0, Z14, Z14
-	VSUBPS       Z0, Z15, Z15
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z14, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z15, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
-
-test62:
-	CMPQ R8, DI
-	JLT  loop61
-	VZEROUPPER
-	RET
-
-columns15:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test66
-
-loop65:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	VMOVUPS      384(R9), Z6
-	VMOVUPS      448(R9), Z7
-	VMOVUPS      512(R9), Z8
-	VMOVUPS      576(R9), Z9
-	VMOVUPS      640(R9), Z10
-	VMOVUPS      704(R9), Z11
-	VMOVUPS      768(R9), Z12
-	VMOVUPS      832(R9), Z13
-	VMOVUPS      896(R9), Z14
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X15
-	VPBROADCASTD X15, Z15
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X16
-	VPBROADCASTD X16, Z16
-	VXORPS       Z17, Z17, Z17
-	XORQ         R9, R9
-	JMP          test68
-
-loop67:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z18
-	VSUBPS       Z0, Z18, Z18
-	VMULPS       Z18, Z18, Z18
-	VBROADCASTSS 4(R10), Z19
-	VSUBPS       Z1, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 8(R10), Z19
-	VSUBPS       Z2, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 12(R10), Z19
-	VSUBPS       Z3, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 16(R10), Z19
-	VSUBPS       Z4, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 20(R10), Z19
-	VSUBPS       Z5, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 24(R10), Z19
-	VSUBPS       Z6, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 28(R10), Z19
-	VSUBPS       Z7, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 32(R10), Z19
-	VSUBPS       Z8, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 36(R10), Z19
-	VSUBPS       Z9, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 40(R10), Z19
-	VSUBPS       Z10, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 44(R10), Z19
-	VSUBPS       Z11, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 48(R10), Z19
-	VSUBPS       Z12, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 52(R10), Z19
-	VSUBPS       Z13, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VBROADCASTSS 56(R10), Z19
-	VSUBPS       Z14, Z19, Z19
-	VFMADD231PS  Z19, Z19, Z18
-	VPCMPGTD     Z18, Z15, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z17
-	VPMAXSD      Z18, Z15, Z19
-	VPMINSD      Z18, Z15, Z15
-	VPMINSD      Z19, Z16, Z16
-	ADDQ         $0x00000001, R9
-
-test68:
-	CMPQ         R9, BX
-	JLT          loop67
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z17, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z6, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z7, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z8, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z9, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z10, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z11, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z12, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z13, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z14, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Z2
-	VFMADD213PS  Z1, Z2, Z0
-	VBROADCASTSS relative+152(FP), Z1
-	VSQRTPS      Z15, Z15
-	VSQRTPS      Z16, Z16
-	VFMADD231PS  Z1, Z15, Z15
-	VFNMADD231PS Z1, Z16, Z16
-	VADDPS       Z0, Z15, Z15
-	VSUBPS       Z0, Z16, Z16
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z15, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z16, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
-
-test66:
-	CMPQ R8, DI
-	JLT  loop65
-	VZEROUPPER
-	RET
-
-columns16:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test70
-
-loop69:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	VMOVUPS      (R9), Z0
-	VMOVUPS      64(R9), Z1
-	VMOVUPS      128(R9), Z2
-	VMOVUPS      192(R9), Z3
-	VMOVUPS      256(R9), Z4
-	VMOVUPS      320(R9), Z5
-	VMOVUPS      384(R9), Z6
-	VMOVUPS      448(R9), Z7
-	VMOVUPS      512(R9), Z8
-	VMOVUPS      576(R9), Z9
-	VMOVUPS      640(R9), Z10
-	VMOVUPS      704(R9), Z11
-	VMOVUPS      768(R9), Z12
-	VMOVUPS      832(R9), Z13
-	VMOVUPS      896(R9), Z14
-	VMOVUPS      960(R9), Z15
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X16
-	VPBROADCASTD X16, Z16
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X17
-	VPBROADCASTD X17, Z17
-	VXORPS       Z18, Z18, Z18
-	XORQ         R9, R9
-	JMP          test72
-
-loop71:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Z19
-	VSUBPS       Z0, Z19, Z19
-	VMULPS       Z19, Z19, Z19
-	VBROADCASTSS 4(R10), Z20
-	VSUBPS       Z1, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 8(R10), Z20
-	VSUBPS       Z2, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 12(R10), Z20
-	VSUBPS       Z3, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 16(R10), Z20
-	VSUBPS       Z4, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 20(R10), Z20
-	VSUBPS       Z5, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 24(R10), Z20
-	VSUBPS       Z6, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 28(R10), Z20
-	VSUBPS       Z7, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 32(R10), Z20
-	VSUBPS       Z8, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 36(R10), Z20
-	VSUBPS       Z9, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 40(R10), Z20
-	VSUBPS       Z10, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 44(R10), Z20
-	VSUBPS       Z11, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 48(R10), Z20
-	VSUBPS       Z12, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 52(R10), Z20
-	VSUBPS       Z13, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 56(R10), Z20
-	VSUBPS       Z14, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VBROADCASTSS 60(R10), Z20
-	VSUBPS       Z15, Z20, Z20
-	VFMADD231PS  Z20, Z20, Z19
-	VPCMPGTD     Z19, Z16, K1
-	VPBROADCASTD (DX)(R9*4), K1, Z18
-	VPMAXSD      Z19, Z16, Z20
-	VPMINSD      Z19, Z16, Z16
-	VPMINSD      Z20, Z17, Z17
-	ADDQ         $0x00000001, R9
-
-test72:
-	CMPQ         R9, BX
-	JLT          loop71
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Z18, (R9)(R8*4)
-	VMOVUPS      Z0, Z0
-	VMULPS       Z0, Z0, Z0
-	VMOVUPS      Z1, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z2, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z3, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z4, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z5, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z6, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z7, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z8, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z9, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z10, Z1
-	VFMADD231PS  Z1, Z1, Z0
-	VMOVUPS      Z11, Z1
-	VFMADD231PS  Z1, Z1, Z0
 	VMOVUPS      Z12, Z1
 	VFMADD231PS  Z1, Z1, Z0
 	VMOVUPS      Z13, Z1
@@ -4596,11 +3825,2566 @@ test72:
 	VMOVUPS      Z15, Z1
 	VFMADD231PS  Z1, Z1, Z0
 	VSQRTPS      Z0, Z0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Z1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z8, Z8
+	VSQRTPS      Z9, Z9
+	VFMADD231PS  Z1, Z8, Z8
+	VFNMADD231PS Z1, Z9, Z9
+	VADDPS       Z0, Z8, Z8
+	VSUBPS       Z0, Z9, Z9
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z8, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z9, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows51
+
+end52:
+rows55:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end56
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test58
+
+loop57:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z8
+	VSUBPS       Z3, Z8, Z8
+	VMULPS       Z8, Z8, Z8
+	VBROADCASTSS 4(R8), Z9
+	VSUBPS       Z4, Z9, Z9
+	VFMADD231PS  Z9, Z9, Z8
+	VBROADCASTSS 8(R8), Z9
+	VSUBPS       Z5, Z9, Z9
+	VFMADD231PS  Z9, Z9, Z8
+	VBROADCASTSS 12(R8), Z9
+	VSUBPS       Z6, Z9, Z9
+	VFMADD231PS  Z9, Z9, Z8
+	VBROADCASTSS 16(R8), Z9
+	VSUBPS       Z7, Z9, Z9
+	VFMADD231PS  Z9, Z9, Z8
+	VBROADCASTSS (BX)(DI*4), Z9
+	VPCMPGTD     Z8, Z0, K1
+	VMOVDQA32    Z9, K1, Z2
+	VPMAXSD      Z8, Z0, Z9
+	VPMINSD      Z8, Z0, Z0
+	VPMINSD      Z9, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test58:
+	CMPQ         DI, SI
+	JLT          loop57
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows55
+
+end56:
+	VZEROUPPER
+	RET
+
+columns6:
+	XORQ AX, AX
+
+rows59:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end60
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X9
+	VPBROADCASTD X9, Z9
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X10
+	VPBROADCASTD X10, Z10
+	VXORPS       Z11, Z11, Z11
+	VMOVUPS      (DX), Z12
+	VMOVUPS      64(DX), Z13
+	VMOVUPS      128(DX), Z14
+	VMOVUPS      192(DX), Z15
+	VMOVUPS      256(DX), Z16
+	VMOVUPS      320(DX), Z17
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test62
+
+loop61:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z18
+	VSUBPS       Z3, Z18, Z19
+	VMULPS       Z19, Z19, Z19
+	VSUBPS       Z12, Z18, Z18
+	VMULPS       Z18, Z18, Z18
+	VBROADCASTSS 4(R8), Z20
+	VSUBPS       Z4, Z20, Z21
+	VFMADD231PS  Z21, Z21, Z19
+	VSUBPS       Z13, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z18
+	VBROADCASTSS 8(R8), Z20
+	VSUBPS       Z5, Z20, Z21
+	VFMADD231PS  Z21, Z21, Z19
+	VSUBPS       Z14, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z18
+	VBROADCASTSS 12(R8), Z20
+	VSUBPS       Z6, Z20, Z21
+	VFMADD231PS  Z21, Z21, Z19
+	VSUBPS       Z15, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z18
+	VBROADCASTSS 16(R8), Z20
+	VSUBPS       Z7, Z20, Z21
+	VFMADD231PS  Z21, Z21, Z19
+	VSUBPS       Z16, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z18
+	VBROADCASTSS 20(R8), Z20
+	VSUBPS       Z8, Z20, Z21
+	VFMADD231PS  Z21, Z21, Z19
+	VSUBPS       Z17, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z18
+	VBROADCASTSS (BX)(DI*4), Z20
+	VPCMPGTD     Z19, Z0, K1
+	VMOVDQA32    Z20, K1, Z2
+	VPMAXSD      Z19, Z0, Z21
+	VPMINSD      Z19, Z0, Z0
+	VPMINSD      Z21, Z1, Z1
+	VPCMPGTD     Z18, Z9, K1
+	VMOVDQA32    Z20, K1, Z11
+	VPMAXSD      Z18, Z9, Z19
+	VPMINSD      Z18, Z9, Z9
+	VPMINSD      Z19, Z10, Z10
+	ADDQ         $0x00000001, DI
+
+test62:
+	CMPQ         DI, SI
+	JLT          loop61
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z11, 64(CX)(AX*4)
+	VMOVUPS      Z12, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z13, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z14, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z15, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z16, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z17, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z9, Z9
+	VSQRTPS      Z10, Z10
+	VFMADD231PS  Z1, Z9, Z9
+	VFNMADD231PS Z1, Z10, Z10
+	VADDPS       Z0, Z9, Z9
+	VSUBPS       Z0, Z10, Z10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z9, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z10, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows59
+
+end60:
+rows63:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end64
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test66
+
+loop65:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z9
+	VSUBPS       Z3, Z9, Z9
+	VMULPS       Z9, Z9, Z9
+	VBROADCASTSS 4(R8), Z10
+	VSUBPS       Z4, Z10, Z10
+	VFMADD231PS  Z10, Z10, Z9
+	VBROADCASTSS 8(R8), Z10
+	VSUBPS       Z5, Z10, Z10
+	VFMADD231PS  Z10, Z10, Z9
+	VBROADCASTSS 12(R8), Z10
+	VSUBPS       Z6, Z10, Z10
+	VFMADD231PS  Z10, Z10, Z9
+	VBROADCASTSS 16(R8), Z10
+	VSUBPS       Z7, Z10, Z10
+	VFMADD231PS  Z10, Z10, Z9
+	VBROADCASTSS 20(R8), Z10
+	VSUBPS       Z8, Z10, Z10
+	VFMADD231PS  Z10, Z10, Z9
+	VBROADCASTSS (BX)(DI*4), Z10
+	VPCMPGTD     Z9, Z0, K1
+	VMOVDQA32    Z10, K1, Z2
+	VPMAXSD      Z9, Z0, Z10
+	VPMINSD      Z9, Z0, Z0
+	VPMINSD      Z10, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test66:
+	CMPQ         DI, SI
+	JLT          loop65
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows63
+
+end64:
+	VZEROUPPER
+	RET
+
+columns7:
+	XORQ AX, AX
+
+rows67:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end68
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X10
+	VPBROADCASTD X10, Z10
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X11
+	VPBROADCASTD X11, Z11
+	VXORPS       Z12, Z12, Z12
+	VMOVUPS      (DX), Z13
+	VMOVUPS      64(DX), Z14
+	VMOVUPS      128(DX), Z15
+	VMOVUPS      192(DX), Z16
+	VMOVUPS      256(DX), Z17
+	VMOVUPS      320(DX), Z18
+	VMOVUPS      384(DX), Z19
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test70
+
+loop69:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z20
+	VSUBPS       Z3, Z20, Z21
+	VMULPS       Z21, Z21, Z21
+	VSUBPS       Z13, Z20, Z20
+	VMULPS       Z20, Z20, Z20
+	VBROADCASTSS 4(R8), Z22
+	VSUBPS       Z4, Z22, Z23
+	VFMADD231PS  Z23, Z23, Z21
+	VSUBPS       Z14, Z22, Z22
+	VFMADD231PS  Z22, Z22, Z20
+	VBROADCASTSS 8(R8), Z22
+	VSUBPS       Z5, Z22, Z23
+	VFMADD231PS  Z23, Z23, Z21
+	VSUBPS       Z15, Z22, Z22
+	VFMADD231PS  Z22, Z22, Z20
+	VBROADCASTSS 12(R8), Z22
+	VSUBPS       Z6, Z22, Z23
+	VFMADD231PS  Z23, Z23, Z21
+	VSUBPS       Z16, Z22, Z22
+	VFMADD231PS  Z22, Z22, Z20
+	VBROADCASTSS 16(R8), Z22
+	VSUBPS       Z7, Z22, Z23
+	VFMADD231PS  Z23, Z23, Z21
+	VSUBPS       Z17, Z22, Z22
+	VFMADD231PS  Z22, Z22, Z20
+	VBROADCASTSS 20(R8), Z22
+	VSUBPS       Z8, Z22, Z23
+	VFMADD231PS  Z23, Z23, Z21
+	VSUBPS       Z18, Z22, Z22
+	VFMADD231PS  Z22, Z22, Z20
+	VBROADCASTSS 24(R8), Z22
+	VSUBPS       Z9, Z22, Z23
+	VFMADD231PS  Z23, Z23, Z21
+	VSUBPS       Z19, Z22, Z22
+	VFMADD231PS  Z22, Z22, Z20
+	VBROADCASTSS (BX)(DI*4), Z22
+	VPCMPGTD     Z21, Z0, K1
+	VMOVDQA32    Z22, K1, Z2
+	VPMAXSD      Z21, Z0, Z23
+	VPMINSD      Z21, Z0, Z0
+	VPMINSD      Z23, Z1, Z1
+	VPCMPGTD     Z20, Z10, K1
+	VMOVDQA32    Z22, K1, Z12
+	VPMAXSD      Z20, Z10, Z21
+	VPMINSD      Z20, Z10, Z10
+	VPMINSD      Z21, Z11, Z11
+	ADDQ         $0x00000001, DI
+
+test70:
+	CMPQ         DI, SI
+	JLT          loop69
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z12, 64(CX)(AX*4)
+	VMOVUPS      Z13, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z14, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z15, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z16, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z17, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z18, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z19, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z10, Z10
+	VSQRTPS      Z11, Z11
+	VFMADD231PS  Z1, Z10, Z10
+	VFNMADD231PS Z1, Z11, Z11
+	VADDPS       Z0, Z10, Z10
+	VSUBPS       Z0, Z11, Z11
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z10, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z11, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows67
+
+end68:
+rows71:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end72
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test74
+
+loop73:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z10
+	VSUBPS       Z3, Z10, Z10
+	VMULPS       Z10, Z10, Z10
+	VBROADCASTSS 4(R8), Z11
+	VSUBPS       Z4, Z11, Z11
+	VFMADD231PS  Z11, Z11, Z10
+	VBROADCASTSS 8(R8), Z11
+	VSUBPS       Z5, Z11, Z11
+	VFMADD231PS  Z11, Z11, Z10
+	VBROADCASTSS 12(R8), Z11
+	VSUBPS       Z6, Z11, Z11
+	VFMADD231PS  Z11, Z11, Z10
+	VBROADCASTSS 16(R8), Z11
+	VSUBPS       Z7, Z11, Z11
+	VFMADD231PS  Z11, Z11, Z10
+	VBROADCASTSS 20(R8), Z11
+	VSUBPS       Z8, Z11, Z11
+	VFMADD231PS  Z11, Z11, Z10
+	VBROADCASTSS 24(R8), Z11
+	VSUBPS       Z9, Z11, Z11
+	VFMADD231PS  Z11, Z11, Z10
+	VBROADCASTSS (BX)(DI*4), Z11
+	VPCMPGTD     Z10, Z0, K1
+	VMOVDQA32    Z11, K1, Z2
+	VPMAXSD      Z10, Z0, Z11
+	VPMINSD      Z10, Z0, Z0
+	VPMINSD      Z11, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test74:
+	CMPQ         DI, SI
+	JLT          loop73
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows71
+
+end72:
+	VZEROUPPER
+	RET
+
+columns8:
+	XORQ AX, AX
+
+rows75:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end76
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X11
+	VPBROADCASTD X11, Z11
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X12
+	VPBROADCASTD X12, Z12
+	VXORPS       Z13, Z13, Z13
+	VMOVUPS      (DX), Z14
+	VMOVUPS      64(DX), Z15
+	VMOVUPS      128(DX), Z16
+	VMOVUPS      192(DX), Z17
+	VMOVUPS      256(DX), Z18
+	VMOVUPS      320(DX), Z19
+	VMOVUPS      384(DX), Z20
+	VMOVUPS      448(DX), Z21
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test78
+
+loop77:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z22
+	VSUBPS       Z3, Z22, Z23
+	VMULPS       Z23, Z23, Z23
+	VSUBPS       Z14, Z22, Z22
+	VMULPS       Z22, Z22, Z22
+	VBROADCASTSS 4(R8), Z24
+	VSUBPS       Z4, Z24, Z25
+	VFMADD231PS  Z25, Z25, Z23
+	VSUBPS       Z15, Z24, Z24
+	VFMADD231PS  Z24, Z24, Z22
+	VBROADCASTSS 8(R8), Z24
+	VSUBPS       Z5, Z24, Z25
+	VFMADD231PS  Z25, Z25, Z23
+	VSUBPS       Z16, Z24, Z24
+	VFMADD231PS  Z24, Z24, Z22
+	VBROADCASTSS 12(R8), Z24
+	VSUBPS       Z6, Z24, Z25
+	VFMADD231PS  Z25, Z25, Z23
+	VSUBPS       Z17, Z24, Z24
+	VFMADD231PS  Z24, Z24, Z22
+	VBROADCASTSS 16(R8), Z24
+	VSUBPS       Z7, Z24, Z25
+	VFMADD231PS  Z25, Z25, Z23
+	VSUBPS       Z18, Z24, Z24
+	VFMADD231PS  Z24, Z24, Z22
+	VBROADCASTSS 20(R8), Z24
+	VSUBPS       Z8, Z24, Z25
+	VFMADD231PS  Z25, Z25, Z23
+	VSUBPS       Z19, Z24, Z24
+	VFMADD231PS  Z24, Z24, Z22
+	VBROADCASTSS 24(R8), Z24
+	VSUBPS       Z9, Z24, Z25
+	VFMADD231PS  Z25, Z25, Z23
+	VSUBPS       Z20, Z24, Z24
+	VFMADD231PS  Z24, Z24, Z22
+	VBROADCASTSS 28(R8), Z24
+	VSUBPS       Z10, Z24, Z25
+	VFMADD231PS  Z25, Z25, Z23
+	VSUBPS       Z21, Z24, Z24
+	VFMADD231PS  Z24, Z24, Z22
+	VBROADCASTSS (BX)(DI*4), Z24
+	VPCMPGTD     Z23, Z0, K1
+	VMOVDQA32    Z24, K1, Z2
+	VPMAXSD      Z23, Z0, Z25
+	VPMINSD      Z23, Z0, Z0
+	VPMINSD      Z25, Z1, Z1
+	VPCMPGTD     Z22, Z11, K1
+	VMOVDQA32    Z24, K1, Z13
+	VPMAXSD      Z22, Z11, Z23
+	VPMINSD      Z22, Z11, Z11
+	VPMINSD      Z23, Z12, Z12
+	ADDQ         $0x00000001, DI
+
+test78:
+	CMPQ         DI, SI
+	JLT          loop77
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z13, 64(CX)(AX*4)
+	VMOVUPS      Z14, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z15, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z16, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z17, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z18, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z19, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z20, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z21, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z11, Z11
+	VSQRTPS      Z12, Z12
+	VFMADD231PS  Z1, Z11, Z11
+	VFNMADD231PS Z1, Z12, Z12
+	VADDPS       Z0, Z11, Z11
+	VSUBPS       Z0, Z12, Z12
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z11, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z12, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows75
+
+end76:
+rows79:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end80
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test82
+
+loop81:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z11
+	VSUBPS       Z3, Z11, Z11
+	VMULPS       Z11, Z11, Z11
+	VBROADCASTSS 4(R8), Z12
+	VSUBPS       Z4, Z12, Z12
+	VFMADD231PS  Z12, Z12, Z11
+	VBROADCASTSS 8(R8), Z12
+	VSUBPS       Z5, Z12, Z12
+	VFMADD231PS  Z12, Z12, Z11
+	VBROADCASTSS 12(R8), Z12
+	VSUBPS       Z6, Z12, Z12
+	VFMADD231PS  Z12, Z12, Z11
+	VBROADCASTSS 16(R8), Z12
+	VSUBPS       Z7, Z12, Z12
+	VFMADD231PS  Z12, Z12, Z11
+	VBROADCASTSS 20(R8), Z12
+	VSUBPS       Z8, Z12, Z12
+	VFMADD231PS  Z12, Z12, Z11
+	VBROADCASTSS 24(R8), Z12
+	VSUBPS       Z9, Z12, Z12
+	VFMADD231PS  Z12, Z12, Z11
+	VBROADCASTSS 28(R8), Z12
+	VSUBPS       Z10, Z12, Z12
+	VFMADD231PS  Z12, Z12, Z11
+	VBROADCASTSS (BX)(DI*4), Z12
+	VPCMPGTD     Z11, Z0, K1
+	VMOVDQA32    Z12, K1, Z2
+	VPMAXSD      Z11, Z0, Z12
+	VPMINSD      Z11, Z0, Z0
+	VPMINSD      Z12, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test82:
+	CMPQ         DI, SI
+	JLT          loop81
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows79
+
+end80:
+	VZEROUPPER
+	RET
+
+columns9:
+	XORQ AX, AX
+
+rows83:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end84
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X12
+	VPBROADCASTD X12, Z12
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X13
+	VPBROADCASTD X13, Z13
+	VXORPS       Z14, Z14, Z14
+	VMOVUPS      (DX), Z15
+	VMOVUPS      64(DX), Z16
+	VMOVUPS      128(DX), Z17
+	VMOVUPS      192(DX), Z18
+	VMOVUPS      256(DX), Z19
+	VMOVUPS      320(DX), Z20
+	VMOVUPS      384(DX), Z21
+	VMOVUPS      448(DX), Z22
+	VMOVUPS      512(DX), Z23
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test86
+
+loop85:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z24
+	VSUBPS       Z3, Z24, Z25
+	VMULPS       Z25, Z25, Z25
+	VSUBPS       Z15, Z24, Z24
+	VMULPS       Z24, Z24, Z24
+	VBROADCASTSS 4(R8), Z26
+	VSUBPS       Z4, Z26, Z27
+	VFMADD231PS  Z27, Z27, Z25
+	VSUBPS       Z16, Z26, Z26
+	VFMADD231PS  Z26, Z26, Z24
+	VBROADCASTSS 8(R8), Z26
+	VSUBPS       Z5, Z26, Z27
+	VFMADD231PS  Z27, Z27, Z25
+	VSUBPS       Z17, Z26, Z26
+	VFMADD231PS  Z26, Z26, Z24
+	VBROADCASTSS 12(R8), Z26
+	VSUBPS       Z6, Z26, Z27
+	VFMADD231PS  Z27, Z27, Z25
+	VSUBPS       Z18, Z26, Z26
+	VFMADD231PS  Z26, Z26, Z24
+	VBROADCASTSS 16(R8), Z26
+	VSUBPS       Z7, Z26, Z27
+	VFMADD231PS  Z27, Z27, Z25
+	VSUBPS       Z19, Z26, Z26
+	VFMADD231PS  Z26, Z26, Z24
+	VBROADCASTSS 20(R8), Z26
+	VSUBPS       Z8, Z26, Z27
+	VFMADD231PS  Z27, Z27, Z25
+	VSUBPS       Z20, Z26, Z26
+	VFMADD231PS  Z26, Z26, Z24
+	VBROADCASTSS 24(R8), Z26
+	VSUBPS       Z9, Z26, Z27
+	VFMADD231PS  Z27, Z27, Z25
+	VSUBPS       Z21, Z26, Z26
+	VFMADD231PS  Z26, Z26, Z24
+	VBROADCASTSS 28(R8), Z26
+	VSUBPS       Z10, Z26, Z27
+	VFMADD231PS  Z27, Z27, Z25
+	VSUBPS       Z22, Z26, Z26
+	VFMADD231PS  Z26, Z26, Z24
+	VBROADCASTSS 32(R8), Z26
+	VSUBPS       Z11, Z26, Z27
+	VFMADD231PS  Z27, Z27, Z25
+	VSUBPS       Z23, Z26, Z26
+	VFMADD231PS  Z26, Z26, Z24
+	VBROADCASTSS (BX)(DI*4), Z26
+	VPCMPGTD     Z25, Z0, K1
+	VMOVDQA32    Z26, K1, Z2
+	VPMAXSD      Z25, Z0, Z27
+	VPMINSD      Z25, Z0, Z0
+	VPMINSD      Z27, Z1, Z1
+	VPCMPGTD     Z24, Z12, K1
+	VMOVDQA32    Z26, K1, Z14
+	VPMAXSD      Z24, Z12, Z25
+	VPMINSD      Z24, Z12, Z12
+	VPMINSD      Z25, Z13, Z13
+	ADDQ         $0x00000001, DI
+
+test86:
+	CMPQ         DI, SI
+	JLT          loop85
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z14, 64(CX)(AX*4)
+	VMOVUPS      Z15, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z16, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z17, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z18, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z19, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z20, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z21, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z22, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z23, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z12, Z12
+	VSQRTPS      Z13, Z13
+	VFMADD231PS  Z1, Z12, Z12
+	VFNMADD231PS Z1, Z13, Z13
+	VADDPS       Z0, Z12, Z12
+	VSUBPS       Z0, Z13, Z13
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z12, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z13, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows83
+
+end84:
+rows87:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end88
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test90
+
+loop89:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z12
+	VSUBPS       Z3, Z12, Z12
+	VMULPS       Z12, Z12, Z12
+	VBROADCASTSS 4(R8), Z13
+	VSUBPS       Z4, Z13, Z13
+	VFMADD231PS  Z13, Z13, Z12
+	VBROADCASTSS 8(R8), Z13
+	VSUBPS       Z5, Z13, Z13
+	VFMADD231PS  Z13, Z13, Z12
+	VBROADCASTSS 12(R8), Z13
+	VSUBPS       Z6, Z13, Z13
+	VFMADD231PS  Z13, Z13, Z12
+	VBROADCASTSS 16(R8), Z13
+	VSUBPS       Z7, Z13, Z13
+	VFMADD231PS  Z13, Z13, Z12
+	VBROADCASTSS 20(R8), Z13
+	VSUBPS       Z8, Z13, Z13
+	VFMADD231PS  Z13, Z13, Z12
+	VBROADCASTSS 24(R8), Z13
+	VSUBPS       Z9, Z13, Z13
+	VFMADD231PS  Z13, Z13, Z12
+	VBROADCASTSS 28(R8), Z13
+	VSUBPS       Z10, Z13, Z13
+	VFMADD231PS  Z13, Z13, Z12
+	VBROADCASTSS 32(R8), Z13
+	VSUBPS       Z11, Z13, Z13
+	VFMADD231PS  Z13, Z13, Z12
+	VBROADCASTSS (BX)(DI*4), Z13
+	VPCMPGTD     Z12, Z0, K1
+	VMOVDQA32    Z13, K1, Z2
+	VPMAXSD      Z12, Z0, Z13
+	VPMINSD      Z12, Z0, Z0
+	VPMINSD      Z13, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test90:
+	CMPQ         DI, SI
+	JLT          loop89
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows87
+
+end88:
+	VZEROUPPER
+	RET
+
+columns10:
+	XORQ AX, AX
+
+rows91:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end92
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X13
+	VPBROADCASTD X13, Z13
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X14
+	VPBROADCASTD X14, Z14
+	VXORPS       Z15, Z15, Z15
+	VMOVUPS      (DX), Z16
+	VMOVUPS      64(DX), Z17
+	VMOVUPS      128(DX), Z18
+	VMOVUPS      192(DX), Z19
+	VMOVUPS      256(DX), Z20
+	VMOVUPS      320(DX), Z21
+	VMOVUPS      384(DX), Z22
+	VMOVUPS      448(DX), Z23
+	VMOVUPS      512(DX), Z24
+	VMOVUPS      576(DX), Z25
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test94
+
+loop93:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z26
+	VSUBPS       Z3, Z26, Z27
+	VMULPS       Z27, Z27, Z27
+	VSUBPS       Z16, Z26, Z26
+	VMULPS       Z26, Z26, Z26
+	VBROADCASTSS 4(R8), Z28
+	VSUBPS       Z4, Z28, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VSUBPS       Z17, Z28, Z28
+	VFMADD231PS  Z28, Z28, Z26
+	VBROADCASTSS 8(R8), Z28
+	VSUBPS       Z5, Z28, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VSUBPS       Z18, Z28, Z28
+	VFMADD231PS  Z28, Z28, Z26
+	VBROADCASTSS 12(R8), Z28
+	VSUBPS       Z6, Z28, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VSUBPS       Z19, Z28, Z28
+	VFMADD231PS  Z28, Z28, Z26
+	VBROADCASTSS 16(R8), Z28
+	VSUBPS       Z7, Z28, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VSUBPS       Z20, Z28, Z28
+	VFMADD231PS  Z28, Z28, Z26
+	VBROADCASTSS 20(R8), Z28
+	VSUBPS       Z8, Z28, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VSUBPS       Z21, Z28, Z28
+	VFMADD231PS  Z28, Z28, Z26
+	VBROADCASTSS 24(R8), Z28
+	VSUBPS       Z9, Z28, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VSUBPS       Z22, Z28, Z28
+	VFMADD231PS  Z28, Z28, Z26
+	VBROADCASTSS 28(R8), Z28
+	VSUBPS       Z10, Z28, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VSUBPS       Z23, Z28, Z28
+	VFMADD231PS  Z28, Z28, Z26
+	VBROADCASTSS 32(R8), Z28
+	VSUBPS       Z11, Z28, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VSUBPS       Z24, Z28, Z28
+	VFMADD231PS  Z28, Z28, Z26
+	VBROADCASTSS 36(R8), Z28
+	VSUBPS       Z12, Z28, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VSUBPS       Z25, Z28, Z28
+	VFMADD231PS  Z28, Z28, Z26
+	VBROADCASTSS (BX)(DI*4), Z28
+	VPCMPGTD     Z27, Z0, K1
+	VMOVDQA32    Z28, K1, Z2
+	VPMAXSD      Z27, Z0, Z29
+	VPMINSD      Z27, Z0, Z0
+	VPMINSD      Z29, Z1, Z1
+	VPCMPGTD     Z26, Z13, K1
+	VMOVDQA32    Z28, K1, Z15
+	VPMAXSD      Z26, Z13, Z27
+	VPMINSD      Z26, Z13, Z13
+	VPMINSD      Z27, Z14, Z14
+	ADDQ         $0x00000001, DI
+
+test94:
+	CMPQ         DI, SI
+	JLT          loop93
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z15, 64(CX)(AX*4)
+	VMOVUPS      Z16, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z17, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z18, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z19, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z20, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z21, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z22, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z23, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z24, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z25, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z13, Z13
+	VSQRTPS      Z14, Z14
+	VFMADD231PS  Z1, Z13, Z13
+	VFNMADD231PS Z1, Z14, Z14
+	VADDPS       Z0, Z13, Z13
+	VSUBPS       Z0, Z14, Z14
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z13, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z14, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows91
+
+end92:
+rows95:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end96
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test98
+
+loop97:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z13
+	VSUBPS       Z3, Z13, Z13
+	VMULPS       Z13, Z13, Z13
+	VBROADCASTSS 4(R8), Z14
+	VSUBPS       Z4, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z13
+	VBROADCASTSS 8(R8), Z14
+	VSUBPS       Z5, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z13
+	VBROADCASTSS 12(R8), Z14
+	VSUBPS       Z6, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z13
+	VBROADCASTSS 16(R8), Z14
+	VSUBPS       Z7, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z13
+	VBROADCASTSS 20(R8), Z14
+	VSUBPS       Z8, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z13
+	VBROADCASTSS 24(R8), Z14
+	VSUBPS       Z9, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z13
+	VBROADCASTSS 28(R8), Z14
+	VSUBPS       Z10, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z13
+	VBROADCASTSS 32(R8), Z14
+	VSUBPS       Z11, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z13
+	VBROADCASTSS 36(R8), Z14
+	VSUBPS       Z12, Z14, Z14
+	VFMADD231PS  Z14, Z14, Z13
+	VBROADCASTSS (BX)(DI*4), Z14
+	VPCMPGTD     Z13, Z0, K1
+	VMOVDQA32    Z14, K1, Z2
+	VPMAXSD      Z13, Z0, Z14
+	VPMINSD      Z13, Z0, Z0
+	VPMINSD      Z14, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test98:
+	CMPQ         DI, SI
+	JLT          loop97
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows95
+
+end96:
+	VZEROUPPER
+	RET
+
+columns11:
+	XORQ AX, AX
+
+rows99:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end100
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X14
+	VPBROADCASTD X14, Z14
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X15
+	VPBROADCASTD X15, Z15
+	VXORPS       Z16, Z16, Z16
+	VMOVUPS      (DX), Z17
+	VMOVUPS      64(DX), Z18
+	VMOVUPS      128(DX), Z19
+	VMOVUPS      192(DX), Z20
+	VMOVUPS      256(DX), Z21
+	VMOVUPS      320(DX), Z22
+	VMOVUPS      384(DX), Z23
+	VMOVUPS      448(DX), Z24
+	VMOVUPS      512(DX), Z25
+	VMOVUPS      576(DX), Z26
+	MOVQ         centers_base+96(FP), BX
+	MOVQ         list_base+128(FP), SI
+	MOVQ         list_len+136(FP), DI
+	XORQ         R8, R8
+	JMP          test102
+
+loop101:
+	MOVLQSX      (SI)(R8*4), R9
+	IMULQ        CX, R9
+	LEAQ         (BX)(R9*4), R9
+	VBROADCASTSS (R9), Z27
+	VSUBPS       Z3, Z27, Z28
+	VMULPS       Z28, Z28, Z28
+	VSUBPS       Z17, Z27, Z27
+	VMULPS       Z27, Z27, Z27
+	VBROADCASTSS 4(R9), Z29
+	VSUBPS       Z4, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z18, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 8(R9), Z29
+	VSUBPS       Z5, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z19, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 12(R9), Z29
+	VSUBPS       Z6, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z20, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 16(R9), Z29
+	VSUBPS       Z7, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z21, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 20(R9), Z29
+	VSUBPS       Z8, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z22, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 24(R9), Z29
+	VSUBPS       Z9, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z23, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 28(R9), Z29
+	VSUBPS       Z10, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z24, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 32(R9), Z29
+	VSUBPS       Z11, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z25, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 36(R9), Z29
+	VSUBPS       Z12, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z26, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 40(R9), Z29
+	VSUBPS       Z13, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       640(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS (SI)(R8*4), Z29
+	VPCMPGTD     Z28, Z0, K1
+	VMOVDQA32    Z29, K1, Z2
+	VPMAXSD      Z28, Z0, Z30
+	VPMINSD      Z28, Z0, Z0
+	VPMINSD      Z30, Z1, Z1
+	VPCMPGTD     Z27, Z14, K1
+	VMOVDQA32    Z29, K1, Z16
+	VPMAXSD      Z27, Z14, Z28
+	VPMINSD      Z27, Z14, Z14
+	VPMINSD      Z28, Z15, Z15
+	ADDQ         $0x00000001, R8
+
+test102:
+	CMPQ         R8, DI
+	JLT          loop101
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z16, 64(CX)(AX*4)
+	VMOVUPS      Z17, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z18, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z19, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z20, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z21, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z22, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z23, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z24, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z25, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z26, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z14, Z14
+	VSQRTPS      Z15, Z15
+	VFMADD231PS  Z1, Z14, Z14
+	VFNMADD231PS Z1, Z15, Z15
+	VADDPS       Z0, Z14, Z14
+	VSUBPS       Z0, Z15, Z15
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z14, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z15, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows99
+
+end100:
+rows103:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end104
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test106
+
+loop105:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z14
+	VSUBPS       Z3, Z14, Z14
+	VMULPS       Z14, Z14, Z14
+	VBROADCASTSS 4(R8), Z15
+	VSUBPS       Z4, Z15, Z15
+	VFMADD231PS  Z15, Z15, Z14
+	VBROADCASTSS 8(R8), Z15
+	VSUBPS       Z5, Z15, Z15
+	VFMADD231PS  Z15, Z15, Z14
+	VBROADCASTSS 12(R8), Z15
+	VSUBPS       Z6, Z15, Z15
+	VFMADD231PS  Z15, Z15, Z14
+	VBROADCASTSS 16(R8), Z15
+	VSUBPS       Z7, Z15, Z15
+	VFMADD231PS  Z15, Z15, Z14
+	VBROADCASTSS 20(R8), Z15
+	VSUBPS       Z8, Z15, Z15
+	VFMADD231PS  Z15, Z15, Z14
+	VBROADCASTSS 24(R8), Z15
+	VSUBPS       Z9, Z15, Z15
+	VFMADD231PS  Z15, Z15, Z14
+	VBROADCASTSS 28(R8), Z15
+	VSUBPS       Z10, Z15, Z15
+	VFMADD231PS  Z15, Z15, Z14
+	VBROADCASTSS 32(R8), Z15
+	VSUBPS       Z11, Z15, Z15
+	VFMADD231PS  Z15, Z15, Z14
+	VBROADCASTSS 36(R8), Z15
+	VSUBPS       Z12, Z15, Z15
+	VFMADD231PS  Z15, Z15, Z14
+	VBROADCASTSS 40(R8), Z15
+	VSUBPS       Z13, Z15, Z15
+	VFMADD231PS  Z15, Z15, Z14
+	VBROADCASTSS (BX)(DI*4), Z15
+	VPCMPGTD     Z14, Z0, K1
+	VMOVDQA32    Z15, K1, Z2
+	VPMAXSD      Z14, Z0, Z15
+	VPMINSD      Z14, Z0, Z0
+	VPMINSD      Z15, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test106:
+	CMPQ         DI, SI
+	JLT          loop105
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows103
+
+end104:
+	VZEROUPPER
+	RET
+
+columns12:
+	XORQ AX, AX
+
+rows107:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end108
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	VMOVUPS      704(DX), Z14
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X15
+	VPBROADCASTD X15, Z15
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X16
+	VPBROADCASTD X16, Z16
+	VXORPS       Z17, Z17, Z17
+	VMOVUPS      (DX), Z18
+	VMOVUPS      64(DX), Z19
+	VMOVUPS      128(DX), Z20
+	VMOVUPS      192(DX), Z21
+	VMOVUPS      256(DX), Z22
+	VMOVUPS      320(DX), Z23
+	VMOVUPS      384(DX), Z24
+	VMOVUPS      448(DX), Z25
+	VMOVUPS      512(DX), Z26
+	MOVQ         centers_base+96(FP), BX
+	MOVQ         list_base+128(FP), SI
+	MOVQ         list_len+136(FP), DI
+	XORQ         R8, R8
+	JMP          test110
+
+loop109:
+	MOVLQSX      (SI)(R8*4), R9
+	IMULQ        CX, R9
+	LEAQ         (BX)(R9*4), R9
+	VBROADCASTSS (R9), Z27
+	VSUBPS       Z3, Z27, Z28
+	VMULPS       Z28, Z28, Z28
+	VSUBPS       Z18, Z27, Z27
+	VMULPS       Z27, Z27, Z27
+	VBROADCASTSS 4(R9), Z29
+	VSUBPS       Z4, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z19, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 8(R9), Z29
+	VSUBPS       Z5, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z20, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 12(R9), Z29
+	VSUBPS       Z6, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z21, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 16(R9), Z29
+	VSUBPS       Z7, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z22, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 20(R9), Z29
+	VSUBPS       Z8, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z23, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 24(R9), Z29
+	VSUBPS       Z9, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z24, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 28(R9), Z29
+	VSUBPS       Z10, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z25, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 32(R9), Z29
+	VSUBPS       Z11, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z26, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 36(R9), Z29
+	VSUBPS       Z12, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       576(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 40(R9), Z29
+	VSUBPS       Z13, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       640(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 44(R9), Z29
+	VSUBPS       Z14, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       704(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS (SI)(R8*4), Z29
+	VPCMPGTD     Z28, Z0, K1
+	VMOVDQA32    Z29, K1, Z2
+	VPMAXSD      Z28, Z0, Z30
+	VPMINSD      Z28, Z0, Z0
+	VPMINSD      Z30, Z1, Z1
+	VPCMPGTD     Z27, Z15, K1
+	VMOVDQA32    Z29, K1, Z17
+	VPMAXSD      Z27, Z15, Z28
+	VPMINSD      Z27, Z15, Z15
+	VPMINSD      Z28, Z16, Z16
+	ADDQ         $0x00000001, R8
+
+test110:
+	CMPQ         R8, DI
+	JLT          loop109
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z14, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z17, 64(CX)(AX*4)
+	VMOVUPS      Z18, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z19, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z20, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z21, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z22, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z23, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z24, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z25, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z26, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z15, Z15
+	VSQRTPS      Z16, Z16
+	VFMADD231PS  Z1, Z15, Z15
+	VFNMADD231PS Z1, Z16, Z16
+	VADDPS       Z0, Z15, Z15
+	VSUBPS       Z0, Z16, Z16
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z15, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z16, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows107
+
+end108:
+rows111:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end112
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	VMOVUPS      704(DX), Z14
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test114
+
+loop113:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z15
+	VSUBPS       Z3, Z15, Z15
+	VMULPS       Z15, Z15, Z15
+	VBROADCASTSS 4(R8), Z16
+	VSUBPS       Z4, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS 8(R8), Z16
+	VSUBPS       Z5, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS 12(R8), Z16
+	VSUBPS       Z6, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS 16(R8), Z16
+	VSUBPS       Z7, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS 20(R8), Z16
+	VSUBPS       Z8, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS 24(R8), Z16
+	VSUBPS       Z9, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS 28(R8), Z16
+	VSUBPS       Z10, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS 32(R8), Z16
+	VSUBPS       Z11, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS 36(R8), Z16
+	VSUBPS       Z12, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS 40(R8), Z16
+	VSUBPS       Z13, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS 44(R8), Z16
+	VSUBPS       Z14, Z16, Z16
+	VFMADD231PS  Z16, Z16, Z15
+	VBROADCASTSS (BX)(DI*4), Z16
+	VPCMPGTD     Z15, Z0, K1
+	VMOVDQA32    Z16, K1, Z2
+	VPMAXSD      Z15, Z0, Z16
+	VPMINSD      Z15, Z0, Z0
+	VPMINSD      Z16, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test114:
+	CMPQ         DI, SI
+	JLT          loop113
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z14, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows111
+
+end112:
+	VZEROUPPER
+	RET
+
+columns13:
+	XORQ AX, AX
+
+rows115:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end116
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	VMOVUPS      704(DX), Z14
+	VMOVUPS      768(DX), Z15
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X16
+	VPBROADCASTD X16, Z16
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X17
+	VPBROADCASTD X17, Z17
+	VXORPS       Z18, Z18, Z18
+	VMOVUPS      (DX), Z19
+	VMOVUPS      64(DX), Z20
+	VMOVUPS      128(DX), Z21
+	VMOVUPS      192(DX), Z22
+	VMOVUPS      256(DX), Z23
+	VMOVUPS      320(DX), Z24
+	VMOVUPS      384(DX), Z25
+	VMOVUPS      448(DX), Z26
+	MOVQ         centers_base+96(FP), BX
+	MOVQ         list_base+128(FP), SI
+	MOVQ         list_len+136(FP), DI
+	XORQ         R8, R8
+	JMP          test118
+
+loop117:
+	MOVLQSX      (SI)(R8*4), R9
+	IMULQ        CX, R9
+	LEAQ         (BX)(R9*4), R9
+	VBROADCASTSS (R9), Z27
+	VSUBPS       Z3, Z27, Z28
+	VMULPS       Z28, Z28, Z28
+	VSUBPS       Z19, Z27, Z27
+	VMULPS       Z27, Z27, Z27
+	VBROADCASTSS 4(R9), Z29
+	VSUBPS       Z4, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z20, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 8(R9), Z29
+	VSUBPS       Z5, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z21, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 12(R9), Z29
+	VSUBPS       Z6, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z22, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 16(R9), Z29
+	VSUBPS       Z7, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z23, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 20(R9), Z29
+	VSUBPS       Z8, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z24, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 24(R9), Z29
+	VSUBPS       Z9, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z25, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 28(R9), Z29
+	VSUBPS       Z10, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z26, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 32(R9), Z29
+	VSUBPS       Z11, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       512(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 36(R9), Z29
+	VSUBPS       Z12, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       576(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 40(R9), Z29
+	VSUBPS       Z13, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       640(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 44(R9), Z29
+	VSUBPS       Z14, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       704(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 48(R9), Z29
+	VSUBPS       Z15, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       768(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS (SI)(R8*4), Z29
+	VPCMPGTD     Z28, Z0, K1
+	VMOVDQA32    Z29, K1, Z2
+	VPMAXSD      Z28, Z0, Z30
+	VPMINSD      Z28, Z0, Z0
+	VPMINSD      Z30, Z1, Z1
+	VPCMPGTD     Z27, Z16, K1
+	VMOVDQA32    Z29, K1, Z18
+	VPMAXSD      Z27, Z16, Z28
+	VPMINSD      Z27, Z16, Z16
+	VPMINSD      Z28, Z17, Z17
+	ADDQ         $0x00000001, R8
+
+test118:
+	CMPQ         R8, DI
+	JLT          loop117
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z14, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z15, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z18, 64(CX)(AX*4)
+	VMOVUPS      Z19, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z20, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z21, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z22, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z23, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z24, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z25, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z26, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Z2
 	VFMADD213PS  Z1, Z2, Z0
 	VBROADCASTSS relative+152(FP), Z1
@@ -4610,15 +6394,1387 @@ test72:
 	VFNMADD231PS Z1, Z17, Z17
 	VADDPS       Z0, Z16, Z16
 	VSUBPS       Z0, Z17, Z17
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Z16, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Z17, (R9)(R8*4)
-	ADDQ         $0x00000010, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z16, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z17, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows115
 
-test70:
-	CMPQ R8, DI
-	JLT  loop69
+end116:
+rows119:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end120
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	VMOVUPS      704(DX), Z14
+	VMOVUPS      768(DX), Z15
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test122
+
+loop121:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z16
+	VSUBPS       Z3, Z16, Z16
+	VMULPS       Z16, Z16, Z16
+	VBROADCASTSS 4(R8), Z17
+	VSUBPS       Z4, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 8(R8), Z17
+	VSUBPS       Z5, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 12(R8), Z17
+	VSUBPS       Z6, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 16(R8), Z17
+	VSUBPS       Z7, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 20(R8), Z17
+	VSUBPS       Z8, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 24(R8), Z17
+	VSUBPS       Z9, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 28(R8), Z17
+	VSUBPS       Z10, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 32(R8), Z17
+	VSUBPS       Z11, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 36(R8), Z17
+	VSUBPS       Z12, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 40(R8), Z17
+	VSUBPS       Z13, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 44(R8), Z17
+	VSUBPS       Z14, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS 48(R8), Z17
+	VSUBPS       Z15, Z17, Z17
+	VFMADD231PS  Z17, Z17, Z16
+	VBROADCASTSS (BX)(DI*4), Z17
+	VPCMPGTD     Z16, Z0, K1
+	VMOVDQA32    Z17, K1, Z2
+	VPMAXSD      Z16, Z0, Z17
+	VPMINSD      Z16, Z0, Z0
+	VPMINSD      Z17, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test122:
+	CMPQ         DI, SI
+	JLT          loop121
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z14, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z15, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows119
+
+end120:
+	VZEROUPPER
+	RET
+
+columns14:
+	XORQ AX, AX
+
+rows123:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end124
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	VMOVUPS      704(DX), Z14
+	VMOVUPS      768(DX), Z15
+	VMOVUPS      832(DX), Z16
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X17
+	VPBROADCASTD X17, Z17
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X18
+	VPBROADCASTD X18, Z18
+	VXORPS       Z19, Z19, Z19
+	VMOVUPS      (DX), Z20
+	VMOVUPS      64(DX), Z21
+	VMOVUPS      128(DX), Z22
+	VMOVUPS      192(DX), Z23
+	VMOVUPS      256(DX), Z24
+	VMOVUPS      320(DX), Z25
+	VMOVUPS      384(DX), Z26
+	MOVQ         centers_base+96(FP), BX
+	MOVQ         list_base+128(FP), SI
+	MOVQ         list_len+136(FP), DI
+	XORQ         R8, R8
+	JMP          test126
+
+loop125:
+	MOVLQSX      (SI)(R8*4), R9
+	IMULQ        CX, R9
+	LEAQ         (BX)(R9*4), R9
+	VBROADCASTSS (R9), Z27
+	VSUBPS       Z3, Z27, Z28
+	VMULPS       Z28, Z28, Z28
+	VSUBPS       Z20, Z27, Z27
+	VMULPS       Z27, Z27, Z27
+	VBROADCASTSS 4(R9), Z29
+	VSUBPS       Z4, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z21, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 8(R9), Z29
+	VSUBPS       Z5, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z22, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 12(R9), Z29
+	VSUBPS       Z6, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z23, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 16(R9), Z29
+	VSUBPS       Z7, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z24, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 20(R9), Z29
+	VSUBPS       Z8, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z25, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 24(R9), Z29
+	VSUBPS       Z9, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z26, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 28(R9), Z29
+	VSUBPS       Z10, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       448(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 32(R9), Z29
+	VSUBPS       Z11, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       512(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 36(R9), Z29
+	VSUBPS       Z12, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       576(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 40(R9), Z29
+	VSUBPS       Z13, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       640(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 44(R9), Z29
+	VSUBPS       Z14, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       704(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 48(R9), Z29
+	VSUBPS       Z15, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       768(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 52(R9), Z29
+	VSUBPS       Z16, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       832(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS (SI)(R8*4), Z29
+	VPCMPGTD     Z28, Z0, K1
+	VMOVDQA32    Z29, K1, Z2
+	VPMAXSD      Z28, Z0, Z30
+	VPMINSD      Z28, Z0, Z0
+	VPMINSD      Z30, Z1, Z1
+	VPCMPGTD     Z27, Z17, K1
+	VMOVDQA32    Z29, K1, Z19
+	VPMAXSD      Z27, Z17, Z28
+	VPMINSD      Z27, Z17, Z17
+	VPMINSD      Z28, Z18, Z18
+	ADDQ         $0x00000001, R8
+
+test126:
+	CMPQ         R8, DI
+	JLT          loop125
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z14, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z15, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z16, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z19, 64(CX)(AX*4)
+	VMOVUPS      Z20, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z21, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z22, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z23, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z24, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z25, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z26, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      832(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z17, Z17
+	VSQRTPS      Z18, Z18
+	VFMADD231PS  Z1, Z17, Z17
+	VFNMADD231PS Z1, Z18, Z18
+	VADDPS       Z0, Z17, Z17
+	VSUBPS       Z0, Z18, Z18
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z17, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z18, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows123
+
+end124:
+rows127:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end128
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	VMOVUPS      704(DX), Z14
+	VMOVUPS      768(DX), Z15
+	VMOVUPS      832(DX), Z16
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test130
+
+loop129:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z17
+	VSUBPS       Z3, Z17, Z17
+	VMULPS       Z17, Z17, Z17
+	VBROADCASTSS 4(R8), Z18
+	VSUBPS       Z4, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 8(R8), Z18
+	VSUBPS       Z5, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 12(R8), Z18
+	VSUBPS       Z6, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 16(R8), Z18
+	VSUBPS       Z7, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 20(R8), Z18
+	VSUBPS       Z8, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 24(R8), Z18
+	VSUBPS       Z9, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 28(R8), Z18
+	VSUBPS       Z10, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 32(R8), Z18
+	VSUBPS       Z11, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 36(R8), Z18
+	VSUBPS       Z12, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 40(R8), Z18
+	VSUBPS       Z13, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 44(R8), Z18
+	VSUBPS       Z14, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 48(R8), Z18
+	VSUBPS       Z15, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS 52(R8), Z18
+	VSUBPS       Z16, Z18, Z18
+	VFMADD231PS  Z18, Z18, Z17
+	VBROADCASTSS (BX)(DI*4), Z18
+	VPCMPGTD     Z17, Z0, K1
+	VMOVDQA32    Z18, K1, Z2
+	VPMAXSD      Z17, Z0, Z18
+	VPMINSD      Z17, Z0, Z0
+	VPMINSD      Z18, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test130:
+	CMPQ         DI, SI
+	JLT          loop129
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z14, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z15, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z16, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows127
+
+end128:
+	VZEROUPPER
+	RET
+
+columns15:
+	XORQ AX, AX
+
+rows131:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end132
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	VMOVUPS      704(DX), Z14
+	VMOVUPS      768(DX), Z15
+	VMOVUPS      832(DX), Z16
+	VMOVUPS      896(DX), Z17
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X18
+	VPBROADCASTD X18, Z18
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X19
+	VPBROADCASTD X19, Z19
+	VXORPS       Z20, Z20, Z20
+	VMOVUPS      (DX), Z21
+	VMOVUPS      64(DX), Z22
+	VMOVUPS      128(DX), Z23
+	VMOVUPS      192(DX), Z24
+	VMOVUPS      256(DX), Z25
+	VMOVUPS      320(DX), Z26
+	MOVQ         centers_base+96(FP), BX
+	MOVQ         list_base+128(FP), SI
+	MOVQ         list_len+136(FP), DI
+	XORQ         R8, R8
+	JMP          test134
+
+loop133:
+	MOVLQSX      (SI)(R8*4), R9
+	IMULQ        CX, R9
+	LEAQ         (BX)(R9*4), R9
+	VBROADCASTSS (R9), Z27
+	VSUBPS       Z3, Z27, Z28
+	VMULPS       Z28, Z28, Z28
+	VSUBPS       Z21, Z27, Z27
+	VMULPS       Z27, Z27, Z27
+	VBROADCASTSS 4(R9), Z29
+	VSUBPS       Z4, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z22, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 8(R9), Z29
+	VSUBPS       Z5, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z23, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 12(R9), Z29
+	VSUBPS       Z6, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z24, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 16(R9), Z29
+	VSUBPS       Z7, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z25, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 20(R9), Z29
+	VSUBPS       Z8, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z26, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 24(R9), Z29
+	VSUBPS       Z9, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       384(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 28(R9), Z29
+	VSUBPS       Z10, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       448(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 32(R9), Z29
+	VSUBPS       Z11, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       512(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 36(R9), Z29
+	VSUBPS       Z12, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       576(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 40(R9), Z29
+	VSUBPS       Z13, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       640(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 44(R9), Z29
+	VSUBPS       Z14, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       704(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 48(R9), Z29
+	VSUBPS       Z15, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       768(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 52(R9), Z29
+	VSUBPS       Z16, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       832(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 56(R9), Z29
+	VSUBPS       Z17, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       896(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS (SI)(R8*4), Z29
+	VPCMPGTD     Z28, Z0, K1
+	VMOVDQA32    Z29, K1, Z2
+	VPMAXSD      Z28, Z0, Z30
+	VPMINSD      Z28, Z0, Z0
+	VPMINSD      Z30, Z1, Z1
+	VPCMPGTD     Z27, Z18, K1
+	VMOVDQA32    Z29, K1, Z20
+	VPMAXSD      Z27, Z18, Z28
+	VPMINSD      Z27, Z18, Z18
+	VPMINSD      Z28, Z19, Z19
+	ADDQ         $0x00000001, R8
+
+test134:
+	CMPQ         R8, DI
+	JLT          loop133
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z14, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z15, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z16, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z17, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z20, 64(CX)(AX*4)
+	VMOVUPS      Z21, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z22, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z23, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z24, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z25, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z26, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      832(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      896(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z18, Z18
+	VSQRTPS      Z19, Z19
+	VFMADD231PS  Z1, Z18, Z18
+	VFNMADD231PS Z1, Z19, Z19
+	VADDPS       Z0, Z18, Z18
+	VSUBPS       Z0, Z19, Z19
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z18, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z19, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows131
+
+end132:
+rows135:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end136
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	VMOVUPS      704(DX), Z14
+	VMOVUPS      768(DX), Z15
+	VMOVUPS      832(DX), Z16
+	VMOVUPS      896(DX), Z17
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test138
+
+loop137:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z18
+	VSUBPS       Z3, Z18, Z18
+	VMULPS       Z18, Z18, Z18
+	VBROADCASTSS 4(R8), Z19
+	VSUBPS       Z4, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 8(R8), Z19
+	VSUBPS       Z5, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 12(R8), Z19
+	VSUBPS       Z6, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 16(R8), Z19
+	VSUBPS       Z7, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 20(R8), Z19
+	VSUBPS       Z8, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 24(R8), Z19
+	VSUBPS       Z9, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 28(R8), Z19
+	VSUBPS       Z10, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 32(R8), Z19
+	VSUBPS       Z11, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 36(R8), Z19
+	VSUBPS       Z12, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 40(R8), Z19
+	VSUBPS       Z13, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 44(R8), Z19
+	VSUBPS       Z14, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 48(R8), Z19
+	VSUBPS       Z15, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 52(R8), Z19
+	VSUBPS       Z16, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS 56(R8), Z19
+	VSUBPS       Z17, Z19, Z19
+	VFMADD231PS  Z19, Z19, Z18
+	VBROADCASTSS (BX)(DI*4), Z19
+	VPCMPGTD     Z18, Z0, K1
+	VMOVDQA32    Z19, K1, Z2
+	VPMAXSD      Z18, Z0, Z19
+	VPMINSD      Z18, Z0, Z0
+	VPMINSD      Z19, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test138:
+	CMPQ         DI, SI
+	JLT          loop137
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z14, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z15, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z16, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z17, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows135
+
+end136:
+	VZEROUPPER
+	RET
+
+columns16:
+	XORQ AX, AX
+
+rows139:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end140
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	VMOVUPS      704(DX), Z14
+	VMOVUPS      768(DX), Z15
+	VMOVUPS      832(DX), Z16
+	VMOVUPS      896(DX), Z17
+	VMOVUPS      960(DX), Z18
+	IMUL3Q       $0x40, CX, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X19
+	VPBROADCASTD X19, Z19
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X20
+	VPBROADCASTD X20, Z20
+	VXORPS       Z21, Z21, Z21
+	VMOVUPS      (DX), Z22
+	VMOVUPS      64(DX), Z23
+	VMOVUPS      128(DX), Z24
+	VMOVUPS      192(DX), Z25
+	VMOVUPS      256(DX), Z26
+	MOVQ         centers_base+96(FP), BX
+	MOVQ         list_base+128(FP), SI
+	MOVQ         list_len+136(FP), DI
+	XORQ         R8, R8
+	JMP          test142
+
+loop141:
+	MOVLQSX      (SI)(R8*4), R9
+	IMULQ        CX, R9
+	LEAQ         (BX)(R9*4), R9
+	VBROADCASTSS (R9), Z27
+	VSUBPS       Z3, Z27, Z28
+	VMULPS       Z28, Z28, Z28
+	VSUBPS       Z22, Z27, Z27
+	VMULPS       Z27, Z27, Z27
+	VBROADCASTSS 4(R9), Z29
+	VSUBPS       Z4, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z23, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 8(R9), Z29
+	VSUBPS       Z5, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z24, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 12(R9), Z29
+	VSUBPS       Z6, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z25, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 16(R9), Z29
+	VSUBPS       Z7, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       Z26, Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 20(R9), Z29
+	VSUBPS       Z8, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       320(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 24(R9), Z29
+	VSUBPS       Z9, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       384(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 28(R9), Z29
+	VSUBPS       Z10, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       448(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 32(R9), Z29
+	VSUBPS       Z11, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       512(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 36(R9), Z29
+	VSUBPS       Z12, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       576(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 40(R9), Z29
+	VSUBPS       Z13, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       640(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 44(R9), Z29
+	VSUBPS       Z14, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       704(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 48(R9), Z29
+	VSUBPS       Z15, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       768(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 52(R9), Z29
+	VSUBPS       Z16, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       832(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 56(R9), Z29
+	VSUBPS       Z17, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       896(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS 60(R9), Z29
+	VSUBPS       Z18, Z29, Z30
+	VFMADD231PS  Z30, Z30, Z28
+	VSUBPS       960(DX), Z29, Z29
+	VFMADD231PS  Z29, Z29, Z27
+	VBROADCASTSS (SI)(R8*4), Z29
+	VPCMPGTD     Z28, Z0, K1
+	VMOVDQA32    Z29, K1, Z2
+	VPMAXSD      Z28, Z0, Z30
+	VPMINSD      Z28, Z0, Z0
+	VPMINSD      Z30, Z1, Z1
+	VPCMPGTD     Z27, Z19, K1
+	VMOVDQA32    Z29, K1, Z21
+	VPMAXSD      Z27, Z19, Z28
+	VPMINSD      Z27, Z19, Z19
+	VPMINSD      Z28, Z20, Z20
+	ADDQ         $0x00000001, R8
+
+test142:
+	CMPQ         R8, DI
+	JLT          loop141
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z14, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z15, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z16, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z17, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z18, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z21, 64(CX)(AX*4)
+	VMOVUPS      Z22, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z23, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z24, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z25, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      Z26, Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      832(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      896(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      960(DX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Z2
+	VFMADD213PS  Z1, Z2, Z0
+	VBROADCASTSS relative+152(FP), Z1
+	VSQRTPS      Z19, Z19
+	VSQRTPS      Z20, Z20
+	VFMADD231PS  Z1, Z19, Z19
+	VFNMADD231PS Z1, Z20, Z20
+	VADDPS       Z0, Z19, Z19
+	VSUBPS       Z0, Z20, Z20
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z19, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z20, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows139
+
+end140:
+rows143:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end144
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VXORPS       Z2, Z2, Z2
+	VMOVUPS      (DX), Z3
+	VMOVUPS      64(DX), Z4
+	VMOVUPS      128(DX), Z5
+	VMOVUPS      192(DX), Z6
+	VMOVUPS      256(DX), Z7
+	VMOVUPS      320(DX), Z8
+	VMOVUPS      384(DX), Z9
+	VMOVUPS      448(DX), Z10
+	VMOVUPS      512(DX), Z11
+	VMOVUPS      576(DX), Z12
+	VMOVUPS      640(DX), Z13
+	VMOVUPS      704(DX), Z14
+	VMOVUPS      768(DX), Z15
+	VMOVUPS      832(DX), Z16
+	VMOVUPS      896(DX), Z17
+	VMOVUPS      960(DX), Z18
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test146
+
+loop145:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Z19
+	VSUBPS       Z3, Z19, Z19
+	VMULPS       Z19, Z19, Z19
+	VBROADCASTSS 4(R8), Z20
+	VSUBPS       Z4, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 8(R8), Z20
+	VSUBPS       Z5, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 12(R8), Z20
+	VSUBPS       Z6, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 16(R8), Z20
+	VSUBPS       Z7, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 20(R8), Z20
+	VSUBPS       Z8, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 24(R8), Z20
+	VSUBPS       Z9, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 28(R8), Z20
+	VSUBPS       Z10, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 32(R8), Z20
+	VSUBPS       Z11, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 36(R8), Z20
+	VSUBPS       Z12, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 40(R8), Z20
+	VSUBPS       Z13, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 44(R8), Z20
+	VSUBPS       Z14, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 48(R8), Z20
+	VSUBPS       Z15, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 52(R8), Z20
+	VSUBPS       Z16, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 56(R8), Z20
+	VSUBPS       Z17, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS 60(R8), Z20
+	VSUBPS       Z18, Z20, Z20
+	VFMADD231PS  Z20, Z20, Z19
+	VBROADCASTSS (BX)(DI*4), Z20
+	VPCMPGTD     Z19, Z0, K1
+	VMOVDQA32    Z20, K1, Z2
+	VPMAXSD      Z19, Z0, Z20
+	VPMINSD      Z19, Z0, Z0
+	VPMINSD      Z20, Z1, Z1
+	ADDQ         $0x00000001, DI
+
+test146:
+	CMPQ         DI, SI
+	JLT          loop145
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z4, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z5, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z7, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z8, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z9, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z10, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z11, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z12, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z13, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z14, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z15, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z16, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z17, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VMOVUPS      Z18, Z3
+	VFMADD231PS  Z3, Z3, Z2
+	VSQRTPS      Z2, Z2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VFMADD213PS  Z3, Z4, Z2
+	VBROADCASTSS relative+152(FP), Z3
+	VSQRTPS      Z0, Z0
+	VSQRTPS      Z1, Z1
+	VFMADD231PS  Z3, Z0, Z0
+	VFNMADD231PS Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows143
+
+end144:
 	VZEROUPPER
 	RET
 
@@ -4638,17 +7794,18 @@ loop1:
 	LEAQ   (CX), R9
 	VXORPS Z0, Z0, Z0
 	XORQ   R10, R10
+	XORQ   R11, R11
 	JMP    test4
 
 loop3:
-	VBROADCASTSS (DX)(R10*4), Z1
-	VSUBPS       (R9), Z1, Z1
+	VBROADCASTSS (DX)(R11*4), Z1
+	VSUBPS       (R9)(R10*1), Z1, Z1
 	VFMADD231PS  Z1, Z1, Z0
-	ADDQ         $0x40, R9
-	ADDQ         $0x00000001, R10
+	ADDQ         $0x40, R10
+	ADDQ         $0x00000001, R11
 
 test4:
-	CMPQ    R10, BX
+	CMPQ    R11, BX
 	JLT     loop3
 	VMOVUPS Z0, (AX)(R8*4)
 	ADDQ    SI, CX
@@ -6282,336 +9439,133 @@ TEXT ·nearestAVX2(SB), $0-156
 	JEQ  columns15
 	CMPQ d+120(FP), $0x10
 	JEQ  columns16
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test2
+	XORQ AX, AX
 
-loop1:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X0
+rows1:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end2
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
 	VPBROADCASTD X0, Y0
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X1
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
 	VPBROADCASTD X1, Y1
 	VXORPS       Y2, Y2, Y2
-	XORQ         R10, R10
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
 	JMP          test4
 
 loop3:
-	MOVLQSX (DX)(R10*4), R11
-	IMULQ   SI, R11
-	LEAQ    (CX)(R11*4), R11
-	VXORPS  Y3, Y3, Y3
-	MOVQ    R9, R12
-	XORQ    R13, R13
+	MOVLQSX (DI)(R9*4), R10
+	IMULQ   CX, R10
+	LEAQ    (SI)(R10*4), R10
+	VXORPS  Y6, Y6, Y6
+	VXORPS  Y7, Y7, Y7
+	XORQ    R11, R11
+	XORQ    R12, R12
 	JMP     test6
 
 loop5:
-	VBROADCASTSS (R11)(R13*4), Y4
-	VSUBPS       (R12), Y4, Y4
-	VFMADD231PS  Y4, Y4, Y3
-	ADDQ         $0x40, R12
-	ADDQ         $0x00000001, R13
+	VBROADCASTSS (R10)(R12*4), Y8
+	VSUBPS       (DX)(R11*1), Y8, Y9
+	VFMADD231PS  Y9, Y9, Y6
+	VSUBPS       (BX)(R11*1), Y8, Y8
+	VFMADD231PS  Y8, Y8, Y7
+	ADDQ         $0x40, R11
+	ADDQ         $0x00000001, R12
 
 test6:
-	CMPQ         R13, SI
+	CMPQ         R12, CX
 	JLT          loop5
-	VPCMPGTD     Y3, Y0, Y4
-	VBROADCASTSS (DX)(R10*4), Y5
-	VBLENDVPS    Y4, Y5, Y2, Y2
-	VPMAXSD      Y3, Y0, Y4
-	VPMINSD      Y3, Y0, Y0
-	VPMINSD      Y4, Y1, Y1
-	ADDQ         $0x00000001, R10
+	VBROADCASTSS (DI)(R9*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, R9
 
 test4:
-	CMPQ    R10, BX
+	CMPQ    R9, R8
 	JLT     loop3
-	MOVQ    index_base+48(FP), R10
-	VMOVUPS Y2, (R10)(R8*4)
+	MOVQ    index_base+48(FP), SI
+	VMOVUPS Y2, (SI)(AX*4)
 	VXORPS  Y2, Y2, Y2
-	XORQ    R10, R10
+	XORQ    SI, SI
+	XORQ    DI, DI
 	JMP     test8
 
 loop7:
-	VMOVUPS     (R9), Y3
-	VFMADD231PS Y3, Y3, Y2
-	ADDQ        $0x40, R9
-	ADDQ        $0x00000001, R10
+	VMOVUPS     (DX)(SI*1), Y6
+	VFMADD231PS Y6, Y6, Y2
+	ADDQ        $0x40, SI
+	ADDQ        $0x00000001, DI
 
 test8:
-	CMPQ         R10, SI
+	CMPQ         DI, CX
 	JLT          loop7
 	VSQRTPS      Y2, Y2
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X3
-	VPBROADCASTD X3, Y3
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X4
-	VPBROADCASTD X4, Y4
-	VFMADD213PS  Y3, Y4, Y2
-	VBROADCASTSS relative+152(FP), Y3
+	MOVL         $0x26800000, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	MOVL         $0x34400000, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Y7
+	VFMADD213PS  Y6, Y7, Y2
+	VBROADCASTSS relative+152(FP), Y6
 	VSQRTPS      Y0, Y0
 	VSQRTPS      Y1, Y1
-	VFMADD231PS  Y3, Y0, Y0
-	VFNMADD231PS Y3, Y1, Y1
+	VFMADD231PS  Y6, Y0, Y0
+	VFNMADD231PS Y6, Y1, Y1
 	VADDPS       Y2, Y0, Y0
 	VSUBPS       Y2, Y1, Y1
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y0, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y1, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
-
-test2:
-	CMPQ R8, DI
-	JLT  loop1
-	VZEROUPPER
-	RET
-
-columns1:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test10
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	XORQ         DX, DX
+	XORQ         SI, SI
+	JMP          test10
 
 loop9:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Y1
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Y2
-	VXORPS       Y3, Y3, Y3
-	XORQ         R9, R9
-	JMP          test12
-
-loop11:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Y4
-	VSUBPS       Y0, Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VPCMPGTD     Y4, Y1, Y5
-	VBROADCASTSS (DX)(R9*4), Y6
-	VBLENDVPS    Y5, Y6, Y3, Y3
-	VPMAXSD      Y4, Y1, Y5
-	VPMINSD      Y4, Y1, Y1
-	VPMINSD      Y5, Y2, Y2
-	ADDQ         $0x00000001, R9
-
-test12:
-	CMPQ         R9, BX
-	JLT          loop11
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Y3, (R9)(R8*4)
-	VMOVUPS      Y0, Y0
-	VMULPS       Y0, Y0, Y0
-	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X3
-	VPBROADCASTD X3, Y3
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X4
-	VPBROADCASTD X4, Y4
-	VFMADD213PS  Y3, Y4, Y0
-	VBROADCASTSS relative+152(FP), Y3
-	VSQRTPS      Y1, Y1
-	VSQRTPS      Y2, Y2
-	VFMADD231PS  Y3, Y1, Y1
-	VFNMADD231PS Y3, Y2, Y2
-	VADDPS       Y0, Y1, Y1
-	VSUBPS       Y0, Y2, Y2
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y1, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y2, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	VMOVUPS     (BX)(DX*1), Y1
+	VFMADD231PS Y1, Y1, Y0
+	ADDQ        $0x40, DX
+	ADDQ        $0x00000001, SI
 
 test10:
-	CMPQ R8, DI
-	JLT  loop9
-	VZEROUPPER
-	RET
-
-columns2:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test14
-
-loop13:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X2
-	VPBROADCASTD X2, Y2
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X3
-	VPBROADCASTD X3, Y3
-	VXORPS       Y4, Y4, Y4
-	XORQ         R9, R9
-	JMP          test16
-
-loop15:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Y5
-	VSUBPS       Y0, Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VBROADCASTSS 4(R10), Y6
-	VSUBPS       Y1, Y6, Y6
-	VFMADD231PS  Y6, Y6, Y5
-	VPCMPGTD     Y5, Y2, Y6
-	VBROADCASTSS (DX)(R9*4), Y7
-	VBLENDVPS    Y6, Y7, Y4, Y4
-	VPMAXSD      Y5, Y2, Y6
-	VPMINSD      Y5, Y2, Y2
-	VPMINSD      Y6, Y3, Y3
-	ADDQ         $0x00000001, R9
-
-test16:
-	CMPQ         R9, BX
-	JLT          loop15
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Y4, (R9)(R8*4)
-	VMOVUPS      Y0, Y0
-	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
-	VFMADD231PS  Y1, Y1, Y0
+	CMPQ         SI, CX
+	JLT          loop9
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X4
-	VPBROADCASTD X4, Y4
-	VFMADD213PS  Y1, Y4, Y0
-	VBROADCASTSS relative+152(FP), Y1
-	VSQRTPS      Y2, Y2
-	VSQRTPS      Y3, Y3
-	VFMADD231PS  Y1, Y2, Y2
-	VFNMADD231PS Y1, Y3, Y3
-	VADDPS       Y0, Y2, Y2
-	VSUBPS       Y0, Y3, Y3
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y2, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y3, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
-
-test14:
-	CMPQ R8, DI
-	JLT  loop13
-	VZEROUPPER
-	RET
-
-columns3:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test18
-
-loop17:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X3
-	VPBROADCASTD X3, Y3
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X4
-	VPBROADCASTD X4, Y4
-	VXORPS       Y5, Y5, Y5
-	XORQ         R9, R9
-	JMP          test20
-
-loop19:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Y6
-	VSUBPS       Y0, Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VBROADCASTSS 4(R10), Y7
-	VSUBPS       Y1, Y7, Y7
-	VFMADD231PS  Y7, Y7, Y6
-	VBROADCASTSS 8(R10), Y7
-	VSUBPS       Y2, Y7, Y7
-	VFMADD231PS  Y7, Y7, Y6
-	VPCMPGTD     Y6, Y3, Y7
-	VBROADCASTSS (DX)(R9*4), Y8
-	VBLENDVPS    Y7, Y8, Y5, Y5
-	VPMAXSD      Y6, Y3, Y7
-	VPMINSD      Y6, Y3, Y3
-	VPMINSD      Y7, Y4, Y4
-	ADDQ         $0x00000001, R9
-
-test20:
-	CMPQ         R9, BX
-	JLT          loop19
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Y5, (R9)(R8*4)
-	VMOVUPS      Y0, Y0
-	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
-	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
@@ -6621,93 +9575,110 @@ test20:
 	VFNMADD231PS Y1, Y4, Y4
 	VADDPS       Y0, Y3, Y3
 	VSUBPS       Y0, Y4, Y4
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y3, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y4, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows1
 
-test18:
-	CMPQ R8, DI
-	JLT  loop17
+end2:
 	VZEROUPPER
 	RET
 
-columns4:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test22
+columns1:
+	XORQ AX, AX
 
-loop21:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X4
+rows11:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end12
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	LEAQ         32(DX), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X4
 	VPBROADCASTD X4, Y4
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X5
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X5
 	VPBROADCASTD X5, Y5
 	VXORPS       Y6, Y6, Y6
-	XORQ         R9, R9
-	JMP          test24
+	VMOVUPS      (DX), Y7
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test14
 
-loop23:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Y7
-	VSUBPS       Y0, Y7, Y7
-	VMULPS       Y7, Y7, Y7
-	VBROADCASTSS 4(R10), Y8
-	VSUBPS       Y1, Y8, Y8
-	VFMADD231PS  Y8, Y8, Y7
-	VBROADCASTSS 8(R10), Y8
-	VSUBPS       Y2, Y8, Y8
-	VFMADD231PS  Y8, Y8, Y7
-	VBROADCASTSS 12(R10), Y8
-	VSUBPS       Y3, Y8, Y8
-	VFMADD231PS  Y8, Y8, Y7
-	VPCMPGTD     Y7, Y4, Y8
-	VBROADCASTSS (DX)(R9*4), Y9
-	VBLENDVPS    Y8, Y9, Y6, Y6
-	VPMAXSD      Y7, Y4, Y8
-	VPMINSD      Y7, Y4, Y4
-	VPMINSD      Y8, Y5, Y5
-	ADDQ         $0x00000001, R9
+loop13:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Y8
+	VSUBPS       Y3, Y8, Y9
+	VMULPS       Y9, Y9, Y9
+	VSUBPS       Y7, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VBROADCASTSS (BX)(DI*4), Y10
+	VPCMPGTD     Y9, Y0, Y11
+	VBLENDVPS    Y11, Y10, Y2, Y2
+	VPMAXSD      Y9, Y0, Y11
+	VPMINSD      Y9, Y0, Y0
+	VPMINSD      Y11, Y1, Y1
+	VPCMPGTD     Y8, Y4, Y9
+	VBLENDVPS    Y9, Y10, Y6, Y6
+	VPMAXSD      Y8, Y4, Y9
+	VPMINSD      Y8, Y4, Y4
+	VPMINSD      Y9, Y5, Y5
+	ADDQ         $0x00000001, DI
 
-test24:
-	CMPQ         R9, BX
-	JLT          loop23
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Y6, (R9)(R8*4)
-	VMOVUPS      Y0, Y0
-	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
-	VFMADD231PS  Y1, Y1, Y0
+test14:
+	CMPQ         DI, SI
+	JLT          loop13
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X8
+	VPBROADCASTD X8, Y8
+	VFMADD213PS  Y3, Y8, Y2
+	VBROADCASTSS relative+152(FP), Y3
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y6, 32(CX)(AX*4)
+	VMOVUPS      Y7, Y0
+	VMULPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
@@ -6717,99 +9688,121 @@ test24:
 	VFNMADD231PS Y1, Y5, Y5
 	VADDPS       Y0, Y4, Y4
 	VSUBPS       Y0, Y5, Y5
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y4, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y5, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y5, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows11
 
-test22:
-	CMPQ R8, DI
-	JLT  loop21
+end12:
 	VZEROUPPER
 	RET
 
-columns5:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test26
+columns2:
+	XORQ AX, AX
 
-loop25:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X5
+rows15:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end16
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	LEAQ         32(DX), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X5
 	VPBROADCASTD X5, Y5
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X6
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X6
 	VPBROADCASTD X6, Y6
 	VXORPS       Y7, Y7, Y7
-	XORQ         R9, R9
-	JMP          test28
+	VMOVUPS      (DX), Y8
+	VMOVUPS      64(DX), Y9
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test18
 
-loop27:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Y8
-	VSUBPS       Y0, Y8, Y8
-	VMULPS       Y8, Y8, Y8
-	VBROADCASTSS 4(R10), Y9
-	VSUBPS       Y1, Y9, Y9
-	VFMADD231PS  Y9, Y9, Y8
-	VBROADCASTSS 8(R10), Y9
-	VSUBPS       Y2, Y9, Y9
-	VFMADD231PS  Y9, Y9, Y8
-	VBROADCASTSS 12(R10), Y9
-	VSUBPS       Y3, Y9, Y9
-	VFMADD231PS  Y9, Y9, Y8
-	VBROADCASTSS 16(R10), Y9
-	VSUBPS       Y4, Y9, Y9
-	VFMADD231PS  Y9, Y9, Y8
-	VPCMPGTD     Y8, Y5, Y9
-	VBROADCASTSS (DX)(R9*4), Y10
-	VBLENDVPS    Y9, Y10, Y7, Y7
-	VPMAXSD      Y8, Y5, Y9
-	VPMINSD      Y8, Y5, Y5
-	VPMINSD      Y9, Y6, Y6
-	ADDQ         $0x00000001, R9
+loop17:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Y10
+	VSUBPS       Y3, Y10, Y11
+	VMULPS       Y11, Y11, Y11
+	VSUBPS       Y8, Y10, Y10
+	VMULPS       Y10, Y10, Y10
+	VBROADCASTSS 4(R8), Y12
+	VSUBPS       Y4, Y12, Y13
+	VFMADD231PS  Y13, Y13, Y11
+	VSUBPS       Y9, Y12, Y12
+	VFMADD231PS  Y12, Y12, Y10
+	VBROADCASTSS (BX)(DI*4), Y12
+	VPCMPGTD     Y11, Y0, Y13
+	VBLENDVPS    Y13, Y12, Y2, Y2
+	VPMAXSD      Y11, Y0, Y13
+	VPMINSD      Y11, Y0, Y0
+	VPMINSD      Y13, Y1, Y1
+	VPCMPGTD     Y10, Y5, Y11
+	VBLENDVPS    Y11, Y12, Y7, Y7
+	VPMAXSD      Y10, Y5, Y11
+	VPMINSD      Y10, Y5, Y5
+	VPMINSD      Y11, Y6, Y6
+	ADDQ         $0x00000001, DI
 
-test28:
-	CMPQ         R9, BX
-	JLT          loop27
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Y7, (R9)(R8*4)
-	VMOVUPS      Y0, Y0
+test18:
+	CMPQ         DI, SI
+	JLT          loop17
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y7, 32(CX)(AX*4)
+	VMOVUPS      Y8, Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
+	VMOVUPS      Y9, Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
@@ -6819,105 +9812,132 @@ test28:
 	VFNMADD231PS Y1, Y6, Y6
 	VADDPS       Y0, Y5, Y5
 	VSUBPS       Y0, Y6, Y6
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y5, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y6, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y5, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y6, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows15
 
-test26:
-	CMPQ R8, DI
-	JLT  loop25
+end16:
 	VZEROUPPER
 	RET
 
-columns6:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test30
+columns3:
+	XORQ AX, AX
 
-loop29:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X6
+rows19:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end20
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	LEAQ         32(DX), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X6
 	VPBROADCASTD X6, Y6
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X7
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X7
 	VPBROADCASTD X7, Y7
 	VXORPS       Y8, Y8, Y8
-	XORQ         R9, R9
-	JMP          test32
+	VMOVUPS      (DX), Y9
+	VMOVUPS      64(DX), Y10
+	VMOVUPS      128(DX), Y11
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test22
 
-loop31:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Y9
-	VSUBPS       Y0, Y9, Y9
-	VMULPS       Y9, Y9, Y9
-	VBROADCASTSS 4(R10), Y10
-	VSUBPS       Y1, Y10, Y10
-	VFMADD231PS  Y10, Y10, Y9
-	VBROADCASTSS 8(R10), Y10
-	VSUBPS       Y2, Y10, Y10
-	VFMADD231PS  Y10, Y10, Y9
-	VBROADCASTSS 12(R10), Y10
-	VSUBPS       Y3, Y10, Y10
-	VFMADD231PS  Y10, Y10, Y9
-	VBROADCASTSS 16(R10), Y10
-	VSUBPS       Y4, Y10, Y10
-	VFMADD231PS  Y10, Y10, Y9
-	VBROADCASTSS 20(R10), Y10
-	VSUBPS       Y5, Y10, Y10
-	VFMADD231PS  Y10, Y10, Y9
-	VPCMPGTD     Y9, Y6, Y10
-	VBROADCASTSS (DX)(R9*4), Y11
-	VBLENDVPS    Y10, Y11, Y8, Y8
-	VPMAXSD      Y9, Y6, Y10
-	VPMINSD      Y9, Y6, Y6
-	VPMINSD      Y10, Y7, Y7
-	ADDQ         $0x00000001, R9
+loop21:
+	MOVLQSX      (BX)(DI*4), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VBROADCASTSS (R8), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       Y9, Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R8), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       Y10, Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R8), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       Y11, Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (BX)(DI*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y6, Y13
+	VBLENDVPS    Y13, Y14, Y8, Y8
+	VPMAXSD      Y12, Y6, Y13
+	VPMINSD      Y12, Y6, Y6
+	VPMINSD      Y13, Y7, Y7
+	ADDQ         $0x00000001, DI
 
-test32:
-	CMPQ         R9, BX
-	JLT          loop31
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	VMOVUPS      Y0, Y0
+test22:
+	CMPQ         DI, SI
+	JLT          loop21
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y8, 32(CX)(AX*4)
+	VMOVUPS      Y9, Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      Y10, Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
+	VMOVUPS      Y11, Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
@@ -6927,111 +9947,141 @@ test32:
 	VFNMADD231PS Y1, Y7, Y7
 	VADDPS       Y0, Y6, Y6
 	VSUBPS       Y0, Y7, Y7
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y6, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y7, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y6, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y7, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows19
 
-test30:
-	CMPQ R8, DI
-	JLT  loop29
+end20:
 	VZEROUPPER
 	RET
 
-columns7:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test34
+columns4:
+	XORQ AX, AX
 
-loop33:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	VMOVUPS      384(R9), Y6
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X7
+rows23:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end24
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	LEAQ         32(DX), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X7
 	VPBROADCASTD X7, Y7
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X8
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X8
 	VPBROADCASTD X8, Y8
 	VXORPS       Y9, Y9, Y9
-	XORQ         R9, R9
-	JMP          test36
+	VMOVUPS      (DX), Y10
+	VMOVUPS      64(DX), Y11
+	MOVQ         centers_base+96(FP), BX
+	MOVQ         list_base+128(FP), SI
+	MOVQ         list_len+136(FP), DI
+	XORQ         R8, R8
+	JMP          test26
 
-loop35:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Y10
-	VSUBPS       Y0, Y10, Y10
-	VMULPS       Y10, Y10, Y10
-	VBROADCASTSS 4(R10), Y11
-	VSUBPS       Y1, Y11, Y11
-	VFMADD231PS  Y11, Y11, Y10
-	VBROADCASTSS 8(R10), Y11
-	VSUBPS       Y2, Y11, Y11
-	VFMADD231PS  Y11, Y11, Y10
-	VBROADCASTSS 12(R10), Y11
-	VSUBPS       Y3, Y11, Y11
-	VFMADD231PS  Y11, Y11, Y10
-	VBROADCASTSS 16(R10), Y11
-	VSUBPS       Y4, Y11, Y11
-	VFMADD231PS  Y11, Y11, Y10
-	VBROADCASTSS 20(R10), Y11
-	VSUBPS       Y5, Y11, Y11
-	VFMADD231PS  Y11, Y11, Y10
-	VBROADCASTSS 24(R10), Y11
-	VSUBPS       Y6, Y11, Y11
-	VFMADD231PS  Y11, Y11, Y10
-	VPCMPGTD     Y10, Y7, Y11
-	VBROADCASTSS (DX)(R9*4), Y12
-	VBLENDVPS    Y11, Y12, Y9, Y9
-	VPMAXSD      Y10, Y7, Y11
-	VPMINSD      Y10, Y7, Y7
-	VPMINSD      Y11, Y8, Y8
-	ADDQ         $0x00000001, R9
+loop25:
+	MOVLQSX      (SI)(R8*4), R9
+	IMULQ        CX, R9
+	LEAQ         (BX)(R9*4), R9
+	VBROADCASTSS (R9), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       Y10, Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R9), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       Y11, Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R9), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R9), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (SI)(R8*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y7, Y13
+	VBLENDVPS    Y13, Y14, Y9, Y9
+	VPMAXSD      Y12, Y7, Y13
+	VPMINSD      Y12, Y7, Y7
+	VPMINSD      Y13, Y8, Y8
+	ADDQ         $0x00000001, R8
 
-test36:
-	CMPQ         R9, BX
-	JLT          loop35
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Y9, (R9)(R8*4)
-	VMOVUPS      Y0, Y0
+test26:
+	CMPQ         R8, DI
+	JLT          loop25
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	VMOVUPS      Y10, Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      Y11, Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
+	VMOVUPS      128(DX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
-	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y6, Y1
+	VMOVUPS      192(DX), Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
@@ -7041,1275 +10091,2444 @@ test36:
 	VFNMADD231PS Y1, Y8, Y8
 	VADDPS       Y0, Y7, Y7
 	VSUBPS       Y0, Y8, Y8
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y7, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y7, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y8, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows23
+
+end24:
+	VZEROUPPER
+	RET
+
+columns5:
+	XORQ AX, AX
+
+rows27:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end28
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	LEAQ         32(DX), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X8
+	VPBROADCASTD X8, Y8
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X9
+	VPBROADCASTD X9, Y9
+	VXORPS       Y10, Y10, Y10
+	VMOVUPS      (DX), Y11
+	MOVQ         centers_base+96(FP), BX
+	MOVQ         list_base+128(FP), SI
+	MOVQ         list_len+136(FP), DI
+	XORQ         R8, R8
+	JMP          test30
+
+loop29:
+	MOVLQSX      (SI)(R8*4), R9
+	IMULQ        CX, R9
+	LEAQ         (BX)(R9*4), R9
+	VBROADCASTSS (R9), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       Y11, Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R9), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R9), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R9), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R9), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (SI)(R8*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y8, Y13
+	VBLENDVPS    Y13, Y14, Y10, Y10
+	VPMAXSD      Y12, Y8, Y13
+	VPMINSD      Y12, Y8, Y8
+	VPMINSD      Y13, Y9, Y9
+	ADDQ         $0x00000001, R8
+
+test30:
+	CMPQ         R8, DI
+	JLT          loop29
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	VMOVUPS      Y11, Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      64(DX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      128(DX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      192(DX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      256(DX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VSQRTPS      Y0, Y0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VFMADD213PS  Y1, Y2, Y0
+	VBROADCASTSS relative+152(FP), Y1
+	VSQRTPS      Y8, Y8
+	VSQRTPS      Y9, Y9
+	VFMADD231PS  Y1, Y8, Y8
+	VFNMADD231PS Y1, Y9, Y9
+	VADDPS       Y0, Y8, Y8
+	VSUBPS       Y0, Y9, Y9
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y8, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows27
+
+end28:
+	VZEROUPPER
+	RET
+
+columns6:
+	XORQ AX, AX
+
+rows31:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end32
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X9
+	VPBROADCASTD X9, Y9
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), BX
+	MOVQ         list_base+128(FP), SI
+	MOVQ         list_len+136(FP), DI
+	XORQ         R8, R8
+	JMP          test34
+
+loop33:
+	MOVLQSX      (SI)(R8*4), R9
+	IMULQ        CX, R9
+	LEAQ         (BX)(R9*4), R9
+	VBROADCASTSS (R9), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (DX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R9), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R9), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R9), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R9), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R9), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(DX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (SI)(R8*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
+	VPMINSD      Y12, Y9, Y9
+	VPMINSD      Y13, Y10, Y10
+	ADDQ         $0x00000001, R8
 
 test34:
-	CMPQ R8, DI
-	JLT  loop33
+	CMPQ         R8, DI
+	JLT          loop33
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (DX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      64(DX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      128(DX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      192(DX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      256(DX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      320(DX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VSQRTPS      Y0, Y0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VFMADD213PS  Y1, Y2, Y0
+	VBROADCASTSS relative+152(FP), Y1
+	VSQRTPS      Y9, Y9
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows31
+
+end32:
+	VZEROUPPER
+	RET
+
+columns7:
+	XORQ AX, AX
+
+rows35:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end36
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X9
+	VPBROADCASTD X9, Y9
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
+	JMP          test38
+
+loop37:
+	MOVLQSX      (DI)(R9*4), R10
+	IMULQ        CX, R10
+	LEAQ         (SI)(R10*4), R10
+	VBROADCASTSS (R10), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (BX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R10), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R10), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R10), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R10), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R10), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 24(R10), Y14
+	VSUBPS       384(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       384(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (DI)(R9*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
+	VPMINSD      Y12, Y9, Y9
+	VPMINSD      Y13, Y10, Y10
+	ADDQ         $0x00000001, R9
+
+test38:
+	CMPQ         R9, R8
+	JLT          loop37
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      384(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (BX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      64(BX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      128(BX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      192(BX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      256(BX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      320(BX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      384(BX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VSQRTPS      Y0, Y0
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VFMADD213PS  Y1, Y2, Y0
+	VBROADCASTSS relative+152(FP), Y1
+	VSQRTPS      Y9, Y9
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows35
+
+end36:
 	VZEROUPPER
 	RET
 
 columns8:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test38
+	XORQ AX, AX
 
-loop37:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	VMOVUPS      384(R9), Y6
-	VMOVUPS      448(R9), Y7
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X8
-	VPBROADCASTD X8, Y8
-	MOVL         $0x7e000000, R9
-	VMOVD        R9, X9
+rows39:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end40
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X9
 	VPBROADCASTD X9, Y9
-	VXORPS       Y10, Y10, Y10
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
 	XORQ         R9, R9
-	JMP          test40
+	JMP          test42
 
-loop39:
-	MOVLQSX      (DX)(R9*4), R10
-	IMULQ        SI, R10
-	LEAQ         (CX)(R10*4), R10
-	VBROADCASTSS (R10), Y11
-	VSUBPS       Y0, Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VBROADCASTSS 4(R10), Y12
-	VSUBPS       Y1, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 8(R10), Y12
-	VSUBPS       Y2, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 12(R10), Y12
-	VSUBPS       Y3, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 16(R10), Y12
-	VSUBPS       Y4, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 20(R10), Y12
-	VSUBPS       Y5, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 24(R10), Y12
-	VSUBPS       Y6, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 28(R10), Y12
-	VSUBPS       Y7, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VPCMPGTD     Y11, Y8, Y12
-	VBROADCASTSS (DX)(R9*4), Y13
-	VBLENDVPS    Y12, Y13, Y10, Y10
-	VPMAXSD      Y11, Y8, Y12
-	VPMINSD      Y11, Y8, Y8
+loop41:
+	MOVLQSX      (DI)(R9*4), R10
+	IMULQ        CX, R10
+	LEAQ         (SI)(R10*4), R10
+	VBROADCASTSS (R10), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (BX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R10), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R10), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R10), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R10), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R10), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 24(R10), Y14
+	VSUBPS       384(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       384(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 28(R10), Y14
+	VSUBPS       448(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       448(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (DI)(R9*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
 	VPMINSD      Y12, Y9, Y9
+	VPMINSD      Y13, Y10, Y10
 	ADDQ         $0x00000001, R9
 
-test40:
-	CMPQ         R9, BX
-	JLT          loop39
-	MOVQ         index_base+48(FP), R9
-	VMOVUPS      Y10, (R9)(R8*4)
-	VMOVUPS      Y0, Y0
+test42:
+	CMPQ         R9, R8
+	JLT          loop41
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      384(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      448(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (BX), Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      64(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
+	VMOVUPS      128(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
+	VMOVUPS      192(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
+	VMOVUPS      256(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
+	VMOVUPS      320(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y6, Y1
+	VMOVUPS      384(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y7, Y1
+	VMOVUPS      448(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
-	VSQRTPS      Y8, Y8
 	VSQRTPS      Y9, Y9
-	VFMADD231PS  Y1, Y8, Y8
-	VFNMADD231PS Y1, Y9, Y9
-	VADDPS       Y0, Y8, Y8
-	VSUBPS       Y0, Y9, Y9
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y9, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows39
 
-test38:
-	CMPQ R8, DI
-	JLT  loop37
+end40:
 	VZEROUPPER
 	RET
 
 columns9:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test42
+	XORQ AX, AX
 
-loop41:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	VMOVUPS      384(R9), Y6
-	VMOVUPS      448(R9), Y7
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X8
-	VPBROADCASTD X8, Y8
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X9
+rows43:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end44
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X9
 	VPBROADCASTD X9, Y9
-	VXORPS       Y10, Y10, Y10
-	XORQ         R10, R10
-	JMP          test44
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
+	JMP          test46
 
-loop43:
-	MOVLQSX      (DX)(R10*4), R11
-	IMULQ        SI, R11
-	LEAQ         (CX)(R11*4), R11
-	VBROADCASTSS (R11), Y11
-	VSUBPS       Y0, Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VBROADCASTSS 4(R11), Y12
-	VSUBPS       Y1, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 8(R11), Y12
-	VSUBPS       Y2, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 12(R11), Y12
-	VSUBPS       Y3, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 16(R11), Y12
-	VSUBPS       Y4, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 20(R11), Y12
-	VSUBPS       Y5, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 24(R11), Y12
-	VSUBPS       Y6, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 28(R11), Y12
-	VSUBPS       Y7, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 32(R11), Y12
-	VSUBPS       512(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VPCMPGTD     Y11, Y8, Y12
-	VBROADCASTSS (DX)(R10*4), Y13
-	VBLENDVPS    Y12, Y13, Y10, Y10
-	VPMAXSD      Y11, Y8, Y12
-	VPMINSD      Y11, Y8, Y8
+loop45:
+	MOVLQSX      (DI)(R9*4), R10
+	IMULQ        CX, R10
+	LEAQ         (SI)(R10*4), R10
+	VBROADCASTSS (R10), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (BX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R10), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R10), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R10), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R10), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R10), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 24(R10), Y14
+	VSUBPS       384(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       384(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 28(R10), Y14
+	VSUBPS       448(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       448(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 32(R10), Y14
+	VSUBPS       512(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       512(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (DI)(R9*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
 	VPMINSD      Y12, Y9, Y9
-	ADDQ         $0x00000001, R10
+	VPMINSD      Y13, Y10, Y10
+	ADDQ         $0x00000001, R9
 
-test44:
-	CMPQ         R10, BX
-	JLT          loop43
-	MOVQ         index_base+48(FP), R10
-	VMOVUPS      Y10, (R10)(R8*4)
-	VMOVUPS      Y0, Y0
+test46:
+	CMPQ         R9, R8
+	JLT          loop45
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      384(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      448(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      512(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (BX), Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      64(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
+	VMOVUPS      128(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
+	VMOVUPS      192(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
+	VMOVUPS      256(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
+	VMOVUPS      320(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y6, Y1
+	VMOVUPS      384(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y7, Y1
+	VMOVUPS      448(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      512(R9), Y1
+	VMOVUPS      512(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
-	VSQRTPS      Y8, Y8
 	VSQRTPS      Y9, Y9
-	VFMADD231PS  Y1, Y8, Y8
-	VFNMADD231PS Y1, Y9, Y9
-	VADDPS       Y0, Y8, Y8
-	VSUBPS       Y0, Y9, Y9
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y9, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows43
 
-test42:
-	CMPQ R8, DI
-	JLT  loop41
+end44:
 	VZEROUPPER
 	RET
 
 columns10:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test46
+	XORQ AX, AX
 
-loop45:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	VMOVUPS      384(R9), Y6
-	VMOVUPS      448(R9), Y7
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X8
-	VPBROADCASTD X8, Y8
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X9
+rows47:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end48
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X9
 	VPBROADCASTD X9, Y9
-	VXORPS       Y10, Y10, Y10
-	XORQ         R10, R10
-	JMP          test48
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
+	JMP          test50
 
-loop47:
-	MOVLQSX      (DX)(R10*4), R11
-	IMULQ        SI, R11
-	LEAQ         (CX)(R11*4), R11
-	VBROADCASTSS (R11), Y11
-	VSUBPS       Y0, Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VBROADCASTSS 4(R11), Y12
-	VSUBPS       Y1, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 8(R11), Y12
-	VSUBPS       Y2, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 12(R11), Y12
-	VSUBPS       Y3, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 16(R11), Y12
-	VSUBPS       Y4, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 20(R11), Y12
-	VSUBPS       Y5, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 24(R11), Y12
-	VSUBPS       Y6, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 28(R11), Y12
-	VSUBPS       Y7, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 32(R11), Y12
-	VSUBPS       512(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 36(R11), Y12
-	VSUBPS       576(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VPCMPGTD     Y11, Y8, Y12
-	VBROADCASTSS (DX)(R10*4), Y13
-	VBLENDVPS    Y12, Y13, Y10, Y10
-	VPMAXSD      Y11, Y8, Y12
-	VPMINSD      Y11, Y8, Y8
+loop49:
+	MOVLQSX      (DI)(R9*4), R10
+	IMULQ        CX, R10
+	LEAQ         (SI)(R10*4), R10
+	VBROADCASTSS (R10), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (BX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R10), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R10), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R10), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R10), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R10), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 24(R10), Y14
+	VSUBPS       384(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       384(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 28(R10), Y14
+	VSUBPS       448(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       448(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 32(R10), Y14
+	VSUBPS       512(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       512(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 36(R10), Y14
+	VSUBPS       576(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       576(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (DI)(R9*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
 	VPMINSD      Y12, Y9, Y9
-	ADDQ         $0x00000001, R10
+	VPMINSD      Y13, Y10, Y10
+	ADDQ         $0x00000001, R9
 
-test48:
-	CMPQ         R10, BX
-	JLT          loop47
-	MOVQ         index_base+48(FP), R10
-	VMOVUPS      Y10, (R10)(R8*4)
-	VMOVUPS      Y0, Y0
+test50:
+	CMPQ         R9, R8
+	JLT          loop49
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      384(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      448(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      512(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      576(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (BX), Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      64(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
+	VMOVUPS      128(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
+	VMOVUPS      192(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
+	VMOVUPS      256(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
+	VMOVUPS      320(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y6, Y1
+	VMOVUPS      384(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y7, Y1
+	VMOVUPS      448(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      512(R9), Y1
+	VMOVUPS      512(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      576(R9), Y1
+	VMOVUPS      576(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
-	VSQRTPS      Y8, Y8
 	VSQRTPS      Y9, Y9
-	VFMADD231PS  Y1, Y8, Y8
-	VFNMADD231PS Y1, Y9, Y9
-	VADDPS       Y0, Y8, Y8
-	VSUBPS       Y0, Y9, Y9
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y9, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows47
 
-test46:
-	CMPQ R8, DI
-	JLT  loop45
+end48:
 	VZEROUPPER
 	RET
 
 columns11:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test50
+	XORQ AX, AX
 
-loop49:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	VMOVUPS      384(R9), Y6
-	VMOVUPS      448(R9), Y7
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X8
-	VPBROADCASTD X8, Y8
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X9
+rows51:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end52
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X9
 	VPBROADCASTD X9, Y9
-	VXORPS       Y10, Y10, Y10
-	XORQ         R10, R10
-	JMP          test52
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
+	JMP          test54
 
-loop51:
-	MOVLQSX      (DX)(R10*4), R11
-	IMULQ        SI, R11
-	LEAQ         (CX)(R11*4), R11
-	VBROADCASTSS (R11), Y11
-	VSUBPS       Y0, Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VBROADCASTSS 4(R11), Y12
-	VSUBPS       Y1, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 8(R11), Y12
-	VSUBPS       Y2, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 12(R11), Y12
-	VSUBPS       Y3, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 16(R11), Y12
-	VSUBPS       Y4, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 20(R11), Y12
-	VSUBPS       Y5, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 24(R11), Y12
-	VSUBPS       Y6, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 28(R11), Y12
-	VSUBPS       Y7, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 32(R11), Y12
-	VSUBPS       512(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 36(R11), Y12
-	VSUBPS       576(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 40(R11), Y12
-	VSUBPS       640(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VPCMPGTD     Y11, Y8, Y12
-	VBROADCASTSS (DX)(R10*4), Y13
-	VBLENDVPS    Y12, Y13, Y10, Y10
-	VPMAXSD      Y11, Y8, Y12
-	VPMINSD      Y11, Y8, Y8
+loop53:
+	MOVLQSX      (DI)(R9*4), R10
+	IMULQ        CX, R10
+	LEAQ         (SI)(R10*4), R10
+	VBROADCASTSS (R10), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (BX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R10), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R10), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R10), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R10), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R10), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 24(R10), Y14
+	VSUBPS       384(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       384(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 28(R10), Y14
+	VSUBPS       448(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       448(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 32(R10), Y14
+	VSUBPS       512(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       512(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 36(R10), Y14
+	VSUBPS       576(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       576(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 40(R10), Y14
+	VSUBPS       640(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       640(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (DI)(R9*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
 	VPMINSD      Y12, Y9, Y9
-	ADDQ         $0x00000001, R10
+	VPMINSD      Y13, Y10, Y10
+	ADDQ         $0x00000001, R9
 
-test52:
-	CMPQ         R10, BX
-	JLT          loop51
-	MOVQ         index_base+48(FP), R10
-	VMOVUPS      Y10, (R10)(R8*4)
-	VMOVUPS      Y0, Y0
+test54:
+	CMPQ         R9, R8
+	JLT          loop53
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      384(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      448(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      512(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      576(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      640(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (BX), Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      64(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
+	VMOVUPS      128(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
+	VMOVUPS      192(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
+	VMOVUPS      256(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
+	VMOVUPS      320(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y6, Y1
+	VMOVUPS      384(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y7, Y1
+	VMOVUPS      448(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      512(R9), Y1
+	VMOVUPS      512(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      576(R9), Y1
+	VMOVUPS      576(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      640(R9), Y1
+	VMOVUPS      640(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
-	VSQRTPS      Y8, Y8
 	VSQRTPS      Y9, Y9
-	VFMADD231PS  Y1, Y8, Y8
-	VFNMADD231PS Y1, Y9, Y9
-	VADDPS       Y0, Y8, Y8
-	VSUBPS       Y0, Y9, Y9
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y9, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows51
 
-test50:
-	CMPQ R8, DI
-	JLT  loop49
+end52:
 	VZEROUPPER
 	RET
 
 columns12:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test54
+	XORQ AX, AX
 
-loop53:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	VMOVUPS      384(R9), Y6
-	VMOVUPS      448(R9), Y7
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X8
-	VPBROADCASTD X8, Y8
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X9
+rows55:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end56
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X9
 	VPBROADCASTD X9, Y9
-	VXORPS       Y10, Y10, Y10
-	XORQ         R10, R10
-	JMP          test56
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
+	JMP          test58
 
-loop55:
-	MOVLQSX      (DX)(R10*4), R11
-	IMULQ        SI, R11
-	LEAQ         (CX)(R11*4), R11
-	VBROADCASTSS (R11), Y11
-	VSUBPS       Y0, Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VBROADCASTSS 4(R11), Y12
-	VSUBPS       Y1, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 8(R11), Y12
-	VSUBPS       Y2, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 12(R11), Y12
-	VSUBPS       Y3, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 16(R11), Y12
-	VSUBPS       Y4, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 20(R11), Y12
-	VSUBPS       Y5, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 24(R11), Y12
-	VSUBPS       Y6, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 28(R11), Y12
-	VSUBPS       Y7, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 32(R11), Y12
-	VSUBPS       512(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 36(R11), Y12
-	VSUBPS       576(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 40(R11), Y12
-	VSUBPS       640(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 44(R11), Y12
-	VSUBPS       704(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VPCMPGTD     Y11, Y8, Y12
-	VBROADCASTSS (DX)(R10*4), Y13
-	VBLENDVPS    Y12, Y13, Y10, Y10
-	VPMAXSD      Y11, Y8, Y12
-	VPMINSD      Y11, Y8, Y8
+loop57:
+	MOVLQSX      (DI)(R9*4), R10
+	IMULQ        CX, R10
+	LEAQ         (SI)(R10*4), R10
+	VBROADCASTSS (R10), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (BX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R10), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R10), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R10), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R10), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R10), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 24(R10), Y14
+	VSUBPS       384(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       384(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 28(R10), Y14
+	VSUBPS       448(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       448(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 32(R10), Y14
+	VSUBPS       512(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       512(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 36(R10), Y14
+	VSUBPS       576(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       576(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 40(R10), Y14
+	VSUBPS       640(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       640(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 44(R10), Y14
+	VSUBPS       704(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       704(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (DI)(R9*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
 	VPMINSD      Y12, Y9, Y9
-	ADDQ         $0x00000001, R10
+	VPMINSD      Y13, Y10, Y10
+	ADDQ         $0x00000001, R9
 
-test56:
-	CMPQ         R10, BX
-	JLT          loop55
-	MOVQ         index_base+48(FP), R10
-	VMOVUPS      Y10, (R10)(R8*4)
-	VMOVUPS      Y0, Y0
+test58:
+	CMPQ         R9, R8
+	JLT          loop57
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      384(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      448(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      512(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      576(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      640(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      704(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (BX), Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      64(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
+	VMOVUPS      128(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
+	VMOVUPS      192(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
+	VMOVUPS      256(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
+	VMOVUPS      320(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y6, Y1
+	VMOVUPS      384(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y7, Y1
+	VMOVUPS      448(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      512(R9), Y1
+	VMOVUPS      512(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      576(R9), Y1
+	VMOVUPS      576(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      640(R9), Y1
+	VMOVUPS      640(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      704(R9), Y1
+	VMOVUPS      704(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
-	VSQRTPS      Y8, Y8
 	VSQRTPS      Y9, Y9
-	VFMADD231PS  Y1, Y8, Y8
-	VFNMADD231PS Y1, Y9, Y9
-	VADDPS       Y0, Y8, Y8
-	VSUBPS       Y0, Y9, Y9
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y9, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows55
 
-test54:
-	CMPQ R8, DI
-	JLT  loop53
+end56:
 	VZEROUPPER
 	RET
 
 columns13:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test58
+	XORQ AX, AX
 
-loop57:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	VMOVUPS      384(R9), Y6
-	VMOVUPS      448(R9), Y7
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X8
-	VPBROADCASTD X8, Y8
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X9
+rows59:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end60
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X9
 	VPBROADCASTD X9, Y9
-	VXORPS       Y10, Y10, Y10
-	XORQ         R10, R10
-	JMP          test60
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
+	JMP          test62
 
-loop59:
-	MOVLQSX      (DX)(R10*4), R11
-	IMULQ        SI, R11
-	LEAQ         (CX)(R11*4), R11
-	VBROADCASTSS (R11), Y11
-	VSUBPS       Y0, Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VBROADCASTSS 4(R11), Y12
-	VSUBPS       Y1, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 8(R11), Y12
-	VSUBPS       Y2, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 12(R11), Y12
-	VSUBPS       Y3, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 16(R11), Y12
-	VSUBPS       Y4, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 20(R11), Y12
-	VSUBPS       Y5, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 24(R11), Y12
-	VSUBPS       Y6, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 28(R11), Y12
-	VSUBPS       Y7, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 32(R11), Y12
-	VSUBPS       512(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 36(R11), Y12
-	VSUBPS       576(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 40(R11), Y12
-	VSUBPS       640(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 44(R11), Y12
-	VSUBPS       704(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 48(R11), Y12
-	VSUBPS       768(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VPCMPGTD     Y11, Y8, Y12
-	VBROADCASTSS (DX)(R10*4), Y13
-	VBLENDVPS    Y12, Y13, Y10, Y10
-	VPMAXSD      Y11, Y8, Y12
-	VPMINSD      Y11, Y8, Y8
+loop61:
+	MOVLQSX      (DI)(R9*4), R10
+	IMULQ        CX, R10
+	LEAQ         (SI)(R10*4), R10
+	VBROADCASTSS (R10), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (BX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R10), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R10), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R10), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R10), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R10), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 24(R10), Y14
+	VSUBPS       384(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       384(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 28(R10), Y14
+	VSUBPS       448(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       448(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 32(R10), Y14
+	VSUBPS       512(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       512(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 36(R10), Y14
+	VSUBPS       576(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       576(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 40(R10), Y14
+	VSUBPS       640(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       640(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 44(R10), Y14
+	VSUBPS       704(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       704(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 48(R10), Y14
+	VSUBPS       768(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       768(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (DI)(R9*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
 	VPMINSD      Y12, Y9, Y9
-	ADDQ         $0x00000001, R10
+	VPMINSD      Y13, Y10, Y10
+	ADDQ         $0x00000001, R9
 
-test60:
-	CMPQ         R10, BX
-	JLT          loop59
-	MOVQ         index_base+48(FP), R10
-	VMOVUPS      Y10, (R10)(R8*4)
-	VMOVUPS      Y0, Y0
+test62:
+	CMPQ         R9, R8
+	JLT          loop61
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      384(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      448(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      512(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      576(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      640(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      704(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      768(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (BX), Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      64(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
+	VMOVUPS      128(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
+	VMOVUPS      192(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
+	VMOVUPS      256(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
+	VMOVUPS      320(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y6, Y1
+	VMOVUPS      384(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y7, Y1
+	VMOVUPS      448(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      512(R9), Y1
+	VMOVUPS      512(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      576(R9), Y1
+	VMOVUPS      576(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      640(R9), Y1
+	VMOVUPS      640(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      704(R9), Y1
+	VMOVUPS      704(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      768(R9), Y1
+	VMOVUPS      768(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
-	VSQRTPS      Y8, Y8
 	VSQRTPS      Y9, Y9
-	VFMADD231PS  Y1, Y8, Y8
-	VFNMADD231PS Y1, Y9, Y9
-	VADDPS       Y0, Y8, Y8
-	VSUBPS       Y0, Y9, Y9
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y9, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows59
 
-test58:
-	CMPQ R8, DI
-	JLT  loop57
+end60:
 	VZEROUPPER
 	RET
 
 columns14:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test62
+	XORQ AX, AX
 
-loop61:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	VMOVUPS      384(R9), Y6
-	VMOVUPS      448(R9), Y7
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X8
-	VPBROADCASTD X8, Y8
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X9
+rows63:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end64
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X9
 	VPBROADCASTD X9, Y9
-	VXORPS       Y10, Y10, Y10
-	XORQ         R10, R10
-	JMP          test64
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
+	JMP          test66
 
-loop63:
-	MOVLQSX      (DX)(R10*4), R11
-	IMULQ        SI, R11
-	LEAQ         (CX)(R11*4), R11
-	VBROADCASTSS (R11), Y11
-	VSUBPS       Y0, Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VBROADCASTSS 4(R11), Y12
-	VSUBPS       Y1, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 8(R11), Y12
-	VSUBPS       Y2, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 12(R11), Y12
-	VSUBPS       Y3, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 16(R11), Y12
-	VSUBPS       Y4, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 20(R11), Y12
-	VSUBPS       Y5, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 24(R11), Y12
-	VSUBPS       Y6, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 28(R11), Y12
-	VSUBPS       Y7, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 32(R11), Y12
-	VSUBPS       512(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 36(R11), Y12
-	VSUBPS       576(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 40(R11), Y12
-	VSUBPS       640(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 44(R11), Y12
-	VSUBPS       704(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 48(R11), Y12
-	VSUBPS       768(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 52(R11), Y12
-	VSUBPS       832(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VPCMPGTD     Y11, Y8, Y12
-	VBROADCASTSS (DX)(R10*4), Y13
-	VBLENDVPS    Y12, Y13, Y10, Y10
-	VPMAXSD      Y11, Y8, Y12
-	VPMINSD      Y11, Y8, Y8
+loop65:
+	MOVLQSX      (DI)(R9*4), R10
+	IMULQ        CX, R10
+	LEAQ         (SI)(R10*4), R10
+	VBROADCASTSS (R10), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (BX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R10), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R10), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R10), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R10), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R10), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 24(R10), Y14
+	VSUBPS       384(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       384(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 28(R10), Y14
+	VSUBPS       448(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       448(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 32(R10), Y14
+	VSUBPS       512(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       512(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 36(R10), Y14
+	VSUBPS       576(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       576(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 40(R10), Y14
+	VSUBPS       640(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       640(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 44(R10), Y14
+	VSUBPS       704(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       704(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 48(R10), Y14
+	VSUBPS       768(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       768(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 52(R10), Y14
+	VSUBPS       832(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       832(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (DI)(R9*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
 	VPMINSD      Y12, Y9, Y9
-	ADDQ         $0x00000001, R10
+	VPMINSD      Y13, Y10, Y10
+	ADDQ         $0x00000001, R9
 
-test64:
-	CMPQ         R10, BX
-	JLT          loop63
-	MOVQ         index_base+48(FP), R10
-	VMOVUPS      Y10, (R10)(R8*4)
-	VMOVUPS      Y0, Y0
+test66:
+	CMPQ         R9, R8
+	JLT          loop65
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      384(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      448(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      512(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      576(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      640(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      704(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      768(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      832(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (BX), Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      64(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
+	VMOVUPS      128(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
+	VMOVUPS      192(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
+	VMOVUPS      256(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
+	VMOVUPS      320(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y6, Y1
+	VMOVUPS      384(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y7, Y1
+	VMOVUPS      448(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      512(R9), Y1
+	VMOVUPS      512(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      576(R9), Y1
+	VMOVUPS      576(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      640(R9), Y1
+	VMOVUPS      640(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      704(R9), Y1
+	VMOVUPS      704(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      768(R9), Y1
+	VMOVUPS      768(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      832(R9), Y1
+	VMOVUPS      832(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
-	VSQRTPS      Y8, Y8
 	VSQRTPS      Y9, Y9
-	VFMADD231PS  Y1, Y8, Y8
-	VFNMADD231PS Y1, Y9, Y9
-	VADDPS       Y0, Y8, Y8
-	VSUBPS       Y0, Y9, Y9
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y9, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows63
 
-test62:
-	CMPQ R8, DI
-	JLT  loop61
+end64:
 	VZEROUPPER
 	RET
 
 columns15:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test66
+	XORQ AX, AX
 
-loop65:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	VMOVUPS      384(R9), Y6
-	VMOVUPS      448(R9), Y7
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X8
-	VPBROADCASTD X8, Y8
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X9
+rows67:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end68
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X9
 	VPBROADCASTD X9, Y9
-	VXORPS       Y10, Y10, Y10
-	XORQ         R10, R10
-	JMP          test68
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
+	JMP          test70
 
-loop67:
-	MOVLQSX      (DX)(R10*4), R11
-	IMULQ        SI, R11
-	LEAQ         (CX)(R11*4), R11
-	VBROADCASTSS (R11), Y11
-	VSUBPS       Y0, Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VBROADCASTSS 4(R11), Y12
-	VSUBPS       Y1, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 8(R11), Y12
-	VSUBPS       Y2, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 12(R11), Y12
-	VSUBPS       Y3, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 16(R11), Y12
-	VSUBPS       Y4, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 20(R11), Y12
-	VSUBPS       Y5, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 24(R11), Y12
-	VSUBPS       Y6, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 28(R11), Y12
-	VSUBPS       Y7, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 32(R11), Y12
-	VSUBPS       512(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 36(R11), Y12
-	VSUBPS       576(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 40(R11), Y12
-	VSUBPS       640(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 44(R11), Y12
-	VSUBPS       704(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 48(R11), Y12
-	VSUBPS       768(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 52(R11), Y12
-	VSUBPS       832(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 56(R11), Y12
-	VSUBPS       896(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VPCMPGTD     Y11, Y8, Y12
-	VBROADCASTSS (DX)(R10*4), Y13
-	VBLENDVPS    Y12, Y13, Y10, Y10
-	VPMAXSD      Y11, Y8, Y12
-	VPMINSD      Y11, Y8, Y8
+loop69:
+	MOVLQSX      (DI)(R9*4), R10
+	IMULQ        CX, R10
+	LEAQ         (SI)(R10*4), R10
+	VBROADCASTSS (R10), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (BX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R10), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R10), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R10), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R10), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R10), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 24(R10), Y14
+	VSUBPS       384(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       384(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 28(R10), Y14
+	VSUBPS       448(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       448(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 32(R10), Y14
+	VSUBPS       512(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       512(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 36(R10), Y14
+	VSUBPS       576(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       576(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 40(R10), Y14
+	VSUBPS       640(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       640(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 44(R10), Y14
+	VSUBPS       704(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       704(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 48(R10), Y14
+	VSUBPS       768(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       768(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 52(R10), Y14
+	VSUBPS       832(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       832(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 56(R10), Y14
+	VSUBPS       896(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       896(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (DI)(R9*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
 	VPMINSD      Y12, Y9, Y9
-	ADDQ         $0x00000001, R10
+	VPMINSD      Y13, Y10, Y10
+	ADDQ         $0x00000001, R9
 
-test68:
-	CMPQ         R10, BX
-	JLT          loop67
-	MOVQ         index_base+48(FP), R10
-	VMOVUPS      Y10, (R10)(R8*4)
-	VMOVUPS      Y0, Y0
+test70:
+	CMPQ         R9, R8
+	JLT          loop69
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      384(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      448(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      512(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      576(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      640(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      704(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      768(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      832(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      896(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (BX), Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      64(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
+	VMOVUPS      128(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
+	VMOVUPS      192(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
+	VMOVUPS      256(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
+	VMOVUPS      320(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y6, Y1
+	VMOVUPS      384(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y7, Y1
+	VMOVUPS      448(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      512(R9), Y1
+	VMOVUPS      512(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      576(R9), Y1
+	VMOVUPS      576(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      640(R9), Y1
+	VMOVUPS      640(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      704(R9), Y1
+	VMOVUPS      704(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      768(R9), Y1
+	VMOVUPS      768(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      832(R9), Y1
+	VMOVUPS      832(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      896(R9), Y1
+	VMOVUPS      896(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
-	VSQRTPS      Y8, Y8
 	VSQRTPS      Y9, Y9
-	VFMADD231PS  Y1, Y8, Y8
-	VFNMADD231PS Y1, Y9, Y9
-	VADDPS       Y0, Y8, Y8
-	VSUBPS       Y0, Y9, Y9
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y9, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows67
 
-test66:
-	CMPQ R8, DI
-	JLT  loop65
+end68:
 	VZEROUPPER
 	RET
 
 columns16:
-	MOVQ tiles_base+72(FP), AX
-	MOVQ centers_base+96(FP), CX
-	MOVQ list_base+128(FP), DX
-	MOVQ list_len+136(FP), BX
-	MOVQ d+120(FP), SI
-	MOVQ upper_len+8(FP), DI
-	XORQ R8, R8
-	JMP  test70
+	XORQ AX, AX
 
-loop69:
-	MOVQ         R8, R9
-	ANDQ         $-16, R9
-	IMULQ        SI, R9
-	LEAQ         (AX)(R9*4), R9
-	MOVQ         R8, R10
-	ANDQ         $0x08, R10
-	LEAQ         (R9)(R10*4), R9
-	VMOVUPS      (R9), Y0
-	VMOVUPS      64(R9), Y1
-	VMOVUPS      128(R9), Y2
-	VMOVUPS      192(R9), Y3
-	VMOVUPS      256(R9), Y4
-	VMOVUPS      320(R9), Y5
-	VMOVUPS      384(R9), Y6
-	VMOVUPS      448(R9), Y7
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X8
-	VPBROADCASTD X8, Y8
-	MOVL         $0x7e000000, R10
-	VMOVD        R10, X9
+rows71:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end72
+	MOVQ         d+120(FP), CX
+	MOVQ         AX, DX
+	IMULQ        CX, DX
+	SHLQ         $0x02, DX
+	ADDQ         tiles_base+72(FP), DX
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7e000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (DX), Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      192(DX), Y6
+	VMOVUPS      256(DX), Y7
+	VMOVUPS      320(DX), Y8
+	LEAQ         32(DX), BX
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X9
 	VPBROADCASTD X9, Y9
-	VXORPS       Y10, Y10, Y10
-	XORQ         R10, R10
-	JMP          test72
+	MOVL         $0x7e000000, SI
+	VMOVD        SI, X10
+	VPBROADCASTD X10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         centers_base+96(FP), SI
+	MOVQ         list_base+128(FP), DI
+	MOVQ         list_len+136(FP), R8
+	XORQ         R9, R9
+	JMP          test74
 
-loop71:
-	MOVLQSX      (DX)(R10*4), R11
-	IMULQ        SI, R11
-	LEAQ         (CX)(R11*4), R11
-	VBROADCASTSS (R11), Y11
-	VSUBPS       Y0, Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VBROADCASTSS 4(R11), Y12
-	VSUBPS       Y1, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 8(R11), Y12
-	VSUBPS       Y2, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 12(R11), Y12
-	VSUBPS       Y3, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 16(R11), Y12
-	VSUBPS       Y4, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 20(R11), Y12
-	VSUBPS       Y5, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 24(R11), Y12
-	VSUBPS       Y6, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 28(R11), Y12
-	VSUBPS       Y7, Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 32(R11), Y12
-	VSUBPS       512(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 36(R11), Y12
-	VSUBPS       576(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 40(R11), Y12
-	VSUBPS       640(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 44(R11), Y12
-	VSUBPS       704(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 48(R11), Y12
-	VSUBPS       768(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 52(R11), Y12
-	VSUBPS       832(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 56(R11), Y12
-	VSUBPS       896(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VBROADCASTSS 60(R11), Y12
-	VSUBPS       960(R9), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VPCMPGTD     Y11, Y8, Y12
-	VBROADCASTSS (DX)(R10*4), Y13
-	VBLENDVPS    Y12, Y13, Y10, Y10
-	VPMAXSD      Y11, Y8, Y12
-	VPMINSD      Y11, Y8, Y8
+loop73:
+	MOVLQSX      (DI)(R9*4), R10
+	IMULQ        CX, R10
+	LEAQ         (SI)(R10*4), R10
+	VBROADCASTSS (R10), Y12
+	VSUBPS       Y3, Y12, Y13
+	VMULPS       Y13, Y13, Y13
+	VSUBPS       (BX), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VBROADCASTSS 4(R10), Y14
+	VSUBPS       Y4, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       64(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 8(R10), Y14
+	VSUBPS       Y5, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       128(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 12(R10), Y14
+	VSUBPS       Y6, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       192(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 16(R10), Y14
+	VSUBPS       Y7, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       256(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 20(R10), Y14
+	VSUBPS       Y8, Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       320(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 24(R10), Y14
+	VSUBPS       384(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       384(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 28(R10), Y14
+	VSUBPS       448(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       448(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 32(R10), Y14
+	VSUBPS       512(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       512(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 36(R10), Y14
+	VSUBPS       576(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       576(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 40(R10), Y14
+	VSUBPS       640(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       640(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 44(R10), Y14
+	VSUBPS       704(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       704(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 48(R10), Y14
+	VSUBPS       768(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       768(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 52(R10), Y14
+	VSUBPS       832(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       832(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 56(R10), Y14
+	VSUBPS       896(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       896(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS 60(R10), Y14
+	VSUBPS       960(DX), Y14, Y15
+	VFMADD231PS  Y15, Y15, Y13
+	VSUBPS       960(BX), Y14, Y14
+	VFMADD231PS  Y14, Y14, Y12
+	VBROADCASTSS (DI)(R9*4), Y14
+	VPCMPGTD     Y13, Y0, Y15
+	VBLENDVPS    Y15, Y14, Y2, Y2
+	VPMAXSD      Y13, Y0, Y15
+	VPMINSD      Y13, Y0, Y0
+	VPMINSD      Y15, Y1, Y1
+	VPCMPGTD     Y12, Y9, Y13
+	VBLENDVPS    Y13, Y14, Y11, Y11
+	VPMAXSD      Y12, Y9, Y13
 	VPMINSD      Y12, Y9, Y9
-	ADDQ         $0x00000001, R10
+	VPMINSD      Y13, Y10, Y10
+	ADDQ         $0x00000001, R9
 
-test72:
-	CMPQ         R10, BX
-	JLT          loop71
-	MOVQ         index_base+48(FP), R10
-	VMOVUPS      Y10, (R10)(R8*4)
-	VMOVUPS      Y0, Y0
+test74:
+	CMPQ         R9, R8
+	JLT          loop73
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y4, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y7, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      Y8, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      384(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      448(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      512(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      576(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      640(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      704(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      768(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      832(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      896(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VMOVUPS      960(DX), Y3
+	VFMADD231PS  Y3, Y3, Y2
+	VSQRTPS      Y2, Y2
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VFMADD213PS  Y3, Y4, Y2
+	VBROADCASTSS relative+152(FP), Y3
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VFMADD231PS  Y3, Y0, Y0
+	VFNMADD231PS Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y1, (CX)(AX*4)
+	MOVQ         index_base+48(FP), CX
+	VMOVUPS      Y11, 32(CX)(AX*4)
+	VMOVUPS      (BX), Y0
 	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y1
+	VMOVUPS      64(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y2, Y1
+	VMOVUPS      128(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y3, Y1
+	VMOVUPS      192(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y4, Y1
+	VMOVUPS      256(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y5, Y1
+	VMOVUPS      320(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y6, Y1
+	VMOVUPS      384(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      Y7, Y1
+	VMOVUPS      448(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      512(R9), Y1
+	VMOVUPS      512(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      576(R9), Y1
+	VMOVUPS      576(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      640(R9), Y1
+	VMOVUPS      640(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      704(R9), Y1
+	VMOVUPS      704(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      768(R9), Y1
+	VMOVUPS      768(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      832(R9), Y1
+	VMOVUPS      832(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      896(R9), Y1
+	VMOVUPS      896(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
-	VMOVUPS      960(R9), Y1
+	VMOVUPS      960(BX), Y1
 	VFMADD231PS  Y1, Y1, Y0
 	VSQRTPS      Y0, Y0
-	MOVL         $0x26800000, R9
-	VMOVD        R9, X1
+	MOVL         $0x26800000, CX
+	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVL         $0x34400000, R9
-	VMOVD        R9, X2
+	MOVL         $0x34400000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
 	VFMADD213PS  Y1, Y2, Y0
 	VBROADCASTSS relative+152(FP), Y1
-	VSQRTPS      Y8, Y8
 	VSQRTPS      Y9, Y9
-	VFMADD231PS  Y1, Y8, Y8
-	VFNMADD231PS Y1, Y9, Y9
-	VADDPS       Y0, Y8, Y8
-	VSUBPS       Y0, Y9, Y9
-	MOVQ         upper_base+0(FP), R9
-	VMOVUPS      Y8, (R9)(R8*4)
-	MOVQ         lower_base+24(FP), R9
-	VMOVUPS      Y9, (R9)(R8*4)
-	ADDQ         $0x00000008, R8
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y9, Y9
+	VFNMADD231PS Y1, Y10, Y10
+	VADDPS       Y0, Y9, Y9
+	VSUBPS       Y0, Y10, Y10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y9, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y10, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows71
 
-test70:
-	CMPQ R8, DI
-	JLT  loop69
+end72:
 	VZEROUPPER
 	RET
 
@@ -8329,33 +12548,35 @@ loop1:
 	LEAQ   (CX), R9
 	VXORPS Y0, Y0, Y0
 	XORQ   R10, R10
+	XORQ   R11, R11
 	JMP    test4
 
 loop3:
-	VBROADCASTSS (DX)(R10*4), Y1
-	VSUBPS       (R9), Y1, Y1
+	VBROADCASTSS (DX)(R11*4), Y1
+	VSUBPS       (R9)(R10*1), Y1, Y1
 	VFMADD231PS  Y1, Y1, Y0
-	ADDQ         $0x40, R9
-	ADDQ         $0x00000001, R10
+	ADDQ         $0x40, R10
+	ADDQ         $0x00000001, R11
 
 test4:
-	CMPQ    R10, BX
+	CMPQ    R11, BX
 	JLT     loop3
 	VMOVUPS Y0, (AX)(R8*4)
 	LEAQ    32(CX), R9
 	VXORPS  Y0, Y0, Y0
 	XORQ    R10, R10
+	XORQ    R11, R11
 	JMP     test6
 
 loop5:
-	VBROADCASTSS (DX)(R10*4), Y1
-	VSUBPS       (R9), Y1, Y1
+	VBROADCASTSS (DX)(R11*4), Y1
+	VSUBPS       (R9)(R10*1), Y1, Y1
 	VFMADD231PS  Y1, Y1, Y0
-	ADDQ         $0x40, R9
-	ADDQ         $0x00000001, R10
+	ADDQ         $0x40, R10
+	ADDQ         $0x00000001, R11
 
 test6:
-	CMPQ    R10, BX
+	CMPQ    R11, BX
 	JLT     loop5
 	VMOVUPS Y0, 32(AX)(R8*4)
 	ADDQ    SI, CX
@@ -8499,6 +12720,400 @@ loop1:
 
 test2:
 	CMPQ BX, DX
+	JLT  loop1
+	VZEROUPPER
+	RET
+
+// func gather32AVX2(tiles []float32, rows *byte, stride int, indirect bool, list []int32, shift []float32, scale float32)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·gather32AVX2(SB), $8-100
+	VBROADCASTSS scale+96(FP), Y0
+	MOVQ         shift_len+80(FP), AX
+	IMUL3Q       $0x04, AX, AX
+	MOVQ         AX, (SP)
+	XORQ         AX, AX
+	JMP          test2
+
+loop1:
+	MOVQ       list_base+48(FP), CX
+	LEAQ       40(AX), DX
+	CMPQ       DX, list_cap+64(FP)
+	JGT        late3
+	MOVQ       (SP), DX
+	MOVLQSX    128(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    132(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    136(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    140(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    144(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    148(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    152(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    156(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+
+late3:
+	MOVQ    list_len+56(FP), DX
+	DECQ    DX
+	LEAQ    (AX), BX
+	CMPQ    BX, DX
+	CMOVQGT DX, BX
+	MOVLQSX (CX)(BX*4), BX
+	IMULQ   stride+32(FP), BX
+	ADDQ    rows+24(FP), BX
+	LEAQ    1(AX), SI
+	CMPQ    SI, DX
+	CMOVQGT DX, SI
+	MOVLQSX (CX)(SI*4), SI
+	IMULQ   stride+32(FP), SI
+	ADDQ    rows+24(FP), SI
+	LEAQ    2(AX), DI
+	CMPQ    DI, DX
+	CMOVQGT DX, DI
+	MOVLQSX (CX)(DI*4), DI
+	IMULQ   stride+32(FP), DI
+	ADDQ    rows+24(FP), DI
+	LEAQ    3(AX), R8
+	CMPQ    R8, DX
+	CMOVQGT DX, R8
+	MOVLQSX (CX)(R8*4), R8
+	IMULQ   stride+32(FP), R8
+	ADDQ    rows+24(FP), R8
+	LEAQ    4(AX), R9
+	CMPQ    R9, DX
+	CMOVQGT DX, R9
+	MOVLQSX (CX)(R9*4), R9
+	IMULQ   stride+32(FP), R9
+	ADDQ    rows+24(FP), R9
+	LEAQ    5(AX), R10
+	CMPQ    R10, DX
+	CMOVQGT DX, R10
+	MOVLQSX (CX)(R10*4), R10
+	IMULQ   stride+32(FP), R10
+	ADDQ    rows+24(FP), R10
+	LEAQ    6(AX), R11
+	CMPQ    R11, DX
+	CMOVQGT DX, R11
+	MOVLQSX (CX)(R11*4), R11
+	IMULQ   stride+32(FP), R11
+	ADDQ    rows+24(FP), R11
+	LEAQ    7(AX), R12
+	CMPQ    R12, DX
+	CMOVQGT DX, R12
+	MOVLQSX (CX)(R12*4), CX
+	IMULQ   stride+32(FP), CX
+	ADDQ    rows+24(FP), CX
+	CMPB    indirect+40(FP), $0x00
+	JEQ     direct4
+	MOVQ    (BX), BX
+	MOVQ    (SI), SI
+	MOVQ    (DI), DI
+	MOVQ    (R8), R8
+	MOVQ    (R9), R9
+	MOVQ    (R10), R10
+	MOVQ    (R11), R11
+	MOVQ    (CX), CX
+
+direct4:
+	MOVQ  AX, DX
+	ANDQ  $-16, DX
+	IMULQ shift_len+80(FP), DX
+	MOVQ  AX, R12
+	ANDQ  $0x08, R12
+	ADDQ  R12, DX
+	SHLQ  $0x02, DX
+	ADDQ  tiles_base+0(FP), DX
+	XORQ  R12, R12
+	JMP   test6
+
+loop5:
+	LEAQ           tailMasks<>+128(SB), R13
+	SUBQ           (SP), R13
+	VMOVUPS        (R13)(R12*1), Y1
+	MOVQ           shift_base+72(FP), R13
+	VBROADCASTF128 (R13)(R12*1), Y2
+	VMASKMOVPS     (BX)(R12*1), X1, X3
+	VMASKMOVPS     (R9)(R12*1), X1, X4
+	VINSERTF128    $0x01, X4, Y3, Y3
+	VFMSUB213PS    Y2, Y0, Y3
+	VMASKMOVPS     (SI)(R12*1), X1, X4
+	VMASKMOVPS     (R10)(R12*1), X1, X5
+	VINSERTF128    $0x01, X5, Y4, Y4
+	VFMSUB213PS    Y2, Y0, Y4
+	VMASKMOVPS     (DI)(R12*1), X1, X5
+	VMASKMOVPS     (R11)(R12*1), X1, X6
+	VINSERTF128    $0x01, X6, Y5, Y5
+	VFMSUB213PS    Y2, Y0, Y5
+	VMASKMOVPS     (R8)(R12*1), X1, X6
+	VMASKMOVPS     (CX)(R12*1), X1, X1
+	VINSERTF128    $0x01, X1, Y6, Y6
+	VFMSUB213PS    Y2, Y0, Y6
+	VUNPCKLPS      Y4, Y3, Y1
+	VUNPCKLPS      Y6, Y5, Y2
+	VUNPCKHPS      Y4, Y3, Y7
+	VUNPCKHPS      Y6, Y5, Y8
+	VUNPCKLPD      Y2, Y1, Y9
+	VUNPCKHPD      Y2, Y1, Y1
+	VUNPCKLPD      Y8, Y7, Y2
+	VUNPCKHPD      Y8, Y7, Y7
+	MOVQ           (SP), R13
+	SUBQ           R12, R13
+	CMPQ           R13, $0x00
+	JLE            end7
+	VMOVUPS        Y9, (DX)
+	CMPQ           R13, $0x04
+	JLE            end7
+	VMOVUPS        Y1, 64(DX)
+	CMPQ           R13, $0x08
+	JLE            end7
+	VMOVUPS        Y2, 128(DX)
+	CMPQ           R13, $0x0c
+	JLE            end7
+	VMOVUPS        Y7, 192(DX)
+
+end7:
+	ADDQ $0x00000100, DX
+	ADDQ $0x00000010, R12
+
+test6:
+	CMPQ R12, (SP)
+	JLT  loop5
+	ADDQ $0x00000008, AX
+
+test2:
+	CMPQ AX, list_len+56(FP)
+	JLT  loop1
+	VZEROUPPER
+	RET
+
+// func gather64AVX2(tiles []float32, rows *byte, stride int, indirect bool, list []int32, shift []float64, scale float64)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·gather64AVX2(SB), $8-104
+	VBROADCASTSD scale+96(FP), Y0
+	MOVQ         shift_len+80(FP), AX
+	IMUL3Q       $0x08, AX, AX
+	MOVQ         AX, (SP)
+	XORQ         AX, AX
+	JMP          test2
+
+loop1:
+	MOVQ       list_base+48(FP), CX
+	LEAQ       40(AX), DX
+	CMPQ       DX, list_cap+64(FP)
+	JGT        late3
+	MOVQ       (SP), DX
+	MOVLQSX    128(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    132(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    136(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    140(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    144(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    148(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    152(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+	MOVLQSX    156(CX)(AX*4), BX
+	IMULQ      stride+32(FP), BX
+	ADDQ       rows+24(FP), BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 -1(BX)(DX*1)
+
+late3:
+	MOVQ    list_len+56(FP), DX
+	DECQ    DX
+	LEAQ    (AX), BX
+	CMPQ    BX, DX
+	CMOVQGT DX, BX
+	MOVLQSX (CX)(BX*4), BX
+	IMULQ   stride+32(FP), BX
+	ADDQ    rows+24(FP), BX
+	LEAQ    1(AX), SI
+	CMPQ    SI, DX
+	CMOVQGT DX, SI
+	MOVLQSX (CX)(SI*4), SI
+	IMULQ   stride+32(FP), SI
+	ADDQ    rows+24(FP), SI
+	LEAQ    2(AX), DI
+	CMPQ    DI, DX
+	CMOVQGT DX, DI
+	MOVLQSX (CX)(DI*4), DI
+	IMULQ   stride+32(FP), DI
+	ADDQ    rows+24(FP), DI
+	LEAQ    3(AX), R8
+	CMPQ    R8, DX
+	CMOVQGT DX, R8
+	MOVLQSX (CX)(R8*4), R8
+	IMULQ   stride+32(FP), R8
+	ADDQ    rows+24(FP), R8
+	LEAQ    4(AX), R9
+	CMPQ    R9, DX
+	CMOVQGT DX, R9
+	MOVLQSX (CX)(R9*4), R9
+	IMULQ   stride+32(FP), R9
+	ADDQ    rows+24(FP), R9
+	LEAQ    5(AX), R10
+	CMPQ    R10, DX
+	CMOVQGT DX, R10
+	MOVLQSX (CX)(R10*4), R10
+	IMULQ   stride+32(FP), R10
+	ADDQ    rows+24(FP), R10
+	LEAQ    6(AX), R11
+	CMPQ    R11, DX
+	CMOVQGT DX, R11
+	MOVLQSX (CX)(R11*4), R11
+	IMULQ   stride+32(FP), R11
+	ADDQ    rows+24(FP), R11
+	LEAQ    7(AX), R12
+	CMPQ    R12, DX
+	CMOVQGT DX, R12
+	MOVLQSX (CX)(R12*4), CX
+	IMULQ   stride+32(FP), CX
+	ADDQ    rows+24(FP), CX
+	CMPB    indirect+40(FP), $0x00
+	JEQ     direct4
+	MOVQ    (BX), BX
+	MOVQ    (SI), SI
+	MOVQ    (DI), DI
+	MOVQ    (R8), R8
+	MOVQ    (R9), R9
+	MOVQ    (R10), R10
+	MOVQ    (R11), R11
+	MOVQ    (CX), CX
+
+direct4:
+	MOVQ  AX, DX
+	ANDQ  $-16, DX
+	IMULQ shift_len+80(FP), DX
+	MOVQ  AX, R12
+	ANDQ  $0x08, R12
+	ADDQ  R12, DX
+	SHLQ  $0x02, DX
+	ADDQ  tiles_base+0(FP), DX
+	XORQ  R12, R12
+	JMP   test6
+
+loop5:
+	LEAQ        tailMasks<>+128(SB), R13
+	SUBQ        (SP), R13
+	VMOVUPS     (R13)(R12*1), Y1
+	MOVQ        shift_base+72(FP), R13
+	VMOVUPD     (R13)(R12*1), Y2
+	VMASKMOVPD  (BX)(R12*1), Y1, Y3
+	VFMSUB213PD Y2, Y0, Y3
+	VCVTPD2PSY  Y3, X3
+	VMASKMOVPD  (R9)(R12*1), Y1, Y4
+	VFMSUB213PD Y2, Y0, Y4
+	VCVTPD2PSY  Y4, X4
+	VINSERTF128 $0x01, X4, Y3, Y3
+	VMASKMOVPD  (SI)(R12*1), Y1, Y4
+	VFMSUB213PD Y2, Y0, Y4
+	VCVTPD2PSY  Y4, X4
+	VMASKMOVPD  (R10)(R12*1), Y1, Y5
+	VFMSUB213PD Y2, Y0, Y5
+	VCVTPD2PSY  Y5, X5
+	VINSERTF128 $0x01, X5, Y4, Y4
+	VMASKMOVPD  (DI)(R12*1), Y1, Y5
+	VFMSUB213PD Y2, Y0, Y5
+	VCVTPD2PSY  Y5, X5
+	VMASKMOVPD  (R11)(R12*1), Y1, Y6
+	VFMSUB213PD Y2, Y0, Y6
+	VCVTPD2PSY  Y6, X6
+	VINSERTF128 $0x01, X6, Y5, Y5
+	VMASKMOVPD  (R8)(R12*1), Y1, Y6
+	VFMSUB213PD Y2, Y0, Y6
+	VCVTPD2PSY  Y6, X6
+	VMASKMOVPD  (CX)(R12*1), Y1, Y1
+	VFMSUB213PD Y2, Y0, Y1
+	VCVTPD2PSY  Y1, X1
+	VINSERTF128 $0x01, X1, Y6, Y6
+	VUNPCKLPS   Y4, Y3, Y1
+	VUNPCKLPS   Y6, Y5, Y2
+	VUNPCKHPS   Y4, Y3, Y3
+	VUNPCKHPS   Y6, Y5, Y4
+	VUNPCKLPD   Y2, Y1, Y5
+	VUNPCKHPD   Y2, Y1, Y1
+	VUNPCKLPD   Y4, Y3, Y2
+	VUNPCKHPD   Y4, Y3, Y3
+	MOVQ        (SP), R13
+	SUBQ        R12, R13
+	CMPQ        R13, $0x00
+	JLE         end7
+	VMOVUPS     Y5, (DX)
+	CMPQ        R13, $0x08
+	JLE         end7
+	VMOVUPS     Y1, 64(DX)
+	CMPQ        R13, $0x10
+	JLE         end7
+	VMOVUPS     Y2, 128(DX)
+	CMPQ        R13, $0x18
+	JLE         end7
+	VMOVUPS     Y3, 192(DX)
+
+end7:
+	ADDQ $0x00000100, DX
+	ADDQ $0x00000020, R12
+
+test6:
+	CMPQ R12, (SP)
+	JLT  loop5
+	ADDQ $0x00000008, AX
+
+test2:
+	CMPQ AX, list_len+56(FP)
 	JLT  loop1
 	VZEROUPPER
 	RET

@@ -19,7 +19,7 @@ func native() []Set {
 		dist32: dist32AVX2, dist64: dist64AVX2, load32: load32AVX2, load64: load64AVX2,
 		span32: span32AVX2, span64: span64AVX2, fold32: fold32AVX2, fold64: fold64AVX2,
 		quantize: quantizeAVX2, scan: scanAVX2, scanInt8: scanInt8AVX2,
-		nearest: nearestAVX2, spread: spreadAVX2,
+		gather32: gather32AVX2, gather64: gather64AVX2, nearest: nearestAVX2, spread: spreadAVX2,
 		below: belowAVX2, under: underAVX2, due: dueAVX2, floor: floorAVX2,
 	}
 	if !x.HasAVX512F || !x.HasAVX512DQ || !x.HasAVX512VL || !x.HasBMI2 {
@@ -30,7 +30,7 @@ func native() []Set {
 		dist32: dist32AVX512, dist64: dist64AVX512, load32: load32AVX512, load64: load64AVX512,
 		span32: span32AVX512, span64: span64AVX512, fold32: fold32AVX512, fold64: fold64AVX512,
 		quantize: quantizeAVX512, scan: scanAVX512, scanInt8: scanInt8AVX512,
-		nearest: nearestAVX512, spread: spreadAVX512,
+		gather32: gather32AVX2, gather64: gather64AVX2, nearest: nearestAVX512, spread: spreadAVX512,
 		below: belowAVX512, under: underAVX512, due: dueAVX512, floor: floorAVX512,
 	}
 	if !x.HasAVX512VNNI {

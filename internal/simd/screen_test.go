@@ -158,3 +158,33 @@ func TestFilters(t *testing.T) {
 		}
 	})
 }
+
+func TestGather(t *testing.T) {
+	eachSet(t, func(t *testing.T, rng *rand.Rand) {
+		testGather(t, rng, Gather32)
+		testGather(t, rng, Gather64)
+	})
+}
+
+func testGather[T float](t *testing.T, rng *rand.Rand, gather func([]float32, []T, [][]T, []int32, []T, T)) {
+	for trial := range 140 {
+		const n = 9
+		d, list := 1+trial/4, zeros[int32](t, 1+rng.IntN(70))
+		for p := range list {
+			list[p] = rng.Int32N(n)
+		}
+		flat, shift, tiles := normals[T](t, rng, n*d), normals[T](t, rng, Pad(d))[:d], zeros[float32](t, Pad(len(list))*d)
+		if trial%2 == 0 {
+			gather(tiles, flat, nil, list, shift, 4)
+		} else {
+			gather(tiles, nil, slices.Collect(slices.Chunk(flat, d)), list, shift, 4)
+		}
+		for p, i := range list {
+			for j := range d {
+				if got, want := tiles[TileAt(p, d)+j*Lanes], float32(4*flat[int(i)*d+j]-shift[j]); got != want {
+					t.Fatalf("d = %d: column %d of row %d is %v, want %v", d, j, p, got, want)
+				}
+			}
+		}
+	}
+}

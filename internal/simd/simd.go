@@ -34,6 +34,8 @@ type Set struct {
 	scan     scanFunc
 	scanInt8 scanFunc
 	nearest  func(upper, lower []float32, index []int32, tiles, centers []float32, d int, list []int32, relative float32)
+	gather32 gatherFunc[float32] // nil for the plain Go twin
+	gather64 gatherFunc[float64]
 	spread   func(out, tiles, point []float32)
 	below    func(list []int32, values []float32, limit float32) int
 	under    func(list []int32, values, limits []float32, plus float32) int

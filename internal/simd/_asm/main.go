@@ -26,6 +26,8 @@ func main() {
 		a.due()
 		a.floor()
 	}
+	gather(4)
+	gather(8)
 	prefetch()
 	Generate()
 }

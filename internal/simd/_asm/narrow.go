@@ -24,95 +24,129 @@ func (a isa) nearest() {
 	}
 }
 
-// nearestOf emits the loop for d columns, or for any number when d is 0.
+// nearestOf emits the loop for d columns, or for any number when d is 0. It takes two registers of
+// rows at a time while it can, which halves the broadcasts.
 func (a isa) nearestOf(d int) {
-	tiles, centers, list, count := base("tiles"), base("centers"), base("list"), length("list")
-	width := Load(Param("d"), GP64())
-	loop(length("upper"), a.bytes/4, func(i Register) {
-		// The lanes of this step: tile i/16, and in AVX2 one half of it.
-		tile := GP64()
-		MOVQ(i, tile)
-		ANDQ(I8(-16), tile)
-		IMULQ(width, tile)
-		LEAQ(at(tiles, tile, 4, 0), tile)
-		if !a.wide() {
-			half := GP64()
-			MOVQ(i, half)
-			ANDQ(U8(8), half)
-			LEAQ(at(tile, half, 4, 0), tile)
+	i := GP64()
+	XORQ(i, i)
+	for _, n := range []int{2, 1}[:3-a.parts()] {
+		top, end := newLabel("rows"), newLabel("end")
+		Label(top)
+		CMPQ(address(Mem{Base: i, Disp: n * a.bytes / 4}), slot(Param("upper").Len()))
+		JGT(LabelRef(end))
+		a.nearestStep(d, n, i)
+		ADDQ(U8(n*a.bytes/4), i)
+		JMP(LabelRef(top))
+		Label(end)
+	}
+}
+
+// lanes is a register's worth of rows, and what is known of them so far.
+type lanes struct {
+	tile                 Register
+	columns              []Op
+	first, second, index vector
+}
+
+func (a isa) nearestStep(d, n int, i Register) {
+	width, tile := Load(Param("d"), GP64()), Register(GP64())
+	MOVQ(i, tile)
+	IMULQ(width, tile)
+	SHLQ(U8(2), tile)
+	ADDQ(slot(Param("tiles").Base()), tile)
+	// A column stays in a register while there are enough.
+	all, spare := make([]lanes, n), 16*(3-a.parts())-4*n-4+a.parts()
+	for r := range all {
+		if r > 0 && a.wide() {
+			next := GP64()
+			IMUL3Q(U8(line), width, next)
+			tile = address(at(tile, next, 1, 0))
+		} else if r > 0 {
+			tile = address(Mem{Base: tile, Disp: a.bytes})
 		}
-		columns := make([]Op, d)
-		for j := range columns {
-			columns[j] = Mem{Base: tile, Disp: j * line}
-			if a.wide() || j < 8 {
-				columns[j] = a.read(columns[j])
+		all[r] = lanes{tile, make([]Op, d), a.splat(0x7E000000), a.splat(0x7E000000), a.zero()} // 2^125
+		for j := range d {
+			if all[r].columns[j] = (Mem{Base: tile, Disp: j * line}); spare > 0 {
+				all[r].columns[j], spare = a.read(all[r].columns[j]), spare-1
 			}
 		}
-		first, second, index := a.splat(0x7E000000), a.splat(0x7E000000), a.zero() // 2^125
-		loop(count, 1, func(n Register) {
-			center := GP64()
-			MOVLQSX(at(list, n, 4, 0), center)
-			IMULQ(width, center)
-			LEAQ(at(centers, center, 4, 0), center)
-			sum := a.squares(columns, tile, center, width)
+	}
+	centers, list := base("centers"), base("list")
+	loop(length("list"), 1, func(c Register) {
+		center := GP64()
+		MOVLQSX(at(list, c, 4, 0), center)
+		IMULQ(width, center)
+		LEAQ(at(centers, center, 4, 0), center)
+		sums := a.squares(all, center, width)
+		number := a.broadcast(at(list, c, 4, 0))
+		for r, l := range all {
 			if a.wide() {
 				k := K()
-				VPCMPGTD(sum, first, k)
-				VPBROADCASTD(at(list, n, 4, 0), k, index)
+				VPCMPGTD(sums[r], l.first, k)
+				VMOVDQA32(number, k, l.index)
 			} else {
 				k := a.vec()
-				VPCMPGTD(sum, first, k)
-				VBLENDVPS(k, a.broadcast(at(list, n, 4, 0)), index, index)
+				VPCMPGTD(sums[r], l.first, k)
+				VBLENDVPS(k, number, l.index, l.index)
 			}
-			admit(sum, first, second)
-		})
-		VMOVUPS(index, at(base("index"), i, 4, 0))
-
-		margin := a.squares(columns, tile, nil, width)
+			admit(sums[r], l.first, l.second)
+		}
+	})
+	for r, l := range all {
+		VMOVUPS(l.index, at(base("index"), i, 4, r*a.bytes))
+		margin := a.squares(all[r:r+1], nil, width)[0]
 		VSQRTPS(margin, margin)
 		VFMADD213PS(a.splat(0x26800000), a.splat(0x34400000), margin) // 3·2^-24·|x| + 2^-50
 		relative := a.broadcast(argument("relative"))
-		VSQRTPS(first, first)
-		VSQRTPS(second, second)
-		VFMADD231PS(relative, first, first)
-		VFNMADD231PS(relative, second, second)
-		VADDPS(margin, first, first)
-		VSUBPS(margin, second, second)
-		VMOVUPS(first, at(base("upper"), i, 4, 0))
-		VMOVUPS(second, at(base("lower"), i, 4, 0))
-	})
+		VSQRTPS(l.first, l.first)
+		VSQRTPS(l.second, l.second)
+		VFMADD231PS(relative, l.first, l.first)
+		VFNMADD231PS(relative, l.second, l.second)
+		VADDPS(margin, l.first, l.first)
+		VSUBPS(margin, l.second, l.second)
+		VMOVUPS(l.first, at(base("upper"), i, 4, r*a.bytes))
+		VMOVUPS(l.second, at(base("lower"), i, 4, r*a.bytes))
+	}
 }
 
-// squares sums the squared differences between the lanes of a tile and a point, which is the
-// origin when nil. Without columns it loops over width of them.
-func (a isa) squares(columns []Op, tile, point, width Register) vector {
-	difference := func(column Op, coordinate Mem) Register {
-		if point == nil {
-			return a.read(column)
+// squares sums the squared differences between each of some lanes and a point, which is the origin
+// when nil. Without columns it loops over width of them.
+func (a isa) squares(all []lanes, point, width Register) (sums []vector) {
+	add := func(first bool, column func(lanes) Op, coordinate Mem) {
+		var c vector
+		if point != nil {
+			c = a.broadcast(coordinate)
 		}
-		v := a.broadcast(coordinate)
-		VSUBPS(column, v, v)
-		return v
+		for r, l := range all {
+			v := a.vec()
+			if point == nil {
+				VMOVUPS(column(l), v)
+			} else {
+				VSUBPS(column(l), c, v)
+			}
+			if first {
+				VMULPS(v, v, v)
+				sums = append(sums, v)
+			} else {
+				VFMADD231PS(v, v, sums[r])
+			}
+		}
 	}
-	if len(columns) == 0 {
-		sum, p := a.zero(), GP64()
-		MOVQ(tile, p)
+	for j := range all[0].columns {
+		add(j == 0, func(l lanes) Op { return l.columns[j] }, Mem{Base: point, Disp: 4 * j})
+	}
+	if sums == nil {
+		for range all {
+			sums = append(sums, a.zero())
+		}
+		offset := GP64()
+		XORQ(offset, offset)
 		loop(width, 1, func(j Register) {
-			v := difference(Mem{Base: p}, at(point, j, 4, 0))
-			VFMADD231PS(v, v, sum)
-			ADDQ(U8(line), p)
+			add(false, func(l lanes) Op { return at(l.tile, offset, 1, 0) }, at(point, j, 4, 0))
+			ADDQ(U8(line), offset)
 		})
-		return sum
 	}
-	sum := a.vec()
-	for j, column := range columns {
-		if v := difference(column, Mem{Base: point, Disp: 4 * j}); j == 0 {
-			VMULPS(v, v, sum)
-		} else {
-			VFMADD231PS(v, v, sum)
-		}
-	}
-	return sum
+	return sums
 }
 
 func (a isa) spread() {
@@ -123,7 +157,7 @@ func (a isa) spread() {
 	loop(length("out"), 16, func(i Register) {
 		for p := range a.parts() {
 			part := address(Mem{Base: tile, Disp: p * a.bytes})
-			VMOVUPS(a.squares(nil, part, point, width), at(out, i, 4, p*a.bytes))
+			VMOVUPS(a.squares([]lanes{{tile: part}}, point, width)[0], at(out, i, 4, p*a.bytes))
 		}
 		ADDQ(size, tile)
 	})
