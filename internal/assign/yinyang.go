@@ -117,7 +117,9 @@ func (y *yinyang) scanDue(w *worker, lo, hi int) []int32 {
 	// the filter passes over it.
 	s.Load(due)
 	for _, p := range due {
-		own[p], least[p] = y.group[y.Labels[lo+int(p)]], reach[p]
+		a := y.Labels[lo+int(p)]
+		own[p], least[p] = y.group[a], reach[p]
+		s.Know(p, a, reach[p])
 	}
 	w.buckets.each(due, own, len(y.slack), func(g int, rows []int32) { s.Scan(g, rows) })
 	for p := range reach {

@@ -57,6 +57,7 @@ type Frame struct {
 	Shift   []float64 // float32 values, padded
 	shift32 []float32
 	top     int
+	near    bool // int8 takes the triangle bound
 }
 
 // NewFrame returns a frame for points like the rows of m, all below 2^top.
@@ -75,6 +76,7 @@ func NewFrame(m *rows.Matrix, top int) *Frame {
 		f.shift32[j] = float32(v * f.Scale)
 		f.Shift[j] = float64(f.shift32[j])
 	}
+	f.near = f.nearPays(m)
 	return f
 }
 

@@ -18,9 +18,11 @@ type Sweep struct {
 	size      int
 	low, high []float32 // each group's offset, rounded down and up
 
-	records, keys, scores, reach []float32
-	list                         []int32
-	standings                    []standing
+	inPlace bool // records are the Finder's, and not copies
+
+	records, copies, keys, scores, reach []float32
+	list                                 []int32
+	standings                            []standing
 }
 
 // standing is what is known of one row so far.
@@ -29,15 +31,22 @@ type standing struct {
 	second float32 // the next lowest
 	runner float32 // the next lowest in the group of the best
 	slot   int32   // of the best
+	known  int32   // a center that is no farther than within, or -1
+	within float32
 	exact  float64 // the reference distance to that, once the scores have failed to decide
 }
 
-// Begin starts on a batch. bounds has c.Batch() values for each group.
+// Begin starts on a batch of rising rows. bounds has c.Batch() values for each group.
 func (s *Sweep) Begin(f *Finder, c *Panels, rows []int32, bounds, low, high []float32) {
 	s.f, s.c, s.rows, s.bounds, s.size, s.low, s.high = f, c, rows, bounds, c.Batch(), low, high
 	f.resize(len(rows))
 	f.point = memory.Resize(f.point, c.d)
-	s.records = memory.Resize(s.records, len(rows)*c.stride)
+	if s.inPlace = c.int8s && f.Records != nil && int(rows[len(rows)-1]-rows[0]) == len(rows)-1; s.inPlace {
+		s.records = f.Records[int(rows[0])*c.stride:]
+	} else {
+		s.copies = memory.Resize(s.copies, len(rows)*c.stride)
+		s.records = s.copies
+	}
 	if len(s.standings) < s.size {
 		s.standings, s.keys = make([]standing, s.size), memory.Make[float32](2*s.size)
 		s.reach, s.list = memory.Make[float32](s.size), memory.Make[int32](s.size)
@@ -55,16 +64,19 @@ func (s *Sweep) Load(list []int32) {
 	kept, ahead := s.c.int8s && f.Records != nil, max(2, 512/stride)
 	for n, p := range list {
 		i, next := int(s.rows[p]), int(s.rows[list[min(n+ahead, len(list)-1)]])
-		if kept {
+		switch {
+		case s.inPlace:
+			simd.Prefetch(s.record(p))
+		case kept:
 			simd.Prefetch(f.Records[next*stride:][:stride])
 			copy(s.record(p), f.Records[i*stride:])
-		} else {
+		default:
 			if next != i+ahead {
 				f.Rows.Prefetch(next)
 			}
 			s.c.record(s.record(p), f.point, f.Rows, i)
 		}
-		s.standings[p] = standing{best: Inf, second: Inf}
+		s.standings[p] = standing{best: Inf, second: Inf, known: -1}
 	}
 }
 
@@ -103,11 +115,24 @@ func (s *Sweep) Scores(g int, list []int32) []float32 {
 
 // Ceiling is more than the distance between the row at p and the slot with the given score.
 func (s *Sweep) Ceiling(p, slot int32, score float32) float32 {
-	return simd.Sqrt(s.c.ceiling(s.record(p), slot, score)) * Grow
+	return s.c.ceiling(s.record(p), &s.c.widths[slot], score)
 }
 
 // Upper is more than the distance from the row at p to some center that it was compared with.
-func (s *Sweep) Upper(p int32) float32 { return s.Ceiling(p, s.standings[p].slot, s.standings[p].best) }
+func (s *Sweep) Upper(p int32) float32 {
+	t := &s.standings[p]
+	upper := s.Ceiling(p, t.slot, t.best)
+	if s.c.Center[t.slot] == t.known {
+		return Least(upper, t.within)
+	}
+	return upper
+}
+
+// Know tells of a center that is nearer than within to the loaded row at p. A bound that comes from
+// a reference distance is often still tighter than a new one from int8.
+func (s *Sweep) Know(p, center int32, within float32) {
+	s.standings[p].known, s.standings[p].within = center, within
+}
 
 // Finish sets the Finder's Index and Upper for the listed rows. The groups that a row was not
 // compared with must be known not to hold its nearest center.

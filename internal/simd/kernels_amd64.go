@@ -107,6 +107,9 @@ func dueAVX2(list []int32, values []float32, labels []int32, limits []float32) i
 func floorAVX2(least []float32, values []float32, minus float32)
 
 //go:noescape
+func squaresAVX2(words []float32) (sum int32)
+
+//go:noescape
 func gather32AVX2(tiles []float32, rows *byte, stride int, indirect bool, list []int32, shift []float32, scale float32)
 
 //go:noescape

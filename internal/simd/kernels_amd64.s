@@ -12724,6 +12724,34 @@ test2:
 	VZEROUPPER
 	RET
 
+// func squaresAVX2(words []float32) (sum int32)
+// Requires: AVX, AVX2
+TEXT ·squaresAVX2(SB), $0-28
+	MOVQ   words_base+0(FP), AX
+	VXORPS Y0, Y0, Y0
+	MOVQ   words_len+8(FP), CX
+	XORQ   DX, DX
+	JMP    test2
+
+loop1:
+	VPMOVSXBW (AX)(DX*4), Y1
+	VPMADDWD  Y1, Y1, Y1
+	VPADDD    Y1, Y0, Y0
+	ADDQ      $0x00000004, DX
+
+test2:
+	CMPQ         DX, CX
+	JLT          loop1
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, sum+24(FP)
+	VZEROUPPER
+	RET
+
 // func gather32AVX2(tiles []float32, rows *byte, stride int, indirect bool, list []int32, shift []float32, scale float32)
 // Requires: AVX, CMOV, FMA3, MMX+
 TEXT ·gather32AVX2(SB), $8-100

@@ -192,6 +192,16 @@ func quantizeGo(dst, x []float32, levels float32) (step, loss float32, sum int32
 	return step, loss, sum
 }
 
+// Squares is the sum of the squares of the bytes that Quantize wrote for d columns.
+func Squares(words []float32, d int) int32 { return Active.squares(words[:Pad(d)/4]) }
+
+func squaresGo(words []float32) (sum int32) {
+	for _, v := range int8s(words) {
+		sum += int32(v) * int32(v)
+	}
+	return sum
+}
+
 func int8s(words []float32) []int8 {
 	return unsafe.Slice((*int8)(unsafe.Pointer(unsafe.SliceData(words))), 4*len(words))
 }

@@ -104,16 +104,17 @@ func TestQuantize(t *testing.T) {
 			for _, levels := range []int{63, 127} {
 				x, words := normals[float32](t, rng, d), zeros[float32](t, d/4)
 				step, loss, sum := Quantize(words, x, levels)
-				wantLoss, top := 0.0, 0
+				wantLoss, top, squares := 0.0, 0, Squares(words, d)
 				for j, q := range int8s(words) {
 					rest := float64(x[j]) - float64(q)*float64(step)
 					if math.Abs(rest) > 0.501*float64(step) {
 						t.Errorf("%v became %d steps of %v", x[j], q, step)
 					}
 					wantLoss, top, sum = wantLoss+rest*rest, max(top, int(q), -int(q)), sum-int32(q)
+					squares -= int32(q) * int32(q)
 				}
-				if top != levels || sum != 0 || math.Abs(float64(loss)-wantLoss) > 1e-5*wantLoss {
-					t.Errorf("d = %d: largest %d of %d, sum off by %d, loss %v, want %v", d, top, levels, sum, loss, wantLoss)
+				if top != levels || sum != 0 || squares != 0 || math.Abs(float64(loss)-wantLoss) > 1e-5*wantLoss {
+					t.Errorf("d = %d: largest %d of %d, sums off by %d and %d, loss %v, want %v", d, top, levels, sum, squares, loss, wantLoss)
 				}
 			}
 		}

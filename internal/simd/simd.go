@@ -31,6 +31,7 @@ type Set struct {
 	fold32   func(acc []float64, x []float32, cuts []float64, times float64)
 	fold64   func(acc, x, cuts []float64, times float64)
 	quantize func(dst, x []float32, levels float32) (step, loss float32, sum int32)
+	squares  func(words []float32) int32
 	scan     scanFunc
 	scanInt8 scanFunc
 	nearest  func(upper, lower []float32, index []int32, tiles, centers []float32, d int, list []int32, relative float32)
@@ -49,7 +50,7 @@ var portable = Set{
 	load32: loadGo[float32], load64: loadGo[float64],
 	span32: span32Go, span64: span64Go,
 	fold32: foldGo[float32], fold64: foldGo[float64],
-	quantize: quantizeGo, scan: scanGo(scoreFloat32), scanInt8: scanGo(scoreInt8),
+	quantize: quantizeGo, squares: squaresGo, scan: scanGo(scoreFloat32), scanInt8: scanGo(scoreInt8),
 	nearest: nearestGo, spread: spreadGo,
 	below: belowGo, under: underGo, due: dueGo, floor: floorGo,
 }

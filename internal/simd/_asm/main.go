@@ -26,6 +26,7 @@ func main() {
 		a.due()
 		a.floor()
 	}
+	squaresOfBytes()
 	gather(4)
 	gather(8)
 	prefetch()

@@ -259,3 +259,16 @@ func prefetch() {
 	loop(Load(Param("n"), GP64()), line, func(i Register) { PREFETCHT0(at(p, i, 1, 0)) })
 	RET()
 }
+
+func squaresOfBytes() {
+	text("squaresAVX2", "func(words []float32) (sum int32)")
+	words, sum := base("words"), isa{bytes: 32}.zero()
+	loop(length("words"), 4, func(i Register) {
+		v := YMM()
+		VPMOVSXBW(at(words, i, 4, 0), v)
+		VPMADDWD(v, v, v)
+		VPADDD(v, sum, sum)
+	})
+	VMOVD(across(sum, 1, VPADDD), result("sum"))
+	ret()
+}
