@@ -32,6 +32,9 @@ func fold64NEON(acc []float64, x []float64, cuts []float64, times float64)
 func quantizeNEON(dst, x []float32, levels float32) (step, loss float32, sum int32)
 
 //go:noescape
+func squaresNEON(words []float32) (sum int32)
+
+//go:noescape
 func scanNEON(keys, scores, records []float32, stride int, list []int32, panels []float32, count, steps int)
 
 //go:noescape

@@ -1347,6 +1347,30 @@ end4:
 	FMOVS F12, sum+64(FP)
 	RET
 
+// func squaresNEON(words []float32) (sum int32)
+TEXT ·squaresNEON(SB), NOSPLIT, $0-28
+	MOVD words_base+0(FP), R0
+	MOVD words_len+8(FP), R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	SUBS $4, R1
+	BLT end2
+
+loop1:
+	FMOVQ.P 16(R0), F2
+	WORD $0x4e22c043 // smull2 v3.8h, v2.16b, v2.16b
+	WORD $0x0e22c042 // smull v2.8h, v2.8b, v2.8b
+	WORD $0x4e606840 // sadalp v0.4s, v2.8h
+	WORD $0x4e606861 // sadalp v1.4s, v3.8h
+	SUBS $4, R1
+	BGE loop1
+
+end2:
+	WORD $0x4ea18400 // add v0.4s, v0.4s, v1.4s
+	WORD $0x4eb1b800 // addv s0, v0.4s
+	FMOVS F0, sum+24(FP)
+	RET
+
 // func scanNEON(keys, scores, records []float32, stride int, list []int32, panels []float32, count, steps int)
 TEXT ·scanNEON(SB), NOSPLIT, $0-144
 	MOVD list_base+80(FP), R8

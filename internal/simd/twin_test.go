@@ -7,6 +7,20 @@ import (
 	"testing"
 )
 
+func TestSquaresOfEveryByte(t *testing.T) {
+	eachSet(t, func(t *testing.T, rng *rand.Rand) {
+		for d := Lanes; d <= 256; d += Lanes {
+			words, want := zeros[float32](t, d/4), 0
+			for j, v := range rng.Perm(256)[:d] {
+				int8s(words)[j], want = int8(v-128), want+(v-128)*(v-128)
+			}
+			if got := Squares(words, d); int(got) != want {
+				t.Errorf("d = %d: %d, want %d", d, got, want)
+			}
+		}
+	})
+}
+
 // Results are the same on every processor only if these kernels agree with their twins part by part.
 func TestExactKernelsMatchTheirTwins(t *testing.T) {
 	eachSet(t, func(t *testing.T, rng *rand.Rand) {

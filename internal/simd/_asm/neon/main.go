@@ -30,6 +30,7 @@ func generate() {
 		fold(size)
 	}
 	quantize()
+	byteSquares()
 	scan(false)
 	scan(true)
 	nearest()

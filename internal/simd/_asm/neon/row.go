@@ -269,6 +269,25 @@ func quantize() {
 	emit("RET")
 }
 
+func byteSquares() {
+	const sum, x vector = 0, 2 // two each
+	text("squares", "(words []float32) (sum int32)")
+	base("words", row)
+	length("words", count)
+	fill(sum, 2, 0)
+	countDown(count, 4, func() {
+		emit("FMOVQ.P 16(%v), F%d", row, x)
+		smull8High(x+1, x, x)
+		smull8(x, x, x)
+		sadalp16(sum, x)
+		sadalp16(sum+1, x+1)
+	})
+	add(sum, sum, sum+1)
+	addv(sum, sum)
+	emit("FMOVS F%d, %s", sum, result("sum"))
+	emit("RET")
+}
+
 func prefetch() {
 	text("prefetch", "(p *byte, n int)")
 	emit("MOVD %s, %v", argument("p"), row)
