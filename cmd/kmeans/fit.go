@@ -56,13 +56,14 @@ type result struct {
 func (a *app) fitCommand() *cobra.Command {
 	j := &job{labeling: labeling{app: a}}
 	cmd := &cobra.Command{
-		Use:   "fit FILE -k N [flags]",
+		Use:   "fit FILE [-k N | -k MIN..MAX] [flags]",
 		Short: "Cluster the rows of a table",
 		Long: `Cluster the rows of FILE, which may be - for standard input. It reads CSV and other text tables,
 xlsx, Parquet, JSON, .npy and more, compressed or not. Every column of numbers is used, except IDs.
 
 The rows are held in memory, twice with --scale. An iteration takes up to rows × columns × k steps.`,
-		Example: `  kmeans fit iris.csv -k 3
+		Example: `  kmeans fit iris.csv
+  kmeans fit iris.csv -k 3
   kmeans fit customers.xlsx -k 5 --scale standard -o segments.xlsx --report segments.html
   kmeans fit vectors.npy -k 1024 --labels labels.npy --model model.json --json`,
 		Args: arguments("FILE"),
@@ -89,7 +90,7 @@ func (j *job) declareFlags() *flagGroups {
 			}
 		}
 	}
-	kind.VarP(word(&j.want), "clusters", "k", "find `N` clusters")
+	kind.VarP(word(&j.want), "clusters", "k", "find `N` clusters, or choose their number in MIN..MAX, or auto (the default)")
 	kind.StringVar(&j.methodName, "method", "", about)
 	kind.StringVar(&j.distance, "distance", "", "measure by `NAME`: "+list(distances, "or"))
 	offer(kind, "method", methodNames(func(*method) bool { return true })...)

@@ -23,16 +23,18 @@ var kmeansMethod = &method{
 		"algorithm", "centers", "model",
 	},
 	distances: []string{euclidean},
-	setup:     func(*pflag.FlagSet) fitter { return kmeansFitter{} },
+	choosesK:  true,
+	setup:     func(own *pflag.FlagSet) fitter { return kmeansFitter{newChooser(own, kmeans.CriterionAuto)} },
 	kind:      "kmeans",
 	load:      loadKMeans,
 }
 
-type kmeansFitter struct{}
+type kmeansFitter struct{ *chooser }
 
-func (kmeansFitter) plan(*job) error { return nil }
-
-func (kmeansFitter) fit(ctx context.Context, j *job) (*outcome, error) {
+func (f kmeansFitter) fit(ctx context.Context, j *job) (*outcome, error) {
+	if j.chooses() {
+		return f.chooser.fit(ctx, j)
+	}
 	res, err := kmeans.Fit(ctx, dataOf(j.table), j.want.min, j.libraryOptions())
 	if err != nil {
 		return nil, err

@@ -245,6 +245,9 @@ func (r *result) summarize(ctx context.Context) []byte {
 		s.say("%s", note)
 	}
 	s.writeClusters(r.centers, r.profile)
+	if scores, ok := r.more["scores"].(*scoreTable); ok {
+		scores.write(s, r.k)
+	}
 	if r.truth != nil {
 		s.writeTruth(r.truth)
 	}

@@ -188,10 +188,13 @@ func (c *chooser) searchStops() error {
 // those of a fit that was stopped early.
 func (c *chooser) finish(space *assign.Space) (*Choice, error) {
 	const mostFits = 3
-	fits := map[int]*search.Result{}
+	fits, cloud := map[int]*search.Result{}, math.NaN()
+	if c.criterion == Auto {
+		cloud = c.judge.Cloud(c.judge.sample)
+	}
 	for {
 		scores := c.scores()
-		verdict := vote(scores, c.criterion, c.low, c.high)
+		verdict := vote(scores, cloud, c.criterion, c.low, c.high)
 		found := fits[verdict.K]
 		if found != nil {
 			found.Distances = c.work() + c.searches

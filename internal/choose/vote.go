@@ -51,8 +51,8 @@ func Rank(scores []Score, c Criterion) []Score {
 	return order
 }
 
-// vote chooses among scores that rise in k.
-func vote(scores []Score, c Criterion, low, high int) (v Verdict) {
+// vote chooses among scores that rise in k. cloud is the BIC of one Gaussian of any shape, or NaN.
+func vote(scores []Score, cloud float64, c Criterion, low, high int) (v Verdict) {
 	if at := slices.IndexFunc(scores, func(s Score) bool { return math.IsInf(s.BIC, 1) }); at >= 0 {
 		if v.K = scores[at].K; v.K == 1 {
 			return Verdict{K: 1, Reason: "All the rows are the same."}
@@ -73,6 +73,8 @@ func vote(scores []Score, c Criterion, low, high int) (v Verdict) {
 		return Verdict{K: low, Reason: "There are too few distinct rows to compare numbers of clusters."}
 	case c != Auto:
 		v = Verdict{K: picks[0].K, Reason: fmt.Sprintf("%s is highest at %d.", c.inSentence(), picks[0].K)}
+	case low == 1 && picks[0].K > 1 && cloud > picks[0].BIC:
+		return Verdict{K: 1, Reason: "The data shows no clusters: one stretched bell curve has a higher BIC than any number of round ones."}
 	default:
 		v = poll(scores, picks, high)
 	}
