@@ -166,7 +166,7 @@ func (f *softFitter) explain(o *outcome, res *soft.Result) {
 		var scores []map[string]any
 		for _, s := range res.Scores {
 			bic.K, bic.Scores = append(bic.K, s.K), append(bic.Scores, s.BIC)
-			scores = append(scores, map[string]any{"k": s.K, "score": finite(s.BIC)})
+			scores = append(scores, map[string]any{"k": s.K, "bic": finite(s.BIC)})
 		}
 		choice = fmt.Sprintf("Of the mixtures tried, with k from %d to %d, k = %d has the lowest BIC.", bic.K[0], bic.K[len(bic.K)-1], o.k)
 		criteria, o.notes = append(criteria, bic), append(o.notes, choice)
