@@ -25,12 +25,12 @@ const (
 	// until one gains less than leastGain of the objective.
 	nearTries = 768
 	farTries  = 256
-	leastGain = 1e-4
+	leastGain = 1e-3
 
 	// Small problems get up to mostStarts, as long as one pass of each stays within startBudget
 	// distances in all. A thorough search gets thoroughStarts times as many.
 	mostStarts     = 16
-	startBudget    = 1 << 20
+	startBudget    = 1 << 19
 	thoroughStarts = 8
 )
 
