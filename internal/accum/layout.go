@@ -63,12 +63,18 @@ func cutsFor(span simd.Span, terms float64) (cuts []float64) {
 func (l *Layout) Add(block []float64, i int, sign float64) {
 	w := sign * l.m.Weight(i)
 	block[l.count] += sign
-	single, double := l.m.At(i)
+	var single []float32
+	var double []float64
+	if l.m.Lazy == nil {
+		single, double = l.m.At(i)
+	}
 	switch {
+	case l.m.Lazy != nil:
+		l.addLazy(block, i, w)
 	case !l.whole && single != nil:
-		addWeighted(l, block, single, w)
+		addWeighted(l, block, nil, single, w)
 	case !l.whole:
-		addWeighted(l, block, double, w)
+		addWeighted(l, block, nil, double, w)
 	case single != nil:
 		simd.Fold32(block, single, l.cuts, w)
 	default:
@@ -83,8 +89,39 @@ func (l *Layout) Add(block []float64, i int, sign float64) {
 	weight[len(l.weightCuts)] += w
 }
 
-func addWeighted[T rows.Float](l *Layout, block []float64, x []T, w float64) {
+func (l *Layout) addLazy(block []float64, i int, w float64) {
+	if !l.m.IsSparse() {
+		row := l.m.Borrow(i)
+		if l.whole {
+			simd.Fold64(block, *row, l.cuts, w)
+		} else {
+			addWeighted(l, block, nil, *row, w)
+		}
+		l.m.Return(row)
+		return
+	}
+	index, values := l.m.Entries(i)
+	if !l.whole {
+		addWeighted(l, block, index, values, w)
+		return
+	}
+	for n, v := range values {
+		at := l.first(int(index[n]))
+		for _, cut := range l.cuts {
+			high := (v + cut) - cut
+			block[at] += high * w
+			v, at = v-high, at+simd.FoldLanes
+		}
+		block[at] += v * w
+	}
+}
+
+// addWeighted adds values in the columns of index, or in all for nil.
+func addWeighted[T rows.Float](l *Layout, block []float64, index []int32, x []T, w float64) {
 	for j, value := range x {
+		if index != nil {
+			j = int(index[j])
+		}
 		product := float64(w * float64(value))
 		rest, at := math.FMA(w, float64(value), -product), l.first(j)
 		for _, cut := range l.cuts {

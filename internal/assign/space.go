@@ -51,7 +51,7 @@ func (s *Space) budget() int64 { return min(s.Spare/2, s.Bytes()+allowance-12*in
 // Records returns the rows in int8, or nil where they would take too much memory.
 func (s *Space) Records(p *pool.Pool) []float32 {
 	s.recordsOnce.Do(func() {
-		if screen.Int8Bytes(s.N, s.D) <= s.budget() {
+		if !s.IsSparse() && screen.Int8Bytes(s.N, s.D) <= s.budget() {
 			s.records = screen.Quantize(p, s.Frame, s.Matrix)
 		}
 	})

@@ -75,6 +75,8 @@ func (s *State) Assign(centers []float64) {
 	switch held := s.take(centers); {
 	case s.Pool.Err() != nil:
 		return
+	case !s.Plain():
+		s.assignLinear()
 	case !held:
 		s.running = nil
 		s.assignByReference()

@@ -13,6 +13,8 @@ type Data struct {
 	matrix  rows.Matrix
 	columns []string
 	err     error
+
+	sparseTaken bool
 }
 
 // Wrap returns the Data of a matrix.
@@ -33,11 +35,21 @@ func (d Data) WithColumns(names []string) Data {
 	return d
 }
 
+// TakingSparse returns d for a caller that can work on sparse rows.
+func (d Data) TakingSparse() Data {
+	d.sparseTaken = true
+	return d
+}
+
 // Columns returns the names of the columns, or nil.
 func (d Data) Columns() []string { return d.columns }
 
 // Rows returns the matrix, which may be empty, and has not had its values or weights checked.
+// It refuses sparse rows.
 func (d Data) Rows() (rows.Matrix, error) {
+	if d.matrix.IsSparse() && !d.sparseTaken {
+		return d.matrix, BadOptions("the rows are sparse, and only kmeans.Fit and its model take those")
+	}
 	switch {
 	case d.err != nil:
 		return d.matrix, d.err

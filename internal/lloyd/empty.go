@@ -7,6 +7,7 @@ import (
 	"github.com/kmeans/kmeans/internal/accum"
 	"github.com/kmeans/kmeans/internal/enum"
 	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/rows"
 )
 
 // Empty is a way to repair a cluster that has lost all its weight.
@@ -49,7 +50,7 @@ func (r *Run) lend(loans []loan, back bool) {
 // every cluster holds copies of a single row, are dropped.
 func (r *Run) repair() (loans []loan) {
 	var empty []int32
-	for j := range r.K {
+	for j := r.Fixed; j < r.K; j++ {
 		if r.Weight(j) == 0 {
 			empty = append(empty, int32(j))
 		}
@@ -57,12 +58,7 @@ func (r *Run) repair() (loans []loan) {
 	if len(empty) == 0 {
 		return nil
 	}
-	dists := memory.Make[float64](r.N)
-	r.Pool.Ranges(r.N, r.Step(), func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			dists[i] = r.Dist(i, r.Center(int(r.Labels[i])))
-		}
-	})
+	dists := r.Costs()
 	if r.Pool.Err() != nil {
 		return nil
 	}
@@ -71,11 +67,14 @@ func (r *Run) repair() (loans []loan) {
 	} else {
 		loans, empty = r.takeFarthest(empty, dists)
 	}
-	if len(empty) > 0 {
+	if len(empty) > 0 && !r.Keep {
 		r.drop(empty, loans)
 	}
 	return loans
 }
+
+// free reports whether row i may change clusters.
+func (r *Run) free(i int) bool { return r.Held == nil || r.Held[i] < 0 }
 
 // farther orders rows by falling distance, and then lexicographically.
 func (r *Run) farther(dists []float64, a, b int32) bool {
@@ -87,9 +86,9 @@ func (r *Run) farther(dists []float64, a, b int32) bool {
 func (r *Run) takeFarthest(empty []int32, dists []float64) (loans []loan, left []int32) {
 	queue, sizes := &rowHeap{less: func(a, b int32) bool { return r.farther(dists, a, b) }}, make([]int, r.K)
 	for i, j := range r.Labels {
-		if r.Matrix.Weight(i) > 0 {
+		if r.Matrix.Weight(i) > 0 && j >= 0 {
 			sizes[j]++
-			if dists[i] > 0 {
+			if dists[i] > 0 && r.free(i) {
 				queue.rows = append(queue.rows, int32(i))
 			}
 		}
@@ -131,7 +130,7 @@ func (h *rowHeap) Pop() any {
 func (r *Run) splitLargest(empty []int32, dists []float64) (loans []loan, left []int32) {
 	members, weights := make([][]int32, r.K), make([]float64, r.K)
 	for i, j := range r.Labels {
-		if r.Matrix.Weight(i) > 0 {
+		if r.Matrix.Weight(i) > 0 && j >= 0 && r.free(i) {
 			members[j] = append(members[j], int32(i))
 		}
 	}
@@ -143,28 +142,31 @@ func (r *Run) splitLargest(empty []int32, dists []float64) (loans []loan, left [
 		weights[j] = total.Value()
 	}
 	for j := range weights {
-		weights[j] = r.Weight(j)
+		if len(members[j]) > 0 {
+			weights[j] = r.Weight(j)
+		}
 	}
 	// A row's distance stays that to the center it is labeled with, also once it is lent.
 	reach := memory.Make[float64](r.N)
-	pole := func(of []int32, by []float64) []float64 {
+	pole := func(of []int32, by []float64) *rows.Target {
 		best := of[0]
 		for _, i := range of {
 			if r.farther(by, i, best) {
 				best = i
 			}
 		}
-		return r.Row(int(best), make([]float64, r.D))
+		target := r.Target(r.Row(int(best), make([]float64, r.D)))
+		return &target
 	}
 	for len(empty) > 0 && slices.Max(weights) > 0 && r.Pool.Err() == nil {
 		donor, taker := int32(slices.Index(weights, slices.Max(weights))), empty[0]
 		first := pole(members[donor], dists)
 		for _, i := range members[donor] {
-			reach[i] = r.Dist(int(i), first)
+			reach[i] = r.Cost(int(i), first)
 		}
 		second := pole(members[donor], reach)
 		members[donor] = slices.DeleteFunc(members[donor], func(i int32) bool {
-			leaves := reach[i] < r.Dist(int(i), second)
+			leaves := reach[i] < r.Cost(int(i), second)
 			if leaves {
 				members[taker] = append(members[taker], i)
 			}
@@ -176,8 +178,8 @@ func (r *Run) splitLargest(empty []int32, dists []float64) (loans []loan, left [
 			empty = empty[1:]
 		}
 	}
-	for j, rows := range members {
-		for _, i := range rows {
+	for j, list := range members {
+		for _, i := range list {
 			if r.Labels[i] != int32(j) {
 				loans = append(loans, loan{i, int32(j)})
 			}

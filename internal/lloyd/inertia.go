@@ -9,16 +9,28 @@ import (
 )
 
 // Inertia is the weighted sum of the reference distances from the rows to the centers with their
-// labels, correctly rounded. Nil labels are all 0.
+// labels, or of the divergences, correctly rounded. Nil labels are all 0, and -1 leaves a row out.
 func Inertia(p *pool.Pool, m *rows.Matrix, centers []float64, labels []int32) float64 {
 	totals := make([]accum.Total, p.Size())
+	var targets []rows.Target
+	if !m.Plain() {
+		targets = m.Targets(p, centers)
+	}
 	p.Ranges(m.N, m.Step(), func(w, lo, hi int) {
-		total, center := &totals[w], centers[:m.D]
+		total, j, dist := &totals[w], 0, 0.0
 		for i := lo; i < hi; i++ {
 			if labels != nil {
-				center = centers[int(labels[i])*m.D:][:m.D]
+				j = int(labels[i])
 			}
-			if dist := m.Dist(i, center); m.Weights == nil {
+			switch {
+			case j < 0:
+				continue
+			case targets == nil:
+				dist = m.Dist(i, centers[j*m.D:][:m.D])
+			default:
+				dist = m.Cost(i, &targets[j])
+			}
+			if m.Weights == nil {
 				total.Add(dist)
 			} else {
 				total.AddProduct(m.Weights[i], dist)
@@ -26,6 +38,18 @@ func Inertia(p *pool.Pool, m *rows.Matrix, centers []float64, labels []int32) fl
 		}
 	})
 	return accum.Sum(totals)
+}
+
+// Costs sets what each row adds to the inertia, without its weight.
+func Costs(p *pool.Pool, m *rows.Matrix, centers []float64, labels []int32, costs []float64) {
+	targets := m.Targets(p, centers)
+	p.Ranges(m.N, m.Step(), func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if costs[i] = 0; labels[i] >= 0 {
+				costs[i] = m.Cost(i, &targets[labels[i]])
+			}
+		}
+	})
 }
 
 // Mean returns the mean and the weight of all the rows.
@@ -52,9 +76,9 @@ func Mean(p *pool.Pool, s *assign.Space) (mean []float64, weight float64) {
 
 // Variance is the sum of the columns' variances, ignoring the weights as scikit-learn's tolerance does.
 func Variance(p *pool.Pool, s *assign.Space) float64 {
-	if s.Weights != nil {
+	if s.Weights != nil || s.Divergence != nil {
 		plain := *s.Matrix
-		plain.Weights = nil
+		plain.Weights, plain.Divergence = nil, nil
 		s = s.Part(&plain)
 	}
 	mean, n := Mean(p, s)

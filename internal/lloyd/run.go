@@ -8,6 +8,7 @@ import (
 	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/quota"
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
@@ -16,6 +17,7 @@ const DefaultMaxIter = 1000
 
 // Options are the settings of a run.
 type Options struct {
+	Rules
 	Algorithm assign.Algorithm
 	Empty     Empty
 	MaxIter   int     // of one descent; 0 for the default
@@ -26,14 +28,21 @@ type Options struct {
 // step depends on the start and the steps alone.
 type Run struct {
 	*assign.State
+	Rules
 	Centers    []float64 // may be changed between descents
 	Iterations int       // of all descents
 	Stop       Stop      // of the last descent
 	Dropped    int       // clusters given up for lack of distinct rows
+	Cutoff     float64   // with Trim, the cost above which the last pass left rows out
+	Lengths    []float64 // with Sphere, of the means in the last update
 
 	options Options
 	shifts  []float64
 	means   [][]float64 // scratch of each worker
+
+	overruled     []loan // the rows that a rule has moved, with their nearest centers
+	costs, origin []float64
+	flow          quota.Flow
 }
 
 // New returns a run that starts from a copy of the given centers.
@@ -41,7 +50,13 @@ func New(space *assign.Space, p *pool.Pool, start []float64, o Options) *Run {
 	if o.MaxIter == 0 {
 		o.MaxIter = DefaultMaxIter
 	}
-	r := &Run{State: assign.New(space, p, len(start)/space.D, o.Algorithm), options: o, means: make([][]float64, p.Size())}
+	if !space.Plain() {
+		o.Algorithm = assign.Lloyd
+	}
+	r := &Run{State: assign.New(space, p, len(start)/space.D, o.Algorithm), Rules: o.Rules, options: o, means: make([][]float64, p.Size())}
+	if r.Sphere {
+		r.origin = make([]float64, r.D)
+	}
 	r.Centers = memory.Make[float64](len(start))
 	copy(r.Centers, start)
 	return r
@@ -57,12 +72,15 @@ func (r *Run) Weight(j int) float64 { return r.Layout.Weight(r.Sums.Block(j)) }
 // iteration unless it is nil, returns false. Unless after stopped it, the labels are then those
 // of the centers. The error is the pool's.
 func (r *Run) Descend(after func() bool) error {
+	if r.Sphere {
+		r.project()
+	}
 	for iteration := 1; ; iteration++ {
 		r.Assign(r.Centers)
 		if err := r.Pool.Err(); err != nil {
 			return err
 		}
-		moved := r.update(iteration == 1)
+		moved := r.update(iteration == 1 || r.Trim > 0)
 		if err := r.Pool.Err(); err != nil {
 			return err
 		}
@@ -101,7 +119,7 @@ func (r *Run) update(all bool) bool {
 	r.lend(loans, false)
 	var moved atomic.Bool
 	moved.Store(r.K < k) // rows without weight may have lost their center
-	r.shifts = memory.Resize(r.shifts, r.K)
+	r.shifts, r.Lengths = memory.Resize(r.shifts, r.K), memory.Resize(r.Lengths, r.K)
 	r.Pool.Ranges(r.K, r.Sums.Step(), func(w, lo, hi int) {
 		if r.means[w] == nil {
 			r.means[w] = memory.Make[float64](r.D)
@@ -109,8 +127,10 @@ func (r *Run) update(all bool) bool {
 		mean, some := r.means[w], false
 		for j := lo; j < hi; j++ {
 			r.shifts[j] = 0
-			if r.Sums.Changed(j) || all {
-				r.Layout.Mean(mean, r.Sums.Block(j))
+			if (r.Sums.Changed(j) || all) && j >= r.Fixed && (!r.Keep || r.Weight(j) > 0) {
+				if r.Layout.Mean(mean, r.Sums.Block(j)); r.Sphere {
+					r.place(j, mean)
+				}
 				some = some || !slices.Equal(mean, r.Center(j))
 				if r.options.Shift > 0 {
 					r.shifts[j] = simd.Dist64(mean, r.Center(j))
@@ -152,7 +172,15 @@ func (r *Run) Edit(from []int32, added []float64, heir func(old int) int) {
 		}
 	}
 	r.Centers = centers
+	overruled := r.release()
 	r.Rearrange(from, to)
+	for n, l := range overruled {
+		if l.to >= 0 {
+			overruled[n].to = to[l.to]
+		}
+	}
+	r.overruled = r.relabel(overruled)
+	r.flow.Rearrange(from)
 }
 
 // Inertia is the weighted sum of the reference distances from the rows to the centers that they

@@ -16,11 +16,15 @@ const (
 type ValueError struct {
 	What   string // "row", "start" or "weight"
 	Row    int
-	Column int // -1 for a weight
+	Column int // -1 for a weight or a whole row
 	Value  float64
+	Reason string // where the value is a number, but not one that the distance takes
 }
 
 func (e *ValueError) Error() string {
+	if e.Column < 0 && e.Reason != "" {
+		return fmt.Sprintf("%s %d: %s", e.What, e.Row, e.Reason)
+	}
 	if e.Column < 0 {
 		return fmt.Sprintf("the weight of row %d is %v: weights must lie between 0 and %g", e.Row, e.Value, MaxWeight)
 	}
@@ -30,6 +34,8 @@ func (e *ValueError) Error() string {
 // Cause says what is wrong with the value, without its place.
 func (e *ValueError) Cause() string {
 	switch {
+	case e.Reason != "":
+		return e.Reason
 	case e.Column < 0:
 		return fmt.Sprintf("the weight %v is not between 0 and %g", e.Value, MaxWeight)
 	case math.IsNaN(e.Value) || math.IsInf(e.Value, 0):
@@ -64,6 +70,11 @@ func CheckRow(what string, i int, row []float64) error {
 func (m *Matrix) Check() error {
 	buf := make([]float64, m.D)
 	for i := range m.N {
+		if m.IsSparse() {
+			if _, values := m.Entries(i); CheckRow("", i, values) == nil {
+				continue
+			}
+		}
 		if err := CheckRow("row", i, m.Row(i, buf)); err != nil {
 			return err
 		}

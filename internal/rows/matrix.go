@@ -4,15 +4,19 @@ package rows
 // Float is the type of a stored value.
 type Float interface{ float32 | float64 }
 
-// Matrix is a read-only view of N rows of D columns. Exactly one of the four value fields is in use.
+// Matrix is a read-only view of N rows of D columns. Exactly one of the five value fields is in use.
 type Matrix struct {
 	N, D    int
 	Weights []float64 // nil when every row weighs 1
 
-	F32 []float32 // row after row
-	F64 []float64
-	R32 [][]float32 // one slice a row
-	R64 [][]float64
+	F32  []float32 // row after row
+	F64  []float64
+	R32  [][]float32 // one slice a row
+	R64  [][]float64
+	Lazy *Lazy // At does not serve these
+
+	Divergence *Divergence // what Exact and Cost measure; nil for the squared distance
+	heights    []float64   // its convex function at each row
 }
 
 // Dense views values as rows of d columns. The length must be a multiple of d.
@@ -52,6 +56,9 @@ func (m *Matrix) Single() bool { return m.F32 != nil || m.R32 != nil }
 
 // Bytes is the size of the values.
 func (m *Matrix) Bytes() int64 {
+	if m.Lazy != nil {
+		return m.Lazy.bytes()
+	}
 	if m.Single() {
 		return 4 * int64(m.N) * int64(m.D)
 	}
@@ -88,6 +95,8 @@ func (m *Matrix) Row(i int, buf []float64) []float64 {
 		return m.R64[i]
 	case m.F32 != nil:
 		narrow = m.F32[i*m.D : (i+1)*m.D]
+	case m.Lazy != nil:
+		return m.lazyRow(i, buf)
 	default:
 		narrow = m.R32[i]
 	}
@@ -101,10 +110,10 @@ func (m *Matrix) Row(i int, buf []float64) []float64 {
 // Pick is Take for a matrix that lives no longer than m: it copies short rows, and refers to long ones.
 func (m *Matrix) Pick(list []int32) *Matrix {
 	const short = 16
-	if m.D <= short {
+	if m.D <= short || m.Lazy != nil {
 		return m.Take(list)
 	}
-	out := &Matrix{N: len(list), D: m.D}
+	out := m.part(list)
 	if m.Single() {
 		out.R32 = make([][]float32, len(list))
 	} else {
@@ -117,22 +126,31 @@ func (m *Matrix) Pick(list []int32) *Matrix {
 			out.R64[p] = double
 		}
 	}
+	return out
+}
+
+// part returns all that belongs to the listed rows but their values.
+func (m *Matrix) part(list []int32) *Matrix {
+	out := &Matrix{N: len(list), D: m.D, Divergence: m.Divergence}
 	if m.Weights != nil {
 		out.Weights = take(m.Weights, nil, 1, list)
+	}
+	if m.heights != nil {
+		out.heights = take(m.heights, nil, 1, list)
 	}
 	return out
 }
 
 // Take copies the listed rows, with their weights, into a new matrix of the same precision.
 func (m *Matrix) Take(list []int32) *Matrix {
-	out := &Matrix{N: len(list), D: m.D}
-	if m.Single() {
+	out := m.part(list)
+	switch {
+	case m.Lazy != nil:
+		out.Lazy = m.lazyPick(list)
+	case m.Single():
 		out.F32 = take(m.F32, m.R32, m.D, list)
-	} else {
+	default:
 		out.F64 = take(m.F64, m.R64, m.D, list)
-	}
-	if m.Weights != nil {
-		out.Weights = take(m.Weights, nil, 1, list)
 	}
 	return out
 }

@@ -23,6 +23,9 @@ func (m *Matrix) At(i int) ([]float32, []float64) {
 
 // Dist is the reference squared distance from row i to c.
 func (m *Matrix) Dist(i int, c []float64) float64 {
+	if m.Lazy != nil {
+		return m.lazyDist(i, c)
+	}
 	single, double := m.At(i)
 	if single != nil {
 		return simd.Dist32(single, c)
@@ -32,6 +35,11 @@ func (m *Matrix) Dist(i int, c []float64) float64 {
 
 // Prefetch starts reading row i into the cache.
 func (m *Matrix) Prefetch(i int) {
+	if m.IsSparse() {
+		return
+	} else if m.Lazy != nil {
+		m = m.Lazy.dense
+	}
 	if single, double := m.At(i); single != nil {
 		simd.Prefetch(single)
 	} else {
@@ -41,6 +49,9 @@ func (m *Matrix) Prefetch(i int) {
 
 // Compare orders two rows lexicographically.
 func (m *Matrix) Compare(i, j int) int {
+	if m.Lazy != nil {
+		return m.lazyCompare(i, j)
+	}
 	a32, a64 := m.At(i)
 	b32, b64 := m.At(j)
 	if a32 != nil {
@@ -71,6 +82,8 @@ func (m *Matrix) Span(p *pool.Pool) (simd.Span, error) {
 
 func (m *Matrix) span(lo, hi int) simd.Span {
 	switch {
+	case m.Lazy != nil:
+		return m.lazySpan(lo, hi)
 	case m.F32 != nil:
 		return simd.Span32(m.F32[lo*m.D : hi*m.D])
 	case m.F64 != nil:

@@ -72,6 +72,9 @@ func NewFrame(m *rows.Matrix, top int) *Frame {
 		exponent = min(exponent, 126)
 	}
 	f.Scale, f.top = math.Ldexp(1, exponent), frameLimit-exponent
+	if m.Thin() {
+		return f
+	}
 	for j, v := range middle(m) {
 		f.shift32[j] = float32(v * f.Scale)
 		f.Shift[j] = float64(f.shift32[j])
@@ -129,6 +132,12 @@ func (f *Frame) Limit(dist float64) float32 { return float32(dist*f.Scale*f.Scal
 
 // Load writes row i to dst, which is padded, and returns its squared length.
 func (f *Frame) Load(dst []float32, m *rows.Matrix, i int) float32 {
+	if m.Lazy != nil {
+		row := m.Borrow(i)
+		norm := simd.Load64(dst, *row, f.Shift, f.Scale)
+		m.Return(row)
+		return norm
+	}
 	single, double := m.At(i)
 	switch {
 	case double != nil:
@@ -141,6 +150,9 @@ func (f *Frame) Load(dst []float32, m *rows.Matrix, i int) float32 {
 
 // Gather writes the listed rows to tiles.
 func (f *Frame) Gather(tiles []float32, m *rows.Matrix, list []int32) {
+	if m.Lazy != nil {
+		m, list = m.Spell(list), Sequence(len(list))
+	}
 	switch {
 	case !m.Single():
 		simd.Gather64(tiles, m.F64, m.R64, list, f.Shift[:m.D], f.Scale)

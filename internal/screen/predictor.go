@@ -46,6 +46,18 @@ func NewPredictor(centers []float64, d int) *Predictor {
 	return p
 }
 
+// PredictorFor is NewPredictor for rows like those of m, which may be sparse or have a divergence.
+// Such rows must have been checked.
+func PredictorFor(m *rows.Matrix, centers []float64) *Predictor {
+	if m.Plain() {
+		return NewPredictor(centers, m.D)
+	}
+	p := &Predictor{centers: centers, d: m.D, view: NewLinear(m, len(centers)/m.D)}
+	p.view.Refresh(pool.New(context.Background(), 1), centers, nil)
+	p.scratch.New = func() any { return &predicting{list: memory.Make[int32](p.Batch())} }
+	return p
+}
+
 // Batch is the number of rows that are labeled together.
 func (p *Predictor) Batch() int {
 	if p.view == nil {

@@ -103,7 +103,8 @@ func (c *climber) descend(slow, target float64) float64 {
 // breathe splits the clusters with the largest errors, iterates, merges as many, and iterates
 // again. A cluster that has often been tried gives way to others.
 func (c *climber) breathe(depth int, tries []float64) float64 {
-	errors, order := reshape.Errors(c.Run), screen.Sequence(c.K)
+	c.Relax()
+	errors, order := clusterErrors(c.Run), screen.Sequence(c.K)
 	for j := range errors {
 		errors[j] *= c.chance() / (3 + tries[j])
 	}
@@ -111,8 +112,7 @@ func (c *climber) breathe(depth int, tries []float64) float64 {
 	for _, j := range order[:depth] {
 		tries[j]++
 	}
-	const iterations = 2 // enough to find a direction
-	reshape.Split(c.Run, reshape.Halve(c.Run, order[:depth], iterations, c.rng))
+	split(c.Run, order[:depth], c.rng)
 	c.descend(roughPace, math.Inf(1))
 	c.shrink(1)
 	return c.descend(finePace, c.best.cost)
@@ -120,9 +120,13 @@ func (c *climber) breathe(depth int, tries []float64) float64 {
 
 // shrink merges down to k clusters, and measures anew after each such part of the way.
 func (c *climber) shrink(parts int) {
+	c.Relax()
 	for c.K > c.k && c.Pool.Err() == nil {
 		merges := c.joiner.Merges(c.Run)
-		for i := range merges {
+		for i, m := range merges {
+			if c.Trim > 0 { // the rows of the lighter cluster can be left out instead
+				merges[i].Cost = min(m.Cost, float64(c.Cutoff*min(c.Weight(int(m.Point)), c.Weight(int(m.Cluster)))))
+			}
 			merges[i].Cost *= c.chance()
 		}
 		reshape.SortByCost(merges)

@@ -42,7 +42,12 @@ type task struct {
 func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	t := &task{Options: o, k: k, pool: p, space: space}
 	searching := t.searches()
-	if searching {
+	if searching && o.Given != nil {
+		if searching, t.Restarts = false, cmp.Or(o.Restarts, normalRestarts); o.Effort == Thorough {
+			t.Restarts = cmp.Or(o.Restarts, thoroughRestarts)
+		}
+	}
+	if searching && o.Limits == nil { // they count rows, which a summary does not keep
 		t.summarize()
 	}
 	run, err := t.restart(t.space == space)
@@ -64,7 +69,7 @@ func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 		}
 		iterations = run.Iterations
 	}
-	if o.Start == nil || o.Renumber {
+	if o.Start == nil && o.Given == nil || o.Renumber {
 		if err := Renumber(run); err != nil {
 			return nil, err
 		}
@@ -93,10 +98,10 @@ func (t *task) summarize() {
 	}
 	began, rng, rough := time.Now(), seed.Stream(t.Seed, summaryStream), t.Start
 	if t.Init == seed.Furthest { // it is defined on all the rows
-		rough = seed.Start(t.space, t.pool, t.k, t.Init, rng)
+		rough = t.draw(t.space, t.pool, t.k, t.Init, rng)
 		t.Start = rough
 	} else if rough == nil {
-		rough = seed.Start(t.space, t.pool, min(t.k, rowsPerCenter), seed.PlusPlus, rng)
+		rough = t.draw(t.space, t.pool, min(t.k, rowsPerCenter), seed.PlusPlus, rng)
 	}
 	t.space = seed.Summary(t.space, t.pool, rough, size, rng)
 	t.seeding += time.Since(began)

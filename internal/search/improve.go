@@ -34,9 +34,7 @@ func (t *task) improve(run *lloyd.Run) (_ *lloyd.Run, err error) {
 	if err := run.Descend(nil); err != nil {
 		return nil, err
 	}
-	if run.Stop == lloyd.Converged && moveRows(run, &c.joiner, t.passes()/16, c.share(realGain, best.cost)) {
-		err = run.Descend(nil)
-	}
+	err = t.polish(c, c.share(realGain, best.cost))
 	if t.distances.Add(c.joiner.Distances()); err == nil {
 		t.report(run)
 	}
@@ -59,7 +57,7 @@ func (t *task) breed(g *gauge, first solution) (solution, error) {
 		if err := t.each(population, func(p *pool.Pool, i int) error {
 			rng := seed.Stream(t.Seed, breedStream-generation*population-i)
 			if generation == 0 {
-				children[i] = t.raise(p, g, seed.Start(t.space, p, t.k, seed.PlusPlus, rng), rng)
+				children[i] = t.raise(p, g, t.draw(t.space, p, t.k, seed.PlusPlus, rng), rng)
 			} else {
 				mate := people[(i+1+rng.IntN(population-1))%population]
 				children[i] = t.raise(p, g, slices.Concat(people[i].centers, mate.centers), rng)

@@ -10,6 +10,7 @@ import (
 type Options struct {
 	lloyd.Options
 	Start    []float64 // nil to make one
+	Given    []float64 // or else the first centers of every start, whose clusters keep their numbers
 	Renumber bool      // although there is a Start
 	Init     seed.Init
 	Seed     uint64

@@ -18,7 +18,7 @@ const wave = 4
 func (t *task) start(p *pool.Pool, n int) (*lloyd.Run, time.Duration) {
 	start, began := t.Start, time.Now()
 	if start == nil {
-		start = seed.Start(t.space, p, t.k, t.Init, seed.Stream(t.Seed, n))
+		start = t.draw(t.space, p, t.k, t.Init, seed.Stream(t.Seed, n))
 	}
 	seeding := time.Since(began)
 	return lloyd.New(t.space, p, start, t.Options.Options), seeding

@@ -17,6 +17,7 @@ type Result struct {
 	Sizes      []int
 	Weights    []float64
 	Inertia    float64
+	Cutoff     float64 // of trimming
 	Iterations int
 	Stop       lloyd.Stop
 	Algorithm  assign.Algorithm
@@ -28,7 +29,7 @@ type Result struct {
 func Summarize(run *lloyd.Run) (*Result, error) {
 	res := &Result{
 		Centers: run.Centers, Labels: run.Labels[:run.N:run.N], Sizes: make([]int, run.K), Weights: make([]float64, run.K),
-		Inertia: run.Inertia(), Iterations: run.Iterations, Stop: run.Stop, Algorithm: run.Algorithm(), Distances: run.Distances(),
+		Inertia: run.Inertia(), Cutoff: run.Cutoff, Iterations: run.Iterations, Stop: run.Stop, Algorithm: run.Algorithm(), Distances: run.Distances(),
 	}
 	for j := range run.K {
 		res.Sizes[j], res.Weights[j] = run.Layout.Count(run.Sums.Block(j)), run.Weight(j)

@@ -32,17 +32,24 @@ type prober interface {
 	added(taken []hit)
 }
 
-// newField starts with one center, and has room for k.
+// newField starts with one center or more, and has room for k.
 func newField(space *assign.Space, p *pool.Pool, k int, first []float64) *field {
 	f := &field{Space: space, pool: p, centers: append(make([]float64, 0, k*space.D), first...), dist: memory.Make[float64](space.N)}
+	targets := f.Targets(p, first)
 	p.Ranges(f.N, f.Step(), func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			f.dist[i] = f.Dist(i, first)
+			f.dist[i] = f.Cost(i, &targets[0])
+			for j := 1; j < len(targets); j++ {
+				f.dist[i] = min(f.dist[i], f.Cost(i, &targets[j]))
+			}
 		}
 	})
-	if f.D <= fewColumns {
+	switch {
+	case f.Thin() || f.Divergence != nil || len(targets) > 1 && f.D <= fewColumns:
+		f.prober = &direct{field: f}
+	case f.D <= fewColumns:
 		f.prober = newCells(f, k)
-	} else {
+	default:
 		f.prober = newScanner(f)
 	}
 	return f

@@ -20,14 +20,18 @@ func trials(k int) int { return min(8, 2+(bits.Len(uint(k))-1)*7/10) }
 // with probability d'/d, which makes it a draw from the present distances.
 func plusPlus(space *assign.Space, p *pool.Pool, k int, rng *rand.Rand) []float64 {
 	first := newUrn(space.N, false, space.Weight).draw(rng)
-	f := newField(space, p, k, appendRow(nil, space, first))
+	return newField(space, p, k, appendRow(nil, space, first)).grow(k, rng)
+}
+
+// grow is plusPlus from the centers that there are.
+func (f *field) grow(k int, rng *rand.Rand) []float64 {
 	mass := func(i int) float64 { return float64(f.Weight(i) * f.dist[i]) }
 	u := newUrn(f.N, false, mass)
 
 	var candidates []int32
 	var drawnAt []float64
 	var hits [][]hit
-	for next := 0; f.size() < k && u.total() > 0 && p.Err() == nil; {
+	for next := 0; f.size() < k && u.total() > 0 && f.pool.Err() == nil; {
 		if len(candidates)-next < trials(k) {
 			candidates, drawnAt, next = candidates[:0], drawnAt[:0], 0
 			for range f.ahead(trials(k)) {

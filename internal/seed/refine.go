@@ -59,12 +59,13 @@ func parallel(space *assign.Space, p *pool.Pool, k int, rng *rand.Rand) []float6
 		for _, i := range drawn[known:] {
 			centers = appendRow(centers, space, i)
 		}
-		if screen.NewPredictor(centers, space.D).Predict(p, space.Matrix, labels) != nil {
+		targets := space.Targets(p, centers)
+		if screen.PredictorFor(space.Matrix, centers).Predict(p, space.Matrix, labels) != nil {
 			return nil
 		}
 		p.Ranges(space.N, space.Step(), func(_, lo, hi int) {
 			for i := lo; i < hi; i++ {
-				if dist := space.Dist(i, centers[int(labels[i])*space.D:]); dist < dists[i] {
+				if dist := space.Cost(i, &targets[labels[i]]); dist < dists[i] {
 					dists[i], owners[i] = dist, int32(known)+labels[i]
 				}
 			}

@@ -59,7 +59,8 @@ func Summary(space *assign.Space, p *pool.Pool, centers []float64, size int, rng
 	if centers == nil {
 		centers = mean
 	}
-	predictor, labels := screen.NewPredictor(centers, space.D), make([]int32, pilot.N)
+	predictor, labels := screen.PredictorFor(space.Matrix, centers), make([]int32, pilot.N)
+	targets := space.Targets(p, centers)
 	if predictor.Predict(p, pilot.Matrix, labels) != nil {
 		return pilot
 	}
@@ -77,7 +78,7 @@ func Summary(space *assign.Space, p *pool.Pool, centers []float64, size int, rng
 			}
 			for n, j := range labels {
 				i := lo + n
-				chance := unit * space.Weight(i) * (1 + min(space.Dist(i, centers[int(j)*space.D:])/typical, 0x1p60))
+				chance := unit * space.Weight(i) * (1 + min(space.Cost(i, &targets[j])/typical, 0x1p60))
 				halvings := max(0, 1022-int(math.Float64bits(chance)>>52))
 				if halvings < 64 && lot(salt, i) <= math.MaxUint64>>halvings {
 					lists[t], weights[t] = append(lists[t], int32(i)), append(weights[t], space.Weight(i)*float64(uint64(1)<<halvings))

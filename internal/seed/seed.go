@@ -51,10 +51,12 @@ const (
 	leastSample   = 4096
 )
 
+func sampleSize(k int) int { return max(leastSample, rowsPerCenter*k) }
+
 // Start returns k centers. Where it runs out of distinct rows it repeats a center, and leaves the
 // rest to the repair of empty clusters. The result means nothing once the pool is canceled.
 func Start(space *assign.Space, p *pool.Pool, k int, init Init, rng *rand.Rand) []float64 {
-	switch size := max(leastSample, rowsPerCenter*k); init {
+	switch size := sampleSize(k); init {
 	case PlusPlus, Parallel:
 		space = Summary(space, p, nil, size, rng)
 	case Random, Refine, Perturb:

@@ -1,0 +1,108 @@
+package rows
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/simd"
+)
+
+// minSquare is the least squared length that has a direction. Below it the squares underflow.
+const minSquare = 1 / (MaxValue * MaxValue)
+
+// copiedColumns is the most columns for which Unit copies the rows. Wider ones get a factor each.
+const copiedColumns = 64
+
+// factor returns what takes a point of d columns to length 1. A point that has that length to within
+// rounding stays as it is, so normalizing twice changes nothing.
+func factor(square float64, d int) float64 {
+	if math.Abs(square-1) <= float64(d/8+8)*0x1p-52 {
+		return 1
+	}
+	return 1 / math.Sqrt(square)
+}
+
+// Normalize takes a point to length 1, and returns the length that it had. It leaves a point without
+// a direction as it is, and returns 0. origin is zeros.
+func Normalize(point, origin []float64) float64 {
+	square := simd.Dist64(point, origin)
+	if !(square >= minSquare) {
+		return 0
+	}
+	f := factor(square, len(point))
+	for j := range point {
+		point[j] *= f
+	}
+	return 1 / f
+}
+
+// rowFactor is factor for row i, or 0 for a row that has none. A row of float32 numbers cannot come
+// nearer to length 1 than their rounding, so within that it counts as normalized.
+func (m *Matrix) rowFactor(i int, origin []float64) float64 {
+	var square float64
+	var double []float64
+	if m.IsSparse() {
+		_, double = m.Entries(i)
+		square = m.sparseDist(i, nil, nil)
+	} else {
+		_, double = m.At(i)
+		square = m.Dist(i, origin)
+	}
+	switch {
+	case !(square >= minSquare && square <= math.MaxFloat64) || square > MaxValue*MaxValue && CheckRow("", i, double) != nil:
+		return 0
+	case math.Abs(square-1) <= 0x1p-21 && !slices.ContainsFunc(double, func(v float64) bool { return v != float64(float32(v)) }):
+		return 1
+	}
+	return factor(square, m.D)
+}
+
+// Unit returns the rows at length 1, or the error of the first one that is bad or has no direction.
+// They are stored or sparse.
+func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
+	factors, origin := make([]float64, m.N), make([]float64, m.D)
+	p.Ranges(m.N, m.Step(), func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			factors[i] = m.rowFactor(i, origin)
+		}
+	})
+	if err := p.Err(); err != nil {
+		return nil, err
+	}
+	if i := slices.Index(factors, 0); i >= 0 {
+		return nil, cmp.Or(CheckRow("row", i, m.Row(i, origin)), NoDirection("row", i))
+	}
+	if !slices.ContainsFunc(factors, func(f float64) bool { return f != 1 }) {
+		return m, nil
+	}
+	out := &Matrix{N: m.N, D: m.D, Weights: m.Weights}
+	if m.IsSparse() {
+		l := *m.Lazy
+		l.values, out.Lazy = make([]float64, len(l.values)), &l
+		for i, f := range factors {
+			for at := l.start[i]; at < l.start[i+1]; at++ {
+				l.values[at] = m.Lazy.values[at] * f
+			}
+		}
+		return out, nil
+	}
+	out.Lazy = &Lazy{dense: m, factors: factors, scratch: newScratch(m.D)}
+	if m.D > copiedColumns {
+		return out, nil
+	}
+	values := memory.Make[float64](m.N * m.D)
+	p.Ranges(m.N, m.Step(), func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			out.lazyRow(i, values[i*m.D:])
+		}
+	})
+	return &Matrix{N: m.N, D: m.D, Weights: m.Weights, F64: values}, p.Err()
+}
+
+// NoDirection is the error of a point that cannot be normalized.
+func NoDirection(what string, i int) error {
+	return &ValueError{What: what, Row: i, Column: -1, Reason: "it has length 0, so the cosine distance finds no direction in it"}
+}
