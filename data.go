@@ -29,6 +29,17 @@ func Dense[T float32 | float64](values []T, width int) Data {
 	return Data(bridge.Wrap(*rows.Dense(values, width)))
 }
 
+// Sparse returns the data whose row i has values[starts[i]:starts[i+1]], in the rising columns that
+// index has in the same places, and zeros elsewhere: compressed sparse rows, as in SciPy. [Fit] and
+// its model take them, and never make them dense. float32 values are copied.
+func Sparse[T float32 | float64](starts []int, index []int32, values []T, width int) Data {
+	m, err := rows.Sparse(starts, index, values, width)
+	if err != nil {
+		return Data(bridge.Failed(err))
+	}
+	return Data(bridge.Wrap(*m))
+}
+
 // WithWeights returns the data with a weight for each row. A row of weight 3 counts as three
 // copies of it, and one of weight 0 is labeled but has no say.
 func (d Data) WithWeights(weights []float64) Data { return Data(bridge.Data(d).WithWeights(weights)) }

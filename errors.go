@@ -6,8 +6,8 @@ import (
 )
 
 // ValueError names a value that is not finite or is beyond ±1e120, or a weight that is not between
-// 0 and 1e40. What is "row", "start" or "weight". Row and Column count from 0, and Column is -1
-// for a weight.
+// 0 and 1e40. With a Reason, it names one that the distance does not take. What is "row", "start",
+// "fixed center" or "weight". Row and Column count from 0, and Column is -1 for a weight or a whole row.
 type ValueError = rows.ValueError
 
 // WidthError names a row that has Got columns where Want are needed. What is "row" or "start".

@@ -21,16 +21,20 @@ import (
 // Fit divides the rows into k clusters. With fewer than k distinct rows each gets a cluster of its
 // own, and a warning says so. Canceling the context ends the call with the context's error.
 func Fit(ctx context.Context, data Data, k int, options *Options) (*Result, error) {
-	j, err := newJob(ctx, data, options)
+	j, err := anyJob(ctx, bridge.Data(data).TakingSparse(), options)
 	if err != nil {
 		return nil, err
 	}
 	defer j.pool.Close()
+	classes := j.classes()
+	if k, err = j.count(k, classes); err != nil {
+		return nil, err
+	}
 	if err := j.prepare(k); err != nil {
 		return nil, err
 	}
 	settings := j.settings()
-	if settings.Start, err = j.start(k); err != nil {
+	if err := j.constrain(&settings, k, classes); err != nil {
 		return nil, err
 	}
 	found, err := search.Fit(j.space, j.pool, k, settings)
@@ -48,20 +52,33 @@ type job struct {
 	raw    *rows.Matrix
 	header envelope.Header
 	space  *assign.Space
+	metric metric
+	names  []string // of the clusters, with known classes
 }
 
-func newJob(ctx context.Context, data Data, options *Options) (j *job, err error) {
-	j = &job{began: time.Now(), header: envelope.Header{Kind: kind, Columns: slices.Clone(bridge.Data(data).Columns())}}
+// newJob starts a call that splits clusters or compares values of k, which rests on plain k-means.
+func newJob(ctx context.Context, data Data, options *Options) (*job, error) {
+	if options != nil && options.variant() != "" {
+		return nil, bridge.BadOptions("choosing k and splitting clusters rest on the plain inertia, so they do not work with %s: give k to Fit", options.variant())
+	}
+	return anyJob(ctx, bridge.Data(data), options)
+}
+
+func anyJob(ctx context.Context, data bridge.Data, options *Options) (j *job, err error) {
+	j = &job{began: time.Now(), header: envelope.Header{Kind: kind, Columns: slices.Clone(data.Columns())}}
 	if options != nil {
 		j.Options = *options
 	}
 	if err := j.check(); err != nil {
 		return nil, err
 	}
-	if j.raw, err = bridge.Data(data).Matrix(); err != nil {
+	if j.raw, err = data.Matrix(); err != nil {
 		return nil, err
 	}
-	j.pool = pool.New(ctx, j.Threads)
+	if err := j.checkVariant(j.raw.IsSparse()); err != nil {
+		return nil, err
+	}
+	j.pool, j.metric = pool.New(ctx, j.Threads), newMetric(j.Distance, j.Divergence)
 	return j, nil
 }
 
@@ -77,6 +94,9 @@ func (j *job) prepare(k int) (err error) {
 	if err != nil {
 		return err
 	}
+	if m, err = j.metric.embed(j.pool, m); err != nil {
+		return err
+	}
 	if j.space, err = assign.NewSpace(j.pool, m); err != nil {
 		return err
 	}
@@ -86,27 +106,33 @@ func (j *job) prepare(k int) (err error) {
 	return nil
 }
 
-// start returns the given start in the prepared space, or nil.
+// start returns the given start of k centers in the prepared space, or nil.
 func (j *job) start(k int) ([]float64, error) {
 	if j.Start == nil {
 		return nil, nil
 	}
 	if len(j.Start) != k {
-		return nil, bridge.BadOptions("k is %d, and the start has %d centers", k, len(j.Start))
+		return nil, bridge.BadOptions("k is %d, and the start has %d centers", k+len(j.Fixed), len(j.Start)+len(j.Fixed))
 	}
+	return j.centers("start", j.Start)
+}
+
+// centers returns the caller's centers as the engine takes them.
+func (j *job) centers(what string, given [][]float64) (centers []float64, err error) {
 	d := j.raw.D
-	start := make([]float64, k*d)
-	for i, center := range j.Start {
+	for i, center := range given {
 		if len(center) != d {
-			return nil, &WidthError{What: "start", Row: i, Got: len(center), Want: d}
+			return nil, &WidthError{What: what, Row: i, Got: len(center), Want: d}
 		}
-		prepared := start[i*d : (i+1)*d]
+		prepared := make([]float64, d)
 		j.header.Prepare.Forward(prepared, center)
-		if err := cmp.Or(rows.CheckRow("start", i, center), rows.CheckRow("start", i, prepared)); err != nil {
+		prepared, err = j.metric.embedCenter(what, i, prepared)
+		if err := cmp.Or(rows.CheckRow(what, i, center), err); err != nil {
 			return nil, err
 		}
+		centers = append(slices.Grow(centers, (len(given)-i)*len(prepared)), prepared...)
 	}
-	return start, nil
+	return centers, nil
 }
 
 func (j *job) settings() search.Options {
@@ -121,7 +147,7 @@ func (j *job) settings() search.Options {
 		calls := 0
 		o.Progress = func(run *lloyd.Run) {
 			calls++
-			j.Progress(Progress{calls, run, j.header.Prepare})
+			j.Progress(Progress{calls, run, j.header.Prepare, j.metric})
 		}
 	}
 	return o
@@ -129,16 +155,22 @@ func (j *job) settings() search.Options {
 
 // result describes a clustering for which k clusters were wanted.
 func (j *job) result(found *search.Result, k int) *Result {
+	extra := extras{metric: j.metric, names: j.names}
+	if j.Trim > 0 {
+		extra.cutoff = new(found.Cutoff)
+	}
 	res := &Result{
-		Model:  newModel(j.header, found.Centers, j.raw.D),
+		Model:  newModel(j.header, found.Centers, j.raw.D, extra),
 		Labels: found.Labels, Sizes: found.Sizes, Weights: found.Weights,
-		Inertia: found.Inertia, Iterations: found.Iterations, Stop: found.Stop,
+		Inertia: j.metric.cost(found.Inertia), Iterations: found.Iterations, Stop: found.Stop,
 		Stats: Stats{Algorithm: found.Algorithm, SIMD: simd.Active.Name, Distances: found.Distances, Seed: found.Seeding},
 	}
 	if got := len(res.Sizes); got < k {
 		res.Warnings = append(res.Warnings, fmt.Sprintf("k is %d, but the number of distinct rows is %d: each has a cluster of its own", k, got))
 	}
-	if slices.Contains(res.Weights, 0) {
+	if empty := slices.Index(res.Weights, 0); empty >= 0 && res.Stop == StopConverged {
+		res.Warnings = append(res.Warnings, fmt.Sprintf("cluster %d is empty: no row is left for its center", empty))
+	} else if empty >= 0 {
 		res.Warnings = append(res.Warnings, "the iterations stopped early with an empty cluster")
 	}
 	res.Stats.Fit = time.Since(j.began) - res.Stats.Seed

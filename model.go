@@ -20,26 +20,41 @@ import (
 // Model is the centers of a clustering, with the scaling that its rows had. It comes from [Fit],
 // or from JSON. It is safe for concurrent use.
 type Model struct {
-	header    envelope.Header
-	centers   []float64 // in the prepared space
-	width     int
+	header  envelope.Header
+	centers []float64 // in the prepared space
+	width   int
+	extras
 	threads   int
 	predictor func() *screen.Predictor
+	sparse    func() *screen.Predictor
 	prepared  *sync.Pool // of two rows each: one prepared, and room to widen a raw one
+}
+
+// extras is what the model of a plain k-means lacks.
+type extras struct {
+	metric
+	cutoff *float64 // in the engine's units: a row that costs more is trimmed
+	names  []string
 }
 
 var errEmptyModel = errors.New("the model is empty: fit or load one")
 
-func newModel(header envelope.Header, centers []float64, width int) *Model {
+func newModel(header envelope.Header, centers []float64, width int, e extras) *Model {
 	return &Model{
-		header: header, centers: centers, width: width,
-		predictor: sync.OnceValue(func() *screen.Predictor { return screen.NewPredictor(centers, width) }),
-		prepared:  &sync.Pool{New: func() any { return rows.Dense(make([]float64, 2*width), width) }},
+		header: header, centers: centers, width: width, extras: e,
+		predictor: sync.OnceValue(func() *screen.Predictor {
+			return screen.PredictorFor(&rows.Matrix{D: e.inner(width), Divergence: e.divergence}, centers)
+		}),
+		sparse: sync.OnceValue(func() *screen.Predictor {
+			none, _ := rows.Sparse[float64]([]int{0}, nil, nil, width) // valid
+			return screen.PredictorFor(none, centers)
+		}),
+		prepared: &sync.Pool{New: func() any { return rows.Dense(make([]float64, 2*width), width) }},
 	}
 }
 
 // K is the number of centers.
-func (m *Model) K() int { return len(m.centers) / max(1, m.width) }
+func (m *Model) K() int { return len(m.centers) / max(1, m.inner(m.width)) }
 
 // Width is the number of columns.
 func (m *Model) Width() int { return m.width }
@@ -50,16 +65,44 @@ func (m *Model) Columns() []string { return slices.Clone(m.header.Columns) }
 // Scale is the scaling that the model gives rows before it measures them.
 func (m *Model) Scale() Scale { return m.header.Prepare.Scale() }
 
+// Distance is how the model measures.
+func (m *Model) Distance() Distance { return m.distance }
+
+// Names returns the name of each cluster, or nil unless the fit had known classes.
+func (m *Model) Names() []string { return slices.Clone(m.names) }
+
+// Cutoff is the distance, as Transform gives it, beyond which a row gets the label -1. It is +Inf
+// unless the fit trimmed.
+func (m *Model) Cutoff() float64 {
+	if m.cutoff == nil {
+		return math.Inf(1)
+	}
+	return m.length(*m.cutoff)
+}
+
+// WithDivergence returns a model of DistanceBregman with its divergence, which its file cannot hold.
+// Any other model is returned as it is.
+func (m *Model) WithDivergence(d *Divergence) *Model {
+	if m.distance != DistanceBregman {
+		return m
+	}
+	return newModel(m.header, m.centers, m.width, extras{newMetric(m.distance, d), m.cutoff, m.names}).WithThreads(m.threads)
+}
+
 // FillsMissing reports whether the model gives a NaN the mean that its column had in the fit.
 func (m *Model) FillsMissing() bool { return m.header.Prepare.Fills() }
 
 // Centers returns a copy of the centers, in the input's units.
-func (m *Model) Centers() [][]float64 { return unprepare(m.header.Prepare, m.centers, m.width) }
+func (m *Model) Centers() [][]float64 {
+	return unprepare(m.header.Prepare, m.metric, m.centers, m.inner(m.width))
+}
 
-func unprepare(t *prepare.Transform, centers []float64, width int) [][]float64 {
+func unprepare(t *prepare.Transform, m metric, centers []float64, width int) [][]float64 {
 	out := slices.Collect(slices.Chunk(slices.Clone(centers), max(1, width)))
-	for _, center := range out {
-		t.Inverse(center, center)
+	for j, center := range out {
+		if t.Inverse(center, center); m.distance == DistanceGeo {
+			out[j] = offGlobe(center)
+		}
 	}
 	return out
 }
@@ -73,7 +116,7 @@ func (m *Model) WithThreads(n int) *Model {
 
 // open returns the rows of data if the model can take them.
 func (m *Model) open(data Data) (rows.Matrix, error) {
-	x, err := bridge.Data(data).Rows()
+	x, err := bridge.Data(data).TakingSparse().Rows()
 	switch {
 	case err != nil:
 	case m.width == 0:
@@ -96,10 +139,36 @@ func (m *Model) with(ctx context.Context, data Data, run func(*pool.Pool, *rows.
 	if err != nil {
 		return err
 	}
+	if x, err = m.embed(p, x); err != nil {
+		return err
+	}
 	return cmp.Or(run(p, x), p.Err())
 }
 
-// Predict returns the nearest center of each row. A tie goes to the lowest.
+// label sets the labels of prepared rows.
+func (m *Model) label(p *pool.Pool, x *rows.Matrix, labels []int32) error {
+	predictor := m.predictor
+	if x.IsSparse() {
+		if _, err := x.Span(p); err != nil {
+			return err
+		}
+		predictor = m.sparse
+	}
+	if err := predictor().Predict(p, x, labels); err != nil || m.cutoff == nil {
+		return err
+	}
+	costs := make([]float64, x.N)
+	lloyd.Costs(p, x, m.centers, labels, costs)
+	for i, cost := range costs {
+		if cost > *m.cutoff {
+			labels[i] = -1
+		}
+	}
+	return nil
+}
+
+// Predict returns the nearest center of each row. A tie goes to the lowest. A row beyond the
+// Cutoff gets -1.
 func (m *Model) Predict(ctx context.Context, data Data) ([]int32, error) {
 	x, err := m.open(data)
 	if err != nil {
@@ -109,15 +178,19 @@ func (m *Model) Predict(ctx context.Context, data Data) ([]int32, error) {
 	if x.N == 1 && ctx.Err() == nil && m.predictOne(x, labels) {
 		return labels, nil
 	}
-	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error { return m.predictor().Predict(p, x, labels) })
+	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error { return m.label(p, x, labels) })
 	if err != nil {
 		return nil, err
 	}
 	return labels, nil
 }
 
-// predictOne labels a single row without allocating. It reports false for a bad one.
+// predictOne labels a single row without allocating. It reports false for a bad one, and for one that
+// takes more than scaling and the nearest center.
 func (m *Model) predictOne(x rows.Matrix, label []int32) bool {
+	if m.distance != DistanceEuclidean || m.cutoff != nil || x.IsSparse() {
+		return false
+	}
 	if m.header.Prepare == nil {
 		return m.predictor().Label(x, 0, label)
 	}
@@ -131,18 +204,19 @@ func (m *Model) predictOne(x rows.Matrix, label []int32) bool {
 	return m.predictor().Label(*row, 0, label)
 }
 
-// Transform returns the distance, after scaling, from each row to each center.
+// Transform returns the distance, after scaling, from each row to each center: the Euclidean one,
+// 1 less the cosine, kilometers along the great circle, or the divergence.
 func (m *Model) Transform(ctx context.Context, data Data) (distances [][]float64, err error) {
 	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
 		if _, err := x.Span(p); err != nil {
 			return err
 		}
-		k := m.K()
+		k, targets := m.K(), x.Targets(p, m.centers)
 		distances = slices.Collect(slices.Chunk(make([]float64, x.N*k), k))
 		p.Ranges(x.N, max(1, x.Step()/k), func(_, lo, hi int) {
 			for i := lo; i < hi; i++ {
 				for j := range k {
-					distances[i][j] = math.Sqrt(x.Dist(i, m.centers[j*m.width:]))
+					distances[i][j] = m.length(x.Cost(i, &targets[j]))
 				}
 			}
 		})
@@ -155,17 +229,18 @@ func (m *Model) Transform(ctx context.Context, data Data) (distances [][]float64
 }
 
 // Score returns the inertia of the rows: the weighted sum of the squared distances, after scaling,
-// to their nearest centers. Lower is better.
+// to their nearest centers, or of the costs of another Distance. Lower is better. Rows beyond the
+// Cutoff do not count.
 func (m *Model) Score(ctx context.Context, data Data) (inertia float64, err error) {
 	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
 		labels := make([]int32, x.N)
 		if _, err := x.Span(p); err != nil {
 			return err
 		}
-		if err := cmp.Or(x.CheckWeights(), m.predictor().Predict(p, x, labels)); err != nil {
+		if err := cmp.Or(x.CheckWeights(), m.label(p, x, labels)); err != nil {
 			return err
 		}
-		inertia = lloyd.Inertia(p, x, m.centers, labels)
+		inertia = m.cost(lloyd.Inertia(p, x, m.centers, labels))
 		return nil
 	})
 	return inertia, err

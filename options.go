@@ -21,6 +21,24 @@ type Options struct {
 	// FillMissing gives each NaN the mean of its column. Without it a NaN is an error.
 	FillMissing bool
 
+	// Distance is how rows are measured, after scaling. Divergence is one of the caller's own.
+	// These, and the constraints below, are for Fit alone.
+	Distance   Distance
+	Divergence *Divergence
+
+	// Known has the class of each row, or "" where it is not known. Each class starts a cluster at its
+	// mean and names it, and k may be 0 for as many as that makes. Hold keeps those rows in their class.
+	Known []string
+	Hold  bool
+	// Fixed is centers that never move, in the input's units. They are the first of the k clusters,
+	// before those of Known or Start.
+	Fixed [][]float64
+	// MinSize and MaxSize limit the rows in each cluster, whatever they weigh. Each iteration finds
+	// the cheapest assignment within them.
+	MinSize, MaxSize int
+	// Trim is the share of the rows, by weight, to leave out: the farthest, which get the label -1.
+	Trim float64
+
 	// Start is the k starting centers, in the input's units. Clusters then keep its numbers.
 	// Otherwise Init makes a start from Seed, and clusters are numbered by falling weight.
 	Start [][]float64
@@ -125,7 +143,7 @@ const (
 )
 
 func (o *Options) check() error {
-	for _, word := range []encoding.TextMarshaler{o.Scale, o.Init, o.Effort, o.Prune, o.Empty, o.Algorithm} {
+	for _, word := range []encoding.TextMarshaler{o.Distance, o.Scale, o.Init, o.Effort, o.Prune, o.Empty, o.Algorithm} {
 		if _, err := word.MarshalText(); err != nil {
 			return bridge.BadOptions("%v", err)
 		}

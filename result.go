@@ -7,13 +7,15 @@ import (
 	"github.com/kmeans/kmeans/internal/prepare"
 )
 
-// Result is a clustering. Its labels are what Model.Predict gives for the same rows.
+// Result is a clustering. Its labels are what Model.Predict gives for the same rows, except
+// where size limits or Options.Hold overrule it.
 type Result struct {
 	Model   *Model
-	Labels  []int32   // the cluster of each row
+	Labels  []int32   // the cluster of each row, or -1 for one that is trimmed
 	Sizes   []int     // the rows in each cluster
 	Weights []float64 // their weight
 	// Inertia is the weighted sum of the squared distances from the rows to their centers, after scaling.
+	// Under another Distance it sums that one's cost. Trimmed rows do not count.
 	Inertia float64
 	// Iterations counts those on all the rows from the start that won, with the last, which moves
 	// nothing. It leaves out those of the search.
@@ -55,10 +57,13 @@ type Progress struct {
 
 	run       *lloyd.Run
 	transform *prepare.Transform
+	metric    metric
 }
 
 // Centers returns a copy of the centers, in the input's units. Their numbers may yet change.
-func (p Progress) Centers() [][]float64 { return unprepare(p.transform, p.run.Centers, p.run.D) }
+func (p Progress) Centers() [][]float64 {
+	return unprepare(p.transform, p.metric, p.run.Centers, p.run.D)
+}
 
 // Inertia is that of the rows as last labeled, against these centers. It reads all the rows.
-func (p Progress) Inertia() float64 { return p.run.Inertia() }
+func (p Progress) Inertia() float64 { return p.metric.cost(p.run.Inertia()) }

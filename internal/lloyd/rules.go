@@ -47,7 +47,8 @@ func (r *Run) Assign(centers []float64) {
 		want(r.flow.Assign(r.Pool, r.Matrix, r.Matrix.Targets(r.Pool, centers), r.Labels, *r.Limits))
 	default:
 		r.measure(centers)
-		r.Cutoff = Cutoff(r.Matrix, r.costs, r.Trim)
+		// The margin keeps the last row in, whether it is measured as a thin row or as a dense one.
+		r.Cutoff = Cutoff(r.Matrix, r.costs, r.Trim) * (1 + 0x1p-30)
 		for i, cost := range r.costs {
 			if cost > r.Cutoff {
 				wanted = append(wanted, loan{int32(i), -1})
