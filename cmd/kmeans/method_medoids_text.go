@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/metric"
 	"github.com/kmeans/kmeans/internal/report"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/table"
@@ -148,14 +149,38 @@ func fitTexts(ctx context.Context, j *job) (*outcome, error) {
 	}
 	o := medoidsOutcome(j, &res.Clustering, distance.Triangle)
 	o.model, o.names = res.Model, res.Model.Centers()
-	o.describe = func(in *report.Input) {
-		in.Medoids, in.Name = res.Medoids, func(i int) string { return column.Cells[i] }
-		in.Between = func(a, b int) float64 { return distance.Between(column.Cells[a], column.Cells[b]) }
-		others := *t
-		others.LeftOut = slices.DeleteFunc(slices.Clone(t.LeftOut), func(c table.LeftOut) bool { return c.Name == column.Name })
-		in.LeftOut = omissions(&others)
-	}
+	o.describe = func(in *report.Input) { x.describe(in, t, res.Medoids) }
 	return o, nil
+}
+
+// describe gives the report the rows that have a text, since it would take the others for outliers.
+func (x *texts) describe(in *report.Input, t *table.Table, medoidRows []int) {
+	var kept []int
+	for i, number := range x.of {
+		if number >= 0 {
+			kept = append(kept, i)
+		}
+	}
+	only := func(labels []int32) (out []int32) {
+		for _, i := range kept {
+			out = append(out, labels[i])
+		}
+		return out
+	}
+	if in.Labels = only(in.Labels); in.Truth != nil {
+		in.Truth.Labels = only(in.Truth.Labels)
+	}
+	for _, i := range medoidRows {
+		place, _ := slices.BinarySearch(kept, i)
+		in.Medoids = append(in.Medoids, place)
+	}
+	column := t.Side[0]
+	in.Number = func(i int) int { return t.InputRow(kept[i]) + 1 }
+	in.Name = func(i int) string { return column.Cells[kept[i]] }
+	in.Between = func(a, b int) float64 { return metric.Edit(column.Cells[kept[a]], column.Cells[kept[b]]) }
+	others := *t
+	others.LeftOut = slices.DeleteFunc(slices.Clone(t.LeftOut), func(c table.LeftOut) bool { return c.Name == column.Name })
+	in.LeftOut = omissions(&others)
 }
 
 func loadTexts(file []byte) (*predictor, error) {
