@@ -184,8 +184,7 @@ func (c *chooser) searchStops() error {
 }
 
 // finish fits the winner with the caller's settings. That changes its scores, so the vote is taken
-// again, and a few times at most another k wins. Scores from a summary stay as they are, as do
-// those of a fit that was stopped early.
+// again, and a few times at most another k wins. Scores from a summary stay as they are.
 func (c *chooser) finish(space *assign.Space) (*Choice, error) {
 	const mostFits = 3
 	fits, cloud := map[int]*search.Result{}, math.NaN()
@@ -222,7 +221,7 @@ func (c *chooser) fit(space *assign.Space, k int) (*search.Result, error) {
 	if s := c.best[k]; s != nil {
 		o.Start = s.centers
 	}
-	if o.Effort == search.EffortAuto && o.MaxIter == 0 {
+	if o.Effort == search.EffortAuto {
 		o.Effort = search.Normal
 	}
 	found, err := search.Fit(space, c.Pool, k, o)

@@ -116,7 +116,7 @@ func draw(m *rows.Matrix, members []int32, center []float64, rng *rand.Rand) (ro
 	if total == 0 {
 		return -1, weight
 	}
-	p, _ := slices.BinarySearch(sums, total*(1-rng.Float64()))
+	p, _ := slices.BinarySearch(sums, total*(1-float64(rng.Float64())))
 	return int(members[p]), weight
 }
 
