@@ -39,6 +39,9 @@ type run struct {
 func (j *job) exact() error {
 	all := j.draw(j.x.N)
 	n := len(all.points)
+	if err := fits(n, n); err != nil {
+		return err
+	}
 	if j.Start == nil {
 		j.k = min(j.k, n)
 	}

@@ -125,15 +125,23 @@ func (j *job) finish(k int) (*Result, error) {
 		}
 	}
 	if m.K() < k {
-		res.Warnings = append(res.Warnings, fmt.Sprintf("k is %d, but the kernel tells only %d groups of rows apart", k, m.K()))
+		res.Warnings = append(res.Warnings, fmt.Sprintf("k is %d, but the number of groups that the kernel tells apart is %d", k, m.K()))
 	}
 	return res, nil
 }
 
-// matrix returns a zero matrix, unless it cannot fit in memory.
+// fits refuses a matrix that cannot fit in memory.
+func fits(n, width int) error {
+	if 8*float64(n)*float64(width) > float64(min(memory.Limit(), math.MaxInt)) {
+		return bridge.BadOptions("%d × %d kernel values do not fit in memory: use fewer landmarks", n, width)
+	}
+	return nil
+}
+
+// matrix returns a zero matrix, if it fits.
 func matrix(n, width int) ([][]float64, error) {
-	if bytes := 8 * int64(n) * int64(width); bytes > min(memory.Limit(), math.MaxInt) || bytes < 0 {
-		return nil, bridge.BadOptions("%d × %d kernel values do not fit in memory: use fewer landmarks", n, width)
+	if err := fits(n, width); err != nil {
+		return nil, err
 	}
 	out := make([][]float64, n)
 	for i := range out {

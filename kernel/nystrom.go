@@ -30,6 +30,9 @@ const (
 // nystrom clusters the projections of a sample on the span of m landmarks in feature space.
 func (j *job) nystrom(m int) error {
 	train := j.draw(max(featureValues/m, rowsPerLandmark*m))
+	if err := fits(len(train.points)+2*min(m, len(train.points)), min(m, len(train.points))); err != nil {
+		return err
+	}
 	few := train
 	if size := max(exactRows, 4*j.k); len(train.points) > size {
 		few = j.draw(size)

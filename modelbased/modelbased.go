@@ -124,7 +124,7 @@ func Fit[T, M any](ctx context.Context, family Family[T, M], items []T, k int, o
 	}
 	res.Sizes, res.Weights = fitted.Totals(res.Labels, o.Weights, m.K())
 	if m.K() < k {
-		res.Warnings = append(res.Warnings, fmt.Sprintf("k is %d, but the models tell only %d groups apart", k, m.K()))
+		res.Warnings = append(res.Warnings, fmt.Sprintf("k is %d, but the number of groups that the models tell apart is %d", k, m.K()))
 	}
 	return res, nil
 }

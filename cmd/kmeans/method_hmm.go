@@ -88,7 +88,7 @@ func (f *hmmFitter) fit(ctx context.Context, j *job) (*outcome, error) {
 	}
 	out := shapeOutcome(res.Model.K(), res.Labels, res.Iterations, res.Stop, res.Warnings)
 	out.model, out.algorithm, out.simd = sequenceFile{res.Model, side.Name, separator}, "baum-welch", "portable"
-	out.objective, out.objectiveName = -res.LogLikelihood, "negative log-likelihood"
+	out.objective, out.objectiveName = math.Abs(res.LogLikelihood), "negative log-likelihood"
 	symbols, states := len(res.Model.Symbols()), len(res.Model.Chains()[0].Start)
 	out.more = map[string]any{"sequence_column": side.Name, "separator": separator, "symbols": symbols, "states": states}
 	how := cmp.Or(map[string]string{bySpace: "at spaces", byCharacter: "into characters"}[separator], fmt.Sprintf("at %q", separator))
