@@ -104,6 +104,7 @@ def sklearn_labels(rows: Path, k: int, seeds: int) -> dict[str, Any]:
 
 def draw(path: Path, results: list[tuple[Shape, list[Labels]]]) -> None:
     from matplotlib.figure import Figure
+    from PIL import Image
     from scipy.optimize import linear_sum_assignment
 
     figure = Figure((1.5 * len(METHODS), 1.5 * len(results)), layout="constrained")
@@ -129,6 +130,7 @@ def draw(path: Path, results: list[tuple[Shape, list[Labels]]]) -> None:
         axes.set_title(method, fontsize=11)
     path.parent.mkdir(exist_ok=True)
     figure.savefig(path, dpi=100, metadata={"Software": None})
+    Image.open(path).convert("RGB").quantize(256).save(path, optimize=True)
 
 
 def compare(b: Bench, names: list[str]) -> None:
