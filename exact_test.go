@@ -37,7 +37,7 @@ func everyWay(x [][]float64, single bool, fit func(way string, data kmeans.Data,
 }
 
 func TestEveryIterationIsLloyds(t *testing.T) {
-	for d := 1; d <= 72; d++ {
+	for d := 1; d <= 72; d += stride() {
 		rng := rand.New(rand.NewPCG(uint64(d), 1))
 		for trial := range 1 + 16/d {
 			kind, single := naive.Kinds[(d+trial)%len(naive.Kinds)], rng.IntN(2) == 0
@@ -110,7 +110,7 @@ func agrees(t *testing.T, res *kmeans.Result, data kmeans.Data) {
 
 func TestOneSeedGivesOneResult(t *testing.T) {
 	inits := []kmeans.Init{kmeans.InitKMeansPlusPlus, kmeans.InitRandom, kmeans.InitFurthest, kmeans.InitRefine, kmeans.InitPerturb, kmeans.InitParallel}
-	for trial := range 27 {
+	for trial := 0; trial < 27; trial += stride() {
 		rng := rand.New(rand.NewPCG(uint64(trial), 2))
 		kind, d, k := naive.Kinds[trial%len(naive.Kinds)], []int{1, 2, 5, 12, 24, 50}[rng.IntN(6)], 2+rng.IntN(24)
 		x, _ := naive.Hurt(rng, kind, k+rng.IntN(300), d, k, true)
@@ -141,4 +141,12 @@ func TestOneSeedGivesOneResult(t *testing.T) {
 			}
 		})
 	}
+}
+
+// stride thins out the trials for the race detector and the emulator, which run with -short.
+func stride() int {
+	if testing.Short() {
+		return 7
+	}
+	return 1
 }
