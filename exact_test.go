@@ -150,3 +150,23 @@ func stride() int {
 	}
 	return 1
 }
+
+func TestFoldingEqualRowsChangesNothing(t *testing.T) {
+	for _, d := range []int{3, 20} {
+		rng := rand.New(rand.NewPCG(uint64(d), 3))
+		distinct, _ := naive.Hurt(rng, "uniform", 300, d, 1, true)
+		x := make([][]float64, 20000)
+		for i := range x {
+			x[i] = distinct[rng.IntN(1+rng.IntN(len(distinct)))]
+		}
+		ones, start := slices.Repeat([]float64{1}, len(x)), slices.Repeat(distinct[:6], 2) // half of it ends up empty
+		for turn, data := range layouts(x, true) {
+			o := &kmeans.Options{Start: start, Empty: kmeans.Empty(turn % 2), Algorithm: kmeans.AlgorithmLloyd, Threads: 1 + turn}
+			got, want := fit(t, data, 12, o), fit(t, data.WithWeights(ones), 12, o)
+			if !reflect.DeepEqual(got.Model.Centers(), want.Model.Centers()) || got.Iterations != want.Iterations || 10*got.Stats.Distances > want.Stats.Distances {
+				t.Errorf("d = %d, layout %d: inertia %v from %d distances; unfolded, %v from %d", d, turn, got.Inertia, got.Stats.Distances, want.Inertia, want.Stats.Distances)
+			}
+			agrees(t, got, data)
+		}
+	}
+}

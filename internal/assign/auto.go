@@ -91,7 +91,7 @@ func (s *State) review() {
 	passDistances, passRefined := distances-seen.distances, refined-seen.refined
 	seen.distances, seen.refined = distances, refined
 	seen.passes++
-	if s.plan.int8s && passRefined > int64(s.N) && 12*passRefined > passDistances {
+	if s.plan.int8s && passRefined > int64(s.N) && screen.Coarse(passDistances, passRefined) {
 		seen.coarse = true
 		s.replan()
 	}

@@ -20,6 +20,7 @@ type elkan struct {
 	drifts       tally
 	apart        []float32 // k × k, less than the distance between two centers; nil when simplified
 	safe         []float32 // half of each center's least of those
+	measured     bool
 }
 
 // pairsPerRow is the most pairs of centers, for each row, that are worth measuring.
@@ -27,25 +28,32 @@ const pairsPerRow = 4
 
 func newElkan(s *State) algorithm {
 	e := &elkan{State: s, upper: memory.Make[float32](s.N), lower: memory.Make[float32](s.N * simd.Pad(s.K)), drifts: newTally(s.K)}
-	e.safe = make([]float32, s.K)
-	if int64(s.K)*int64(s.K) <= pairsPerRow*int64(s.N) {
-		e.apart = make([]float32, s.K*s.K)
-	}
+	e.forgetCenters(s.K)
 	return e
+}
+
+func (e *elkan) forgetCenters(k int) {
+	e.safe, e.apart, e.measured = make([]float32, k), nil, false
+	if int64(k)*int64(k) <= pairsPerRow*int64(e.N) {
+		e.apart = make([]float32, k*k)
+	}
 }
 
 func (e *elkan) bounds(i int) []float32 { return e.lower[i*simd.Pad(e.K):][:e.K] }
 
 func (e *elkan) assign(first bool) {
 	if e.apart != nil {
-		e.measureCenters(first)
+		e.measureCenters(!e.measured)
+		e.measured = true
 	}
 	if first {
 		e.scanAll()
 		return
 	}
 	for j, drift := range e.drift {
-		e.drifts.add(j, drift)
+		if drift != screen.Inf {
+			e.drifts.add(j, drift)
+		}
 	}
 	e.ranges(max(1, min(256, 16*e.Step()/e.K)), func(w *worker, lo, hi int) {
 		for i := lo; i < hi; i++ {
@@ -140,4 +148,29 @@ func (e *elkan) visit(w *worker, i int, a int32) int32 {
 		e.upper[i] = upper - e.drifts.low[a]
 	}
 	return a
+}
+
+// rearrange moves each row's bounds to their centers' new places, if those fit in the same room.
+func (e *elkan) rearrange(from, to []int32) bool {
+	stride := simd.Pad(e.K)
+	if simd.Pad(len(from)) != stride {
+		return false
+	}
+	e.ranges(max(1, 8192/stride), func(w *worker, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			lower := e.lower[i*stride:][:stride]
+			w.reach = append(w.reach[:0], lower...)
+			for j, old := range from {
+				if lower[j] = 0; old >= 0 {
+					lower[j] = w.reach[old]
+				}
+			}
+			if own := e.Labels[i]; from[to[own]] != own {
+				e.upper[i], lower[to[own]] = simd.Far, screen.Inf
+			}
+		}
+	})
+	e.drifts.permute(from)
+	e.forgetCenters(len(from))
+	return true
 }

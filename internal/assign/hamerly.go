@@ -1,6 +1,8 @@
 package assign
 
 import (
+	"slices"
+
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/screen"
 	"github.com/kmeans/kmeans/internal/simd"
@@ -47,16 +49,18 @@ func (w *worker) gap(p int) float32 { return screen.Positive(w.Lower[p] - w.Uppe
 type hamerly struct {
 	*State
 	gaps
-	view screen.View
+	view  screen.View
+	stale bool // the view has other numbers
 }
 
 func newHamerly(s *State) algorithm {
 	s.keepRecords()
-	return &hamerly{s, newGaps(s), screen.NewView(s.Frame, s.K, s.D, s.plan.int8s)}
+	return &hamerly{s, newGaps(s), screen.NewView(s.Frame, s.K, s.D, s.plan.int8s), false}
 }
 
 func (h *hamerly) assign(first bool) {
-	h.refresh(h.view, first)
+	h.refresh(h.view, first || h.stale)
+	h.stale = false
 	if !first {
 		var most, next float32
 		for _, drift := range h.drift {
@@ -83,4 +87,14 @@ func (h *hamerly) assign(first bool) {
 			}
 		})
 	})
+}
+
+// rearrange follows while no center comes or goes.
+func (h *hamerly) rearrange(from, to []int32) bool {
+	if len(from) != len(to) || slices.Contains(from, -1) {
+		return false
+	}
+	h.loss.permute(from)
+	h.stale = true
+	return true
 }

@@ -2,6 +2,7 @@ package screen
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -26,6 +27,10 @@ type Predictor struct {
 	d       int
 	view    View // nil when the centers cannot be screened
 	scratch sync.Pool
+
+	// fine is the view in float32, which takes over once int8 has left too many centers.
+	fine   func() View
+	coarse atomic.Bool
 }
 
 type predicting struct {
@@ -39,8 +44,15 @@ func NewPredictor(centers []float64, d int) *Predictor {
 	m := rows.Dense(centers, d)
 	p := &Predictor{centers: centers, d: d}
 	if frame := NewFrame(m, simd.Span64(centers).Top); frame.Holds(centers, d) {
-		p.view = NewView(frame, m.N, d, Int8Pays(m.N, d, false))
-		p.view.Refresh(pool.New(context.Background(), 1), centers, nil)
+		view := func(int8s bool) View {
+			v := NewView(frame, m.N, d, int8s)
+			v.Refresh(pool.New(context.Background(), 1), centers, nil)
+			return v
+		}
+		int8s := Int8Pays(m.N, d, false)
+		if p.view = view(int8s); int8s {
+			p.fine = sync.OnceValue(func() View { return view(false) })
+		}
 	}
 	p.scratch.New = func() any { return &predicting{list: memory.Make[int32](p.Batch())} }
 	return p
@@ -88,11 +100,29 @@ func (p *Predictor) Label(m rows.Matrix, lo int, labels []int32) bool {
 	if p.view == nil {
 		labels[0] = f.Decide(lo, p.centers, Sequence(len(p.centers)/p.d))
 	} else {
-		f.Find(p.view, Count(f.list, lo, lo+len(labels)))
-		copy(labels, f.Index)
+		p.find(f, lo, labels)
 	}
 	valid := !f.Invalid
 	f.matrix = rows.Matrix{}
 	p.scratch.Put(f)
 	return valid
 }
+
+func (p *Predictor) find(f *predicting, lo int, labels []int32) {
+	view := p.view
+	if p.coarse.Load() {
+		view = p.fine()
+	}
+	for part := range slices.Chunk(labels, view.Batch()) {
+		f.Find(view, Count(f.list, lo, lo+len(part)))
+		lo += copy(part, f.Index)
+	}
+	const enough = 1 << 15 // distances to judge by
+	if p.fine != nil && view == p.view && f.Distances > enough {
+		p.coarse.CompareAndSwap(false, Coarse(f.Distances, f.Refined))
+		f.Distances, f.Refined = 0, 0
+	}
+}
+
+// Coarse reports whether so many reference distances, among so many in all, cost more than int8 saves.
+func Coarse(distances, refined int64) bool { return 12*refined > distances }

@@ -34,13 +34,15 @@ type task struct {
 	k         int
 	pool      *pool.Pool
 	space     *assign.Space // that is searched
-	distances atomic.Int64  // of the runs that have ended
+	whole     *assign.Space
+	folded    *assign.Folded // stands for the whole in plain descents, unless it is nil
+	distances atomic.Int64   // of the runs that have ended
 	seeding   time.Duration
 }
 
 // Fit clusters a space.
 func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
-	t := &task{Options: o, k: k, pool: p, space: space}
+	t := &task{Options: o, k: k, pool: p, space: space, whole: space}
 	searching := t.searches()
 	if searching && o.Given != nil {
 		if searching, t.Restarts = false, cmp.Or(o.Restarts, normalRestarts); o.Effort == Thorough {
@@ -49,6 +51,9 @@ func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	}
 	if searching && o.Limits == nil { // they count rows, which a summary does not keep
 		t.summarize()
+	}
+	if !o.Overrules() && (!searching || t.space != space) && (o.MaxIter == 0 || o.MaxIter > leastFoldedPasses) {
+		t.folded = space.Fold(p)
 	}
 	run, err := t.restart(t.space == space)
 	if err != nil {
@@ -63,7 +68,7 @@ func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	}
 	if t.space != space {
 		t.end(run)
-		run = lloyd.New(space, p, seed.Fill(run.Centers, k, space.D), o.Options)
+		run = t.newRun(space, p, seed.Fill(run.Centers, k, space.D))
 		if err := run.Descend(t.reporter(run)); err != nil {
 			return nil, err
 		}
@@ -75,8 +80,25 @@ func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 		}
 	}
 	res, err := Summarize(run)
+	if t.folded != nil {
+		res.Labels = t.folded.Unfold(p, res.Labels)
+		for j, weight := range res.Weights {
+			res.Sizes[j] = int(weight)
+		}
+		err = cmp.Or(err, p.Err())
+	}
 	res.Seeding, res.Iterations, res.Distances = t.seeding, iterations, res.Distances+t.distances.Load()
 	return res, err
+}
+
+// leastFoldedPasses is the most passes for which folding equal rows does not pay.
+const leastFoldedPasses = 4
+
+func (t *task) newRun(space *assign.Space, p *pool.Pool, start []float64) *lloyd.Run {
+	if space == t.whole && t.folded != nil {
+		space = t.folded.Space
+	}
+	return lloyd.New(space, p, start, t.Options.Options)
 }
 
 // searches reports whether the best start is to be improved.

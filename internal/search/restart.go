@@ -21,7 +21,7 @@ func (t *task) start(p *pool.Pool, n int) (*lloyd.Run, time.Duration) {
 		start = t.draw(t.space, p, t.k, t.Init, seed.Stream(t.Seed, n))
 	}
 	seeding := time.Since(began)
-	return lloyd.New(t.space, p, start, t.Options.Options), seeding
+	return t.newRun(t.space, p, start), seeding
 }
 
 // restart returns the best run of the restarts, the first of equals.

@@ -45,7 +45,8 @@ func Sample(space *assign.Space, size int, rng *rand.Rand) *assign.Space {
 
 // Summary returns about size rows, weighted so that any centers have about the inertia on them that
 // they have on the whole space. Half are drawn by weight and half by squared distance from the given
-// centers, or from the mean for nil, so that a few far rows are not missed. A space that is not much
+// centers, or from the mean for nil, so that a few far rows are not missed, and the rows of a light
+// cluster are favored. A space that is not much
 // larger stands for itself.
 //
 // A row's chance is a power of two, which keeps whole weights whole, and its lot depends on its
@@ -65,6 +66,13 @@ func Summary(space *assign.Space, p *pool.Pool, centers []float64, size int, rng
 		return pilot
 	}
 	typical := max(lloyd.Inertia(p, pilot.Matrix, centers, labels)/pilotWeight, math.SmallestNonzeroFloat64)
+	favor := make([]float64, len(targets)) // each cluster's share of the weight, and then what its rows count for
+	for i, j := range labels {
+		favor[j] += pilot.Weight(i) / pilotWeight
+	}
+	for j, share := range favor {
+		favor[j] = max(1, 0.25/max(share*float64(len(favor)), 0x1p-60))
+	}
 	// Rounding a chance up to a power of two raises it by about half.
 	unit, salt, batch := float64(size)/3/space.TotalWeight(), rng.Uint64(), predictor.Batch()
 	step := batch * max(1, space.Step()/batch)
@@ -78,7 +86,7 @@ func Summary(space *assign.Space, p *pool.Pool, centers []float64, size int, rng
 			}
 			for n, j := range labels {
 				i := lo + n
-				chance := unit * space.Weight(i) * (1 + min(space.Cost(i, &targets[j])/typical, 0x1p60))
+				chance := unit * space.Weight(i) * (favor[j] + min(space.Cost(i, &targets[j])/typical, 0x1p60))
 				halvings := max(0, 1022-int(math.Float64bits(chance)>>52))
 				if halvings < 64 && lot(salt, i) <= math.MaxUint64>>halvings {
 					lists[t], weights[t] = append(lists[t], int32(i)), append(weights[t], space.Weight(i)*float64(uint64(1)<<halvings))
