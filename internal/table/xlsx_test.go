@@ -131,7 +131,7 @@ func TestNewWorkbook(t *testing.T) {
 	if extent, _ := book.GetSheetDimension("Sheet1"); extent != "A1:E3" {
 		t.Errorf("the extent is %s", extent)
 	}
-	if got := mustRead(t, data, Options{Side: []string{"1"}}).Side[0].Cells[1]; got != "_x0041_\x01" {
+	if got := mustRead(t, data, Options{Side: []string{"1"}}).Side[0].Cells[1]; got != "_x0041_\ufffd" { // XML has no control characters
 		t.Errorf("got %q", got)
 	}
 }
