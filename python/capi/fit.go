@@ -1,0 +1,56 @@
+package main
+
+import "github.com/kmeans/kmeans"
+
+func init() {
+	register("kmeans", func(c *call, a *fitArgs) error {
+		return c.clustering(kmeans.Fit(c.ctx, c.data(), a.K, a.options(c)))
+	})
+	register("bisect", func(c *call, a *fitArgs) error {
+		return c.clustering(kmeans.Bisect(c.ctx, c.data(), a.K, a.options(c)))
+	})
+	register("choose", func(c *call, a *struct {
+		fitArgs
+		MinK, MaxK int
+	}) error {
+		return c.clustering(kmeans.Choose(c.ctx, c.data(), a.MinK, a.MaxK, a.options(c)))
+	})
+}
+
+// fitArgs are the fields of kmeans.Options, in any case. The start comes as the array "start".
+type fitArgs struct {
+	kmeans.Options
+	K       int
+	Verbose bool
+}
+
+func (a *fitArgs) options(c *call) *kmeans.Options {
+	a.Start = inputRows(c, "start")
+	if a.Verbose {
+		a.Progress = func(p kmeans.Progress) { c.printf("Iteration %d, inertia %v.", p.Iteration-1, p.Inertia()) }
+	}
+	return &a.Options
+}
+
+func (c *call) clustering(res *kmeans.Result, err error) error {
+	if err != nil {
+		return err
+	}
+	c.keep(res.Model)
+	outputRows(c, "centers", res.Model.Centers())
+	output(c, "labels", res.Labels)
+	output(c, "weights", res.Weights)
+	c.set("inertia", res.Inertia)
+	c.set("iterations", res.Iterations)
+	c.set("stop", res.Stop.String())
+	c.set("warnings", res.Warnings)
+	if res.Scores != nil {
+		var scores [][]float64
+		for _, s := range res.Scores {
+			scores = append(scores, []float64{float64(s.K), s.Inertia, s.BIC, s.AIC, s.MDL, s.CH, s.Silhouette, s.CCC})
+		}
+		outputRows(c, "scores", scores)
+		c.set("reason", res.Reason)
+	}
+	return nil
+}
