@@ -40,11 +40,34 @@ func Decode(data []byte) (*image.NRGBA, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the %s image: %w", format, err)
 	}
+	if format == "webp" {
+		widenRange(decoded)
+	}
 	img := toNRGBA(decoded, image.Rect(0, 0, config.Width, config.Height))
 	if format == "jpeg" {
 		img = upright(img, orientation(data))
 	}
 	return img, nil
+}
+
+// widenRange rescales lossy WebP, whose luma goes from 16 to 235 and chroma from 16 to 240, to the
+// full range that the image package assumes.
+func widenRange(img image.Image) {
+	planes, ok := img.(*image.YCbCr)
+	if withAlpha, has := img.(*image.NYCbCrA); has {
+		planes, ok = &withAlpha.YCbCr, true
+	}
+	if !ok {
+		return
+	}
+	widen := func(plane []uint8, from, to, span float64) {
+		for i, v := range plane {
+			plane[i] = uint8(min(max(to+(float64(v)-from)*255/span+0.5, 0), 255))
+		}
+	}
+	widen(planes.Y, 16, 0, 219)
+	widen(planes.Cb, 128, 128, 224)
+	widen(planes.Cr, 128, 128, 224)
 }
 
 // toNRGBA draws src on a transparent canvas, which a GIF's first frame need not fill.
