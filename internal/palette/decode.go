@@ -11,7 +11,7 @@ import (
 	_ "image/jpeg"
 	_ "image/png"
 
-	_ "golang.org/x/image/webp"
+	_ "golang.org/x/image/webp" // and the fourth
 )
 
 // MaxPixels is the size of the largest image: 1 GB once decoded.

@@ -61,7 +61,7 @@ func openDelimited(t *text, o *Options) (*source, error) {
 	if len(records) == 0 {
 		return nil, errEmpty
 	}
-	f.layout.find(records, o.header(), "line", f.sep == ' ')
+	f.find(records, o.header(), "line", f.sep == ' ')
 	if f.first > 0 {
 		f.skip = records[f.first-1].end
 	}

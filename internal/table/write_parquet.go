@@ -78,7 +78,7 @@ func parquetValue(c *cell.Cell, col *column, repetition, defined, leaf int) parq
 // maxLeaves is the most columns that the Parquet library can number.
 const maxLeaves = parquet.MaxColumnIndex
 
-func newParquetWriter(w io.Writer, fields []parquet.Field, width int) *parquet.Writer {
+func newParquetWriter(w io.Writer, fields []parquet.Field, width int) *parquet.Writer { //nolint:staticcheck // the generic writer needs a Go type for the rows
 	const groupValues = 8 << 20 // a row group is held in memory until it is full
 	return parquet.NewWriter(w, parquet.NewSchema("table", outField{Node: parquet.Group{}, fields: fields}),
 		parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(int64(max(256, groupValues/width))),
