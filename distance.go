@@ -1,8 +1,6 @@
 package kmeans
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 
 	"github.com/kmeans/kmeans/internal/bridge"
@@ -56,9 +54,6 @@ type Divergence struct {
 	Gradient func(dst, x []float64)
 }
 
-// earthRadius is the mean radius, in kilometers.
-const earthRadius = 6371.0088
-
 // metric is a distance as the engine sees it. Cosine and geo are the Euclidean distance between points
 // on the unit sphere.
 type metric struct {
@@ -94,7 +89,7 @@ func (m metric) cost(inner float64) float64 {
 	case DistanceCosine:
 		return inner / 2
 	case DistanceGeo:
-		return inner * (earthRadius * earthRadius)
+		return inner * (rows.EarthRadius * rows.EarthRadius)
 	}
 	return inner
 }
@@ -105,7 +100,7 @@ func (m metric) length(inner float64) float64 {
 	case DistanceEuclidean:
 		return math.Sqrt(inner)
 	case DistanceGeo:
-		return 2 * earthRadius * math.Asin(min(1, math.Sqrt(inner)/2))
+		return rows.Kilometers(math.Sqrt(inner))
 	}
 	return m.cost(inner)
 }
@@ -119,8 +114,10 @@ func (m metric) embed(p *pool.Pool, x *rows.Matrix) (*rows.Matrix, error) {
 		return x.Unit(p)
 	case x.IsSparse():
 		return nil, bridge.BadOptions("distance %s needs dense rows: sparse ones take euclidean and cosine", m.distance)
+	case m.distance == DistanceGeo && x.D != 2:
+		return nil, bridge.BadOptions("distance geo takes 2 columns, latitude and longitude, and there are %d", x.D)
 	case m.distance == DistanceGeo:
-		return globe(p, x)
+		return x.Globe(p)
 	case m.divergence == nil:
 		return nil, bridge.BadOptions("a model file cannot hold the caller's own divergence: give it again, with WithDivergence")
 	}
@@ -135,55 +132,10 @@ func (m metric) embedCenter(what string, i int, center []float64) ([]float64, er
 	case m.distance == DistanceCosine && rows.Normalize(center, make([]float64, len(center))) == 0:
 		err = rows.NoDirection(what, i)
 	case m.distance == DistanceGeo:
-		point := make([]float64, 3)
-		center, err = point, onGlobe(point, what, i, center)
+		point := rows.OnGlobe(center[0], center[1])
+		center, err = point[:], rows.CheckPlace(what, i, center)
 	case m.divergence != nil:
 		_, err = m.divergence.Height(what, i, center)
 	}
 	return center, err
-}
-
-// globe returns the unit vectors of places.
-func globe(p *pool.Pool, x *rows.Matrix) (*rows.Matrix, error) {
-	if x.D != 2 {
-		return nil, bridge.BadOptions("distance geo takes 2 columns, latitude and longitude, and there are %d", x.D)
-	}
-	out, errs := rows.Dense(make([]float64, 3*x.N), 3), make([]error, x.N/x.Step()+1)
-	out.Weights = x.Weights
-	p.Ranges(x.N, x.Step(), func(_, lo, hi int) {
-		buf, err := make([]float64, 2), &errs[lo/x.Step()]
-		for i := lo; i < hi && *err == nil; i++ {
-			*err = onGlobe(out.F64[3*i:], "row", i, x.Row(i, buf))
-		}
-	})
-	return out, cmp.Or(append(errs, p.Err())...)
-}
-
-func onGlobe(dst []float64, what string, i int, place []float64) error {
-	for j, limit := range [...]float64{90, 360} {
-		if v := place[j]; !(math.Abs(v) <= limit) {
-			name := [...]string{"latitude", "longitude"}[j]
-			return &ValueError{What: what, Row: i, Column: j, Value: v, Reason: fmt.Sprintf("%v is no %s: want degrees from -%v to %[3]v", v, name, limit)}
-		}
-	}
-	sinLat, cosLat := sinCos(place[0])
-	sinLon, cosLon := sinCos(place[1])
-	dst[0], dst[1], dst[2] = cosLat*cosLon, cosLat*sinLon, sinLat
-	return nil
-}
-
-// sinCos takes degrees. Right angles are exact, so a pole is one place, and so are 180° east and west.
-func sinCos(degrees float64) (sin, cos float64) {
-	quarters := math.Floor(degrees/90 + 0.5)
-	sin, cos = math.Sincos((degrees - 90*quarters) * (math.Pi / 180))
-	for range int(quarters) & 3 {
-		sin, cos = cos, -sin
-	}
-	return sin, cos
-}
-
-// offGlobe returns the latitude and the longitude of a direction.
-func offGlobe(v []float64) []float64 {
-	const degrees = 180 / math.Pi
-	return []float64{math.Atan2(v[2], math.Hypot(v[0], v[1])) * degrees, math.Atan2(v[1], v[0]) * degrees}
 }

@@ -101,7 +101,7 @@ func unprepare(t *prepare.Transform, m metric, centers []float64, width int) [][
 	out := slices.Collect(slices.Chunk(slices.Clone(centers), max(1, width)))
 	for j, center := range out {
 		if t.Inverse(center, center); m.distance == DistanceGeo {
-			out[j] = offGlobe(center)
+			out[j] = rows.OffGlobe(center)
 		}
 	}
 	return out

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/table"
 )
@@ -53,14 +54,20 @@ func (a *app) readTable(ctx context.Context, path string, o table.Options) (*tab
 // dataOf returns a table's values and weights for the library.
 func dataOf(t *table.Table) kmeans.Data {
 	data := kmeans.Dense(t.F64, t.D)
-	if t.F32 != nil {
+	if s := t.Sparse; s != nil {
+		data = kmeans.Sparse(s.Start, s.Index, s.Values, t.D)
+	} else if t.F32 != nil {
 		data = kmeans.Dense(t.F32, t.D)
 	}
 	return data.WithWeights(t.Weights).WithColumns(t.Columns)
 }
 
-// matrixOf returns a table's values and weights, or nil unless they are dense.
+// matrixOf returns a table's values and weights, or nil where it has none.
 func matrixOf(t *table.Table) *rows.Matrix {
+	if t.Sparse != nil {
+		m, _ := bridge.Data(dataOf(t)).TakingSparse().Rows() // the reader has checked them
+		return &m
+	}
 	if t.F32 == nil && t.F64 == nil {
 		return nil
 	}
@@ -73,7 +80,7 @@ func inTable(t *table.Table, err error) error {
 	switch {
 	case errors.Is(err, kmeans.ErrOptions):
 		return usagef("%v", err)
-	case !ok || bad.What == "start":
+	case !ok || bad.What == "start" || bad.What == "fixed center":
 		return fmt.Errorf("%s: %w", t.Name, err)
 	case bad.Column < 0:
 		return fmt.Errorf("%s: %s: %s", t.Name, t.Place(bad.Row), bad.Cause())

@@ -21,6 +21,8 @@ type labeling struct {
 	json, noGuard       bool
 	guards              bool // an output is CSV that may hold text
 
+	inputs  []string                 // more files that no output may replace
+	arrange func(*table.Table) error // if set, changes the table once it is read
 	outputs []*output
 	table   *table.Table
 	truth   *agreement  // nil without --truth
@@ -97,7 +99,7 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 	if err := l.read.Check(); err != nil {
 		return err
 	}
-	if err := l.app.files.open(l.outputs, []string{l.path, otherInput}, l.json); err != nil {
+	if err := l.app.files.open(l.outputs, append([]string{l.path, otherInput}, l.inputs...), l.json); err != nil {
 		return err
 	}
 
@@ -105,7 +107,10 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 	if err != nil {
 		return err
 	}
-	if l.truthColumn != "" {
+	if l.arrange != nil {
+		err = l.arrange(t)
+	}
+	if err == nil && l.truthColumn != "" {
 		l.truth, err = newAgreement(t.Side[len(t.Side)-1])
 	}
 	if err == nil && l.read.Keep {

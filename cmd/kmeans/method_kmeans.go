@@ -22,39 +22,58 @@ var kmeansMethod = &method{
 		"weights", "scale", "init", "start", "effort", "restarts", "prune", "max-iter", "tol", "empty",
 		"algorithm", "centers", "model",
 	},
-	distances: []string{euclidean},
+	distances: []string{euclidean, "cosine", "geo", "kl", "itakura-saito"},
 	choosesK:  true,
-	setup:     func(own *pflag.FlagSet) fitter { return kmeansFitter{newChooser(own, kmeans.CriterionAuto)} },
-	kind:      "kmeans",
-	load:      loadKMeans,
+	setup: func(own *pflag.FlagSet) fitter {
+		return kmeansFitter{newChooser(own, kmeans.CriterionAuto), newVariant(own)}
+	},
+	kind: "kmeans",
+	load: loadKMeans,
 }
 
-type kmeansFitter struct{ *chooser }
+type kmeansFitter struct {
+	chooser *chooser
+	variant *variant
+}
+
+func (f kmeansFitter) chooses(j *job) bool { return j.chooses() && f.variant.flag(j) == "" }
+
+func (f kmeansFitter) plan(j *job) error {
+	if f.chooses(j) {
+		return f.chooser.plan(j)
+	}
+	if err := f.chooser.plan(j); err != nil && f.variant.flag(j) == "" {
+		return err
+	}
+	return f.variant.plan(j)
+}
 
 func (f kmeansFitter) fit(ctx context.Context, j *job) (*outcome, error) {
-	if j.chooses() {
+	if f.chooses(j) {
 		return f.chooser.fit(ctx, j)
 	}
-	res, err := kmeans.Fit(ctx, dataOf(j.table), j.want.min, j.libraryOptions())
-	if err != nil {
-		return nil, err
-	}
-	return kmeansOutcome(res), nil
+	return f.variant.fit(ctx, j)
 }
 
 // progress returns the callback that feeds the progress line and the report, or nil if there is neither.
-func (j *job) progress() func(kmeans.Progress) {
+// withCosts is for a fit whose objective the page cannot work out.
+func (j *job) progress(withCosts bool) func(kmeans.Progress) {
 	if j.recorder == nil && !j.app.showsProgress() {
 		return nil
 	}
-	if j.recorder != nil && j.options.Start != nil {
+	records := j.recorder != nil && (j.table.Sparse == nil || !matrixOf(j.table).Thin()) // or a frame outweighs the rows
+	if records && j.options.Start != nil && !j.given("fixed") && !withCosts {
 		j.recorder.Add(report.Frame{Centers: j.options.Start, Objective: math.NaN()})
 	}
 	return func(p kmeans.Progress) {
 		j.app.busy(fmt.Sprintf("clustering %s, step %d", counted(j.table.N, "row"), p.Iteration), 0, 0)
-		if j.recorder != nil {
-			// The page computes the inertia: that of p is a sample's while the search is on one.
-			j.recorder.Add(report.Frame{Iteration: p.Iteration, Centers: p.Centers(), Objective: math.NaN()})
+		if records {
+			// The page computes the inertia where it can: that of p is a sample's while the search is on one.
+			frame := report.Frame{Iteration: p.Iteration, Centers: p.Centers(), Objective: math.NaN()}
+			if withCosts {
+				frame.Objective = p.Inertia()
+			}
+			j.recorder.Add(frame)
 		}
 	}
 }
@@ -89,13 +108,20 @@ func loadKMeans(file []byte) (*predictor, error) {
 	}
 	return &predictor{
 		columns: model.Columns(), width: model.Width(), fills: model.FillsMissing(),
+		plan: func(read *table.Options) {
+			read.Sparse = staysSparse(model.Distance(), model.Scale(), model.FillsMissing())
+		},
 		predict: func(ctx context.Context, t *table.Table, threads int) (a *assignment, err error) {
-			a = &assignment{k: model.K(), inertia: math.NaN()}
+			a = &assignment{k: model.K(), names: model.Names(), inertia: math.NaN()}
 			a.labels, err = model.WithThreads(threads).Predict(ctx, dataOf(t))
+			if err == nil && model.Distance() == kmeans.DistanceGeo {
+				a.added = []table.Added{kilometers(t, &model, a.labels)}
+			}
 			return a, err
 		},
 		inertia: func(ctx context.Context, t *table.Table, threads int) (float64, error) {
-			return model.WithThreads(threads).Score(ctx, dataOf(t))
+			cost, err := model.WithThreads(threads).Score(ctx, dataOf(t))
+			return inertiaOf(model.Distance(), cost), err
 		},
 	}, nil
 }

@@ -111,6 +111,9 @@ func predict(ctx context.Context, l *labeling, modelPath string) error {
 		if !math.IsNaN(a.inertia) {
 			s.say("Inertia %s.", figure(a.inertia))
 		}
+		if n := a.unlabeled(); n > 0 {
+			s.say("In no cluster, with the label -1: %s.", counted(n, "row"))
+		}
 		s.writeClusters(nil, nil)
 		if l.truth != nil {
 			s.writeTruth(l.truth)

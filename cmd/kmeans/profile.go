@@ -41,6 +41,9 @@ type profile struct {
 
 // newProfile skips missing values.
 func newProfile(ctx context.Context, m *rows.Matrix, names []string, threads int) (*profile, error) {
+	if m.IsSparse() {
+		return sparseProfile(m, names), nil
+	}
 	// Sums around a value of the column lose nothing to a large offset.
 	origin, buf := make([]float64, m.D), make([]float64, m.D)
 	for i, known := 0, false; i < m.N && !known; i++ {
@@ -166,4 +169,25 @@ func (p *profile) traits(center []float64) string {
 		order[i] = words + " " + list(columns[words], "and")
 	}
 	return strings.Join(order, "; ")
+}
+
+// sparseProfile is newProfile from the entries alone.
+func sparseProfile(m *rows.Matrix, names []string) *profile {
+	p, total := &profile{names: names, mean: make([]float64, m.D), variance: make([]float64, m.D)}, m.TotalWeight()
+	zeros := slices.Repeat([]float64{total}, m.D) // the weight of the rows without an entry
+	each := func(do func(j int32, v, w float64)) {
+		for i := range m.N {
+			index, values := m.Entries(i)
+			for at, j := range index {
+				do(j, values[at], m.Weight(i))
+			}
+		}
+	}
+	each(func(j int32, v, w float64) { p.mean[j], zeros[j] = p.mean[j]+w*v, zeros[j]-w })
+	floats.Scale(1/total, p.mean)
+	each(func(j int32, v, w float64) { p.variance[j] += w * (v - p.mean[j]) * (v - p.mean[j]) })
+	for j, mean := range p.mean {
+		p.variance[j] = (p.variance[j] + max(0, zeros[j])*mean*mean) / total
+	}
+	return p
 }

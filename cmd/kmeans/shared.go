@@ -87,35 +87,44 @@ func (j *job) checkFlags() (err error) {
 func (j *job) given(flag string) bool { return j.flags.Changed(flag) }
 
 // readStart reads --start, whose rows give k unless -k does.
-func (j *job) readStart(ctx context.Context) error {
-	if j.startPath == "" {
-		return nil
+func (j *job) readStart(ctx context.Context) (err error) {
+	if j.options.Start, err = j.readCenters(ctx, "--start", j.startPath); err != nil || j.startPath == "" {
+		return err
 	}
-	t, err := table.Read(ctx, j.startPath, table.Options{Model: j.table.Columns, Missing: table.MissingError, Threads: j.read.Threads})
-	if err != nil {
-		return fmt.Errorf("--start: %w", err)
-	}
-	defer t.Close()
-	if j.want.fixed() && j.want.min != t.N {
-		return fmt.Errorf("-k is %d, but --start %s has %s", j.want.min, t.Name, counted(t.N, "center"))
+	n := len(j.options.Start)
+	if j.want.fixed() && j.want.min != n {
+		return fmt.Errorf("-k is %d, but --start %s has %s", j.want.min, table.Printable(j.startPath), counted(n, "center"))
 	}
 	if !j.given("clusters") {
-		j.want = kRange{t.N, t.N}
+		j.want = kRange{n, n}
 	}
+	return nil
+}
+
+// readCenters reads the centers that a flag names, if it names any.
+func (j *job) readCenters(ctx context.Context, flag, path string) (centers [][]float64, err error) {
+	if path == "" {
+		return nil, nil
+	}
+	t, err := table.Read(ctx, path, table.Options{Model: j.table.Columns, Missing: table.MissingError, Threads: j.read.Threads})
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", flag, err)
+	}
+	defer t.Close()
 	m, buf := matrixOf(t), make([]float64, t.D)
 	for i := range t.N {
 		row := slices.Clone(m.Row(i, buf))
 		if err := rows.CheckRow("row", i, row); err != nil {
-			return fmt.Errorf("--start: %w", inTable(t, err))
+			return nil, fmt.Errorf("%s: %w", flag, inTable(t, err))
 		}
-		j.options.Start = append(j.options.Start, row)
+		centers = append(centers, row)
 	}
-	return nil
+	return centers, nil
 }
 
 // libraryOptions returns the shared flags as the library takes them, once the table is read.
 func (j *job) libraryOptions() *kmeans.Options {
 	o := j.options
-	o.Threads, o.FillMissing, o.Progress = j.read.Threads, j.read.Missing == table.MissingMean, j.progress()
+	o.Threads, o.FillMissing, o.Progress = j.read.Threads, j.read.Missing == table.MissingMean, j.progress(false)
 	return &o
 }

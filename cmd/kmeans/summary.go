@@ -244,7 +244,12 @@ func (r *result) summarize(ctx context.Context) []byte {
 	for _, note := range r.notes {
 		s.say("%s", note)
 	}
-	s.writeClusters(r.centers, r.profile)
+	profile := r.profile
+	if unit := r.directions(ctx); unit != nil {
+		s.say("The centers have length 1, and are set against the rows at that length.")
+		profile, _ = newProfile(ctx, unit, r.table.Columns, r.read.Threads) // the context keeps its error
+	}
+	s.writeClusters(r.centers, profile)
 	if scores, ok := r.more["scores"].(*scoreTable); ok {
 		scores.write(s, r.k)
 	}

@@ -78,20 +78,12 @@ func (d *Divergence) Height(what string, i int, x []float64) (float64, error) {
 
 // Under returns the rows, measured by a divergence, or the error of the first one outside its domain.
 func (m *Matrix) Under(p *pool.Pool, d *Divergence) (*Matrix, error) {
-	out, errs := *m, make([]error, m.N/m.Step()+1)
+	out := *m
 	out.Divergence, out.heights = d, make([]float64, m.N)
-	p.Ranges(m.N, m.Step(), func(_, lo, hi int) {
-		buf, err := make([]float64, m.D), &errs[lo/m.Step()]
-		for i := lo; i < hi && *err == nil; i++ {
-			out.heights[i], *err = d.Height("row", i, m.Row(i, buf))
-		}
+	return &out, m.each(p, func(i int, row []float64) (err error) {
+		out.heights[i], err = d.Height("row", i, row)
+		return err
 	})
-	for _, err := range errs {
-		if err != nil {
-			return nil, err
-		}
-	}
-	return &out, p.Err()
 }
 
 // Height is F of row i.
