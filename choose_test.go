@@ -133,7 +133,7 @@ func TestScoresFollowTheirDefinitions(t *testing.T) {
 
 func TestChooseOnLabeledSets(t *testing.T) {
 	for name, want := range map[string]int{"a1": 20, "s4": 15, "d31": 31, "r15": 15, "hepta": 7, "unbalance": 8} {
-		text, err := os.ReadFile(testenv.Path(t, "labelled/"+name+".txt"))
+		text, err := os.ReadFile(testenv.Path(t, "labelled/"+name+".txt")) //nolint:misspell // the folder has this name
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -134,15 +134,16 @@ func (w *walker) split(splits []reshape.Halves) bool {
 	return w.K > k && w.Pool.Err() == nil
 }
 
-// merge makes the n cheapest merges and iterates. Each round looks at no more merges than are still
-// due, so that a dear one never stands in for a cheap one whose cluster has just merged.
+// merge makes the n cheapest merges and iterates. Each round looks only at merges about as cheap as
+// those still due, so that a dear one never stands in for a cheap one whose cluster has just merged.
 func (w *walker) merge(n int) {
 	for k := w.K - n; w.K > k; {
 		merges := w.joiner.Merges(w.Run)
 		if w.Pool.Err() != nil {
 			return
 		}
-		reshape.Merge(w.Run, merges[:w.K-k], w.K-k)
+		limit := 2 * merges[w.K-k-1].Cost
+		reshape.Merge(w.Run, slices.DeleteFunc(merges, func(m reshape.Join) bool { return m.Cost > limit }), w.K-k)
 	}
 	w.settle(n)
 }
