@@ -196,23 +196,10 @@ func TestGrowersOnHardRows(t *testing.T) {
 	}
 }
 
-// fuse is a context that is canceled after so many looks at it.
-type fuse struct {
-	context.Context
-	left int
-}
-
-func (f *fuse) Err() error {
-	if f.left--; f.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestGrowersStopAnywhere(t *testing.T) {
 	data := kmeans.Rows(heaps(5, 20, 1))
 	for name, grow := range growers {
-		for looks := 0; ; looks += 1 + looks/30 {
+		for looks := int64(0); ; looks += 1 + looks/30 {
 			ctx := &fuse{t.Context(), looks}
 			res, err := grow(ctx, data, 7, kmeans.Options{Threads: 1})
 			if err == nil {
