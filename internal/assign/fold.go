@@ -11,6 +11,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 // Folded is a space with one row for all the copies of it in another, weighted by their number.
@@ -33,34 +34,25 @@ func (s *Space) Fold(p *pool.Pool) *Folded {
 	if s.Weights != nil || s.Lazy != nil || s.N < leastFolded || 4*int64(slots)+40*int64(s.N) > s.budget() || s.distinct() > mostDistinct*float64(s.N) {
 		return nil
 	}
-	owner, table, salt := memory.Make[int32](s.N), memory.Make[int32](slots), maphash.MakeSeed()
+	owner, table := memory.Make[int32](s.N), copyTable{memory.Make[int32](slots), int32(1<<bits.Len(uint(s.N)) - 1), maphash.MakeSeed()}
 	firsts := make([][]int32, (s.N+s.Step()-1)/s.Step())
 	p.Ranges(s.N, s.Step(), func(_, lo, hi int) {
-		var last []byte
-		for i := lo; i < hi; i++ {
-			row := s.bytes(i)
-			if bytes.Equal(row, last) {
-				owner[i] = owner[i-1]
-				continue
-			}
-			for slot := int(maphash.Bytes(salt, row) >> 33); ; slot++ {
-				place := &table[slot&(slots-1)]
-				if atomic.LoadInt32(place) == 0 && atomic.CompareAndSwapInt32(place, 0, int32(i+1)) {
-					owner[i], firsts[lo/s.Step()] = int32(i), append(firsts[lo/s.Step()], int32(i))
-					break
-				}
-				if owner[i] = atomic.LoadInt32(place) - 1; bytes.Equal(row, s.bytes(int(owner[i]))) {
-					break
-				}
-			}
-			last = row
+		for first := lo; first < hi; first += copyBatch {
+			table.enter(s, owner, first, min(hi, first+copyBatch))
 		}
+		list := make([]int32, 0, hi-lo)
+		for i := int32(lo); i < int32(hi); i++ {
+			if owner[i] == i {
+				list = append(list, i)
+			}
+		}
+		firsts[lo/s.Step()] = list
 	})
 	list := slices.Concat(firsts...)
 	if p.Err() != nil || float64(len(list)) > (1+mostDistinct)/2*float64(s.N) {
 		return nil
 	}
-	number, counts := table, make([]int32, len(list))
+	number, counts := table.slots, make([]int32, len(list))
 	for n, i := range list {
 		number[i] = int32(n)
 	}
@@ -79,6 +71,47 @@ func (s *Space) Fold(p *pool.Pool) *Folded {
 		m.Weights[n] = float64(count)
 	}
 	return &Folded{s.Part(m), owner}
+}
+
+// copyTable is a hash set of rows that many workers fill. A slot has a row's number plus 1 in the
+// bits of rowMask, and some of its hash in the others.
+type copyTable struct {
+	slots   []int32
+	rowMask int32
+	salt    maphash.Seed
+}
+
+// copyBatch is the number of rows whose slots are fetched together.
+const copyBatch = 32
+
+// enter sets the owner of each row from lo to hi: the first of its copies to be entered.
+func (t *copyTable) enter(s *Space, owner []int32, lo, hi int) {
+	var hashes [copyBatch]uint64
+	mask := uint64(len(t.slots) - 1)
+	for i := lo; i < hi; i++ {
+		if row := s.bytes(i); i == lo || !bytes.Equal(row, s.bytes(i-1)) {
+			hashes[i-lo] = maphash.Bytes(t.salt, row) | 1<<63
+			simd.Prefetch(t.slots[hashes[i-lo]&mask:][:1])
+		}
+	}
+	for i := lo; i < hi; i++ {
+		hash := hashes[i-lo]
+		if hash == 0 {
+			owner[i] = owner[i-1]
+			continue
+		}
+		for tag := int32(hash>>31) &^ t.rowMask; ; hash++ {
+			slot := &t.slots[hash&mask]
+			if atomic.LoadInt32(slot) == 0 && atomic.CompareAndSwapInt32(slot, 0, tag|int32(i+1)) {
+				owner[i] = int32(i)
+				break
+			}
+			held := atomic.LoadInt32(slot)
+			if owner[i] = held&t.rowMask - 1; held&^t.rowMask == tag && bytes.Equal(s.bytes(i), s.bytes(int(owner[i]))) {
+				break
+			}
+		}
+	}
 }
 
 // distinct estimates the number of distinct rows from a small sample (Chao, 1984). It errs low.

@@ -27,13 +27,14 @@ type Sweep struct {
 
 // standing is what is known of one row so far.
 type standing struct {
-	best   float32 // the lowest score
-	second float32 // the next lowest
-	runner float32 // the next lowest in the group of the best
-	slot   int32   // of the best
-	known  int32   // a center that is no farther than within, or -1
-	within float32
-	exact  float64 // the reference distance to that, once the scores have failed to decide
+	best     float32 // the lowest score
+	second   float32 // the next lowest
+	runner   float32 // the next lowest in the group of the best
+	slot     int32   // of the best
+	known    int32   // a center that is no farther than within, or -1
+	within   float32
+	measured int32   // the slot that within has been narrowed for
+	exact    float64 // the reference distance to that, once the scores have failed to decide
 }
 
 // Begin starts on a batch of rising rows. bounds has c.Batch() values for each group.
@@ -65,18 +66,18 @@ func (s *Sweep) Load(list []int32) {
 	for n, p := range list {
 		i, next := int(s.rows[p]), int(s.rows[list[min(n+ahead, len(list)-1)]])
 		switch {
-		case s.inPlace:
-			simd.Prefetch(s.record(p))
+		case s.inPlace: // the kernel prefetches the rest
+			simd.Prefetch(s.record(p)[:simd.RecordHead+1])
 		case kept:
 			simd.Prefetch(f.Records[next*stride:][:stride])
 			copy(s.record(p), f.Records[i*stride:])
 		default:
-			if next != i+ahead {
+			if next != i+ahead || f.Rows.R64 != nil || f.Rows.R32 != nil {
 				f.Rows.Prefetch(next)
 			}
 			s.c.record(s.record(p), f.point, f.Rows, i)
 		}
-		s.standings[p] = standing{best: Inf, second: Inf, known: -1}
+		s.standings[p] = standing{best: Inf, second: Inf, known: -1, measured: -1}
 	}
 }
 
@@ -121,11 +122,14 @@ func (s *Sweep) Ceiling(p, slot int32, score float32) float32 {
 // Upper is more than the distance from the row at p to some center that it was compared with.
 func (s *Sweep) Upper(p int32) float32 {
 	t := &s.standings[p]
-	upper := s.Ceiling(p, t.slot, t.best)
-	if s.c.Center[t.slot] == t.known {
-		return Least(upper, t.within)
+	if t.measured != t.slot {
+		upper := s.c.ceiling(s.record(p), &s.c.widths[t.slot], t.best)
+		if s.c.Center[t.slot] != t.known {
+			t.within = Inf
+		}
+		t.measured, t.within = t.slot, Least(upper, t.within)
 	}
-	return upper
+	return t.within
 }
 
 // Know tells of a center that is nearer than within to the loaded row at p. A bound that comes from
@@ -166,8 +170,14 @@ func (s *Sweep) Finish(list []int32) {
 // not decide a reach. It reports whether there are any.
 func (s *Sweep) tighten(list []int32) (open bool) {
 	f := s.f
+	ahead := max(1, 256/s.c.d)
+	for _, p := range list[:min(ahead, len(list))] {
+		f.Rows.Prefetch(int(s.rows[p]))
+	}
 	for n, p := range list {
-		f.Rows.Prefetch(int(s.rows[list[min(n+1, len(list)-1)]]))
+		if n+ahead < len(list) {
+			f.Rows.Prefetch(int(s.rows[list[n+ahead]]))
+		}
 		t, i := &s.standings[p], int(s.rows[p])
 		if s.record(p)[simd.RecordSlack] == Inf {
 			f.Index[p] = f.Decide(i, s.c.values, Sequence(len(s.c.values)/s.c.d))

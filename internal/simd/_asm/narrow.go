@@ -114,14 +114,17 @@ func (a isa) nearestStep(d, n int, i Register) {
 func (a isa) squares(all []lanes, point, width Register) (sums []vector) {
 	add := func(first bool, column func(lanes) Op, coordinate Mem) {
 		var c vector
-		if point != nil {
-			c = a.broadcast(coordinate)
-		}
 		for r, l := range all {
 			v := a.vec()
-			if point == nil {
+			switch {
+			case point == nil:
 				VMOVUPS(column(l), v)
-			} else {
+			case a.wide() && !IsMem(column(l)):
+				VSUBPS_BCST(coordinate, column(l), v)
+			default:
+				if c == nil {
+					c = a.broadcast(coordinate)
+				}
 				VSUBPS(column(l), c, v)
 			}
 			if first {

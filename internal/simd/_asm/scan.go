@@ -22,6 +22,7 @@ type scanner struct {
 	ranks Register // for each row, a register's worth of lowest and of second-lowest keys
 
 	tile, done, stepsEnd, panelSize, scoreSize Mem
+	next                                       Mem // the addresses of the next tile's rows
 }
 
 func (a isa) scan(int8s bool) {
@@ -33,6 +34,7 @@ func (a isa) scan(int8s bool) {
 	s := scanner{isa: a, int8s: int8s, panel: GP64()}
 	s.tile, s.done, s.stepsEnd, s.panelSize, s.scoreSize = AllocLocal(8), AllocLocal(8), AllocLocal(8), AllocLocal(8), AllocLocal(8)
 	height := 8 / a.parts()
+	s.next = AllocLocal(8 * height)
 	s.ranks = address(AllocLocal(2*height*a.bytes + line).Offset(line - 1))
 	ANDQ(I8(-line), s.ranks)
 	s.scaled(s.stepsEnd, "steps", 4, 0)
@@ -74,13 +76,22 @@ func (s scanner) rank(row, which int) Mem {
 
 func (s *scanner) beginTile(height int) {
 	list, records, highest := base("list"), base("records"), s.splat(1<<31-1)
-	LEAQ(at(list, s.get(s.tile), 4, 0), list)
-	for r := range height {
+	locate := func(tile Register, r int) Register {
 		row := GP64()
-		MOVLQSX(Mem{Base: list, Disp: 4 * r}, row)
+		MOVLQSX(at(list, tile, 4, 4*r), row)
 		IMULQ(argument("stride"), row)
 		LEAQ(at(records, row, 4, 0), row)
-		s.rows = append(s.rows, row)
+		return row
+	}
+	tile := s.get(s.tile)
+	next := address(Mem{Base: tile, Disp: height})
+	CMPQ(address(Mem{Base: next, Disp: height}), slot(Param("list").Cap()))
+	CMOVQGT(tile, next)
+	for r := range height {
+		MOVQ(locate(next, r), s.next.Offset(8*r))
+	}
+	for r := range height {
+		s.rows = append(s.rows, locate(tile, r))
 		VMOVUPS(highest, s.rank(r, 0))
 		VMOVUPS(highest, s.rank(r, 1))
 	}
@@ -148,7 +159,21 @@ func (s scanner) multiply(n int) (acc [][]vector) {
 		for _, m := range columns {
 			centers = append(centers, s.read(m.Offset(panelHead)))
 		}
+		// Each step prefetches a little of the next tile, row by row in turn.
+		ahead := GP64()
+		MOVQ(i, ahead)
+		ANDQ(U8(4*(len(s.rows)-1)), ahead)
+		MOVQ(s.next.Idx(ahead, 2), ahead)
+		PREFETCHT0(at(ahead, i, 1, 0))
 		for r, row := range s.rows {
+			if s.wide() && n == 1 { // a broadcast of its own would take as long as the product
+				if x := at(row, i, 1, recordHead); s.int8s {
+					VPDPBUSD_BCST(x, centers[0], acc[r][0])
+				} else {
+					VFMADD231PS_BCST(x, centers[0], acc[r][0])
+				}
+				continue
+			}
 			x := s.broadcast(at(row, i, 1, recordHead))
 			for v, c := range centers {
 				switch {
