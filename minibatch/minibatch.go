@@ -1,0 +1,221 @@
+// Package minibatch is k-means that learns from a few rows at a time, after Sculley (2010). Each
+// center is the running mean of the rows that were nearest to it when they came.
+//
+// [Fit] draws its batches from rows in memory. It ends long before Lloyd's algorithm would, at an
+// inertia that is a little higher. An [Online] model is given its batches, and keeps none of them.
+//
+// One seed gives one result, for any number of threads. Without HalfLife or whitening it is the
+// same on any machine.
+package minibatch
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/accum"
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/screen"
+	"github.com/kmeans/kmeans/internal/seed"
+	"github.com/kmeans/kmeans/internal/simd"
+)
+
+// Options are the settings of [Fit] and [NewOnline]. A field that is zero is not set, and nil means
+// all defaults.
+type Options struct {
+	// These are as in [kmeans.Options]. An Online measures its scaling on the first batch.
+	Scale       kmeans.Scale
+	FillMissing bool
+	Start       [][]float64
+	Init        kmeans.Init
+	Seed        uint64
+	Threads     int
+
+	// InitSize is the number of rows that are drawn and clustered to make the start, and Restarts the
+	// number of tries at that. The defaults are 16 rows a cluster but at least 3,072, and one try.
+	InitSize, Restarts int
+	// Effort is how hard each try looks for good centers among those rows. The default is quick.
+	Effort kmeans.Effort
+	// Reassign moves a center to a row of the batch once its weight is below this share of the
+	// heaviest center's. By default only a center without weight moves, or with a HalfLife one below
+	// 0.01. If Reassign is negative, none does.
+	Reassign float64
+	// HalfLife makes the centers forget: a row counts half once rows of this much weight have followed it.
+	HalfLife float64
+
+	// The rest are for Fit alone.
+
+	// BatchSize is the number of rows in a step, drawn by weight. The default is 1,024. Data that has
+	// no more is taken whole each time.
+	BatchSize int
+	// MaxIter caps the rows that are drawn, at so many times all the rows. The default is 100.
+	MaxIter int
+	// Patience stops the fit after so many steps in which a moving average of the batches' inertia
+	// has had no new low. The default is 10. If it is negative, the average is not watched.
+	Patience int
+	// Tol stops the fit once the squared moves of the centers in one step add up to no more than Tol
+	// times the mean variance of the columns, which is measured on InitSize rows.
+	Tol float64
+	// Progress is called after each step, with the inertia of all the rows as its batch estimates it.
+	Progress func(step int, inertia float64)
+}
+
+// Result is a clustering. Its labels are what Model.Predict gives, and its inertia is theirs.
+// Iterations is the rows drawn over all the rows, rounded up. Stop is StopConverged when Patience ended it.
+type Result struct {
+	kmeans.Result
+	Steps  int     // the number of batches
+	Online *Online // goes on from here with further rows
+}
+
+const (
+	defaultMaxIter  = 100
+	defaultPatience = 10
+)
+
+// Fit divides the rows, which may be sparse, into k clusters. A cluster that gets no row stays, with
+// a warning. The errors are those of [kmeans.Fit].
+func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Result, error) {
+	began, o := time.Now(), *cmp.Or(options, &Options{})
+	if err := o.check(k); err != nil {
+		return nil, err
+	}
+	if n := data.Len(); n > 0 && n < k {
+		return nil, bridge.CheckK(k, n)
+	}
+	p := pool.New(ctx, o.Threads)
+	defer p.Close()
+	m, x, err := begin(p, data, k, &o)
+	if err != nil {
+		return nil, err
+	}
+	res := &Result{Online: m}
+	res.Stats = kmeans.Stats{Algorithm: kmeans.AlgorithmLloyd, SIMD: simd.Active.Name, Seed: time.Since(began)}
+	if err := res.descend(p, x, &o); err != nil {
+		return nil, err
+	}
+	if err := res.label(p, x, o.Start == nil); err != nil {
+		return nil, err
+	}
+	if empty := slices.Index(res.Weights, 0); empty >= 0 {
+		res.Warnings = append(res.Warnings, fmt.Sprintf("cluster %d is empty: no row is nearest to its center", empty))
+	}
+	m.stepper = stepper{}
+	res.Model, res.Stats.Fit = m.Model(), time.Since(began)-res.Stats.Seed
+	return res, nil
+}
+
+// descend takes steps until one of the rules stops it.
+func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
+	m, size, total := r.Online, min(x.N, cmp.Or(o.BatchSize, defaultBatchSize)), x.TotalWeight()
+	tolerance := -1.0
+	if o.Tol > 0 {
+		space, err := o.sample(p, x, m.k)
+		if err != nil {
+			return err
+		}
+		tolerance = o.Tol * lloyd.Variance(p, space) / float64(x.D)
+	}
+	// While batches are drawn, weights count draws.
+	unit, weight := 1.0, total
+	if size < x.N {
+		unit, weight = total/float64(x.N), float64(size)
+	}
+	for j := range m.state.Weights {
+		m.state.Weights[j] /= unit
+	}
+	urn, keep := newUrn(x, seed.Stream(o.Seed, batchStream)), m.keep(unit*weight)
+	trend := trend{share: min(1, 2*float64(size)/float64(x.N+1)), low: math.Inf(1)}
+	for stopped := false; !stopped; {
+		batch := x
+		if size < x.N {
+			batch = urn.draw(size)
+		}
+		inertia, err := m.stepper.step(p, &m.state, batch, keep)
+		if err != nil {
+			return placed(p, x, err)
+		}
+		r.Steps++
+		if o.Progress != nil {
+			o.Progress(r.Steps, inertia*(total/weight))
+		}
+		switch stopped = true; {
+		case tolerance >= 0 && simd.Dist64(m.state.centers, m.stepper.moved) <= tolerance:
+			r.Stop = kmeans.StopTolerance
+		case o.Patience >= 0 && r.Steps > 1 && trend.add(inertia) >= cmp.Or(o.Patience, defaultPatience):
+			r.Stop = kmeans.StopConverged
+		case float64(r.Steps+1)*float64(size) > float64(cmp.Or(o.MaxIter, defaultMaxIter))*float64(x.N):
+			r.Stop = kmeans.StopMaxIter
+		default:
+			stopped = false
+		}
+	}
+	for j := range m.state.Weights {
+		m.state.Weights[j] *= unit
+	}
+	drawn := int64(r.Steps) * int64(size)
+	r.Iterations, r.Stats.Distances = int((drawn-1)/int64(x.N)+1), drawn*int64(m.k)
+	return nil
+}
+
+// trend is a moving average of the batches' inertia, over about one pass of the rows.
+type trend struct {
+	share        float64 // of the latest batch
+	average, low float64
+	stale        int
+}
+
+// add returns the number of batches since the average was at its lowest.
+func (t *trend) add(inertia float64) int {
+	if math.IsInf(t.low, 1) {
+		t.average = inertia
+	}
+	t.average += float64(t.share * (inertia - t.average))
+	if t.stale++; t.average < t.low {
+		t.low, t.stale = t.average, 0
+	}
+	return t.stale
+}
+
+// label labels all the rows, and on request numbers the clusters by falling weight.
+func (r *Result) label(p *pool.Pool, x *rows.Matrix, renumber bool) error {
+	m, t := r.Online, new(stepper)
+	// New numbers can turn a tie, and so the weights. The labels agree with the centers after any round.
+	for round := 0; ; round++ {
+		if err := t.label(p, x, m.state.centers); err != nil {
+			return err
+		}
+		r.Stats.Distances += int64(x.N) * int64(m.k)
+		r.Labels = t.labels[:x.N:x.N]
+		r.Sizes, r.Weights = fitted.Totals(r.Labels, x.Weights, m.k)
+		if !renumber || round == 8 || slices.IsSorted(m.sort(r.Weights)) {
+			break
+		}
+	}
+	totals := make([]accum.Total, p.Size())
+	p.Ranges(x.N, 1<<14, func(w, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			totals[w].AddProduct(x.Weight(i), t.costs[i])
+		}
+	})
+	r.Inertia = accum.Sum(totals)
+	return p.Err()
+}
+
+// sort numbers the centers by falling weight and then by their coordinates, and lists their old numbers.
+func (m *Online) sort(weights []float64) []int32 {
+	centers, order := slices.Collect(slices.Chunk(m.state.centers, m.width)), screen.Sequence(m.k)
+	slices.SortStableFunc(order, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(weights[b], weights[a]), slices.Compare(centers[a], centers[b]))
+	})
+	m.state.centers, m.state.Weights = slices.Concat(fitted.Pick(centers, order)...), fitted.Pick(m.state.Weights, order)
+	return order
+}

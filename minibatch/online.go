@@ -1,0 +1,153 @@
+package minibatch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/pool"
+)
+
+// kind is that of a k-means model, so whatever applies those applies a saved Online.
+const kind = "kmeans"
+
+// forgottenShare is the default of Options.Reassign with a half-life, under which no weight ever reaches 0.
+const forgottenShare = 0.01
+
+// Online is a clustering that takes batches one at a time. It holds k centers and their weights, and
+// scratch space for one batch. It comes from [NewOnline], [Fit] or JSON, and is for one goroutine at a time.
+type Online struct {
+	k, width, threads int
+	first             *Options // until the first batch
+	header            envelope.Header
+	state             state
+	stepper           stepper
+}
+
+// NewOnline returns a model of k clusters that has seen no rows.
+func NewOnline(k int, options *Options) (*Online, error) {
+	o := *cmp.Or(options, &Options{})
+	if o.BatchSize != 0 || o.MaxIter != 0 || o.Patience != 0 || o.Tol != 0 || o.Progress != nil {
+		return nil, bridge.BadOptions("an online model takes the batches that it is given: BatchSize, MaxIter, Patience, Tol and Progress are for Fit")
+	}
+	if err := o.check(k); err != nil {
+		return nil, err
+	}
+	o.Start = slices.Clone(o.Start)
+	for j, center := range o.Start {
+		o.Start[j] = slices.Clone(center)
+	}
+	return &Online{k: k, threads: o.Threads, first: &o}, nil
+}
+
+// Update moves the centers toward a batch of rows, which may be sparse and have weights. Unless there is a
+// Start, the first batch makes the centers: it needs k rows, and should have many more. Later ones
+// may have any number. Clusters keep their numbers. After an error the model is as it was.
+func (m *Online) Update(ctx context.Context, batch kmeans.Data) error {
+	p := pool.New(ctx, m.threads)
+	defer p.Close()
+	if m.first != nil {
+		next, x, err := begin(p, batch, m.k, m.first)
+		if err != nil {
+			return err
+		}
+		if _, err := next.stepper.step(p, &next.state, x, 0); err != nil { // the start's rows count once
+			return err
+		}
+		next.threads = m.threads
+		*m = *next
+		return nil
+	}
+	raw, err := bridge.Data(batch).TakingSparse().Rows()
+	switch {
+	case err != nil:
+		return err
+	case m.k == 0:
+		return fitted.ErrEmpty
+	case raw.N == 0:
+		return nil
+	case raw.D != m.width:
+		return &kmeans.WidthError{What: "row", Got: raw.D, Want: m.width}
+	}
+	if len(raw.Weights) != raw.N || slices.ContainsFunc(raw.Weights, func(w float64) bool { return w != 0 }) {
+		if err := raw.CheckWeights(); err != nil {
+			return err
+		}
+	}
+	x, err := m.prepare(p, &raw)
+	if err == nil {
+		_, err = m.stepper.step(p, &m.state, x, m.keep(x.TotalWeight()))
+	}
+	return err
+}
+
+// keep is the share of their weight that the centers keep when rows of so much weight come.
+func (m *Online) keep(weight float64) float64 {
+	if m.state.HalfLife == 0 {
+		return 1
+	}
+	return math.Exp2(-weight / m.state.HalfLife)
+}
+
+// Model returns the centers as they are now, or nil before the first batch. Later batches do not change it.
+func (m *Online) Model() *kmeans.Model {
+	if m.width == 0 {
+		return nil
+	}
+	return bridge.NewModel(m.header, slices.Clone(m.state.centers), m.width).(*kmeans.Model)
+}
+
+// Weights returns the weight of the rows that each center is the mean of, less what it has forgotten.
+func (m *Online) Weights() []float64 { return slices.Clone(m.state.Weights) }
+
+// Steps is the number of batches so far.
+func (m *Online) Steps() int64 { return m.state.Steps }
+
+// SetThreads limits the threads of Update. The default, or 0, is all cores.
+func (m *Online) SetThreads(n int) { m.threads = min(n, fitted.MaxThreads) }
+
+type params struct {
+	Centers [][]float64 `json:"centers"`
+	Online  *state      `json:"online"`
+}
+
+// MarshalJSON writes the file of a [kmeans.Model], with all that an Online needs to go on as if it
+// had never stopped.
+func (m Online) MarshalJSON() ([]byte, error) {
+	if m.width == 0 {
+		return nil, errors.New("the online model has had no rows yet")
+	}
+	return envelope.Encode(m.header, params{slices.Collect(slices.Chunk(m.state.centers, m.width)), &m.state})
+}
+
+// UnmarshalJSON reads what MarshalJSON wrote.
+func (m *Online) UnmarshalJSON(data []byte) error {
+	var p params
+	header, err := envelope.Decode(data, kind, &p)
+	if err != nil {
+		return err
+	}
+	s := p.Online
+	if s == nil {
+		return errors.New("the model is not an online one: it lacks the weights of its centers")
+	}
+	in, err := fitted.Load(header, "center", p.Centers)
+	switch {
+	case err != nil:
+		return fmt.Errorf("damaged model file: %w", err)
+	case len(s.Weights) != len(p.Centers):
+		return fmt.Errorf("damaged model file: it has %d weights for %d centers", len(s.Weights), len(p.Centers))
+	case slices.Min(s.Weights) < 0 || s.Steps < 0 || s.Waited < 0 || s.HalfLife < 0:
+		return errors.New("damaged model file: a weight, a count or the half-life is negative")
+	}
+	s.centers = slices.Concat(p.Centers...)
+	*m = Online{k: len(p.Centers), width: in.Width, header: header, state: *s}
+	return nil
+}
