@@ -334,3 +334,23 @@ func TestVariantErrors(t *testing.T) {
 		t.Errorf("Bisect of sparse rows: %v", err)
 	}
 }
+
+func TestCosineTakesRowsOfLengthOne(t *testing.T) {
+	for _, d := range []int{5, 80} {
+		x, _ := naive.Hurt(rand.New(rand.NewPCG(2, 2)), "blobs", 200, d, 6, false)
+		x = mapRows(x, unitOf)
+		o := kmeans.Options{Distance: kmeans.DistanceCosine, Start: x[:6]}
+		labels, centers, total := spherical.iterate(x, nil, x[:6])
+		matches(t, "float64", fitted(t, kmeans.Rows(x), 6, o), labels, centers, total)
+		single := fitted(t, kmeans.Rows(naive.Singles(x)), 6, o)
+		if !slices.Equal(single.Labels, labels) || math.Abs(single.Inertia/total-1) > 1e-6 {
+			t.Errorf("float32: inertia %v, want %v", single.Inertia, total)
+		}
+		for _, row := range x {
+			for j, v := range row {
+				row[j] = float64(float32(v))
+			}
+		}
+		sameBits(t, "widened", fitted(t, kmeans.Rows(x), 6, kmeans.Options{Distance: o.Distance}), fitted(t, sparseOf(naive.Singles(x)), 6, kmeans.Options{Distance: o.Distance}))
+	}
+}

@@ -44,7 +44,7 @@ func (r *Run) Assign(centers []float64) {
 	case r.Held != nil:
 		want(r.Held)
 	case r.Limits != nil:
-		want(r.flow.Assign(r.Pool, r.Matrix, r.Matrix.Targets(r.Pool, centers), r.Labels, *r.Limits))
+		want(r.flow.Assign(r.Pool, r.Space, centers, r.Labels, *r.Limits))
 	default:
 		r.measure(centers)
 		// The margin keeps the last row in, whether it is measured as a thin row or as a dense one.

@@ -9,6 +9,7 @@ import (
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/quota"
+	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
@@ -180,7 +181,7 @@ func (r *Run) Edit(from []int32, added []float64, heir func(old int) int) {
 		}
 	}
 	r.overruled = r.relabel(overruled)
-	r.flow.Rearrange(from)
+	r.flow.Rearrange(from, rows.Dense(centers, r.D))
 }
 
 // Inertia is the weighted sum of the reference distances from the rows to the centers that they

@@ -22,17 +22,18 @@ type offer struct {
 type edge struct {
 	offers []offer // a heap, the cheapest first
 	limit  float64
+	least  float64 // no row of the cluster costs less
 	room   int
 }
 
 func (e *edge) reset(room int) {
-	e.offers, e.limit, e.room = e.offers[:0], math.Inf(1), min(room, 1<<28)
+	*e = edge{e.offers[:0], math.Inf(1), math.Inf(1), min(room, 1<<28)}
 }
 
 // add takes an offer below the limit.
 func (e *edge) add(o offer) {
 	at := len(e.offers)
-	e.offers = append(e.offers, o)
+	e.offers, e.least = append(e.offers, o), min(e.least, o.cost)
 	for ; at > 0 && o.cost < e.offers[(at-1)/2].cost; at = (at - 1) / 2 {
 		e.offers[at] = e.offers[(at-1)/2]
 	}

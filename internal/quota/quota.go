@@ -12,20 +12,24 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/screen"
 )
 
 // Limits are the least and the most rows in each of K clusters.
 type Limits struct{ Min, Max, K int }
 
 // Bytes is about the memory that a flow over n rows takes.
-func (l Limits) Bytes(n int) int64 { return 16*int64(n) + (48+16*firstOffers)*int64(l.K)*int64(l.K) }
+func (l Limits) Bytes(n int) int64 { return 16*int64(n) + (56+16*firstOffers)*int64(l.K)*int64(l.K) }
 
 // Flow keeps the prices and its memory between passes. The zero value is ready for use.
 type Flow struct {
 	prices  []float64 // of each cluster; any values will do to start from
-	m       *rows.Matrix
+	m       *assign.Space
+	points  *screen.Points // nil where the centers cannot be screened
+	workers []floorer
 	targets []rows.Target
 	k       int // also the hub, through which quota passes from one cluster to another
 	lo, hi  int
@@ -43,9 +47,9 @@ type Flow struct {
 
 // Assign returns the labels, which last until the next call. nearest is those without limits. With
 // more centers than the limits are for, as in a search, the smallest size shrinks to match.
-func (f *Flow) Assign(p *pool.Pool, m *rows.Matrix, targets []rows.Target, nearest []int32, l Limits) []int32 {
-	k := len(targets)
-	f.m, f.targets, f.k, f.lo, f.hi = m, targets, k, int(int64(l.Min)*int64(l.K)/int64(max(k, l.K))), l.Max
+func (f *Flow) Assign(p *pool.Pool, m *assign.Space, centers []float64, nearest []int32, l Limits) []int32 {
+	k := len(centers) / m.D
+	f.m, f.k, f.lo, f.hi = m, k, int(int64(l.Min)*int64(l.K)/int64(max(k, l.K))), l.Max
 	sizes := make([]int, k)
 	for _, j := range nearest {
 		sizes[j]++
@@ -54,11 +58,18 @@ func (f *Flow) Assign(p *pool.Pool, m *rows.Matrix, targets []rows.Target, neare
 		f.prices = nil
 		return nearest
 	}
+	if f.targets, f.points = m.Targets(p, centers), nil; m.Plain() && m.Frame.Holds(centers, m.D) {
+		f.points = screen.NewPoints(m.Frame, k, m.D)
+		f.points.Refresh(p, centers, nil)
+	}
+	if f.workers == nil {
+		f.workers = make([]floorer, p.Size())
+	}
 	f.prices = append(f.prices, make([]float64, k+1)...)[:k+1]
 	f.prices[k] = 0
-	if !f.choose(p) {
+	if !f.choose(p, nearest) {
 		clear(f.prices)
-		f.choose(p)
+		f.choose(p, nearest)
 	}
 	f.open(p)
 	for source := 0; source <= k && p.Err() == nil; {
@@ -77,13 +88,21 @@ func (f *Flow) Assign(p *pool.Pool, m *rows.Matrix, targets []rows.Target, neare
 	return f.labels
 }
 
-// Rearrange follows a change of the clusters: cluster j was from[j], or is new for -1.
-func (f *Flow) Rearrange(from []int32) {
+// Rearrange follows a change of the clusters: cluster j was from[j], or is new for -1. A new one starts
+// at the price of the nearest old center, whose rows it will share.
+func (f *Flow) Rearrange(from []int32, centers *rows.Matrix) {
 	if old := f.prices; old != nil {
 		f.prices = make([]float64, len(from))
 		for j, was := range from {
 			if was >= 0 {
 				f.prices[j] = old[was]
+				continue
+			}
+			least, center := math.Inf(1), centers.Row(j, nil)
+			for other, was := range from {
+				if dist := centers.Dist(other, center); was >= 0 && dist < least {
+					least, f.prices[j] = dist, old[was]
+				}
 			}
 		}
 	}
@@ -94,27 +113,27 @@ func (f *Flow) cost(i int32, j int) float64 {
 }
 
 // choose labels the rows by the prices. It reports false if those are so large as to drown the costs.
-func (f *Flow) choose(p *pool.Pool) bool {
+func (f *Flow) choose(p *pool.Pool, nearest []int32) bool {
 	f.labels, f.place = slices.Grow(f.labels[:0], f.m.N)[:f.m.N], slices.Grow(f.place[:0], f.m.N)[:f.m.N]
 	largest := make([]float64, p.Size())
 	p.Ranges(f.m.N, 1+f.m.Step()/f.k, func(w, lo, hi int) {
 		most := largest[w]
 		for i := int32(lo); i < int32(hi); i++ {
-			best, least := 0, math.Inf(1)
-			for j, price := range f.prices[:f.k] {
-				cost := f.cost(i, j)
-				if cost+price < least {
-					best, least = j, cost+price
-				}
-				if cost > most {
-					most = cost
+			best := int(nearest[i])
+			own := f.cost(i, best)
+			least := own + f.prices[best]
+			for j, floor := range f.floors(w, i) {
+				if price := f.prices[j]; floor+price < least {
+					if cost := f.cost(i, j); cost+price < least {
+						best, own, least = j, cost, cost+price
+					}
 				}
 			}
-			f.labels[i] = int32(best)
+			f.labels[i], most = int32(best), max(most, own)
 		}
 		largest[w] = most
 	})
-	return max(slices.Max(f.prices), -slices.Min(f.prices)) <= float64(f.k)*slices.Max(largest)
+	return max(slices.Max(f.prices), -slices.Min(f.prices)) <= 64*float64(f.k)*slices.Max(largest)
 }
 
 // open sets the members, the quotas and the edges.
@@ -142,7 +161,7 @@ func (f *Flow) open(p *pool.Pool) {
 		}
 		f.excess[j], f.excess[k] = len(members)-f.quotas[j], f.excess[k]+f.quotas[j]
 	}
-	p.Each(k, func(_, a int) {
+	p.Each(k, func(w, a int) {
 		for b := range k {
 			f.edges[a*k+b].reset(firstOffers)
 		}
@@ -150,16 +169,16 @@ func (f *Flow) open(p *pool.Pool) {
 			if n%256 == 0 && p.Err() != nil {
 				return
 			}
-			f.offer(i, a)
+			f.offer(w, i, a)
 		}
 	})
 }
 
 // offer tells the edges from cluster a of its row i.
-func (f *Flow) offer(i int32, a int) {
+func (f *Flow) offer(worker int, i int32, a int) {
 	own, edges := f.cost(i, a), f.edges[a*f.k:][:f.k]
-	for b := range edges {
-		if b != a {
+	for b, floor := range f.floors(worker, i) {
+		if floor-own < edges[b].limit && b != a {
 			if cost := f.cost(i, b) - own; cost < edges[b].limit {
 				edges[b].add(offer{cost, i})
 			}
@@ -172,6 +191,7 @@ func (f *Flow) cheapest(a, b int) offer {
 	e := &f.edges[a*f.k+b]
 	for {
 		if best, ok := e.first(f.labels, int32(a)); ok {
+			e.least = best.cost
 			return best
 		}
 		e.reset(4 * e.room)
@@ -198,14 +218,14 @@ func (f *Flow) augment(source int) {
 			if settled {
 				continue
 			}
-			cost := math.Inf(1)
+			cost, room := math.Inf(1), f.reach[b]-f.reach[a]-f.prices[b]+f.prices[a]
 			if a == hub && f.quotas[b] > f.lo || b == hub && f.quotas[a] < f.hi {
 				cost = 0
-			} else if a != hub && b != hub && len(f.members[a]) > 0 {
+			} else if a != hub && b != hub && f.edges[a*hub+b].least < room && len(f.members[a]) > 0 {
 				cost = f.cheapest(a, b).cost
 			}
-			if reach := f.reach[a] + max(0, cost+f.prices[b]-f.prices[a]); reach < f.reach[b] {
-				f.reach[b], f.from[b] = reach, a
+			if cost < room {
+				f.reach[b], f.from[b] = f.reach[a]+max(0, cost+f.prices[b]-f.prices[a]), a
 			}
 			if next < 0 || f.reach[b] < f.reach[next] || f.reach[b] == f.reach[next] && f.excess[b] < f.excess[next] {
 				next = b
@@ -237,5 +257,5 @@ func (f *Flow) move(i int32, a, b int) {
 	f.members[a][f.place[i]], f.place[last] = last, f.place[i]
 	f.members[a] = f.members[a][:len(f.members[a])-1]
 	f.labels[i], f.place[i], f.members[b] = int32(b), int32(len(f.members[b])), append(f.members[b], i)
-	f.offer(i, b)
+	f.offer(0, i, b)
 }

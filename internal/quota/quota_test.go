@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/naive"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -41,16 +42,20 @@ func TestAssignmentsAreOptimal(t *testing.T) {
 	defer p.Close()
 	for trial := range 45 {
 		rng, k := rand.New(rand.NewPCG(uint64(trial), 1)), 2+trial%3
-		n, kind := k+rng.IntN([]int{300, 70, 32}[k-2]), naive.Kinds[trial/3%5]
+		n, kind := k+rng.IntN([]int{300, 70, 32}[k-2]), naive.Kinds[trial/3%7]
 		x, centers := naive.Hurt(rng, kind, n, 2, k, false)
 		m, l := rows.Dense(slices.Concat(x...), 2), Limits{Min: max(0, n/k-rng.IntN(6)), Max: (n-1)/k + 1 + rng.IntN(5), K: k}
 		m.Weights = naive.Weights(rng, rng.IntN(3), n)
+		space, err := assign.NewSpace(p, m)
+		if err != nil {
+			t.Fatal(err)
+		}
 		var f Flow
 		for pass := range 4 { // the prices carry over, also from a center that was far away
 			moved := slices.Clone(centers)
 			moved[pass%k] = []float64{rng.NormFloat64() * []float64{1, 1e12, 1, 5}[pass], rng.NormFloat64()}
 			costs, sizes, got := make([][]float64, n), make([]int, k), 0.0
-			for i, j := range f.Assign(p, m, m.Targets(p, slices.Concat(moved...)), naive.Labels(x, moved), l) {
+			for i, j := range f.Assign(p, space, slices.Concat(moved...), naive.Labels(x, moved), l) {
 				for _, c := range moved {
 					costs[i] = append(costs[i], m.Weight(i)*naive.Dist(x[i], c))
 				}

@@ -1,6 +1,8 @@
 // Package rows holds the caller's rows and their weights, without copying them.
 package rows
 
+import "github.com/kmeans/kmeans/internal/simd"
+
 // Float is the type of a stored value.
 type Float interface{ float32 | float64 }
 
@@ -17,6 +19,7 @@ type Matrix struct {
 
 	Divergence *Divergence // what Exact and Cost measure; nil for the squared distance
 	heights    []float64   // its convex function at each row
+	known      *simd.Span  // the result of Span, where the values are known to be good
 }
 
 // Dense views values as rows of d columns. The length must be a multiple of d.

@@ -66,6 +66,9 @@ func (m *Matrix) Step() int { return max(16, (1<<16)/(m.D+8)) }
 
 // Span returns the bits that the values use, or the error of the first bad one.
 func (m *Matrix) Span(p *pool.Pool) (simd.Span, error) {
+	if m.known != nil {
+		return *m.known, p.Err()
+	}
 	spans := slices.Repeat([]simd.Span{simd.NoSpan}, p.Size())
 	p.Ranges(m.N, m.Step(), func(w, lo, hi int) { spans[w] = spans[w].Union(m.span(lo, hi)) })
 	span := simd.NoSpan

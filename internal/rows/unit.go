@@ -64,9 +64,17 @@ func (m *Matrix) rowFactor(i int, origin []float64) float64 {
 // They are stored or sparse.
 func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
 	factors, origin := make([]float64, m.N), make([]float64, m.D)
-	p.Ranges(m.N, m.Step(), func(_, lo, hi int) {
+	out := &Matrix{N: m.N, D: m.D, Weights: m.Weights, Lazy: &Lazy{dense: m, factors: factors, scratch: newScratch(m.D)}}
+	spans, differs := slices.Repeat([]simd.Span{simd.NoSpan}, p.Size()), func(f float64) bool { return f != 1 }
+	p.Ranges(m.N, m.Step(), func(w, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			factors[i] = m.rowFactor(i, origin)
+		}
+		// The span is taken while the rows are in the cache. Copied ones get theirs later.
+		if !slices.ContainsFunc(factors[lo:hi], differs) {
+			spans[w] = spans[w].Union(m.span(lo, hi))
+		} else if m.D > copiedColumns && !m.IsSparse() {
+			spans[w] = spans[w].Union(out.span(lo, hi))
 		}
 	})
 	if err := p.Err(); err != nil {
@@ -75,11 +83,14 @@ func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
 	if i := slices.Index(factors, 0); i >= 0 {
 		return nil, cmp.Or(CheckRow("row", i, m.Row(i, origin)), NoDirection("row", i))
 	}
-	if !slices.ContainsFunc(factors, func(f float64) bool { return f != 1 }) {
-		return m, nil
+	for _, span := range spans {
+		spans[0] = spans[0].Union(span)
 	}
-	out := &Matrix{N: m.N, D: m.D, Weights: m.Weights}
-	if m.IsSparse() {
+	switch {
+	case !slices.ContainsFunc(factors, differs):
+		*out = *m
+		out.known = &spans[0]
+	case m.IsSparse():
 		l := *m.Lazy
 		l.values, out.Lazy = make([]float64, len(l.values)), &l
 		for i, f := range factors {
@@ -87,19 +98,18 @@ func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
 				l.values[at] = m.Lazy.values[at] * f
 			}
 		}
-		return out, nil
+	case m.D > copiedColumns:
+		out.known = &spans[0]
+	default:
+		values := memory.Make[float64](m.N * m.D)
+		p.Ranges(m.N, m.Step(), func(_, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				out.lazyRow(i, values[i*m.D:])
+			}
+		})
+		out.F64, out.Lazy = values, nil
 	}
-	out.Lazy = &Lazy{dense: m, factors: factors, scratch: newScratch(m.D)}
-	if m.D > copiedColumns {
-		return out, nil
-	}
-	values := memory.Make[float64](m.N * m.D)
-	p.Ranges(m.N, m.Step(), func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			out.lazyRow(i, values[i*m.D:])
-		}
-	})
-	return &Matrix{N: m.N, D: m.D, Weights: m.Weights, F64: values}, p.Err()
+	return out, p.Err()
 }
 
 // NoDirection is the error of a point that cannot be normalized.

@@ -13,6 +13,9 @@ import (
 
 // passes is the budget of a normal search: about two plain descents on much data, and more on little.
 func (t *task) passes() int {
+	if t.Limits != nil { // no bound spares a row its distances
+		return min(max((1<<25)/t.space.N/(t.k+16), 80), 500)
+	}
 	return min(max((1<<27)/t.space.N/(t.space.D+16), 100), 500)
 }
 
