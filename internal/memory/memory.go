@@ -1,8 +1,11 @@
-// Package memory says how much memory there is, and allocates large buffers cheaply.
+// Package memory says how much memory there is, allocates large buffers cheaply, and under a cap
+// keeps them in files.
 package memory
 
 import (
+	"cmp"
 	"fmt"
+	"sync/atomic"
 	"unsafe"
 )
 
@@ -12,10 +15,15 @@ const (
 	assumed   = 8 << 30 // where the system does not say how much memory it has
 )
 
+// Number is what Make can hold.
+type Number interface {
+	float32 | float64 | int32 | uint64
+}
+
 // Make returns n zero values that start on a cache line, with room for a line more, which is what
 // the kernels that read whole vectors need. A large buffer is put on huge pages where the system
 // has them, because the first touch of each small page costs more than the work done on it.
-func Make[T float32 | float64 | int32 | uint64](n int) []T {
+func Make[T Number](n int) []T {
 	size := int(unsafe.Sizeof(T(0)))
 	bytes, align := n*size+cacheLine, cacheLine
 	if bytes >= 2*hugePage {
@@ -30,7 +38,7 @@ func Make[T float32 | float64 | int32 | uint64](n int) []T {
 }
 
 // Resize returns s with n values, in new memory if it has no room for them. Their content is undefined.
-func Resize[T float32 | float64 | int32 | uint64](s []T, n int) []T {
+func Resize[T Number](s []T, n int) []T {
 	if cap(s) < n+cacheLine/int(unsafe.Sizeof(T(0))) {
 		return Make[T](n)
 	}
@@ -49,5 +57,10 @@ func Format(bytes int64) string {
 // 32-bit address space.
 func Limit() int64 {
 	const addressable = 1 << (30 + 32*(^uint(0)>>63))
-	return min(systemLimit(), addressable)
+	return min(systemLimit(), addressable, cmp.Or(lowered.Load(), addressable))
 }
+
+var lowered atomic.Int64
+
+// Lower makes Limit no more than so many bytes. It is for a program's own process.
+func Lower(limit int64) { lowered.Store(limit) }

@@ -7,7 +7,10 @@ package pool
 import (
 	"context"
 	"runtime"
+	"runtime/debug"
 	"sync/atomic"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // spins is how often an idle worker polls before it sleeps, about 200 µs in all. It yields every
@@ -70,11 +73,12 @@ func (p *Pool) Close() {
 }
 
 // Each calls run for every task below n and waits for all. A worker runs one task at a time.
-// A task's panic is raised again in the caller.
+// A task's panic is raised again in the caller. Paged memory is held to its cap between tasks.
 func (p *Pool) Each(n int, run func(worker, task int)) {
 	if n <= 1 || p.size == 1 {
 		for t := 0; t < n && p.Err() == nil; t++ {
 			run(0, t)
+			memory.Check()
 		}
 		return
 	}
@@ -118,6 +122,7 @@ func (p *Pool) rouse() {
 }
 
 func (p *Pool) serve(w int) {
+	debug.SetPanicOnFault(true) // for memory.Guard
 	var last *job
 	for idle := 1; ; idle++ {
 		switch j := p.job.Load(); {
@@ -155,7 +160,8 @@ func (p *Pool) do(w, task int, j *job) {
 			j.panicked.Store(&held)
 		}
 	}()
-	if p.Err() == nil {
+	if p.Err() == nil && j.panicked.Load() == nil {
 		j.run(w, task)
+		memory.Check()
 	}
 }
