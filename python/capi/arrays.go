@@ -79,6 +79,7 @@ func outputRows(c *call, name string, rows [][]float64) {
 }
 
 // data returns the matrix "x", of float32 or float64, with the float64 "weights" if there are any.
+// A sparse one has its values there, and the rest in "indptr", "indices" and "shape", as SciPy does.
 func (c *call) data() kmeans.Data {
 	if c.array("x").Type == "float32" {
 		return matrix[float32](c).WithWeights(input[float64](c, "weights"))
@@ -87,5 +88,17 @@ func (c *call) data() kmeans.Data {
 }
 
 func matrix[T float32 | float64](c *call) kmeans.Data {
-	return kmeans.Dense(input[T](c, "x"), c.array("x").Shape[1])
+	if c.array("indptr") == nil {
+		return kmeans.Dense(input[T](c, "x"), c.array("x").Shape[1])
+	}
+	starts := convert[int](input[int64](c, "indptr"))
+	return kmeans.Sparse(starts, input[int32](c, "indices"), input[T](c, "x"), int(input[int64](c, "shape")[1]))
+}
+
+func convert[To, From int | int64](from []From) []To {
+	to := make([]To, len(from))
+	for i, v := range from {
+		to[i] = To(v)
+	}
+	return to
 }

@@ -41,9 +41,7 @@ func (c *call) clustering(res *kmeans.Result, err error) error {
 	output(c, "labels", res.Labels)
 	output(c, "weights", res.Weights)
 	c.set("inertia", res.Inertia)
-	c.set("iterations", res.Iterations)
-	c.set("stop", res.Stop.String())
-	c.set("warnings", res.Warnings)
+	c.ending(res.Iterations, res.Stop, res.Warnings)
 	if res.Scores != nil {
 		var scores [][]float64
 		for _, s := range res.Scores {
@@ -53,4 +51,10 @@ func (c *call) clustering(res *kmeans.Result, err error) error {
 		c.set("reason", res.Reason)
 	}
 	return nil
+}
+
+func (c *call) ending(iterations int, stop kmeans.Stop, warnings []string) {
+	c.set("iterations", iterations)
+	c.set("stop", stop.String())
+	c.set("warnings", warnings)
 }

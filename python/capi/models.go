@@ -1,35 +1,46 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
+	"errors"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/hmm"
 	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/kernel"
+	"github.com/kmeans/kmeans/linkage"
+	"github.com/kmeans/kmeans/medoids"
+	"github.com/kmeans/kmeans/model"
+	"github.com/kmeans/kmeans/soft"
 )
 
 func init() {
-	register("centers", func(c *call, _ *struct{}) error {
-		file, err := envelope.Encode(envelope.Header{Kind: "kmeans"}, map[string]any{"centers": inputRows(c, "centers")})
-		if err != nil {
-			return err
-		}
-		m := new(kmeans.Model)
-		c.keep(m)
-		return json.Unmarshal(file, m)
-	})
-	register("predict", func(c *call, a *modelArgs) error {
-		labels, err := a.model().Predict(c.ctx, c.data())
-		output(c, "labels", labels)
-		return err
-	})
+	register("load", load)
+	register("centers", fromCenters)
+	register("save", func(c *call, a *modelArgs) error { return c.file(a.Model.object().(json.Marshaler)) })
+	register("predict", predict)
 	register("transform", func(c *call, a *modelArgs) error {
-		distances, err := a.model().Transform(c.ctx, c.data())
+		distances, err := a.model().(interface {
+			Transform(context.Context, kmeans.Data) ([][]float64, error)
+		}).Transform(c.ctx, c.data())
 		outputRows(c, "distances", distances)
 		return err
 	})
 	register("score", func(c *call, a *modelArgs) error {
-		score, err := a.model().Score(c.ctx, c.data())
-		c.set("score", score)
+		score, err := a.model().(interface {
+			Score(context.Context, kmeans.Data) (float64, error)
+		}).Score(c.ctx, c.data())
+		output(c, "score", []float64{score}) // JSON has no infinity
+		return err
+	})
+	register("memberships", func(c *call, a *modelArgs) error {
+		m, ok := a.model().(*soft.Model)
+		if !ok {
+			return errors.New("only the models of the soft methods have memberships")
+		}
+		memberships, err := m.Memberships(c.ctx, c.data())
+		outputRows(c, "memberships", memberships)
 		return err
 	})
 }
@@ -39,6 +50,83 @@ type modelArgs struct {
 	Threads int
 }
 
-func (a *modelArgs) model() *kmeans.Model {
-	return a.Model.object().(*kmeans.Model).WithThreads(a.Threads)
+// model returns the kept model, held to the threads.
+func (a *modelArgs) model() any {
+	switch m := a.Model.object().(type) {
+	case *kmeans.Model:
+		return m.WithThreads(a.Threads)
+	case *medoids.Model:
+		return m.WithThreads(a.Threads)
+	case *medoids.ItemModel[string]:
+		return m.WithThreads(a.Threads)
+	case *soft.Model:
+		return m.WithThreads(a.Threads)
+	case *kernel.Model:
+		return m.WithThreads(a.Threads)
+	case *linkage.Model:
+		return m.WithThreads(a.Threads)
+	case *hmm.Model:
+		return m.WithThreads(a.Threads)
+	}
+	panic("the handle is not that of a model")
+}
+
+func load(c *call, _ *struct{}) error {
+	m, err := model.Load(input[uint8](c, "file"))
+	if err != nil {
+		return err
+	}
+	c.keep(m.Unwrap())
+	c.set("k", m.K())
+	c.set("width", m.Width())
+	if centered, ok := m.Unwrap().(interface{ Centers() [][]float64 }); ok {
+		outputRows(c, "centers", centered.Centers())
+	}
+	return nil
+}
+
+// fromCenters keeps the k-means model that has the given centers.
+func fromCenters(c *call, a *struct{ Distance kmeans.Distance }) error {
+	file, err := envelope.Encode(envelope.Header{Kind: "kmeans"}, map[string]any{"centers": inputRows(c, "centers"), "distance": a.Distance})
+	if err != nil {
+		return err
+	}
+	m := new(kmeans.Model)
+	c.keep(m)
+	return m.UnmarshalJSON(file)
+}
+
+// file gives the caller a model's file.
+func (c *call) file(m json.Marshaler) error {
+	file, err := m.MarshalJSON()
+	output(c, "file", file)
+	return err
+}
+
+func predict(c *call, a *struct {
+	modelArgs
+	Items json.RawMessage // for the models that take no rows
+}) error {
+	switch m := a.model().(type) {
+	case *medoids.ItemModel[string]:
+		return predictItems(c, a.Items, m.Predict, "this model takes a list of strings")
+	case *hmm.Model:
+		return predictItems(c, a.Items, m.Predict, "this model takes a list of sequences, each a list of strings")
+	default:
+		labels, err := m.(interface {
+			Predict(context.Context, kmeans.Data) ([]int32, error)
+		}).Predict(c.ctx, c.data())
+		output(c, "labels", labels)
+		return err
+	}
+}
+
+func predictItems[T any](c *call, text []byte, predict func(context.Context, []T) ([]int32, error), want string) error {
+	var items []T
+	if json.Unmarshal(text, &items) != nil {
+		return errors.New(want)
+	}
+	labels, err := predict(c.ctx, items)
+	output(c, "labels", labels)
+	return err
 }

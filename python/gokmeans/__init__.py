@@ -1,22 +1,31 @@
 """Fast, exact k-means with scikit-learn's interface."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+__all__ = [
+    "BisectingKMeans",
+    "FuzzyCMeans",
+    "KMeans",
+    "KMedoids",
+    "KernelKMeans",
+    "SavedModel",
+    "XMeans",
+    "load",
+]
 
 if TYPE_CHECKING:
-    from ._kmeans import KMeans
-
-__all__ = ["KMeans"]
-
-# Importing scikit-learn takes a second, which a Spark executor need not spend.
-_MODULES = {"KMeans": "_kmeans"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
+    from ._kmeans import BisectingKMeans, KMeans, XMeans
+    from ._load import SavedModel, load
+    from ._relatives import FuzzyCMeans, KernelKMeans, KMedoids
+else:
+    # Importing scikit-learn takes a second, which a Spark executor need not spend.
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            for module in ("_kmeans", "_relatives", "_load"):
+                if found := getattr(import_module(f".{module}", __name__), name, None):
+                    return found
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_MODULES[name]}", __name__), name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

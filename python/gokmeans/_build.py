@@ -9,8 +9,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-LIBRARY = Path(__file__).resolve().with_name(
-    {"win32": "libgokmeans.dll", "darwin": "libgokmeans.dylib"}.get(sys.platform, "libgokmeans.so")
+LIBRARY = (
+    Path(__file__)
+    .resolve()
+    .with_name({"win32": "libgokmeans.dll", "darwin": "libgokmeans.dylib"}.get(sys.platform, "libgokmeans.so"))
 )
 ROOT = LIBRARY.parents[2]
 

@@ -1,32 +1,372 @@
-"""KMeans."""
+"""KMeans, and the estimators that split clusters: XMeans and BisectingKMeans."""
 
+import warnings
 from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils.validation import validate_data
+from scipy.sparse import issparse
+from sklearn.base import _fit_context
+from sklearn.utils import check_random_state
+from sklearn.utils._param_validation import StrOptions
 
-from ._native import call
+from ._base import (
+    AUTO,
+    COUNT,
+    EFFORT,
+    INIT,
+    NOT_NEGATIVE,
+    MeansClusterer,
+    check_enough_rows,
+    check_start,
+    init_word,
+    seed,
+    warn_of,
+    weights_of,
+)
+from ._model import Array
+
+_SCORES = ("k", "inertia", "bic", "aic", "mdl", "ch", "silhouette", "ccc")
+_RANDOM_STARTS = 10  # what n_init="auto" means in scikit-learn for "random" and for a callable
 
 
-class KMeans(ClusterMixin, BaseEstimator):
-    """K-means on dense rows."""
+class _Lloyd(MeansClusterer):
+    """An estimator that ends in Lloyd's iterations on all the rows."""
 
-    def __init__(self, n_clusters: int = 8, *, init: Any = "k-means++", max_iter: int = 300, tol: float = 1e-4) -> None:
+    _parameter_constraints: dict[str, list[Any]] = {
+        "max_iter": [COUNT],
+        "tol": [NOT_NEGATIVE],
+        "verbose": ["verbose"],
+        "random_state": ["random_state"],
+        "algorithm": [StrOptions({"auto", "lloyd", "elkan", "hamerly", "exponion", "yinyang", "kdtree"})],
+        "effort": [EFFORT],
+    }
+
+    def _options(self, X: Any) -> dict[str, Any]:
+        return {
+            "maxIter": self.max_iter,
+            "tol": self.tol,
+            "verbose": bool(self.verbose),
+            # Sparse rows have one algorithm, and the choice never changes a result.
+            "algorithm": "auto" if issparse(X) else self.algorithm,
+            "effort": self.effort,
+        }
+
+    def _check_algorithm(self, k: int) -> None:
+        if self.algorithm == "elkan" and k == 1:
+            message = "algorithm='elkan' doesn't make sense for a single cluster. Using 'lloyd' instead."
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
+
+    def _best_start(
+        self, X: Any, weights: Array | None, options: dict[str, Any], init: Any, n_init: int, random_state: Any
+    ) -> dict[str, Any]:
+        """Return the best fit from `n_init` starts, which a name or a callable makes."""
+        if isinstance(init, str):
+            starts = {"init": init_word(init), "restarts": n_init, "seed": seed(random_state)}
+            return self._call("kmeans", X, options | starts, weights=weights)
+        rng, k = check_random_state(random_state), options["k"]
+        options = options | {"seed": seed(random_state)}
+        centers = (check_start(init(X, k, random_state=rng), X, k) for _ in range(n_init))
+        fits = (self._call("kmeans", X, options, weights=weights, start=start) for start in centers)
+        return min(fits, key=lambda found: found["inertia"])
+
+    def _choose(self, X: Any, weights: Array | None, options: dict[str, Any]) -> dict[str, Any]:
+        found = self._call("choose", X, options | {"seed": seed(self.random_state)}, weights=weights)
+        self.scores_ = dict(zip(_SCORES, found["scores"].T, strict=True))
+        self.scores_["k"] = self.scores_["k"].astype(int)
+        self.reason_ = found["reason"]
+        return found
+
+
+class KMeans(_Lloyd):
+    """K-means, with the parameters, methods and attributes of `sklearn.cluster.KMeans`.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto", default=8
+        "auto" chooses it, by a vote of the BIC, the Calinski-Harabasz ratio and the silhouette.
+    init : str, array of shape (n_clusters, n_features) or callable, default="k-means++"
+        The names are "k-means++", "random", "furthest", "refine", "perturb" and "parallel". A callable
+        is called as `init(X, n_clusters, random_state=rng)`.
+    n_init : int or "auto", default="auto"
+        The number of starts. "auto" is 10 for "random" and for a callable, and otherwise 1.
+    max_iter : int, default=300
+        The most iterations from one start.
+    tol : float, default=1e-4
+        Stop once the squared moves of the centers add up to no more than this times the mean variance.
+    verbose : int, default=0
+        Print the inertia after each iteration.
+    random_state : int, RandomState or None, default=None
+        An integer gives one result on any machine, with any number of threads.
+    copy_x : bool, default=True
+        Has no effect: X is never changed.
+    algorithm : {"auto", "lloyd", "elkan", "hamerly", "exponion", "yinyang", "kdtree"}, default="auto"
+        Changes the speed and never the result.
+    effort : {"auto", "quick", "normal", "thorough"}, default="auto"
+        How hard to search for a lower inertia after the starts; "quick" does not. "auto" is "quick" for
+        an array, a callable or "furthest", and otherwise "normal".
+    metric : {"euclidean", "cosine"}, default="euclidean"
+        With "cosine" the centers have length 1, and a row costs 1 less its cosine.
+    min_size, max_size : int or None, default=None
+        Limits on the rows in each cluster of `labels_`. `predict` gives the nearest center.
+
+    Attributes
+    ----------
+    cluster_centers_, labels_, inertia_, n_iter_, n_features_in_, feature_names_in_
+        As in scikit-learn.
+    n_clusters_ : int
+        The number of centers.
+    scores_ : dict of arrays
+        With "auto": each k that was tried, with its inertia and criteria.
+    reason_ : str
+        With "auto": why that k won.
+    """
+
+    _parameter_constraints = _Lloyd._parameter_constraints | {
+        "n_clusters": [COUNT, AUTO],
+        "init": [INIT, callable, "array-like"],
+        "n_init": [AUTO, COUNT],
+        "copy_x": ["boolean"],
+        "metric": [StrOptions({"euclidean", "cosine"})],
+        "min_size": [None, COUNT],
+        "max_size": [None, COUNT],
+    }
+
+    def __init__(
+        self,
+        n_clusters: int | str = 8,
+        *,
+        init: Any = "k-means++",
+        n_init: int | str = "auto",
+        max_iter: int = 300,
+        tol: float = 1e-4,
+        verbose: int = 0,
+        random_state: Any = None,
+        copy_x: bool = True,
+        algorithm: str = "auto",
+        effort: str = "auto",
+        metric: str = "euclidean",
+        min_size: int | None = None,
+        max_size: int | None = None,
+    ) -> None:
         self.n_clusters = n_clusters
         self.init = init
+        self.n_init = n_init
         self.max_iter = max_iter
         self.tol = tol
+        self.verbose = verbose
+        self.random_state = random_state
+        self.copy_x = copy_x
+        self.algorithm = algorithm
+        self.effort = effort
+        self.metric = metric
+        self.min_size = min_size
+        self.max_size = max_size
 
+    @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KMeans":
-        X = validate_data(self, X, dtype=[np.float64, np.float32], order="C")
-        found = call(
-            "kmeans",
-            {"k": self.n_clusters, "maxIter": self.max_iter, "tol": self.tol},
-            x=X,
-            weights=None if sample_weight is None else np.asarray(sample_weight, np.float64),
-            start=None if isinstance(self.init, str) else np.asarray(self.init, np.float64),
-        )
-        self.cluster_centers_, self.labels_ = found["centers"], found["labels"]
-        self.inertia_, self.n_iter_ = found["inertia"], found["iterations"]
+        """Cluster the rows of X, which may be an array, a DataFrame or a sparse matrix."""
+        X = self._check_rows(X, reset=True)
+        weights = weights_of(sample_weight, X)
+        options = self._options(X) | {"distance": self.metric, "minSize": self.min_size, "maxSize": self.max_size}
+        if isinstance(self.n_clusters, str):
+            self._check_choosable(X)
+            found = self._choose(X, weights, options | {"init": init_word(self.init), "restarts": self._starts()})
+            k = len(found["centers"])
+        else:
+            k = options["k"] = self.n_clusters
+            check_enough_rows(X, k)
+            self._check_algorithm(k)
+            if isinstance(self.init, str) or callable(self.init):
+                found = self._best_start(X, weights, options, self.init, self._starts(), self.random_state)
+            else:
+                warn_of_one_start(self)
+                options["seed"] = seed(self.random_state)
+                found = self._call("kmeans", X, options, weights=weights, start=check_start(self.init, X, k))
+            vars(self).pop("scores_", None)
+            vars(self).pop("reason_", None)
+        self._set_result(found, X, k)
+        self.n_clusters_ = k
+        warn_of(found, k)
         return self
+
+    def _starts(self) -> int:
+        if not isinstance(self.n_init, str):
+            return self.n_init
+        return _RANDOM_STARTS if callable(self.init) or self.init == "random" else 1
+
+    def _check_choosable(self, X: Any) -> None:
+        for conflict, what in (
+            (not isinstance(self.init, str), "an array or a callable as init"),
+            (self.metric == "cosine", "metric='cosine' (rows of length 1 under 'euclidean' come close)"),
+            (self.min_size or self.max_size, "size limits"),
+            (issparse(X), "sparse rows"),
+        ):
+            if conflict:
+                raise ValueError(f"n_clusters='auto' does not work with {what}: give a number.")
+
+
+def warn_of_one_start(estimator: Any) -> None:
+    if estimator.n_init not in ("auto", 1):
+        warnings.warn(
+            "Explicit initial center position passed: performing only one init in "
+            f"{type(estimator).__name__} instead of n_init={estimator.n_init}.",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+
+
+class XMeans(_Lloyd):
+    """K-means that chooses the number of clusters, by splitting and merging them.
+
+    Parameters
+    ----------
+    min_clusters, max_clusters : int, default=1 and None
+        The range to search. None is the square root of the rows but at least 20, and less on tiny or huge data.
+    criterion : {"bic", "aic", "mdl", "ch", "silhouette", "ccc", "auto"}, default="bic"
+        What compares the numbers of clusters. "auto" is the vote of `KMeans(n_clusters="auto")`.
+    max_iter, tol, verbose, random_state, algorithm, effort
+        As in `KMeans`.
+
+    Attributes
+    ----------
+    Those of `KMeans(n_clusters="auto")`.
+    """
+
+    _sparse = False
+    _parameter_constraints = _Lloyd._parameter_constraints | {
+        "min_clusters": [COUNT],
+        "max_clusters": [None, COUNT],
+        "criterion": [StrOptions({"auto", *_SCORES[2:]})],
+    }
+
+    def __init__(
+        self,
+        min_clusters: int = 1,
+        max_clusters: int | None = None,
+        *,
+        criterion: str = "bic",
+        max_iter: int = 300,
+        tol: float = 1e-4,
+        verbose: int = 0,
+        random_state: Any = None,
+        algorithm: str = "auto",
+        effort: str = "auto",
+    ) -> None:
+        self.min_clusters = min_clusters
+        self.max_clusters = max_clusters
+        self.criterion = criterion
+        self.max_iter = max_iter
+        self.tol = tol
+        self.verbose = verbose
+        self.random_state = random_state
+        self.algorithm = algorithm
+        self.effort = effort
+
+    @_fit_context(prefer_skip_nested_validation=True)
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "XMeans":
+        """Choose the number of clusters, and cluster the rows of X."""
+        X = self._check_rows(X, reset=True)
+        check_enough_rows(X, self.min_clusters)
+        choice = {"minK": self.min_clusters, "maxK": self.max_clusters, "criterion": self.criterion}
+        found = self._choose(X, weights_of(sample_weight, X), self._options(X) | choice)
+        self.n_clusters_ = len(found["centers"])
+        self._set_result(found, X, self.n_clusters_)
+        warn_of(found, None)
+        return self
+
+
+class BisectingKMeans(_Lloyd):
+    """Bisecting k-means, with the parameters of `sklearn.cluster.BisectingKMeans`.
+
+    It splits one cluster in two until there are `n_clusters`. Unlike scikit-learn's, it then iterates
+    on all the rows, so each row is with its nearest center, and `predict` needs no tree.
+
+    Parameters
+    ----------
+    bisecting_strategy : {"biggest_inertia", "largest_cluster"}, default="biggest_inertia"
+        Which cluster to split next.
+    n_clusters, init, n_init, random_state, max_iter, verbose, tol, copy_x, algorithm, effort
+        As in `KMeans`, for each split. `init` cannot be an array.
+    """
+
+    _parameter_constraints = _Lloyd._parameter_constraints | {
+        "n_clusters": [COUNT],
+        "init": [INIT, callable],
+        "n_init": [COUNT],
+        "copy_x": ["boolean"],
+        "bisecting_strategy": [StrOptions({"biggest_inertia", "largest_cluster"})],
+    }
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        init: Any = "random",
+        n_init: int = 1,
+        random_state: Any = None,
+        max_iter: int = 300,
+        verbose: int = 0,
+        tol: float = 1e-4,
+        copy_x: bool = True,
+        algorithm: str = "auto",
+        bisecting_strategy: str = "biggest_inertia",
+        effort: str = "auto",
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.init = init
+        self.n_init = n_init
+        self.random_state = random_state
+        self.max_iter = max_iter
+        self.verbose = verbose
+        self.tol = tol
+        self.copy_x = copy_x
+        self.algorithm = algorithm
+        self.bisecting_strategy = bisecting_strategy
+        self.effort = effort
+
+    @_fit_context(prefer_skip_nested_validation=True)
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "BisectingKMeans":
+        """Cluster the rows of X, which may be an array, a DataFrame or a sparse matrix."""
+        X, k = self._check_rows(X, reset=True), self.n_clusters
+        check_enough_rows(X, k)
+        self._check_algorithm(k)
+        weights, options = weights_of(sample_weight, X), self._options(X)
+        if issparse(X) or callable(self.init) or self.bisecting_strategy == "largest_cluster":
+            start = self._split(X, weights, options | {"verbose": False})
+            found = self._call(
+                "kmeans", X, options | {"k": len(start), "effort": "quick"}, weights=weights, start=start
+            )
+            if len(start) < k:
+                found["warnings"] = ["no cluster can be split"]
+        else:
+            starts = {"k": k, "init": init_word(self.init), "restarts": self.n_init, "seed": seed(self.random_state)}
+            found = self._call("bisect", X, options | starts, weights=weights)
+        self._set_result(found, X, k)
+        warn_of(found, k)
+        return self
+
+    def _split(self, X: Any, weights: Array | None, options: dict[str, Any]) -> Array:
+        """Return the centers of the leaves, for the cases that Go's Bisect does not take."""
+        rng = check_random_state(self.random_state)
+
+        def part(members: Array) -> tuple[Any, Array | None]:
+            return X[members], None if weights is None else weights[members]
+
+        def leaf(members: Array) -> tuple[float, Array, Array]:
+            rows, their_weights = part(members)
+            whole = self._call("kmeans", rows, {"k": 1}, weights=their_weights)
+            by_size = self.bisecting_strategy == "largest_cluster" and whole["inertia"] > 0
+            return len(members) if by_size else whole["inertia"], members, whole["centers"][0]
+
+        leaves = [leaf(np.arange(X.shape[0]))]
+        while len(leaves) < self.n_clusters:
+            worst = max(range(len(leaves)), key=lambda i: leaves[i][0])
+            urgency, members, center = leaves[worst]
+            if urgency == 0:
+                break
+            found = self._best_start(*part(members), options | {"k": 2}, self.init, self.n_init, rng)
+            if np.count_nonzero(found["weights"]) < 2:
+                leaves[worst] = 0, members, center
+            else:
+                leaves[worst : worst + 1] = [leaf(members[found["labels"] == half]) for half in (0, 1)]
+        return np.array([center for _, _, center in leaves])

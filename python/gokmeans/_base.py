@@ -1,0 +1,209 @@
+"""What the estimators share: checks of input, thread limits, and the use of a fitted model."""
+
+import json
+import os
+import warnings
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse import issparse
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import assert_all_finite, check_array, check_random_state
+from sklearn.utils._openmp_helpers import _openmp_effective_n_threads
+from sklearn.utils._param_validation import Interval, StrOptions
+from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
+
+from ._model import Array, Model, rows
+from ._native import call
+
+COUNT = Interval(Integral, 1, None, closed="left")
+NOT_NEGATIVE = Interval(Real, 0, None, closed="left")
+AUTO = StrOptions({"auto"})
+EFFORT = StrOptions({"auto", "quick", "normal", "thorough"})
+INIT = StrOptions({"k-means++", "random", "furthest", "refine", "perturb", "parallel"})
+
+_FLOATS = [np.dtype(np.float64), np.dtype(np.float32)]
+_BRIEF = 1 << 20  # values × centers that take about a millisecond to compare
+_MOST_THREADS = 4096  # that the engine accepts
+
+
+def threads() -> int:
+    """Return the threads that scikit-learn's own code could use now, so joblib and threadpoolctl count."""
+    limit = min(_openmp_effective_n_threads(only_physical_cores=False), _MOST_THREADS)
+    # OpenMP reads the variable only once, when it loads.
+    asked = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    return min(limit, int(asked) or limit) if asked.isdecimal() else limit
+
+
+def seed(random_state: Any) -> int:
+    """An integer is the command's --seed. Anything else is a generator to draw one from."""
+    if isinstance(random_state, Integral):
+        return int(random_state)
+    return int(check_random_state(random_state).randint(2**32, dtype=np.uint64))
+
+
+def weights_of(sample_weight: Any, X: Any) -> Array | None:
+    return None if sample_weight is None else _check_sample_weight(sample_weight, X, dtype=np.float64)
+
+
+def init_word(init: str) -> str:
+    return "kmeans++" if init == "k-means++" else init
+
+
+def check_enough_rows(X: Any, k: int) -> None:
+    if X.shape[0] < k:
+        raise ValueError(f"n_samples={X.shape[0]} should be >= n_clusters={k}.")
+
+
+def check_start(start: Any, X: Any, k: int) -> Array:
+    """Return starting centers as dense float64, once they are known to suit the rows."""
+    start = check_array(start.toarray() if issparse(start) else start, dtype=np.float64, order="C")
+    for got, want, what in zip(start.shape, (k, X.shape[1]), ("clusters", "features of the data"), strict=True):
+        if got != want:
+            raise ValueError(
+                f"The shape of the initial centers {start.shape} does not match the number of {what} {want}."
+            )
+    return start
+
+
+def warn_of(found: dict[str, Any], k: int | None) -> None:
+    """Pass on a fit's warnings to the caller of `fit`. Too few clusters get scikit-learn's words."""
+    messages = found["warnings"] or []
+    if messages and k is not None and (distinct := len(np.unique(found["labels"]))) < k:
+        messages = [
+            f"Number of distinct clusters ({distinct}) found smaller than n_clusters ({k}). "
+            "Possibly due to duplicate points in X."
+        ]
+    for message in messages:
+        warnings.warn(message, ConvergenceWarning, stacklevel=4)
+
+
+class Clusterer(ClusterMixin, BaseEstimator):
+    """An estimator whose fitted model lives in Go."""
+
+    _sparse = False
+    _model: Model
+    _k: int
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = self._sparse
+        return tags
+
+    def _check_rows(self, X: Any, *, reset: bool) -> Any:
+        """Return X as C-ordered or CSR floats. Go finds values that are not finite, without a pass of its own."""
+        ready = type(X) is np.ndarray and X.ndim == 2 and X.size > 0 and X.dtype in _FLOATS and X.flags.c_contiguous
+        if ready and not hasattr(self, "feature_names_in_"):
+            if reset:
+                self.n_features_in_ = X.shape[1]
+            if X.shape[1] == getattr(self, "n_features_in_", None):
+                return X
+        sparse = "csr" if self._sparse else False
+        return validate_data(
+            self, X, reset=reset, accept_sparse=sparse, dtype=_FLOATS, order="C", ensure_all_finite=False
+        )
+
+    def _call(self, operation: str, X: Any, args: dict[str, Any], **arrays: Any) -> dict[str, Any]:
+        try:
+            return call(operation, {"threads": threads(), **args}, **rows(X), **arrays)
+        except ValueError:
+            assert_all_finite(X, input_name="X", estimator_name=type(self).__name__)
+            raise
+
+    def _fitted_model(self) -> Model:
+        return self._model
+
+    def _apply(self, operation: str, X: Any, sample_weight: Any = None) -> dict[str, Any]:
+        """Run an operation of the fitted model on rows that have been checked."""
+        handle = self._fitted_model().handle
+        brief = X.shape[0] * X.shape[1] * self._k <= _BRIEF
+        return self._call(operation, X, {"model": handle}, brief=brief, weights=weights_of(sample_weight, X))
+
+    def _new_rows(self, X: Any) -> Any:
+        if not hasattr(self, "_model"):
+            check_is_fitted(self)
+        return self._check_rows(X, reset=False)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_model") or hasattr(self, "cluster_centers_")
+
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
+        """Fit, and return `labels_`."""
+        return self.fit(X, sample_weight=sample_weight).labels_
+
+    def predict(self, X: Any) -> Array:
+        """Return the cluster of each row."""
+        return self._apply("predict", self._new_rows(X))["labels"]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model file that `gokmeans.load`, the command and the Go packages read."""
+        check_is_fitted(self)
+        handle = self._fitted_model().handle
+        file = json.loads(call("save", {"model": handle})["file"].tobytes())
+        if hasattr(self, "feature_names_in_"):
+            file["columns"] = list(self.feature_names_in_)
+        Path(path).write_text(json.dumps(file, separators=(",", ":")) + "\n")
+
+
+class CenterClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clusterer):
+    """A clusterer that puts each row with its nearest center."""
+
+    cluster_centers_: Array
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+    @property
+    def _n_features_out(self) -> int:
+        return len(self.cluster_centers_)
+
+    def transform(self, X: Any) -> Array:
+        """Return the distance from each row to each center."""
+        X = self._new_rows(X)
+        return self._apply("transform", X)["distances"].astype(X.dtype, copy=False)
+
+    def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
+        """Fit, and return the distance from each row to each center."""
+        return self.fit(X, sample_weight=sample_weight).transform(X)
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Return minus the inertia of the rows, so that higher is better."""
+        return -float(self._apply("score", self._new_rows(X), sample_weight)["score"][0])
+
+
+class MeansClusterer(CenterClusterer):
+    """A clusterer whose model is plain k-means centers, which the user may replace."""
+
+    _sparse = True
+    _centers: Array  # in float64, whatever `cluster_centers_` is in
+    _plain = True  # false for a loaded model that also scales, fills or trims
+
+    def _set_centers(self, centers: Array, dtype: Any, k: int, handle: Any = None) -> None:
+        if len(centers) < k:  # a tie goes to the lowest, so copies never take a row
+            centers, handle = centers[np.minimum(np.arange(k), len(centers) - 1)], None
+        self._model = Model.of_centers(centers, getattr(self, "metric", "euclidean"), handle)
+        self._centers, self._k, self._plain = centers, k, True
+        self.cluster_centers_ = centers.astype(dtype)
+
+    def _set_result(self, found: dict[str, Any], X: Any, k: int) -> None:
+        self._set_centers(found["centers"], X.dtype, k, found["handle"])
+        self.labels_ = found["labels"]
+        self.inertia_ = float(found["inertia"])
+        self.n_iter_ = found["iterations"]
+
+    def _fitted_model(self) -> Model:
+        shown = np.asarray(self.cluster_centers_)
+        known = hasattr(self, "_model") and shown.dtype in _FLOATS
+        if not (known and np.array_equal(shown, self._centers.astype(shown.dtype, copy=False))):
+            if not self._plain:
+                raise ValueError("This model also scales, fills or trims rows, so its centers cannot be changed.")
+            centers, metric = check_array(shown, dtype=np.float64, order="C", copy=True), getattr(self, "metric", None)
+            unit = centers / np.linalg.norm(centers, axis=1, keepdims=True) if metric == "cosine" else centers
+            self._model = Model.of_centers(unit, metric or "euclidean")
+            self._centers, self._k = centers, len(centers)
+        return self._model

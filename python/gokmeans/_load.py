@@ -1,0 +1,88 @@
+"""Opens model files."""
+
+import json
+import os
+from typing import Any
+
+import numpy as np
+from sklearn.utils.metaestimators import available_if
+
+from ._base import Clusterer, threads
+from ._kmeans import KMeans
+from ._model import Array, Model
+from ._native import call
+from ._relatives import FuzzyCMeans, KernelKMeans, KMedoids
+
+
+class SavedModel(Clusterer):
+    """A model from `load` whose method has no estimator here. It predicts, and cannot be fitted.
+
+    A model of texts takes a list of strings, and one of sequences a list of lists of strings.
+    """
+
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "SavedModel":
+        """Raise an error: the command and the Go packages fit this kind."""
+        raise TypeError(f"This {self.kind} model can only predict. Fit one with the kmeans command, or in Go.")
+
+    def predict(self, X: Any) -> Array:
+        """Return the cluster of each row, text or sequence."""
+        if hasattr(self, "n_features_in_"):
+            return super().predict(X)
+        handle = self._model.handle
+        items = X if isinstance(X, str) else [item if isinstance(item, str) else list(item) for item in X]
+        return call("predict", {"model": handle, "threads": threads(), "items": items})["labels"]
+
+    @available_if(lambda self: self.kind == "soft")
+    def predict_proba(self, X: Any) -> Array:
+        """Return each row's memberships, which add up to 1."""
+        return self._apply("memberships", self._new_rows(X))["memberships"]
+
+
+def _estimator(file: dict[str, Any], k: int) -> Clusterer:
+    kind, params = file["kind"], file["params"]
+    distance = params.get("distance", "euclidean")
+    if kind == "kmeans":
+        return KMeans(k, metric=distance)
+    if kind == "medoids" and "items" not in params:
+        name, _, p = distance.partition(":")
+        return KMedoids(k, metric="minkowski", p=float(p)) if p else KMedoids(k, metric=name)
+    if kind == "soft" and params["method"] == "fuzzy":
+        return FuzzyCMeans(k, m=params["parameter"])
+    if kind == "kernel":
+        kernel, objective = params["kernel"], params["objective"]
+        if kernel["name"] == "gaussian":
+            return KernelKMeans(k, gamma=0.5 / kernel["width"] / kernel["width"], objective=objective)
+        shape = {"gamma": kernel["gamma"], "degree": kernel["degree"], "coef0": kernel.get("offset", 0)}
+        return KernelKMeans(k, kernel="poly", objective=objective, **shape)
+    return SavedModel(kind)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Return the fitted estimator of a file from `save`, from the command's --model or from Go.
+
+    It scales rows and fills missing values as the fit did. A file has no `labels_` or `inertia_`.
+    """
+    with open(path, "rb") as opened:
+        text = opened.read()
+    raw = np.frombuffer(text, np.uint8)
+    try:
+        found = call("load", file=raw)
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
+    file = json.loads(text)
+    estimator = _estimator(file, found["k"])
+    estimator._model = Model.of_file(raw, found["handle"])
+    estimator._k = max(found["k"], len(text) if file["kind"] == "kernel" else 0)  # a kernel model's work is its size
+    if found["width"]:
+        estimator.n_features_in_ = found["width"]
+        if file.get("columns"):
+            estimator.feature_names_in_ = np.array(file["columns"], dtype=object)
+    if "centers" in found:
+        estimator.cluster_centers_ = found["centers"]
+    if isinstance(estimator, KMeans):
+        estimator._centers, estimator.n_clusters_ = found["centers"].copy(), found["k"]
+        estimator._plain = not file.get("prepare") and "cutoff" not in file["params"] and estimator.metric != "geo"
+    return estimator

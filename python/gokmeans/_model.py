@@ -1,0 +1,56 @@
+"""Rows and fitted models, as the Go side takes them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import issparse
+
+from ._native import Handle, call
+
+Array = NDArray[Any]
+
+
+def rows(X: Any) -> dict[str, Any]:
+    """Return the arrays of a call that stand for a dense or CSR matrix."""
+    if not issparse(X):
+        return {"x": X}
+    if X.shape[1] > np.iinfo(np.int32).max:
+        raise ValueError(f"X has {X.shape[1]} features, and sparse rows can have at most 2**31 - 1.")
+    if not X.has_canonical_format:
+        X = X.copy()
+        X.sum_duplicates()
+    return {
+        "x": X.data[: X.nnz],
+        "indices": X.indices[: X.nnz].astype(np.int32, copy=False),
+        "indptr": X.indptr.astype(np.int64, copy=False),
+        "shape": np.array(X.shape, np.int64),
+    }
+
+
+class Model:
+    """A model that Go holds, with the call that makes it again after a pickle or a fork."""
+
+    def __init__(self, operation: str, args: dict[str, Any], arrays: dict[str, Any], handle: Handle | None) -> None:
+        self._recipe = operation, args, arrays
+        self._handle = handle
+
+    @classmethod
+    def of_file(cls, file: Array, handle: Handle) -> "Model":
+        return cls("load", {}, {"file": file}, handle)
+
+    @classmethod
+    def of_centers(cls, centers: Array, distance: str, handle: Handle | None = None) -> "Model":
+        return cls("centers", {"distance": distance}, {"centers": centers}, handle)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (*self._recipe, None)
+
+    @property
+    def handle(self) -> Handle:
+        if self._handle is not None and self._handle.alive:
+            return self._handle
+        operation, args, arrays = self._recipe
+        handle: Handle = call(operation, args, **arrays)["handle"]
+        self._handle = handle
+        return handle

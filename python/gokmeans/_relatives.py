@@ -1,0 +1,321 @@
+"""KMedoids, FuzzyCMeans and KernelKMeans."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from sklearn.base import _fit_context
+from sklearn.utils import assert_all_finite, column_or_1d
+from sklearn.utils._param_validation import Interval, StrOptions
+from sklearn.utils.validation import check_non_negative
+
+from ._base import (
+    AUTO,
+    COUNT,
+    EFFORT,
+    INIT,
+    NOT_NEGATIVE,
+    CenterClusterer,
+    Clusterer,
+    check_enough_rows,
+    check_start,
+    init_word,
+    seed,
+    warn_of,
+    weights_of,
+)
+from ._model import Array, Model
+
+_SHARED: dict[str, list[Any]] = {
+    "n_clusters": [COUNT],
+    "n_init": [AUTO, COUNT],
+    "max_iter": [COUNT],
+    "random_state": ["random_state"],
+}
+_POSITIVE = Interval(Real, 0, None, closed="neither")
+
+
+def _options(estimator: Any, X: Any) -> dict[str, Any]:
+    check_enough_rows(X, estimator.n_clusters)
+    return {
+        "k": estimator.n_clusters,
+        "restarts": None if estimator.n_init == "auto" else estimator.n_init,
+        "maxIter": estimator.max_iter,
+        "seed": seed(estimator.random_state),
+    }
+
+
+class KMedoids(CenterClusterer):
+    """K-medoids by FasterPAM: each center is one of the rows, and the cost is the sum of the distances.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    metric : {"euclidean", "manhattan", "cosine", "chebyshev", "minkowski", "precomputed"}, default="euclidean"
+        With "precomputed", X has the distance from each row to each row of the fit.
+    p : float, default=2
+        The power of "minkowski", from 0.05 up.
+    init : "auto" or array of shape (n_clusters, n_features), default="auto"
+        The medoids start at the rows nearest to an array's.
+    n_init : int or "auto", default="auto"
+        The number of starts. "auto" leaves it to `effort`.
+    max_iter, random_state, effort
+        As in `KMeans`.
+
+    Attributes
+    ----------
+    medoid_indices_ : array of shape (n_clusters,)
+    cluster_centers_ : array of shape (n_clusters, n_features)
+        Those rows of X.
+    inertia_ : float
+        The weighted sum of the distances, which are not squared.
+    labels_, n_iter_, n_features_in_, feature_names_in_
+    """
+
+    _parameter_constraints = _SHARED | {
+        "metric": [StrOptions({"euclidean", "manhattan", "cosine", "chebyshev", "minkowski", "precomputed"})],
+        "p": [Interval(Real, 0.05, math.inf, closed="both")],
+        "init": [AUTO, "array-like"],
+        "effort": [EFFORT],
+    }
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        metric: str = "euclidean",
+        p: float = 2,
+        init: Any = "auto",
+        n_init: int | str = "auto",
+        max_iter: int = 300,
+        random_state: Any = None,
+        effort: str = "auto",
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.metric = metric
+        self.p = p
+        self.init = init
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.random_state = random_state
+        self.effort = effort
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
+        return tags
+
+    @_fit_context(prefer_skip_nested_validation=True)
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KMedoids":
+        """Pick the medoids among the rows of X."""
+        X = self._check_rows(X, reset=True)
+        options, weights = _options(self, X) | {"effort": self.effort}, weights_of(sample_weight, X)
+        start = None if isinstance(self.init, str) else check_start(self.init, X, self.n_clusters)
+        if self.metric == "precomputed":
+            self._check_distances(X)
+            if X.shape[0] != X.shape[1] or not np.allclose(X, X.T, atol=1e-6 * X.max()):
+                raise ValueError(f"Precomputed distances must be square and symmetric. X, of shape {X.shape}, is not.")
+            if start is not None:
+                raise ValueError("init cannot be an array with metric='precomputed'.")
+            found = self._call("medoids.precomputed", X.astype(np.float64, copy=False), options, weights=weights)
+        else:
+            metric = {"chebyshev": "lp:inf", "minkowski": f"lp:{float(self.p)}"}.get(self.metric, self.metric)
+            found = self._call("medoids", X, options | {"metric": metric}, weights=weights, start=start)
+            self._model = Model.of_file(found["file"], found["handle"])
+        self.medoid_indices_ = found["medoids"]
+        self.cluster_centers_ = X[self.medoid_indices_]
+        self._k = len(self.medoid_indices_)
+        self.labels_, self.inertia_, self.n_iter_ = found["labels"], float(found["objective"]), found["iterations"]
+        warn_of(found, self.n_clusters)
+        return self
+
+    def _check_distances(self, X: Array) -> None:
+        assert_all_finite(X, input_name="X", estimator_name=type(self).__name__)
+        check_non_negative(X, "KMedoids with metric='precomputed'")
+
+    def _fitted_model(self) -> Model:
+        if self.metric == "precomputed":
+            raise ValueError("A model file cannot hold medoids of precomputed distances: pickle the estimator.")
+        return self._model
+
+    def _apply(self, operation: str, X: Any, sample_weight: Any = None) -> dict[str, Any]:
+        if self.metric != "precomputed":
+            return super()._apply(operation, X, sample_weight)
+        self._check_distances(X)
+        distances, weights = X[:, self.medoid_indices_], weights_of(sample_weight, X)
+        costs = distances.min(axis=1) * (1.0 if weights is None else weights)
+        return {"distances": distances, "labels": distances.argmin(axis=1).astype(np.int32), "score": [costs.sum()]}
+
+
+class FuzzyCMeans(Clusterer):
+    """Fuzzy c-means: each row belongs partly to every cluster.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    m : float, default=2
+        The fuzziness, above 1 and up to 50. Near 1 it is k-means.
+    init : str or array of shape (n_clusters, n_features), default="k-means++"
+        With a name, the start is the result of `KMeans` with that init and `effort`.
+    tol : float, default=1e-10
+        As in `KMeans`, but above 0, since memberships never quite stop changing.
+    n_init, max_iter, random_state, effort
+        As in `KMeans`.
+
+    Attributes
+    ----------
+    objective_ : float
+        The weighted sum of the squared distances times the memberships to the power m.
+    labels_ : array of shape (n_samples,)
+        The cluster of each row's largest membership. `predict_proba` gives them all.
+    cluster_centers_, inertia_, n_iter_, n_features_in_, feature_names_in_
+    """
+
+    _parameter_constraints = _SHARED | {
+        "m": [Interval(Real, 1, 50, closed="right")],
+        "init": [INIT, "array-like"],
+        "tol": [_POSITIVE],
+        "effort": [EFFORT],
+    }
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        m: float = 2,
+        init: Any = "k-means++",
+        n_init: int | str = "auto",
+        max_iter: int = 1000,
+        tol: float = 1e-10,
+        random_state: Any = None,
+        effort: str = "auto",
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.m = m
+        self.init = init
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.random_state = random_state
+        self.effort = effort
+
+    @_fit_context(prefer_skip_nested_validation=True)
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "FuzzyCMeans":
+        """Cluster the rows of X."""
+        X = self._check_rows(X, reset=True)
+        options = _options(self, X) | {"method": "fuzzy", "fuzziness": self.m, "tol": self.tol, "effort": self.effort}
+        start = None
+        if isinstance(self.init, str):
+            options["init"] = init_word(self.init)
+        else:
+            start = check_start(self.init, X, self.n_clusters)
+        found = self._call("soft", X, options, weights=weights_of(sample_weight, X), start=start)
+        self._model, self._k = Model.of_file(found["file"], found["handle"]), len(found["centers"])
+        self.cluster_centers_ = found["centers"].astype(X.dtype, copy=False)
+        self.labels_, self.n_iter_ = found["labels"], found["iterations"]
+        self.objective_, self.inertia_ = float(found["objective"]), float(found["inertia"])
+        warn_of(found, self.n_clusters)
+        return self
+
+    def predict_proba(self, X: Any) -> Array:
+        """Return each row's memberships, which add up to 1."""
+        return self._apply("memberships", self._new_rows(X))["memberships"]
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Return minus the objective on the rows, so that higher is better."""
+        return -float(self._apply("score", self._new_rows(X), sample_weight)["score"][0])
+
+
+class KernelKMeans(Clusterer):
+    """K-means in a kernel's feature space, where clusters can be rings and other shapes.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    kernel : {"rbf", "poly", "linear"}, default="rbf"
+    gamma, degree, coef0 : default=None, 3 and 1
+        As in `sklearn.metrics.pairwise`, except that for "rbf" a gamma of None follows the mean distance
+        from a row to its tenth neighbor.
+    objective : {"auto", "inertia", "cut"}, default="auto"
+        The inertia in feature space, or the normalized cut. "auto" is the cut for "rbf".
+    n_landmarks : int or None, default=None
+        The rows that stand for all. None is exact up to 4,096 rows, and then 512 or 4 for each cluster.
+    init : {"spectral", "k-means++"} or array of shape (n_samples,), default="spectral"
+        An array has each row's first cluster.
+    n_init : int or "auto", default="auto"
+        The starts of "k-means++"; "auto" is 10.
+    max_iter, random_state
+        As in `KMeans`.
+
+    Attributes
+    ----------
+    objective_ : float
+    gamma_ : float
+        The gamma that was used.
+    labels_, n_iter_, n_features_in_, feature_names_in_
+    """
+
+    _parameter_constraints = _SHARED | {
+        "kernel": [StrOptions({"rbf", "poly", "linear"})],
+        "gamma": [None, _POSITIVE],
+        "degree": [COUNT],
+        "coef0": [NOT_NEGATIVE],
+        "objective": [StrOptions({"auto", "inertia", "cut"})],
+        "n_landmarks": [None, COUNT],
+        "init": [StrOptions({"spectral", "k-means++"}), "array-like"],
+    }
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        kernel: str = "rbf",
+        gamma: float | None = None,
+        degree: int = 3,
+        coef0: float = 1,
+        objective: str = "auto",
+        n_landmarks: int | None = None,
+        init: Any = "spectral",
+        n_init: int | str = "auto",
+        max_iter: int = 300,
+        random_state: Any = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.kernel = kernel
+        self.gamma = gamma
+        self.degree = degree
+        self.coef0 = coef0
+        self.objective = objective
+        self.n_landmarks = n_landmarks
+        self.init = init
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    @_fit_context(prefer_skip_nested_validation=True)
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KernelKMeans":
+        """Cluster the rows of X."""
+        X = self._check_rows(X, reset=True)
+        options = _options(self, X) | {"objective": self.objective, "landmarks": self.n_landmarks}
+        if self.kernel == "rbf":
+            options["width"] = self.gamma and math.sqrt(0.5 / self.gamma)
+        elif self.kernel == "poly":
+            options |= {"degree": self.degree, "gamma": self.gamma or 1 / X.shape[1], "offset": self.coef0}
+        else:
+            options |= {"degree": 1, "gamma": 1}
+        start = None
+        if isinstance(self.init, str):
+            options["init"] = init_word(self.init)
+        else:
+            start = column_or_1d(self.init)
+            if not np.isin(start, np.arange(self.n_clusters)).all():
+                raise ValueError(f"An array as init must hold cluster numbers, from 0 to {self.n_clusters - 1}.")
+            start = start.astype(np.int32)
+        found = self._call("kernel", X, options, weights=weights_of(sample_weight, X), start=start)
+        self._model = Model.of_file(found["file"], found["handle"])
+        self._k = X.shape[0]  # a new row may be compared with each of these
+        self.gamma_ = float(options.get("gamma") or self.gamma or 0.5 / found["width"] / found["width"])
+        self.labels_, self.objective_, self.n_iter_ = found["labels"], float(found["objective"]), found["iterations"]
+        warn_of(found, self.n_clusters)
+        return self
