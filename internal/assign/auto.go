@@ -12,13 +12,37 @@ type plan struct {
 	panels    int  // in one of Yinyang's groups
 }
 
+// counts is the work of the passes so far.
+type counts struct{ distances, refined, converted, inBalls int64 }
+
 // watch is what has been seen of the passes so far.
 type watch struct {
-	distances, refined int64 // the counts after the last pass
-	passes             int   // under this plan
-	coarse             bool  // int8 left too many centers
-	chosenFor          int   // k
+	counts
+	passes    int  // under this plan
+	chosenFor int  // k
+	coarse    bool // int8 left too many centers
+	crowded   bool // Exponion's balls held too many
 }
+
+// The choice rests on these rough times, in nanoseconds on one core with AVX-512.
+const (
+	sortingTime = 3   // to sort a row that is due by its cluster
+	groupsTime  = 120 // to take a row through Yinyang's groups, beside the distances
+	surveyTime  = 500 // to find a cluster's ball and visit it, beside the distances
+)
+
+const (
+	// leastGrouped is the rows for each center that repay the grouping of the centers.
+	leastGrouped = 8
+	// Once the rows have been read so many times, a copy in int8 or float32 has paid for its fresh memory.
+	readsForInt8    = 2
+	readsForFloat32 = 6
+	// crowdedAfter is the passes for which Exponion's balls are given time to shrink.
+	crowdedAfter = 3
+)
+
+// narrowTime is that of one distance in few columns.
+func (s *State) narrowTime() float64 { return (0.7 + 0.42*float64(s.D)) / simd.Lanes }
 
 func (s *State) choose() plan {
 	p := plan{algorithm: s.asked}
@@ -28,7 +52,8 @@ func (s *State) choose() plan {
 	}
 	switch p.algorithm {
 	case Lloyd, Hamerly, Yinyang:
-		p.int8s = !s.watching.coarse && screen.Int8Pays(s.K, s.D, p.algorithm != Lloyd)
+		kept := p.algorithm != Lloyd && s.watching.converted >= readsForInt8*int64(s.N)
+		p.int8s = !s.watching.coarse && screen.Int8Pays(s.K, s.D, kept)
 	}
 	if p.algorithm == Yinyang {
 		p.panels = s.yinyangPanels(p.int8s)
@@ -41,14 +66,19 @@ func (s *State) choose() plan {
 	return p
 }
 
+// chooseAlgorithm passes over Elkan's algorithm and the kd-tree, which compute the fewest distances
+// but too few of them at a time.
 func (s *State) chooseAlgorithm() Algorithm {
-	switch {
-	case s.K == 1 || s.N*s.K <= 4096 || s.Fits(Hamerly, s.K) != nil:
+	n, k, each := float64(s.N), float64(s.K), s.narrowTime()
+	switch narrow := s.D <= screen.Narrow; {
+	case s.K == 1 || s.Fits(Hamerly, s.K) != nil:
 		return Lloyd
 	case s.K <= simd.Lanes:
 		return Hamerly
-	case s.D <= screen.Narrow:
-		return Exponion
+	case narrow && !s.watching.crowded && k*each > sortingTime && n*each/2 > surveyTime+2*k*each:
+		return Exponion // the rows that it spares, about half, outweigh a center's survey
+	case narrow && k*each < groupsTime || n < leastGrouped*k:
+		return Hamerly
 	}
 	return Yinyang
 }
@@ -58,23 +88,23 @@ func (s *State) yinyangPanels(int8s bool) int {
 	budget, steps := s.budget(), s.D
 	if int8s {
 		steps /= simd.Active.Int8Gain
-		if kept := screen.Int8Bytes(s.N, s.D); kept <= budget {
+		if kept := screen.RecordBytes(s.N, s.D, true); kept <= budget {
 			budget -= kept
 		}
 	}
 	for per := 1; per <= screen.PanelsPerGroup(simd.MaxPanels, s.D, int8s); per++ {
 		groups := (s.K + per*simd.Lanes - 1) / (per * simd.Lanes)
-		if 4*int64(s.N)*int64(groups) <= budget && (per*steps >= 32 || groups <= 16 || per == simd.MaxPanels) {
+		if 4*int64(s.N)*int64(groups) <= budget && (per*steps >= 64 || groups <= 16 || per == simd.MaxPanels) {
 			return per
 		}
 	}
 	return 0
 }
 
-// keepRecords has the workers read the rows from their int8 copy, where the plan uses int8.
-func (s *State) keepRecords() {
-	if s.plan.int8s {
-		records := s.Records(s.Pool)
+// keepRecords has the workers read the rows from a converted copy, where that pays and fits.
+func (s *State) keepRecords(beside int64) {
+	if s.plan.int8s || s.watching.converted > readsForFloat32*int64(s.N) {
+		records := []screen.Records{s.records(s.Pool, s.plan.int8s, beside)}
 		for _, w := range s.workers {
 			w.Records = records
 		}
@@ -83,17 +113,27 @@ func (s *State) keepRecords() {
 
 // review changes the plan where the last pass shows it to be a poor one.
 func (s *State) review() {
-	var distances, refined int64
+	var now counts
 	for _, w := range s.workers {
-		distances, refined = distances+w.Distances, refined+w.Refined
+		now = counts{now.distances + w.Distances, now.refined + w.Refined, now.converted + w.Converted, now.inBalls + w.inBalls}
 	}
-	seen := &s.watching
-	passDistances, passRefined := distances-seen.distances, refined-seen.refined
-	seen.distances, seen.refined = distances, refined
+	seen, last, n := &s.watching, s.watching.counts, int64(s.N)
+	seen.counts = now
 	seen.passes++
-	if s.plan.int8s && passRefined > int64(s.N) && screen.Coarse(passDistances, passRefined) {
+	distances, refined := now.distances-last.distances, now.refined-last.refined
+	switch {
+	case s.plan.int8s && refined > n && screen.Coarse(distances, refined):
 		seen.coarse = true
 		s.replan()
+	case last.converted < readsForInt8*n && now.converted >= readsForInt8*n:
+		s.replan()
+	case s.plan.algorithm == Exponion && s.asked == Auto && seen.passes == crowdedAfter:
+		// A due row costs Hamerly all the centers, and Yinyang about a third of them.
+		all := float64(s.K) * s.narrowTime()
+		ball := float64(distances) / float64(max(now.inBalls-last.inBalls, n/2)) * s.narrowTime()
+		if seen.crowded = ball+sortingTime > min(0.9*all, groupsTime+all/3); seen.crowded {
+			s.replan()
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package assign
 
 import (
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/kmeans/kmeans/internal/memory"
@@ -37,6 +38,8 @@ const (
 	capShare = 0.25
 	// largestBall keeps the memory of the balls in proportion to k.
 	largestBall = 1024
+	// leastPivoted, doubled for each column, is the k from which the first pass goes by pivots.
+	leastPivoted = 64
 )
 
 func newExponion(s *State) algorithm {
@@ -53,19 +56,18 @@ func (e *exponion) assign(first bool) {
 	e.refresh(e.points, fresh)
 	if first {
 		e.survey(-1)
-		e.ranges(e.points.Batch(), func(w *worker, lo, hi int) {
-			e.find(w, e.points, w.count(lo, hi), func(batch []int32) {
-				for p, i := range batch {
-					e.store(w, p, i, screen.Inf)
-				}
-			})
-		})
+		if e.K >= leastPivoted<<min(e.D, 8) {
+			e.labelByPivots()
+		} else {
+			e.ranges(e.points.Batch(), func(w *worker, lo, hi int) { e.labelAmong(w, w.count(lo, hi), e.points.All, screen.Inf) })
+		}
 		return
 	}
 	e.survey(e.listMoved())
 	// A stretch should hold several due rows of each cluster, and yet stay in cache.
 	e.ranges(e.chunk(max(1<<15, 256*e.K)), func(w *worker, lo, hi int) {
 		w.buckets.each(e.due(w, e.Labels, lo, hi), e.Labels, e.K, func(a int, list []int32) {
+			w.inBalls += int64(len(list))
 			ball := e.cells[a].ball
 			if e.cells[a].every {
 				ball = e.points.All
@@ -75,6 +77,47 @@ func (e *exponion) assign(first bool) {
 				w.Among(e.points, batch, ball)
 				e.revise(w, batch, int32(a))
 			}
+		})
+	})
+}
+
+// labelAmong labels rows for the first time. The centers left out are farther by at least most.
+func (e *exponion) labelAmong(w *worker, list, candidates []int32, most float32) {
+	for batch := range slices.Chunk(list, e.points.Batch()) {
+		if e.Pool.Err() != nil {
+			return
+		}
+		w.Among(e.points, batch, candidates)
+		for p, i := range batch {
+			e.label(w, i, w.Index[p])
+			e.store(w, p, i, most)
+		}
+	}
+}
+
+// labelByPivots is the first pass for many centers in few columns. Each row finds the nearest of a
+// few of them, and then looks only in a ball around that one.
+func (e *exponion) labelByPivots() {
+	pivots := make([]int32, int(math.Sqrt(float64(e.K<<min(e.D+2, 6)))))
+	for n := range pivots {
+		pivots[n] = int32(int64(n) * int64(e.K) / int64(len(pivots)))
+	}
+	e.ranges(e.chunk(max(1<<15, 64*len(pivots))), func(w *worker, lo, hi int) {
+		list, nearest, radii := w.count(lo, hi), make([]int32, hi-lo), make([]float32, e.K)
+		for batch := range slices.Chunk(list, e.points.Batch()) {
+			w.Among(e.points, batch, pivots)
+			for p, j := range w.Index {
+				nearest[int(batch[p])-lo], radii[j] = j, max(radii[j], w.Upper[p])
+			}
+		}
+		w.buckets.each(w.count(0, hi-lo), nearest, e.K, func(j int, list []int32) {
+			for p := range list {
+				list[p] += int32(lo)
+			}
+			around := cell{cap: capShare * radii[j]}
+			w.ruler.From(e.points.At(j), e.points, e.K)
+			w.Distances += int64(e.K)
+			e.labelAmong(w, list, w.ruler.Within(around.reach(radii[j])), around.cap)
 		})
 	})
 }

@@ -50,7 +50,7 @@ func halve(centers []float64, d int, members []int32, cut int, sides []float64) 
 		}
 	}
 	a, b := make([]float64, d, simd.Pad(d)), make([]float64, d, simd.Pad(d))
-	for range 4 {
+	for range 3 {
 		mean(a, members[:cut])
 		mean(b, members[cut:])
 		for _, j := range members {

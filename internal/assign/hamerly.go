@@ -54,11 +54,13 @@ type hamerly struct {
 }
 
 func newHamerly(s *State) algorithm {
-	s.keepRecords()
 	return &hamerly{s, newGaps(s), screen.NewView(s.Frame, s.K, s.D, s.plan.int8s), false}
 }
 
 func (h *hamerly) assign(first bool) {
+	if h.plan.int8s {
+		h.keepRecords(0)
+	}
 	h.refresh(h.view, first || h.stale)
 	h.stale = false
 	if !first {

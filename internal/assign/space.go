@@ -20,9 +20,12 @@ type Space struct {
 
 	span simd.Span
 
-	recordsOnce, treeOnce sync.Once
-	records               []float32
-	tree                  *tree
+	recording sync.Mutex
+	copies    map[bool]screen.Records
+	recorded  int64 // bytes
+
+	treeOnce sync.Once
+	tree     *tree
 }
 
 // NewSpace checks the values of m, whose weights must be valid.
@@ -48,12 +51,20 @@ const allowance = 160 << 20
 // budget is the memory that the engine may spend of its own accord.
 func (s *Space) budget() int64 { return min(s.Spare/2, s.Bytes()+allowance-12*int64(s.N)) }
 
-// Records returns the rows in int8, or nil where they would take too much memory.
-func (s *Space) Records(p *pool.Pool) []float32 {
-	s.recordsOnce.Do(func() {
-		if !s.IsSparse() && screen.Int8Bytes(s.N, s.D) <= s.budget() {
-			s.records = screen.Quantize(p, s.Frame, s.Matrix)
+// Records returns the rows in int8, or none where they would take too much memory.
+func (s *Space) Records(p *pool.Pool) screen.Records { return s.records(p, true, 0) }
+
+// records returns them in int8 or float32, if they fit beside so many other bytes.
+func (s *Space) records(p *pool.Pool, int8s bool, beside int64) screen.Records {
+	s.recording.Lock()
+	defer s.recording.Unlock()
+	records, done := s.copies[int8s]
+	if bytes := screen.RecordBytes(s.N, s.D, int8s); !done && !s.IsSparse() && s.recorded+bytes+beside <= s.budget() {
+		if s.copies == nil {
+			s.copies = map[bool]screen.Records{}
 		}
-	})
-	return s.records
+		records = screen.NewRecords(p, s.Frame, s.Matrix, int8s)
+		s.copies[int8s], s.recorded = records, s.recorded+bytes
+	}
+	return records
 }

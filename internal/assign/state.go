@@ -38,6 +38,7 @@ type worker struct {
 	buckets     buckets
 	ruler       screen.Ruler
 	reach       []float32
+	inBalls     int64 // rows that Exponion has compared with a ball
 	_           [64]byte
 }
 

@@ -26,10 +26,12 @@ type yinyang struct {
 	slack       []float32 // what this pass takes off each group's bounds: Inf where it has a new center
 }
 
+// prefetchedColumns is the most for which the rows of a batch that move are fetched together.
+const prefetchedColumns = 256
+
 func yinyangBytes(n, _, k int64) int64 { return 4 * n * (2 + k/(2*simd.Lanes)/simd.MaxPanels) }
 
 func newYinyang(s *State) algorithm {
-	s.keepRecords()
 	y := &yinyang{State: s, upper: memory.Make[float32](s.N), drifts: newTally(s.K), group: make([]int32, s.K)}
 	per := screen.PanelsPerGroup(s.plan.panels, s.D, s.plan.int8s)
 	y.panels = screen.NewPanels(s.Frame, groupCenters(s.Pool, s.centers, s.D, per*simd.Lanes), per, s.D, s.plan.int8s)
@@ -49,6 +51,7 @@ func (y *yinyang) findGroups() {
 }
 
 func (y *yinyang) assign(first bool) {
+	y.keepRecords(4 * int64(len(y.lower)))
 	y.refresh(y.panels, first)
 	if !first {
 		y.addDrifts()
@@ -67,6 +70,11 @@ func (y *yinyang) assign(first bool) {
 			due = y.scanDue(w, lo, hi)
 		}
 		s.Finish(due)
+		for _, p := range due {
+			if w.Index[p] != y.Labels[lo+int(p)] && y.D <= prefetchedColumns {
+				y.Prefetch(lo + int(p))
+			}
+		}
 		for _, p := range due {
 			i, j := int32(lo)+p, w.Index[p]
 			y.label(w, i, j)

@@ -10,7 +10,7 @@ import (
 // Finder is one worker's scratch space, and the results of its last search.
 type Finder struct {
 	Rows    *rows.Matrix
-	Records []float32 // all the rows in int8, from Quantize; optional
+	Records []Records // all the rows in the kernel's forms; optional
 
 	// For each listed row: its nearest center, more than the distance to that, and less than the
 	// distance to any other.
@@ -19,6 +19,7 @@ type Finder struct {
 
 	Distances int64 // computed so far, at any precision
 	Refined   int64 // those of them that were reference distances
+	Converted int64 // rows turned into records so far
 	Invalid   bool  // a row had a value that is not finite or is too large
 
 	open         []int32

@@ -15,7 +15,7 @@ import (
 // Int8Pays reports whether screening k centers of d columns in int8 is quicker than in float32.
 // Where the rows are not kept in int8, converting each must pay as well.
 func Int8Pays(k, d int, kept bool) bool {
-	if simd.Active.Int8Gain < 2 || d > MaxInt8 || d*simd.Active.Int8Gain < 160 {
+	if simd.Active.Int8Gain < 2 || d > MaxInt8 || d*simd.Active.Int8Gain < 256 {
 		return false
 	}
 	return kept || k*simd.Active.Int8Gain > 128

@@ -155,12 +155,20 @@ func (s *shape) ceiling(record []float32, center *width, score float32) float32 
 	return simd.Sqrt((square+4*(head[simd.RecordLoss]*center.norm+head[simd.RecordNorm]*center.loss))*Grow) * Grow
 }
 
-// Int8Bytes is the size of what Quantize returns.
-func Int8Bytes(n, d int) int64 { return 4 * int64(n) * int64(newShape(nil, d, true).stride) }
+// Records is all the rows in one of the kernel's forms. The zero value has none.
+type Records struct {
+	words []float32
+	int8s bool
+}
 
-// Quantize returns all the rows in int8, for Finder.Records.
-func Quantize(p *pool.Pool, frame *Frame, m *rows.Matrix) []float32 {
-	s := newShape(frame, m.D, true)
+// RecordBytes is the size of what NewRecords returns.
+func RecordBytes(n, d int, int8s bool) int64 {
+	return 4 * int64(n) * int64(newShape(nil, d, int8s).stride)
+}
+
+// NewRecords converts all the rows.
+func NewRecords(p *pool.Pool, frame *Frame, m *rows.Matrix, int8s bool) Records {
+	s := newShape(frame, m.D, int8s)
 	records, points := memory.Make[float32](m.N*s.stride), make([][]float32, p.Size())
 	p.Ranges(m.N, m.Step(), func(w, lo, hi int) {
 		points[w] = memory.Resize(points[w], m.D)
@@ -168,5 +176,5 @@ func Quantize(p *pool.Pool, frame *Frame, m *rows.Matrix) []float32 {
 			s.record(records[i*s.stride:(i+1)*s.stride], points[w], m, i)
 		}
 	})
-	return records
+	return Records{records, int8s}
 }

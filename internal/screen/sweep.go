@@ -18,7 +18,8 @@ type Sweep struct {
 	size      int
 	low, high []float32 // each group's offset, rounded down and up
 
-	inPlace bool // records are the Finder's, and not copies
+	kept    []float32 // the records of all the rows, or nil
+	inPlace bool      // records is a part of kept, and not copies
 
 	records, copies, keys, scores, reach []float32
 	list                                 []int32
@@ -42,8 +43,14 @@ func (s *Sweep) Begin(f *Finder, c *Panels, rows []int32, bounds, low, high []fl
 	s.f, s.c, s.rows, s.bounds, s.size, s.low, s.high = f, c, rows, bounds, c.Batch(), low, high
 	f.resize(len(rows))
 	f.point = memory.Resize(f.point, c.d)
-	if s.inPlace = c.int8s && f.Records != nil && int(rows[len(rows)-1]-rows[0]) == len(rows)-1; s.inPlace {
-		s.records = f.Records[int(rows[0])*c.stride:]
+	s.kept = nil
+	for _, r := range f.Records {
+		if r.int8s == c.int8s && r.words != nil {
+			s.kept = r.words
+		}
+	}
+	if s.inPlace = s.kept != nil && int(rows[len(rows)-1]-rows[0]) == len(rows)-1; s.inPlace {
+		s.records = s.kept[int(rows[0])*c.stride:]
 	} else {
 		s.copies = memory.Resize(s.copies, len(rows)*c.stride)
 		s.records = s.copies
@@ -62,20 +69,21 @@ func (s *Sweep) record(p int32) []float32 { return s.records[int(p)*s.c.stride:]
 // Load reads the listed rows. Only those can be scanned.
 func (s *Sweep) Load(list []int32) {
 	f, stride := s.f, s.c.stride
-	kept, ahead := s.c.int8s && f.Records != nil, max(2, 512/stride)
+	ahead := max(2, 512/stride)
 	for n, p := range list {
 		i, next := int(s.rows[p]), int(s.rows[list[min(n+ahead, len(list)-1)]])
 		switch {
 		case s.inPlace: // the kernel prefetches the rest
 			simd.Prefetch(s.record(p)[:simd.RecordHead+1])
-		case kept:
-			simd.Prefetch(f.Records[next*stride:][:stride])
-			copy(s.record(p), f.Records[i*stride:])
+		case s.kept != nil:
+			simd.Prefetch(s.kept[next*stride:][:stride])
+			copy(s.record(p), s.kept[i*stride:])
 		default:
 			if next != i+ahead || f.Rows.R64 != nil || f.Rows.R32 != nil {
 				f.Rows.Prefetch(next)
 			}
 			s.c.record(s.record(p), f.point, f.Rows, i)
+			f.Converted++
 		}
 		s.standings[p] = standing{best: Inf, second: Inf, known: -1, measured: -1}
 	}

@@ -29,7 +29,7 @@ func newScanner(f *field) *scanner {
 	s := &scanner{field: f, int8s: screen.Int8Pays(simd.Lanes, f.D, true), finders: make([]scanning, f.pool.Size())}
 	for w := range s.finders {
 		if s.finders[w].Rows = f.Matrix; s.int8s {
-			s.finders[w].Records = f.Records(f.pool)
+			s.finders[w].Records = []screen.Records{f.Records(f.pool)}
 		}
 	}
 	return s
