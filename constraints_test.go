@@ -1,12 +1,15 @@
 package kmeans_test
 
 import (
+	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/kmeans/kmeans"
@@ -130,6 +133,73 @@ func TestTrimmingFindsS1AmongWildRows(t *testing.T) {
 			if off := math.Sqrt(naive.Dist(truth[c], centers[j])); off > 1e4 {
 				t.Errorf("seed %d: center %d is missed by %.0f", seed, c, off)
 			}
+		}
+	}
+}
+
+// countdown is a context that is canceled once it has been asked so many times.
+type countdown struct {
+	context.Context
+	left atomic.Int64
+}
+
+func (c *countdown) Err() error {
+	if c.left.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestVariantsCombineAndCancel(t *testing.T) {
+	for trial := range uint64(330) {
+		rng := rand.New(rand.NewPCG(trial, 11))
+		n, d, k := 1+rng.IntN(50), []int{1, 2, 2, 7, 70}[rng.IntN(5)], 1+rng.IntN(6)
+		k = min(k, n)
+		x, start := naive.Hurt(rng, naive.Kinds[rng.IntN(9)], n, d, k, false)
+		o := kmeans.Options{Distance: kmeans.Distance(rng.IntN(5)), Empty: kmeans.Empty(rng.IntN(2)), Threads: 1, MaxIter: 200}
+		for _, row := range append(start, x...) {
+			for j, v := range row {
+				if row[j] = math.Abs(v) + 1e-90; o.Distance == kmeans.DistanceGeo {
+					row[j] = math.Mod(v, 90)
+				}
+			}
+		}
+		if o.Distance == kmeans.DistanceGeo && d != 2 {
+			o.Distance = kmeans.DistanceEuclidean
+		}
+		data := kmeans.Rows(x)
+		if o.Distance <= kmeans.DistanceCosine && rng.IntN(2) == 0 {
+			data = sparseOf(x)
+		}
+		data = data.WithWeights(naive.Weights(rng, rng.IntN(3), n))
+		switch rng.IntN(4) {
+		case 0:
+			o.Known, o.Fixed = append([]string{"a"}, make([]string, n-1)...), start[:rng.IntN(k)]
+		case 1:
+			o.Start = start
+		default:
+			o.Init = kmeans.Init(rng.IntN(6))
+		}
+		switch rng.IntN(4) {
+		case 0:
+			o.Trim = rng.Float64()
+		case 1:
+			o.MinSize, o.MaxSize = rng.IntN(n/k+1), (n-1)/k+1+rng.IntN(3)
+		case 2:
+			o.Hold = o.Known != nil
+		}
+		ctx := &countdown{Context: t.Context()}
+		ctx.left.Store(math.MaxInt32)
+		res, err := kmeans.Fit(ctx, data, k, &o)
+		if err != nil || !(res.Inertia >= 0) || res.Stop != kmeans.StopConverged {
+			t.Fatalf("trial %d: %+v, %v", trial, res, err)
+		}
+		if !o.Hold && o.MaxSize == 0 {
+			reloaded(t, res, data, nil)
+		}
+		ctx.left.Store(rng.Int64N(math.MaxInt32 - ctx.left.Load()))
+		if _, err := kmeans.Fit(ctx, data, k, &o); !errors.Is(err, context.Canceled) {
+			t.Fatalf("trial %d: a canceled fit gave %v", trial, err)
 		}
 	}
 }

@@ -83,6 +83,25 @@ func (r *Run) relabel(moves []loan) []loan {
 	return moves
 }
 
+// stall watches a long descent under size limits or trimming. Those rank rows against each other, so
+// where rounding decides between equal costs, they can trade the same rows forever.
+type stall struct {
+	least float64
+	at    int // the iteration that reached it
+}
+
+// circles reports whether the inertia has stopped falling.
+func (s *stall) circles(r *Run, iteration int) bool {
+	const from, patience = 32, 16
+	if iteration < from || r.Limits == nil && r.Trim == 0 {
+		return false
+	}
+	if inertia := r.Inertia(); s.at == 0 || inertia < s.least {
+		s.least, s.at = inertia, iteration
+	}
+	return iteration-s.at >= patience
+}
+
 // measure sets the cost of each row in its cluster.
 func (r *Run) measure(centers []float64) {
 	r.costs = memory.Resize(r.costs, r.N)

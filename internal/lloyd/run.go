@@ -76,6 +76,7 @@ func (r *Run) Descend(after func() bool) error {
 	if r.Sphere {
 		r.project()
 	}
+	var watch stall
 	for iteration := 1; ; iteration++ {
 		r.Assign(r.Centers)
 		if err := r.Pool.Err(); err != nil {
@@ -96,6 +97,8 @@ func (r *Run) Descend(after func() bool) error {
 			return r.Pool.Err()
 		case r.options.Shift > 0 && r.shift() <= r.options.Shift:
 			r.Stop = Tolerance
+		case watch.circles(r, iteration):
+			r.Stop = Converged
 		case iteration == r.options.MaxIter:
 			r.Stop = MaxIter
 		default:

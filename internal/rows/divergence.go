@@ -24,6 +24,9 @@ type Divergence struct {
 // there is then very far from the center, but not infinitely, so that it still has a nearest one.
 const nearZero = 1e-300
 
+// farthest caps a divergence, so that weighted sums of them stay finite.
+const farthest = 1e250
+
 // KL is the generalized Kullback-Leibler divergence, the sum of x·log(x/c) - x + c.
 var KL = separable(0, "the kl divergence takes no value below 0",
 	func(x float64) float64 { return x*math.Log(max(x, nearZero)) - x }, math.Log,
@@ -124,6 +127,9 @@ func diverge[T Float](d *Divergence, x []T, height float64, t *Target) float64 {
 		for j, c := range t.Values[:len(x)] {
 			sum += d.term(float64(x[j]), c)
 		}
+	}
+	if !(sum < farthest) { // the caller's own function may have no value at a center
+		return farthest
 	}
 	return max(sum, 0)
 }

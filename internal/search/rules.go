@@ -61,7 +61,7 @@ func split(run *lloyd.Run, clusters []int32, rng *rand.Rand) {
 		chosen[j] = true
 	}
 	for i, cost := range run.Costs() {
-		if j, mass := run.Labels[i], float64(run.Matrix.Weight(i)*cost); mass > 0 && chosen[j] {
+		if j, mass := run.Labels[i], float64(run.Matrix.Weight(i)*cost); j >= 0 && mass > 0 && chosen[j] {
 			if sums[j] += mass; rng.Float64()*sums[j] < mass {
 				drawn[j] = i
 			}
