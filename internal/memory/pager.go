@@ -125,8 +125,13 @@ func Pace(i int) {
 
 // Touch is Check for a loop that jumps about, before it reads or writes at p.
 func Touch[T any](p *T) {
-	at := uintptr(unsafe.Pointer(p)) / piece
-	if seen := &pager.seen[at%uintptr(len(pager.seen))]; seen.Load() != at && pager.limit.Load() != 0 {
+	if pager.limit.Load() != 0 {
+		touch(uintptr(unsafe.Pointer(p)) / piece)
+	}
+}
+
+func touch(at uintptr) {
+	if seen := &pager.seen[at%uintptr(len(pager.seen))]; seen.Load() != at {
 		check()
 		seen.Store(at)
 	}

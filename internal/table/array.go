@@ -10,6 +10,7 @@ import (
 	"os"
 	"unsafe"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
@@ -74,6 +75,7 @@ func (a *array) open(ctx context.Context, in *input, format Format) (*source, er
 		s.columns[j].single = single
 	}
 	s.blocks = rowBlocks(s.rows, d, func(i int, cells []cell.Cell) int {
+		v.pace(i * d)
 		for j := range cells {
 			cells[j].Kind, cells[j].Num = kind, v.at(i*d+j)
 		}
@@ -89,23 +91,28 @@ func load[T float](ctx context.Context, in *input, a *array) (values, error) {
 	if !fits(a.n, 0) {
 		return values{}, tooLarge(a.n, int(a.d))
 	}
+	paged := in.pages(a.n, a.d*int64(sizeOf[T]()))
 	columns := a.columns && a.d > 1 && a.n > 1
 	if f, ok := in.at.(*os.File); ok && a.kind == 'f' && a.size == sizeOf[T]() && a.big == bigEndianHost &&
 		a.prefix == 0 && !columns && a.offset%int64(a.size) == 0 {
-		if data, unmap := mapFile(f, in.size); data != nil {
-			in.closers = append(in.closers, unmap)
+		if data := in.mapFile(f); data != nil {
+			in.mapped = true
 			return valuesOf(unsafe.Slice((*T)(unsafe.Pointer(&data[a.offset])), a.n*a.d)), nil
 		}
 	}
-	if !fits(a.n, a.d*int64(sizeOf[T]())) {
+	if !paged && !fits(a.n, a.d*int64(sizeOf[T]())) || a.n*a.d > math.MaxInt {
 		return values{}, tooLarge(a.n, int(a.d))
 	}
 	n, d := int(a.n), int(a.d)
-	out := allocate[T](n * d)
+	out := allocate[T](in.store, n*d)
 	rowBytes := a.prefix + d*a.size
 	step := max(1, chunkSize/rowBytes)
 	if columns {
-		step = max(step, min(1024, (32<<20)/rowBytes)) // each column is a read of its own
+		most := 32 << 20
+		if paged {
+			most = memory.TaskBytes
+		}
+		step = max(step, min(1024, most/rowBytes)) // each column is a read of its own
 	}
 	step = min(step, n)
 	buf, strip := make([]byte, step*rowBytes), make([]T, step)
@@ -113,6 +120,7 @@ func load[T float](ctx context.Context, in *input, a *array) (values, error) {
 		if err := ctx.Err(); err != nil {
 			return values{}, err
 		}
+		memory.Check()
 		m := min(step, n-lo)
 		if columns {
 			for j := range d {
@@ -139,6 +147,19 @@ func load[T float](ctx context.Context, in *input, a *array) (values, error) {
 		}
 	}
 	return valuesOf(out), nil
+}
+
+// mapFile returns the bytes of f until the input is closed, or nil where it cannot be mapped.
+func (in *input) mapFile(f *os.File) (data []byte) {
+	if in.store != nil && in.size <= math.MaxInt {
+		data, _ = in.store.Map(f, int(in.size)) // it is copied instead
+		return data
+	}
+	data, unmap := mapFile(f, in.size)
+	if data != nil {
+		in.closers = append(in.closers, unmap)
+	}
+	return data
 }
 
 // decode converts the values in b, which it may reorder.

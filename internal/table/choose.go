@@ -102,7 +102,10 @@ func (r *reader) valueReason(j int, p *pass) Reason {
 		return ""
 	}
 	t := &p.tallies[j]
-	at := func(i int) float64 { return p.values.at(i*p.width + p.slots[j]) }
+	at := func(i int) float64 {
+		p.values.pace(i * p.width)
+		return p.values.at(i*p.width + p.slots[j])
+	}
 	sure, maybe := r.src.idName(j)
 	maybe = maybe || t.padded > 0 && (r.src.named || j == 0)
 	words := nameWords(r.src.columns[j].name)

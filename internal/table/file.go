@@ -13,18 +13,23 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
-// File is an output that appears whole or not at all. It is written under a temporary name beside
-// its target, so the target may be the input. A device or a pipe is written directly.
+// File is an output that appears whole or not at all. It is written beside its target, which may be
+// the input, under no name where the system allows that, so that even a kill leaves nothing behind.
+// A device or a pipe is written directly.
 type File struct {
-	path   string // as the user gave it
-	target string // with links followed; "" when written directly
-	f      *os.File
-	packer io.WriteCloser // nil unless the name ends in .gz or .zst
-	buf    *bufio.Writer
-	closed bool
-	done   bool
+	path     string // as the user gave it
+	target   string // with links followed; "" when written directly
+	temp     string // its name before it replaces the target
+	nameless bool   // it has yet to get that name
+	f        *os.File
+	packer   io.WriteCloser // nil unless the name ends in .gz or .zst
+	buf      *bufio.Writer
+	closed   bool
+	done     bool
 }
 
 // Create starts the file at path, so that a bad path fails before the work does. A name that ends in
@@ -67,8 +72,12 @@ func (f *File) open() error {
 	if target, err := filepath.EvalSymlinks(f.path); err == nil {
 		f.target = target
 	}
-	temp := filepath.Join(filepath.Dir(f.target), fmt.Sprintf(".kmeans-%016x.tmp", rand.Uint64()))
-	if f.f, err = os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil && old != nil {
+	f.temp = filepath.Join(filepath.Dir(f.target), fmt.Sprintf(".kmeans-%016x.tmp", rand.Uint64()))
+	f.f, err = memory.Nameless(filepath.Dir(f.target), 0o666)
+	if f.nameless = err == nil; !f.nameless {
+		f.f, err = os.OpenFile(f.temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	}
+	if err == nil && old != nil {
 		_ = f.f.Chmod(old.Mode().Perm()) // some file systems have no modes
 	}
 	return err
@@ -96,7 +105,7 @@ func (f *File) Write(p []byte) (int, error) {
 	return n, err
 }
 
-// Flush ends the writing and puts the bytes on the disk, still under the temporary name. With
+// Flush ends the writing and puts the bytes on the disk, not yet under its name. With
 // several outputs, flush them all before committing any, so that a full disk replaces none.
 func (f *File) Flush() error {
 	if f.closed {
@@ -109,7 +118,7 @@ func (f *File) Flush() error {
 	if err == nil && f.target != "" {
 		err = f.f.Sync()
 	}
-	if err == nil {
+	if err == nil && !f.nameless {
 		err = f.f.Close()
 	}
 	if err != nil {
@@ -126,13 +135,27 @@ func (f *File) Commit() error {
 		return err
 	}
 	if f.target != "" {
-		if err := os.Rename(f.f.Name(), f.target); err != nil {
+		if err := f.name(); err != nil {
 			f.Abort()
 			return f.fail(err)
 		}
 	}
 	f.done = true
 	return nil
+}
+
+// name puts the file in the target's place. No call links over a file that exists, so that takes two.
+func (f *File) name() error {
+	if f.nameless {
+		defer f.f.Close()
+		if memory.Link(f.f, f.target) == nil {
+			return nil
+		}
+		if err := memory.Link(f.f, f.temp); err != nil {
+			return err
+		}
+	}
+	return os.Rename(f.temp, f.target)
 }
 
 // Abort removes what was written. It does nothing after Commit.
@@ -143,6 +166,6 @@ func (f *File) Abort() {
 	f.done = true
 	f.f.Close()
 	if f.target != "" {
-		os.Remove(f.f.Name())
+		os.Remove(f.temp)
 	}
 }

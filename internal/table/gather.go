@@ -6,8 +6,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 	"sync/atomic"
+
+	"github.com/kmeans/kmeans/internal/pool"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // dropRows finds the rows that lack a value. A missing weight cannot be filled, so it always counts.
@@ -16,7 +19,10 @@ func (r *reader) dropRows(t *Table, p *pass, used []int) error {
 	rows, skip := p.rows-len(p.skip), p.skip
 	gappy := slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.tallies[j].missing == p.rows-rows })
 	for i := 0; i < p.rows && len(gappy)+len(skip) > 0; i++ {
-		if len(skip) > 0 && skip[0].row == i {
+		if p.values.pace(i * p.width); len(t.Dropped) == cap(t.Dropped) {
+			t.Dropped = memory.Reserve(r.in.store, t.Dropped, 1) // the source keeps the names alive
+		}
+		if memory.Pace(i); len(skip) > 0 && skip[0].row == i {
 			t.Dropped, skip = append(t.Dropped, Drop{Row: i}), skip[1:]
 			continue
 		}
@@ -68,7 +74,7 @@ func (r *reader) dropRows(t *Table, p *pass, used []int) error {
 func (t *Table) usedRows(yield func(used, input int) bool) {
 	skipped := 0
 	for i := range t.InputRows {
-		if skipped < len(t.Dropped) && t.Dropped[skipped].Row == i {
+		if memory.Pace(i); skipped < len(t.Dropped) && t.Dropped[skipped].Row == i {
 			skipped++
 		} else if !yield(i-skipped, i) {
 			return
@@ -79,15 +85,18 @@ func (t *Table) usedRows(yield func(used, input int) bool) {
 // gather moves the used rows of the chosen columns into the table.
 func (r *reader) gather(t *Table, p *pass, chosen []int) {
 	if r.weights >= 0 {
-		t.Weights = make([]float64, t.N)
+		t.Weights = memory.Array[float64](r.in.store, t.N)
 		for used, i := range t.usedRows {
+			p.values.pace(i * p.width)
 			t.Weights[used] = p.values.at(i*p.width + p.slots[r.weights])
 		}
 	}
 	for k, j := range p.texts {
 		cells := p.cells[k]
 		for used, i := range t.usedRows {
-			cells[used] = cells[i]
+			if used < i {
+				cells[used] = cells[i]
+			}
 		}
 		if k < len(r.side) {
 			t.Side = append(t.Side, Side{r.src.columns[j].name, cells[:t.N]})
@@ -106,7 +115,8 @@ func (r *reader) gather(t *Table, p *pass, chosen []int) {
 	case p.single:
 		t.F32 = pick(t, v.f32, v.f32, p.width, slots)
 	case single:
-		t.F32 = pick(t, allocate[float32](t.N*t.D), v.f64, p.width, slots)
+		t.F32 = pick(t, allocate[float32](r.in.store, t.N*t.D), v.f64, p.width, slots)
+		memory.Free(v.f64)
 	default:
 		t.F64 = pick(t, v.f64, v.f64, p.width, slots)
 	}
@@ -117,6 +127,7 @@ func pick[D, S float](t *Table, dst []D, src []S, width int, slots []int) []D {
 	row := make([]D, len(slots))
 	for used, i := range t.usedRows {
 		from := src[i*width:][:width]
+		memory.Touch(&from[0])
 		for k, slot := range slots {
 			row[k] = D(from[slot])
 		}
@@ -142,32 +153,25 @@ func (r *reader) allFinite(ctx context.Context) bool {
 }
 
 func finite[T float](ctx context.Context, v []T, threads int) bool {
-	const step = 1 << 18
-	var next atomic.Int64
 	var bad atomic.Bool
-	var wg sync.WaitGroup
-	for range min(threads, len(v)/step+1) {
-		wg.Go(func() {
-			for !bad.Load() && ctx.Err() == nil {
-				lo := next.Add(step) - step
-				if lo >= int64(len(v)) {
-					return
-				}
-				// A sum is finite only if its terms are. One that overflows costs a closer look, no more.
-				var a, b, c, d T
-				s := v[lo:min(int64(len(v)), lo+step)]
-				for ; len(s) >= 8; s = s[8:] {
-					a, b, c, d = a+(s[0]+s[4]), b+(s[1]+s[5]), c+(s[2]+s[6]), d+(s[3]+s[7])
-				}
-				for _, x := range s {
-					a += x
-				}
-				if sum := float64(a + b + c + d); math.IsNaN(sum) || math.IsInf(sum, 0) {
-					bad.Store(true)
-				}
-			}
-		})
-	}
-	wg.Wait()
+	workers := pool.New(ctx, threads)
+	defer workers.Close()
+	workers.Ranges(len(v), 1<<18, func(_, lo, hi int) {
+		if bad.Load() {
+			return
+		}
+		// A sum is finite only if its terms are. One that overflows costs a closer look, no more.
+		var a, b, c, d T
+		s := v[lo:hi]
+		for ; len(s) >= 8; s = s[8:] {
+			a, b, c, d = a+(s[0]+s[4]), b+(s[1]+s[5]), c+(s[2]+s[6]), d+(s[3]+s[7])
+		}
+		for _, x := range s {
+			a += x
+		}
+		if sum := float64(a + b + c + d); math.IsNaN(sum) || math.IsInf(sum, 0) {
+			bad.Store(true)
+		}
+	})
 	return !bad.Load()
 }

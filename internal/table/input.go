@@ -7,11 +7,14 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"slices"
 	"sync/atomic"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // spoolMemory is how much of a pipe stays in memory before it goes to a temporary file.
@@ -24,6 +27,11 @@ type input struct {
 	packing string       // "gzip", "zstd" or ""
 	done    atomic.Int64 // how far into at the latest stream has read
 	closers []func() error
+	watched []watched
+	mapped  bool // the values are the file's own bytes
+
+	offered, store *memory.Store // the second is nil until the rows turn out to need more than room
+	room           int64
 }
 
 func (in *input) openPath(ctx context.Context, path string, stdin io.Reader) error {
@@ -41,6 +49,7 @@ func (in *input) openPath(ctx context.Context, path string, stdin io.Reader) err
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 			if at, err := f.Seek(0, io.SeekCurrent); err == nil && at == 0 {
 				in.set(f, info.Size())
+				in.watched = append(in.watched, watched{f, info})
 				return nil
 			}
 		}
@@ -73,8 +82,12 @@ func (in *input) spool(ctx context.Context, r io.Reader) error {
 	var held bytes.Buffer
 	_, err := io.CopyN(&held, pr, 1<<16)
 	if err == nil {
-		held.Grow(spoolMemory + bytes.MinRead) // at once, since pages cost nothing until they are touched
-		_, err = io.CopyN(&held, pr, spoolMemory)
+		most := int64(spoolMemory)
+		if in.offered != nil {
+			most = min(most, in.room)
+		}
+		held.Grow(int(most) + bytes.MinRead) // at once, since pages cost nothing until they are touched
+		_, err = io.CopyN(&held, pr, most)
 	}
 	if errors.Is(err, io.EOF) {
 		in.set(bytes.NewReader(held.Bytes()), int64(held.Len()))
@@ -82,11 +95,11 @@ func (in *input) spool(ctx context.Context, r io.Reader) error {
 	} else if err != nil {
 		return err
 	}
-	f, err := os.CreateTemp("", "kmeans-*")
+	f, err := memory.TempFile()
 	if err != nil {
 		return fmt.Errorf("making a temporary copy: %w", err)
 	}
-	if os.Remove(f.Name()) != nil { // Windows keeps an open file's name
+	if runtime.GOOS == "windows" { // it keeps an open file's name
 		in.closers = append(in.closers, func() error { return os.Remove(f.Name()) })
 	}
 	in.closers = append(in.closers, f.Close)
@@ -139,6 +152,7 @@ func (in *input) close() (err error) {
 		err = errors.Join(err, c())
 	}
 	in.closers = nil
+	in.store.Close()
 	return err
 }
 

@@ -36,6 +36,9 @@ func (f *jsonTable) openDocument(ctx context.Context, o *Options) error {
 	if err != nil {
 		return err
 	}
+	if err := f.text.in.holds("JSON that is one object", f.text.in.size); err != nil {
+		return err
+	}
 	var b []byte
 	if f.text.in.size <= maxDocument {
 		if b, err = io.ReadAll(io.LimitReader(cancelable{ctx, r}, maxDocument+1)); err != nil {

@@ -126,7 +126,7 @@ func openLIBSVM(ctx context.Context, t *text, o *Options) (*source, error) {
 				return fmt.Errorf("line %d: %w", number, err)
 			}
 		}
-		return ctx.Err()
+		return cmp.Or(ctx.Err(), t.in.holds("LIBSVM", 12*int64(len(m.Index))+48*int64(len(m.lines))))
 	})
 	if err != nil {
 		return nil, err
@@ -217,6 +217,9 @@ func (r *reader) takeSparse(t *Table) error {
 	}
 	if int64(t.N)*int64(t.D) > maxSpread || !fits(int64(t.N), 8*int64(t.D)) {
 		return fmt.Errorf("%d rows of %d columns are past the limit of %d values for sparse rows made dense", t.N, t.D, maxSpread)
+	}
+	if err := r.in.holds("LIBSVM", 8*int64(t.N)*int64(t.D)); err != nil {
+		return err
 	}
 	t.F64 = make([]float64, t.N*t.D)
 	for i := range t.N {

@@ -3,6 +3,8 @@ package table
 import (
 	"fmt"
 	"math"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // The limits, which docs/input-formats.md states.
@@ -35,12 +37,12 @@ func checkColumns(n int64) error {
 
 // fits reports whether n rows of so many bytes can be allocated. Go cannot recover from finding out.
 func fits(n, rowBytes int64) bool {
-	return n >= 0 && n <= math.MaxInt32 && (rowBytes == 0 || n <= memory()/rowBytes)
+	return n >= 0 && n <= math.MaxInt32 && (rowBytes == 0 || n <= min(memory.Limit(), math.MaxInt)/rowBytes)
 }
 
 func tooLarge(n int64, d int) error {
 	if n > math.MaxInt32 {
 		return fmt.Errorf("%d rows are past the limit of %d", n, math.MaxInt32)
 	}
-	return fmt.Errorf("%d rows of %d columns do not fit in this machine's memory", n, d)
+	return fmt.Errorf("%d rows of %d columns do not fit in memory", n, d)
 }

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 const npyMagic = "\x93NUMPY"
@@ -105,6 +107,7 @@ func (v *values) reverseAxes(shape []int64, mapped bool) {
 func permute[T float](values []T, from []int) {
 	old := make([]T, len(from))
 	for row := range slices.Chunk(values, len(from)) {
+		memory.Touch(&row[0])
 		copy(old, row)
 		for j, at := range from {
 			row[j] = old[at]

@@ -6,6 +6,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // Format names a file format, as --format does.
@@ -67,6 +69,10 @@ type Options struct {
 	Sparse   bool // return LIBSVM as Table.Sparse instead of dense values
 	RowNames bool // fill Table.RowNames
 	Keep     bool // Table.Write will be called, so hold on to what cannot be read twice
+
+	// Store takes the rows if they would need more than Room bytes of memory. Without one they must fit.
+	Store *memory.Store
+	Room  int64
 
 	Threads  int                     // 0 for all cores
 	Stdin    io.Reader               // what the path "-" reads; os.Stdin when nil

@@ -278,7 +278,7 @@ func openParquetFolder(ctx context.Context, owner *input, dir string) (*source, 
 		if _, _ = p.in.at.ReadAt(magic[:], 0); string(magic[:]) != "PAR1" && extension(name) != "parquet" {
 			return p.in.close()
 		}
-		owner.closers = append(owner.closers, p.in.close)
+		owner.closers, owner.watched = append(owner.closers, p.in.close), append(owner.watched, p.in.watched...)
 		for folder := range strings.SplitSeq(strings.TrimSuffix(name, base), "/") {
 			if key, value, ok := strings.Cut(folder, "="); ok {
 				if plain, err := url.PathUnescape(value); err == nil {

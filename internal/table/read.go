@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
@@ -34,15 +35,17 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 	if err := opts.Check(); err != nil {
 		return nil, err
 	}
-	r := &reader{opts: &opts, threads: runtime.GOMAXPROCS(0), in: &input{}}
+	r := &reader{opts: &opts, threads: runtime.GOMAXPROCS(0), in: &input{offered: opts.Store, room: opts.Room}}
 	if opts.Threads > 0 {
 		r.threads = min(r.threads, opts.Threads)
 	}
+	r.threads = opts.Store.Threads(r.threads)
 	t := &Table{Name: path, in: r.in}
 	if path == "-" {
 		t.Name = "standard input"
 	}
-	if err := r.read(ctx, path, t); err != nil {
+	err := r.read(ctx, path, t)
+	if err = cmp.Or(r.in.unchanged(), err); err != nil {
 		t.Close()
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -52,10 +55,12 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 		}
 		return nil, fmt.Errorf("%s: %w", Printable(t.Name), err)
 	}
+	t.Store = r.in.store
 	return t, nil
 }
 
 func (r *reader) read(ctx context.Context, path string, t *Table) (err error) {
+	defer memory.Guard(&err)()
 	if r.src, err = open(ctx, r.in, path, r.opts); err != nil {
 		return err
 	}
@@ -153,9 +158,11 @@ func (r *reader) plan(tallies []tally, early bool) (p plan, changed bool) {
 // settle scans the rows until the plan agrees with all of them. Each repeat only adds to the plan.
 func (r *reader) settle(ctx context.Context, p plan) (*pass, error) {
 	doubt := ""
-	for {
-		got, err := r.scan(ctx, p)
-		if err != nil {
+	for got := new(pass); ; {
+		memory.Free(got.values.f32)
+		memory.Free(got.values.f64)
+		var err error
+		if got, err = r.scan(ctx, p); err != nil {
 			return nil, err
 		}
 		if r.src.trim != nil && r.src.trim() {

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
@@ -124,6 +125,7 @@ type task struct {
 	block
 	at, rows int // its first row in the matrix, and how many it turned out to have
 	cells    [][]string
+	kept     bool // the cells are in the arena
 	ending
 	err error
 }
@@ -133,8 +135,10 @@ type task struct {
 type scanner[T float] struct {
 	*reader
 	plan
-	matrix []T
-	failed atomic.Bool
+	matrix  []T
+	failed  atomic.Bool
+	arena   arena
+	labeled atomic.Int64 // rows with the label of a summary
 }
 
 func (r *reader) scan(ctx context.Context, p plan) (*pass, error) {
@@ -152,7 +156,8 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 		queue         = make(chan *task, 2*s.threads)
 		rows          int
 	)
-	err := s.src.blocks(func(b block) error {
+	err := s.src.blocks(func(b block) (err error) {
+		defer memory.Guard(&err)()
 		if s.failed.Load() {
 			return errStop
 		}
@@ -195,10 +200,12 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 			return nil, t.err // the first in the file, whichever worker came first
 		}
 		if t.at != p.rows {
-			copy(s.matrix[p.rows*s.width:], s.matrix[t.at*s.width:(t.at+t.rows)*s.width])
+			memory.Copy(s.matrix[p.rows*s.width:], s.matrix[t.at*s.width:(t.at+t.rows)*s.width])
 		}
-		for k := range t.cells {
-			p.cells[k] = append(p.cells[k], t.cells[k]...)
+		s.keepTexts(t)
+		for k, cells := range t.cells {
+			p.cells[k] = memory.Reserve(s.in.store, p.cells[k], rows-p.rows)[:p.rows+len(cells)]
+			memory.Copy(p.cells[k][p.rows:], cells)
 		}
 		for _, row := range t.labeled {
 			row.row += p.rows
@@ -233,25 +240,43 @@ func (r *reader) share(rows int64) float64 {
 // costs only addresses, since pages take no memory until they are touched.
 func (s *scanner[T]) grow(used int, need int64) error {
 	rowBytes := int64(s.width * sizeOf[T]())
-	if !fits(need, rowBytes) {
+	rows, likely := max(need, int64(s.src.rows)), need
+	if share := s.share(need); s.src.rows == 0 && share < 1 {
+		likely = int64(float64(need) / max(share, 1e-6))
+		rows = likely + likely/2
+	}
+	paged := s.in.pages(max(likely, int64(s.src.rows)), rowBytes+textOverhead*int64(len(s.texts)))
+	if !fits(need, 0) || !paged && !fits(need, rowBytes) {
 		return tooLarge(need, s.width)
 	}
-	rows := max(need, int64(s.src.rows))
-	if share := s.share(need); s.src.rows == 0 && share < 1 {
-		rows = int64(1.5 * float64(need) / max(share, 1e-6))
+	if paged { // a file takes its room at once, and grows without a copy
+		rows = min(rows, max(int64(s.src.rows), need+need/8+(32<<20)/max(rowBytes, 1)))
+		s.matrix = memory.Extend(s.in.store, s.matrix[:used*s.width], int(min(rows*int64(s.width), math.MaxInt)))
+		return nil
 	}
 	for !fits(rows, rowBytes+rowBytes/2) && rows > need {
 		rows = need + (rows-need)/2
 	}
 	old := s.matrix
-	s.matrix = allocate[T](int(rows) * s.width)
+	s.matrix = allocate[T](nil, int(rows)*s.width)
 	if copy(s.matrix, old[:used*s.width]) > 1<<22 {
 		debug.FreeOSMemory()
 	}
 	return nil
 }
 
-func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) error {
+// keepTexts moves a task's texts off the heap, if the rows are paged.
+func (s *scanner[T]) keepTexts(t *task) {
+	for k := 0; k < len(t.cells) && s.in.store != nil && !t.kept; k++ {
+		t.cells[k] = s.arena.keep(s.in.store, t.cells[k])
+	}
+	t.kept = s.in.store != nil
+}
+
+func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err error) {
+	defer memory.Guard(&err)()
+	defer memory.Check()
+	defer s.keepTexts(t)
 	out := s.matrix[t.at*s.width : (t.at+t.block.rows)*s.width]
 	t.cells = make([][]string, len(s.texts))
 	slots, columns := s.slots, s.src.columns
@@ -272,6 +297,9 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) error {
 			}
 		}
 		row := out[t.rows*s.width:][:s.width]
+		if s.in.store != nil && len(row) > 0 {
+			memory.Touch(&row[0])
+		}
 		label := cell.NoSummary
 		t.lastPlace, t.lastHasGap = place, false
 		for j, slot := range slots {
@@ -286,7 +314,7 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) error {
 				row[slot] = T(v)
 			}
 		}
-		if label != cell.NoSummary {
+		if label != cell.NoSummary && s.labeled.Add(1) <= maxSummaries+1 {
 			t.labeled = append(t.labeled, summaryRow{t.rows, place, label})
 		}
 		for k, j := range s.texts {

@@ -9,9 +9,9 @@ package table
 
 import (
 	"context"
-	"slices"
 	"sort"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
@@ -37,6 +37,10 @@ type Table struct {
 	// RowNames has one name a used row, from the first ID column or the first text column that
 	// mostly differs from row to row. It is nil when there is none or without Options.RowNames.
 	RowNames []string
+
+	// Store is nil unless the rows are paged. All that has an element for each row may then lie in
+	// its files, so loops must keep to its cap.
+	Store *memory.Store
 
 	InputRows int
 	Dropped   []Drop    // in input order
@@ -103,7 +107,10 @@ func (t *Table) Close() error { return t.in.close() }
 
 // InputRow returns the input row of used row i.
 func (t *Table) InputRow(i int) int {
-	return i + sort.Search(len(t.Dropped), func(k int) bool { return t.Dropped[k].Row-k > i })
+	return i + sort.Search(len(t.Dropped), func(k int) bool {
+		memory.Touch(&t.Dropped[k])
+		return t.Dropped[k].Row-k > i
+	})
 }
 
 // Place says where used row i is in the file, such as "line 12" or "row 7". It may read the file
@@ -134,7 +141,11 @@ func (t *Table) Spread(labels []int32) []int32 {
 	if len(t.Dropped) == 0 {
 		return labels
 	}
-	all := slices.Repeat([]int32{-1}, t.InputRows)
+	all := memory.Array[int32](t.Store, t.InputRows)
+	for _, d := range t.Dropped {
+		memory.Touch(&all[d.Row])
+		all[d.Row] = -1
+	}
 	for used, i := range t.usedRows {
 		all[i] = labels[used]
 	}

@@ -42,7 +42,7 @@ func (p *pass) findTotals() (found []summaryRow) {
 	}
 	labeled := p.labeled
 	for i := 0; len(labeled) > 0; i++ {
-		if labeled[0].row != i {
+		if p.values.pace(i * p.width); labeled[0].row != i {
 			for j := range all {
 				if v := p.values.at(i*p.width + j); !math.IsNaN(v) {
 					all[j], group[j] = sums{all[j].sum + v, all[j].n + 1}, sums{group[j].sum + v, group[j].n + 1}
@@ -77,6 +77,7 @@ func (p *pass) endsWithSums() bool {
 	columns := slices.DeleteFunc(span(0, p.width), func(j int) bool { return math.IsNaN(last(j)) })
 	need, sums := max(2, len(columns)/2+1), make([]float64, p.width)
 	for i := 0; i < p.rows-1 && len(columns) >= need; i++ {
+		p.values.pace(i * p.width)
 		columns = slices.DeleteFunc(columns, func(j int) bool {
 			v := p.values.at(i*p.width + j)
 			if !math.IsNaN(v) {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
@@ -79,6 +80,8 @@ func (t *Table) CanWrite(format Format, added int) error {
 		return fmt.Errorf("%d rows of %d columns are past the limit of %d values for sparse rows made dense: use --labels", t.InputRows, t.width, maxSpread)
 	case format == Parquet && t.width+added > maxLeaves && t.src.columns[t.width/2].list == "":
 		return fmt.Errorf("%d columns are past the limit of %d for writing Parquet: write .csv", t.width+added, maxLeaves)
+	case format == XLSX && t.Store != nil && int64(t.InputRows)*int64(t.width+added) > t.Store.Heap()/256:
+		return fmt.Errorf("a workbook is put together in memory, and this one is too large for a cap of %s: write .csv or .parquet", memory.Format(t.Store.Cap()))
 	case format == XLSX:
 		return checkSheet(t.InputRows+1, t.width+added)
 	}
@@ -134,6 +137,7 @@ func newAddition(t *Table, added []Added, taken []column) *addition {
 }
 
 func (a *addition) next() ([]cell.Cell, error) {
+	memory.Pace(a.row)
 	switch drops := a.t.Dropped; {
 	case a.row == a.t.InputRows:
 		return nil, errChanged
@@ -164,6 +168,11 @@ func (t *Table) Write(ctx context.Context, w io.Writer, added []Added, opts Writ
 	if err := t.CanWrite(opts.Format, len(added)); err != nil {
 		return nil, err
 	}
+	defer func() {
+		if t.in.unchanged() != nil {
+			notices, err = nil, fmt.Errorf("%s: %w", Printable(t.Name), errChanged)
+		}
+	}()
 	s := t.src
 	a := newAddition(t, added, s.columns[:t.width])
 	for k, c := range a.columns {
@@ -251,8 +260,8 @@ func WriteLabels(w io.Writer, format Format, labels []int32) error {
 		_ = writeNPYHeader(b, "<i4", fmt.Sprintf("%d,", len(labels)))
 	}
 	var item []byte
-	for _, label := range labels {
-		if format == NPY {
+	for i, label := range labels {
+		if memory.Pace(i); format == NPY {
 			item = binary.LittleEndian.AppendUint32(item[:0], uint32(label))
 		} else {
 			item = append(strconv.AppendInt(item[:0], int64(label), 10), '\n')

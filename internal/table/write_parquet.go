@@ -12,6 +12,7 @@ import (
 	"github.com/parquet-go/parquet-go/compress"
 	"github.com/parquet-go/parquet-go/encoding"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
@@ -79,10 +80,10 @@ func parquetValue(c *cell.Cell, col *column, repetition, defined, leaf int) parq
 const maxLeaves = parquet.MaxColumnIndex
 
 func newParquetWriter(w io.Writer, fields []parquet.Field, width int) *parquet.Writer { //nolint:staticcheck // the generic writer needs a Go type for the rows
-	const groupValues = 8 << 20 // a row group is held in memory until it is full
+	groupValues := int(min(8<<20, memory.Limit()/64)) // a row group is held in memory until it is full
 	return parquet.NewWriter(w, parquet.NewSchema("table", outField{Node: parquet.Group{}, fields: fields}),
 		parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(int64(max(256, groupValues/width))),
-		parquet.PageBufferSize(max(4<<10, min(256<<10, (64<<20)/len(fields)))), parquet.DataPageVersion(1),
+		parquet.PageBufferSize(max(4<<10, min(256<<10, 8*groupValues/len(fields)))), parquet.DataPageVersion(1),
 		parquet.DefaultEncoding(&parquet.Plain))
 }
 

@@ -139,6 +139,9 @@ func openWorkbook(ctx context.Context, in *input) (*workbook, error) {
 		}
 		b.files[strings.ToLower(strings.ReplaceAll(f.Name, `\`, "/"))] = f
 	}
+	if err := in.holds("a workbook", int64(size)); err != nil {
+		return nil, err
+	}
 	switch {
 	case b.files["content.xml"] != nil, b.files["xl/workbook.bin"] != nil:
 		return nil, errors.New("this is an .ods or .xlsb workbook: save it as .xlsx")
