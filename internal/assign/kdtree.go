@@ -77,39 +77,27 @@ func (t *kdTree) walk(w *worker, at int32, candidates []int32) {
 }
 
 // blacklist appends to kept the candidates that may be nearest somewhere in a node's box. It tests
-// each against the one nearest to the middle, at the corner that favors it most. The margin covers
-// the rounding of the reference distance anywhere in the box.
+// each against the one nearest to the middle.
 func (t *kdTree) blacklist(w *worker, at int32, candidates, kept []int32) []int32 {
 	if len(candidates) == 1 {
 		return append(kept, candidates[0])
 	}
-	d := t.D
-	low, high := t.boxes[2*d*int(at):][:d], t.boxes[2*d*int(at)+d:][:d]
+	box := t.box(at)
 	var best []float64
 	least := math.Inf(1)
 	for _, j := range candidates {
 		var sum float64
 		center := t.center(int(j))
 		for c, v := range center {
-			v -= (low[c] + high[c]) / 2
+			v -= (box.low[c] + box.high[c]) / 2
 			sum += v * v
 		}
 		if sum < least {
 			least, best = sum, center
 		}
 	}
-	epsilon, diagonal := float64(d+16)*0x1p-50, simd.Dist64(low, high)
 	for _, j := range candidates {
-		var mine, theirs float64
-		for c, v := range t.center(int(j)) {
-			corner := low[c]
-			if v > best[c] {
-				corner = high[c]
-			}
-			mine += (v - corner) * (v - corner)
-			theirs += (best[c] - corner) * (best[c] - corner)
-		}
-		if mine-theirs <= epsilon*(mine+theirs+diagonal)+0x1p-1000 {
+		if !box.shields(best, t.center(int(j))) {
 			kept = append(kept, j)
 		}
 	}

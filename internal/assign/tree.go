@@ -25,6 +25,32 @@ type node struct {
 	tile   int   // of a leaf: its first tile
 }
 
+type box struct {
+	low, high []float64
+	diagonal  float64 // squared
+}
+
+func (t *tree) box(at int32) box {
+	d := len(t.boxes) / len(t.nodes) / 2
+	low, high := t.boxes[2*d*int(at):][:d], t.boxes[2*d*int(at)+d:][:d]
+	return box{low, high, simd.Dist64(low, high)}
+}
+
+// shields reports whether all of the box is nearer to best than to other. It looks at the corner that
+// favors other most. The margin covers the rounding of the reference distance anywhere in the box.
+func (b *box) shields(best, other []float64) bool {
+	var mine, theirs float64
+	for c, v := range other {
+		corner := b.low[c]
+		if v > best[c] {
+			corner = b.high[c]
+		}
+		mine += (v - corner) * (v - corner)
+		theirs += (best[c] - corner) * (best[c] - corner)
+	}
+	return mine-theirs > float64(len(other)+16)*0x1p-50*(mine+theirs+b.diagonal)+0x1p-1000
+}
+
 // leafRows is the most rows in a leaf, unless they are all the same in the frame.
 const leafRows = 128
 

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/screen"
@@ -57,17 +58,18 @@ type Halves struct {
 // at once. Their centers must be their means.
 func Halve(run *lloyd.Run, clusters []int32, iterations int, rng *rand.Rand) []Halves {
 	members, all, salt := Members(run, clusters), make([]Halves, len(clusters)), rng.Uint64()
+	regions := run.Regions(clusters, members, iterations > 2)
 	run.Pool.Each(len(clusters), func(_, p int) {
 		rng := rand.New(rand.NewPCG(salt, uint64(p)))
-		all[p] = halve(run, members[p], run.Center(int(clusters[p])), iterations, rng)
-		all[p].Cluster = clusters[p]
+		all[p] = halve(run, &regions[p], members[p], run.Center(int(clusters[p])), iterations, rng)
+		all[p].Cluster, regions[p] = clusters[p], assign.Region{}
 	})
 	return all
 }
 
 // halve starts from the center and a row drawn by its squared distance, which finds a few far rows
 // as surely as a second heap. It sums one half, and takes the other from the whole.
-func halve(run *lloyd.Run, members []int32, center []float64, iterations int, rng *rand.Rand) (h Halves) {
+func halve(run *lloyd.Run, region *assign.Region, members []int32, center []float64, iterations int, rng *rand.Rand) (h Halves) {
 	m := run.Matrix
 	far, whole := draw(m, members, center, rng)
 	if far < 0 {
@@ -75,24 +77,12 @@ func halve(run *lloyd.Run, members []int32, center []float64, iterations int, rn
 	}
 	d := m.D
 	a, b := slices.Clone(center), slices.Clone(m.Row(far, make([]float64, d)))
-	block, moved := make([]float64, run.Layout.Size), make([]bool, len(members))
+	block, last := make([]float64, run.Layout.Size), make([]float64, run.Layout.Size)
 	for range iterations {
-		changed := false
-		for p, i := range members {
-			if p%1024 == 0 && run.Pool.Err() != nil {
-				return h
-			}
-			if second := m.Dist(int(i), b) < m.Dist(int(i), a); second != moved[p] {
-				sign := 1.0
-				if moved[p] {
-					sign = -1
-				}
-				run.Layout.Add(block, int(i), sign)
-				moved[p], changed = second, true
-			}
-		}
+		block, last = last, block
+		region.Share(block, a, b)
 		weight := run.Layout.Weight(block)
-		if !changed || weight == 0 || weight >= whole*(1-0x1p-30) {
+		if run.Pool.Err() != nil || slices.Equal(block, last) || weight == 0 || weight >= whole*(1-0x1p-30) {
 			break
 		}
 		run.Layout.Mean(b, block)
