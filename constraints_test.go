@@ -5,16 +5,11 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
-	"strconv"
-	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/naive"
-	"github.com/kmeans/kmeans/internal/testenv"
 )
 
 func TestKnownClassesHeldRowsAndFixedCenters(t *testing.T) {
@@ -107,20 +102,9 @@ func TestTrimmingIsTrimmedLloyd(t *testing.T) {
 }
 
 func TestTrimmingFindsS1AmongWildRows(t *testing.T) {
-	numbers := func(name string) (values []float64) {
-		text, err := os.ReadFile(testenv.Path(t, name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		for field := range strings.FieldsSeq(string(text)) {
-			v, _ := strconv.ParseFloat(field, 64)
-			values = append(values, v)
-		}
-		return values
-	}
-	x, classes := slices.Collect(slices.Chunk(numbers("labelled/s1.txt"), 2)), []int32(nil)
-	for _, class := range numbers("labelled/s1.labels") {
-		classes = append(classes, int32(class)-1)
+	x, classes := publicRows(t, "labelled/s1.txt"), []int32(nil) //nolint:misspell // the folder's name
+	for _, class := range publicRows(t, "labelled/s1.labels") {  //nolint:misspell // likewise
+		classes = append(classes, int32(class[0])-1)
 	}
 	truth := naive.Means(x, nil, classes, 15)
 	for seed := range uint64(6) {
@@ -135,19 +119,6 @@ func TestTrimmingFindsS1AmongWildRows(t *testing.T) {
 			}
 		}
 	}
-}
-
-// countdown is a context that is canceled once it has been asked so many times.
-type countdown struct {
-	context.Context
-	left atomic.Int64
-}
-
-func (c *countdown) Err() error {
-	if c.left.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
 }
 
 func TestVariantsCombineAndCancel(t *testing.T) {
@@ -188,8 +159,7 @@ func TestVariantsCombineAndCancel(t *testing.T) {
 		case 2:
 			o.Hold = o.Known != nil
 		}
-		ctx := &countdown{Context: t.Context()}
-		ctx.left.Store(math.MaxInt32)
+		ctx := &fuse{t.Context(), math.MaxInt32}
 		res, err := kmeans.Fit(ctx, data, k, &o)
 		if err != nil || !(res.Inertia >= 0) || res.Stop != kmeans.StopConverged {
 			t.Fatalf("trial %d: %+v, %v", trial, res, err)
@@ -197,7 +167,7 @@ func TestVariantsCombineAndCancel(t *testing.T) {
 		if !o.Hold && o.MaxSize == 0 {
 			reloaded(t, res, data, nil)
 		}
-		ctx.left.Store(rng.Int64N(math.MaxInt32 - ctx.left.Load()))
+		ctx.left = rng.Int64N(math.MaxInt32 - ctx.left)
 		if _, err := kmeans.Fit(ctx, data, k, &o); !errors.Is(err, context.Canceled) {
 			t.Fatalf("trial %d: a canceled fit gave %v", trial, err)
 		}

@@ -43,10 +43,13 @@ func (r *result) writeReport(ctx context.Context, w io.Writer) error {
 	in := &report.Input{
 		Title: source(t), Method: r.method.title, Distance: r.distance, Scale: r.options.Scale.String(),
 		Command: strings.Join(command, " "), Version: version, Threads: r.read.Threads,
-		Rows: cmp.Or(r.directions(ctx), r.filledRows()), Columns: t.Columns,
+		Rows: r.filledRows(), Columns: t.Columns,
 		Number: func(i int) int { return t.InputRow(i) + 1 },
 		K:      r.k, Labels: r.labels, ClusterNames: r.names, Centers: r.centers,
 		Frames: r.recorder.Frames(), Objective: r.objectiveName, LeftOut: omissions(t), Warnings: r.warnings,
+	}
+	if unit, means := r.directions(ctx); unit != nil {
+		in.Rows, in.Centers = unit, means
 	}
 	if r.options.Scale != kmeans.ScaleNone && in.Rows != nil {
 		scaling, err := r.scaling(ctx)

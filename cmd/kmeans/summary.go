@@ -244,12 +244,13 @@ func (r *result) summarize(ctx context.Context) []byte {
 	for _, note := range r.notes {
 		s.say("%s", note)
 	}
-	profile := r.profile
-	if unit := r.directions(ctx); unit != nil {
-		s.say("The centers have length 1, and are set against the rows at that length.")
+	centers, profile := r.centers, r.profile
+	if unit, means := r.directions(ctx); unit != nil {
+		centers = means
+		s.say("The table has the means of the rows at length 1. The centers are their directions.")
 		profile, _ = newProfile(ctx, unit, r.table.Columns, r.read.Threads) // the context keeps its error
 	}
-	s.writeClusters(r.centers, profile)
+	s.writeClusters(centers, profile)
 	if scores, ok := r.more["scores"].(*scoreTable); ok {
 		scores.write(s, r.k)
 	}

@@ -6,11 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/pflag"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/report"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -185,22 +188,45 @@ func (a *assignment) unlabeled() (n int) {
 	return n
 }
 
-// directions returns the rows at length 1 where the centers are, so that the two compare, and else nil.
-func (r *result) directions(ctx context.Context) *rows.Matrix {
+// directions returns, for centers of length 1, the rows at that length and their mean in each cluster.
+// Those compare with the mean of all, which is shorter than any center. Otherwise it returns nil.
+func (r *result) directions(ctx context.Context) (unit *rows.Matrix, means [][]float64) {
 	if r.method != methods[0] || r.distance != kmeans.DistanceCosine.String() || r.options.Scale != kmeans.ScaleNone {
-		return nil
+		return nil, nil
 	}
 	workers := pool.New(ctx, r.read.Threads)
 	defer workers.Close()
-	unit, _ := r.filledRows().Unit(workers) // the fit has checked them, and the context keeps its error
-	return unit
+	unit, err := r.filledRows().Unit(workers)
+	if err != nil { // the fit has checked the rows, and the context keeps its own error
+		return nil, nil
+	}
+	costs, cosines := make([]float64, unit.N), make([]float64, r.k)
+	lloyd.Costs(workers, unit, slices.Concat(r.centers...), r.labels, costs)
+	for i, c := range r.labels {
+		if c >= 0 {
+			cosines[c] += unit.Weight(i) * (1 - costs[i]/2)
+		}
+	}
+	_, weights := r.totals(unit.Weights)
+	for c, center := range r.centers {
+		means = append(means, slices.Clone(center))
+		if weights[c] > 0 {
+			floats.Scale(cosines[c]/weights[c], means[c])
+		}
+	}
+	return unit, means
 }
 
 // describe has the report measure as the fit did. Near a center, the square roots of the values lie as
 // the kl divergence has them, and their logarithms as Itakura and Saito's.
 func (v *variant) describe(in *report.Input) {
-	if in.Voronoi = v.nearest(); !in.Voronoi && len(in.Frames) > 0 && math.IsNaN(in.Frames[0].Objective) {
-		in.Frames = in.Frames[1:] // the start, which has no cost
+	in.Voronoi = v.nearest()
+	// Large data is searched on a sample, whose costs may lie below those of all the rows that follow.
+	for f := len(in.Frames) - 1; f > 0; f-- {
+		if in.Frames[f].Objective > in.Frames[f-1].Objective*(1+1e-9) {
+			in.Frames = in.Frames[f:]
+			break
+		}
 	}
 	scale, origin := in.Prepare, make([]float64, len(in.Columns))
 	if scale == nil {
