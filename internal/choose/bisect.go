@@ -50,7 +50,7 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, o search.Options) (*search
 		} else if len(parent.members) < space.N {
 			part = space.Part(space.Pick(parent.members))
 		}
-		found, err := search.Fit(part, p, 2, halving)
+		found, err := search.Fit(part, p, 2, halving.In("split", len(leaves), worst))
 		if err != nil {
 			return nil, nil, err
 		}
@@ -75,7 +75,7 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, o search.Options) (*search
 		start = append(start, l.center...)
 	}
 	run := lloyd.New(space, p, start, o.Options)
-	if err := descend(run, o); err != nil {
+	if err := descend(run, o.In("all rows")); err != nil {
 		return nil, nil, err
 	}
 	iterations, before := run.Iterations, slices.Clone(run.Labels[:run.N])
@@ -96,7 +96,7 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, o search.Options) (*search
 
 // descend iterates as the caller's settings say, and reports each iteration.
 func descend(run *lloyd.Run, o search.Options) error {
-	return run.Descend(func() bool {
+	return run.DescendFrom(o.Node, func() bool {
 		if o.Progress != nil {
 			o.Progress(run)
 		}

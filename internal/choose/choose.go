@@ -1,7 +1,6 @@
 package choose
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -48,13 +47,14 @@ type chooser struct {
 	low, high int
 	settings  search.Options
 	best      map[int]*stop // by k
-	searches  int64         // their distances
+	leg       leg
+	searches  int64 // their distances
 }
 
 // stop is the best clustering seen with one k.
 type stop struct {
 	Score
-	centers  []float64
+	Centers  []float64
 	searched bool
 }
 
@@ -74,33 +74,83 @@ func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterio
 	if criterion == Auto || criterion == Silhouette {
 		c.judge.addSilhouettes(space, o.Seed)
 	}
-	c.grow()
-	c.shrink(low, func() int {
-		if high <= MostSilhouette && effort(walked)*int64(high) <= tryEach {
-			return c.K - high
-		}
-		return max(c.K-high, c.K/16)
-	})
-	for _, voter := range Voters(criterion) {
-		c.closeIn(voter)
+	if err := c.walk(); err != nil {
+		return nil, err
 	}
-	if err := cmp.Or(p.Err(), c.searchStops()); err != nil {
+	if err := c.searchStops(); err != nil {
 		return nil, err
 	}
 	return c.finish(space)
 }
 
-// note keeps the present clustering if it is the best with its k.
+// leg is how far the walk has come.
+type leg struct {
+	Number int // growing, shrinking, and then closing in for each voter
+	// In closing in: the number of stops at the last look, and the end and the length of the stretch
+	// that is being walked, or 0.
+	Tried, End, Gap int
+}
+
+const (
+	growing = iota
+	shrinking
+	closingIn
+)
+
+// trail is the walk between two steps.
+type trail struct {
+	Leg   leg
+	Pause pause
+	Stops []stop
+}
+
+// walk finds the stops.
+func (c *chooser) walk() error {
+	if at := new(trail); c.settings.Node.In("walk").Load(at) {
+		if err := c.resume(at.Pause); err != nil {
+			return err
+		}
+		c.leg = at.Leg
+		for _, s := range at.Stops {
+			c.best[s.K] = &s
+		}
+	}
+	for voters := Voters(c.criterion); c.leg.Number < closingIn+len(voters); c.leg = (leg{Number: c.leg.Number + 1}) {
+		switch c.leg.Number {
+		case growing:
+			c.grow()
+		case shrinking:
+			c.shrink(c.low, func() int {
+				if c.high <= MostSilhouette && effort(c.Space)*int64(c.high) <= tryEach {
+					return c.K - c.high
+				}
+				return max(c.K-c.high, c.K/16)
+			})
+		default:
+			c.closeIn(voters[c.leg.Number-closingIn])
+		}
+	}
+	return c.Pool.Err()
+}
+
+// note keeps the present clustering if it is the best with its k, and is a save point.
 func (c *chooser) note() {
 	if c.Pool.Err() == nil {
 		c.offer(c.Centers, c.weights(), c.cost)
+	}
+	if node := c.settings.Node.In("walk"); node != nil {
+		at := trail{Leg: c.leg, Pause: c.pause()}
+		for _, s := range c.best {
+			at.Stops = append(at.Stops, *s)
+		}
+		node.Save(at)
 	}
 }
 
 func (c *chooser) offer(centers, weights []float64, inertia float64) {
 	k := len(weights)
 	if old := c.best[k]; c.low <= k && k <= c.high && (old == nil || inertia < old.Inertia) {
-		c.best[k] = &stop{Score: c.judge.score(centers, weights, inertia), centers: slices.Clone(centers)}
+		c.best[k] = &stop{Score: c.judge.score(centers, weights, inertia), Centers: slices.Clone(centers)}
 	}
 }
 
@@ -141,18 +191,24 @@ func (c *chooser) shrink(k int, step func() int) {
 
 // closeIn walks again, in ever shorter steps, between the neighbors of a criterion's best k.
 func (c *chooser) closeIn(voter Criterion) {
-	for tried := 0; tried < len(c.best) && c.Pool.Err() == nil; {
+	for l := &c.leg; c.Pool.Err() == nil; {
+		if l.End > 0 {
+			c.shrink(l.End, func() int { return l.Gap / 12 })
+		}
+		if l.Tried >= len(c.best) {
+			return
+		}
 		scores := c.scores()
-		tried = len(scores)
+		*l = leg{Number: l.Number, Tried: len(scores)}
 		order := Rank(scores, voter)
 		if len(order) == 0 {
 			return
 		}
 		at := slices.IndexFunc(scores, func(s Score) bool { return s.K == order[0].K })
-		from, to := min(at+1, tried-1), max(at-1, 0)
+		from, to := min(at+1, l.Tried-1), max(at-1, 0)
 		if gap := scores[from].K - scores[to].K; gap > from-to {
-			c.jump(c.best[scores[from].K].centers)
-			c.shrink(scores[to].K+1, func() int { return gap / 12 })
+			c.jump(c.best[scores[from].K].Centers)
+			l.End, l.Gap = scores[to].K+1, gap
 		}
 	}
 }
@@ -172,7 +228,9 @@ func (c *chooser) searchStops() error {
 	}
 	for _, s := range chosen {
 		if old := c.best[s.K]; !old.searched {
-			found, err := search.Fit(c.Space, c.Pool, s.K, search.Options{Options: c.options, Start: old.centers, Seed: c.settings.Seed, Effort: search.Normal})
+			found, err := search.Fit(c.Space, c.Pool, s.K, search.Options{
+				Options: c.options, Start: old.Centers, Seed: c.settings.Seed, Effort: search.Normal, Node: c.settings.Node.In("search", s.K),
+			})
 			if err != nil {
 				return err
 			}
@@ -219,26 +277,26 @@ func (c *chooser) fit(space *assign.Space, k int) (*search.Result, error) {
 	o := c.settings
 	o.Start, o.Restarts, o.Init, o.Renumber = seed.Fill(slices.Clone(c.Centers), k, c.D), 0, seed.PlusPlus, true
 	if s := c.best[k]; s != nil {
-		o.Start = s.centers
+		o.Start = s.Centers
 	}
 	if o.Effort == search.EffortAuto {
 		o.Effort = search.Normal
 	}
-	found, err := search.Fit(space, c.Pool, k, o)
+	found, err := search.Fit(space, c.Pool, k, o.In("fit", k))
 	if err != nil {
 		return nil, err
 	}
 	c.searches += found.Distances
 	if o = c.settings; o.Restarts > 0 || o.Init != seed.PlusPlus || o.Effort != search.Quick && effort(space) <= fitAnew {
 		o.Progress = nil
-		anew, err := search.Fit(space, c.Pool, k, o)
+		anew, err := search.Fit(space, c.Pool, k, o.In("fit anew", k))
 		if err != nil {
 			return nil, err
 		}
 		if c.searches += anew.Distances; anew.Inertia < found.Inertia {
 			if o.Start, o.Restarts, o.Init, o.Effort, o.Progress = anew.Centers, 0, seed.PlusPlus, search.Quick, c.settings.Progress; o.Progress != nil {
 				// The callback is to end on the result.
-				o.MaxIter = 1
+				o.MaxIter, o.Node = 1, nil
 				_, err = search.Fit(space, c.Pool, len(anew.Sizes), o)
 			}
 			return anew, err

@@ -34,16 +34,22 @@ const (
 // splitRounds ends a cycle in which the iterations undo a split.
 const splitRounds = 20
 
+// round is ISODATA between two steps.
+type round struct {
+	Pause  pause
+	Splits int
+}
+
 // ISODATA fits k clusters, and then drops, merges and splits, iterating after each step, until no
 // limit is broken. It splits up to 2k clusters, and only where the halves keep the other limits.
 // It returns the limits that it used.
 func ISODATA(space *assign.Space, p *pool.Pool, k int, limits Limits, o search.Options) (*search.Result, Limits, error) {
-	first, err := search.Fit(space, p, k, o)
+	first, err := search.Fit(space, p, k, o.In("fit"))
 	if err != nil {
 		return nil, limits, err
 	}
-	w := &walker{Run: lloyd.New(space, p, first.Centers, o.Options), rng: seed.Stream(o.Seed, splitStream)}
-	if err := descend(w.Run, o); err != nil {
+	w := &walker{Run: lloyd.New(space, p, first.Centers, o.Options), source: seed.Source(o.Seed, splitStream)}
+	if err := descend(w.Run, o.In("first descent")); err != nil {
 		return nil, limits, err
 	}
 	typical := slices.Sorted(slices.Values(w.spreads()))[w.K/2]
@@ -51,13 +57,20 @@ func ISODATA(space *assign.Space, p *pool.Pool, k int, limits Limits, o search.O
 		cmp.Or(limits.DropBelow, dropShare*space.TotalWeight()/float64(k)),
 		cmp.Or(limits.SplitAbove, splitFactor*typical), cmp.Or(limits.MergeWithin, mergeFactor*typical),
 	}
-	for rounds := 0; p.Err() == nil; {
+	var at round
+	if o = o.In("rounds"); o.Node.Load(&at) {
+		if err := w.resume(at.Pause); err != nil {
+			return nil, limits, err
+		}
+	}
+	for rounds := at.Splits; p.Err() == nil; {
 		if !w.dropLight(limits.DropBelow) && !w.mergeNear(limits.MergeWithin) {
 			if rounds++; rounds > splitRounds || !w.splitWide(limits, 2*k) {
 				break
 			}
 		}
-		_ = descend(w.Run, o) // the pool keeps the error
+		_ = descend(w.Run, o.In("descent")) // the pool keeps the error
+		o.Node.Save(round{w.pause(), rounds})
 	}
 	if err := cmp.Or(p.Err(), search.Renumber(w.Run)); err != nil {
 		return nil, limits, err

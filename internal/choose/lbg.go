@@ -12,6 +12,12 @@ import (
 func LBG(space *assign.Space, p *pool.Pool, k int, limit float64, o search.Options) (*search.Result, error) {
 	w := newWalker(space, p, o)
 	enough := func() bool { return limit > 0 && w.cost <= limit }
+	node := o.Node.In("walk")
+	if at := new(pause); node.Load(at) {
+		if err := w.resume(*at); err != nil {
+			return nil, err
+		}
+	}
 	for w.K < k && !enough() && p.Err() == nil {
 		splits := w.splits()
 		if !w.split(splits[:min(len(splits), k-w.K)]) {
@@ -20,6 +26,7 @@ func LBG(space *assign.Space, p *pool.Pool, k int, limit float64, o search.Optio
 		if w.cost > limit && w.cost < 1.25*limit { // the rest of the descent may save a doubling
 			w.settle(0)
 		}
+		node.Save(w.pause())
 	}
 	if err := p.Err(); err != nil {
 		return nil, err
@@ -28,7 +35,7 @@ func LBG(space *assign.Space, p *pool.Pool, k int, limit float64, o search.Optio
 		k = w.K
 	}
 	o.Start, o.Renumber = seed.Fill(w.Centers, k, w.D), true
-	found, err := search.Fit(space, p, k, o)
+	found, err := search.Fit(space, p, k, o.In("fit"))
 	if err == nil {
 		found.Distances += w.work()
 	}

@@ -37,7 +37,7 @@ type walker struct {
 	mean      []float64
 	total     float64 // the inertia around the mean
 	options   lloyd.Options
-	rng       *rand.Rand
+	source    *rand.ChaCha8
 	joiner    reshape.Joiner
 	regions   []region // by cluster
 	distances int64    // of earlier runs
@@ -45,19 +45,37 @@ type walker struct {
 
 // region is a cluster's best known split, which holds for as long as the cluster is at rest.
 type region struct {
-	center []float64
-	weight float64
+	Center []float64
+	Weight float64
 	reshape.Halves
 }
 
 // newWalker starts with one cluster.
 func newWalker(space *assign.Space, p *pool.Pool, o search.Options) *walker {
-	w := &walker{options: lloyd.Options{Algorithm: o.Algorithm, Empty: o.Empty}, rng: seed.Stream(o.Seed, splitStream)}
+	w := &walker{options: lloyd.Options{Algorithm: o.Algorithm, Empty: o.Empty, Marks: o.Marks}, source: seed.Source(o.Seed, splitStream)}
 	w.mean, _ = lloyd.Mean(p, space)
 	w.total = lloyd.Inertia(p, space.Matrix, w.mean, nil)
 	w.Run = lloyd.New(space, p, w.mean, w.options)
 	w.settle(0)
 	return w
+}
+
+// pause is a walker between two steps. It is saved, as are the types that hold one.
+type pause struct {
+	Mark    lloyd.Mark
+	Cost    float64
+	Regions []region
+	Random  []byte
+}
+
+func (w *walker) pause() pause {
+	random, _ := w.source.MarshalBinary() // it cannot fail
+	return pause{w.Mark(), w.cost, slices.Clone(w.regions), random}
+}
+
+func (w *walker) resume(at pause) error {
+	w.cost, w.regions = at.Cost, at.Regions
+	return cmp.Or(w.source.UnmarshalBinary(at.Random), w.Redo(at.Mark))
 }
 
 // jump goes on from other centers.
@@ -108,11 +126,11 @@ func (w *walker) splits() (splits []reshape.Halves) {
 	w.regions = append(w.regions, make([]region, max(0, w.K-len(w.regions)))...)[:w.K]
 	var stale []int32
 	for j, r := range w.regions {
-		if r.weight != w.Weight(j) || !slices.Equal(r.center, w.Center(j)) {
+		if r.Weight != w.Weight(j) || !slices.Equal(r.Center, w.Center(j)) {
 			stale = append(stale, int32(j))
 		}
 	}
-	for p, h := range reshape.Halve(w.Run, stale, halvingPasses, w.rng) {
+	for p, h := range reshape.Halve(w.Run, stale, halvingPasses, rand.New(w.source)) {
 		j := int(stale[p])
 		w.regions[j] = region{slices.Clone(w.Center(j)), w.Weight(j), h}
 	}

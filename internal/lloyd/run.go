@@ -23,6 +23,7 @@ type Options struct {
 	Empty     Empty
 	MaxIter   int     // of one descent; 0 for the default
 	Shift     float64 // stop once the centers' squared moves add up to no more than this
+	Marks     bool    // keep the Mark of each iteration
 }
 
 // Run is a clustering that can be iterated, edited and iterated again. What it holds after each
@@ -38,6 +39,8 @@ type Run struct {
 	Lengths    []float64 // with Sphere, of the means in the last update
 
 	options Options
+	mark    Mark
+	resumed bool // the next descent begins at the mark
 	shifts  []float64
 	means   [][]float64 // scratch of each worker
 
@@ -73,16 +76,19 @@ func (r *Run) Weight(j int) float64 { return r.Layout.Weight(r.Sums.Block(j)) }
 // iteration unless it is nil, returns false. Unless after stopped it, the labels are then those
 // of the centers. The error is the pool's.
 func (r *Run) Descend(after func() bool) error {
-	if r.Sphere {
+	first, watch := 1, stall{}
+	if r.resumed {
+		first, watch, r.resumed = r.mark.Earlier+1, stall{r.mark.Least, r.mark.LeastAt}, false
+	} else if r.Sphere {
 		r.project()
 	}
-	var watch stall
-	for iteration := 1; ; iteration++ {
+	for iteration := first; ; iteration++ {
+		r.begin(iteration, watch)
 		r.Assign(r.Centers)
 		if err := r.Pool.Err(); err != nil {
 			return err
 		}
-		moved := r.update(iteration == 1 || r.Trim > 0)
+		moved := r.update(iteration == first || r.Trim > 0)
 		if err := r.Pool.Err(); err != nil {
 			return err
 		}

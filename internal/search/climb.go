@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/kmeans/kmeans/internal/checkpoint"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/reshape"
 	"github.com/kmeans/kmeans/internal/screen"
@@ -30,8 +31,8 @@ const (
 
 // solution is k centers and their inertia.
 type solution struct {
-	centers []float64
-	cost    float64
+	Centers []float64
+	Cost    float64
 }
 
 // climber is the local search on one run: Fritzke's breathing k-means, with Ward's merges in place
@@ -40,22 +41,51 @@ type climber struct {
 	*lloyd.Run
 	k      int
 	gauge  *gauge
+	source *rand.ChaCha8
 	rng    *rand.Rand
 	best   solution
 	joiner reshape.Joiner
 }
 
-func newClimber(run *lloyd.Run, k int, g *gauge, rng *rand.Rand) *climber {
-	return &climber{Run: run, k: k, gauge: g, rng: rng, best: solution{cost: math.Inf(1)}}
+func newClimber(run *lloyd.Run, k int, g *gauge, source *rand.ChaCha8) *climber {
+	return &climber{Run: run, k: k, gauge: g, source: source, rng: rand.New(source), best: solution{Cost: math.Inf(1)}}
 }
 
-// climb searches from the run's centers for about so many passes. It calls gained after each gain.
-func (c *climber) climb(passes int, gained func()) {
-	end, tries := c.Iterations+passes, make([]float64, c.k)
+// ledge is a search between two moves.
+type ledge struct {
+	Mark              lloyd.Mark
+	Best              solution
+	End, Depth, Fails int
+	Tries             []float64
+	Random            []byte
+}
+
+func (c *climber) deepest() int { return min(max(5, c.k/6), (c.k+1)/2) }
+
+// begin readies a search of about so many passes from the run's centers.
+func (c *climber) begin(passes int) ledge {
+	at := ledge{End: c.Iterations + passes, Depth: c.deepest(), Tries: make([]float64, c.k)}
 	c.keep(c.descend(finePace, math.Inf(1)))
-	deepest := min(max(5, c.k/6), (c.k+1)/2)
-	for depth, fails := deepest, 0; c.Iterations < end && fails < min(patience, 2*c.k) && c.K == c.k && c.Pool.Err() == nil; {
-		before := c.best.cost
+	return at
+}
+
+// resume readies a search that was saved.
+func (c *climber) resume(at ledge) error {
+	c.best = at.Best
+	return cmp.Or(c.source.UnmarshalBinary(at.Random), c.Redo(at.Mark))
+}
+
+// climb searches on. It calls gained after each gain.
+func (c *climber) climb(node *checkpoint.Node, at ledge, gained func()) {
+	for depth, fails, tries := at.Depth, at.Fails, at.Tries; ; {
+		if node != nil {
+			random, _ := c.source.MarshalBinary() // it cannot fail
+			node.Save(ledge{c.Mark(), c.best, at.End, depth, fails, slices.Clone(tries), random})
+		}
+		if c.Iterations >= at.End || fails >= min(patience, 2*c.k) || c.K != c.k || c.Pool.Err() != nil {
+			return
+		}
+		before := c.best.Cost
 		cost := c.breathe(depth, tries)
 		if c.keep(cost) {
 			gained()
@@ -65,7 +95,7 @@ func (c *climber) climb(passes int, gained func()) {
 			continue
 		}
 		fails++
-		depth = cmp.Or(depth*3/4, deepest)
+		depth = cmp.Or(depth*3/4, c.deepest())
 		if cost > before+c.share(leeway, before) {
 			c.restore(c.best)
 			c.descend(finePace, math.Inf(1))
@@ -76,7 +106,7 @@ func (c *climber) climb(passes int, gained func()) {
 func (c *climber) share(share, cost float64) float64 { return float64(share * cost / float64(c.k)) }
 
 func (c *climber) keep(cost float64) bool {
-	if !(cost < c.best.cost) || c.K != c.k || c.Pool.Err() != nil {
+	if !(cost < c.best.Cost) || c.K != c.k || c.Pool.Err() != nil {
 		return false
 	}
 	c.best = solution{slices.Clone(c.Centers), cost}
@@ -84,10 +114,10 @@ func (c *climber) keep(cost float64) bool {
 }
 
 func (c *climber) restore(s solution) {
-	if s.centers != nil && c.K < c.k { // rows too close to tell apart can cost a run a cluster
-		c.Edit(append(screen.Sequence(c.K), slices.Repeat([]int32{-1}, c.k-c.K)...), s.centers[c.K*c.D:], nil)
+	if s.Centers != nil && c.K < c.k { // rows too close to tell apart can cost a run a cluster
+		c.Edit(append(screen.Sequence(c.K), slices.Repeat([]int32{-1}, c.k-c.K)...), s.Centers[c.K*c.D:], nil)
 	}
-	copy(c.Centers, s.centers)
+	copy(c.Centers, s.Centers)
 }
 
 // descend iterates while the pace is above slow and there is hope of the target. It returns the cost.
@@ -97,7 +127,7 @@ func (c *climber) descend(slow, target float64) float64 {
 		cost := c.gauge.cost(c.Run)
 		return r.add(cost).pace() > c.share(slow, cost) && r.hope(moveHorizon) < target
 	})
-	return r.costs[0]
+	return r.Costs[0]
 }
 
 // breathe splits the clusters with the largest errors, iterates, merges as many, and iterates
@@ -115,7 +145,7 @@ func (c *climber) breathe(depth int, tries []float64) float64 {
 	split(c.Run, order[:depth], c.rng)
 	c.descend(roughPace, math.Inf(1))
 	c.shrink(1)
-	return c.descend(finePace, c.best.cost)
+	return c.descend(finePace, c.best.Cost)
 }
 
 // shrink merges down to k clusters, and measures anew after each such part of the way.

@@ -55,24 +55,9 @@ func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	if !o.Overrules() && (!searching || t.space != space) && (o.MaxIter == 0 || o.MaxIter > leastFoldedPasses) {
 		t.folded = space.Fold(p)
 	}
-	run, err := t.restart(t.space == space)
+	run, iterations, err := t.descend(searching)
 	if err != nil {
 		return nil, err
-	}
-	iterations := run.Iterations
-	// Whoever caps the iterations wants no more of them, and fewer clusters than k have no error left.
-	if searching && run.K == k && (run.Stop != lloyd.MaxIter || o.Effort != EffortAuto) {
-		if run, err = t.improve(run); err != nil {
-			return nil, err
-		}
-	}
-	if t.space != space {
-		t.end(run)
-		run = t.newRun(space, p, seed.Fill(run.Centers, k, space.D))
-		if err := run.Descend(t.reporter(run)); err != nil {
-			return nil, err
-		}
-		iterations = run.Iterations
 	}
 	if o.Start == nil && o.Given == nil || o.Renumber {
 		if err := Renumber(run); err != nil {
@@ -89,6 +74,73 @@ func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	}
 	res.Seeding, res.Iterations, res.Distances = t.seeding, iterations, res.Distances+t.distances.Load()
 	return res, err
+}
+
+// stage is the last part of a fit that has ended. It is saved, as are all types here with a Mark.
+type stage struct {
+	Done       int
+	Mark       lloyd.Mark
+	Iterations int
+	Serial     bool // the run had a pool of its own
+}
+
+// The parts of a fit.
+const (
+	restarted = 1 + iota
+	improved
+	descended
+)
+
+// descend returns the best run on the whole space, and the iterations that count for it.
+func (t *task) descend(searching bool) (run *lloyd.Run, iterations int, err error) {
+	var at stage
+	reach := func(done int) {
+		at = stage{done, run.Mark(), iterations, run.Pool != t.pool}
+		t.Node.Save(at)
+	}
+	if t.Node.Load(&at) {
+		if at.Done == descended {
+			t.space = t.whole
+		}
+		if run, err = t.redo(at.Mark, at.Serial); err != nil {
+			return nil, 0, err
+		}
+		iterations = at.Iterations
+		t.report(run)
+	} else {
+		if run, err = t.restart(t.Node.In("restarts"), t.space == t.whole); err != nil {
+			return nil, 0, err
+		}
+		iterations = run.Iterations
+		reach(restarted)
+	}
+	// Whoever caps the iterations wants no more of them, and fewer clusters than k have no error left.
+	if at.Done < improved && searching && run.K == t.k && (run.Stop != lloyd.MaxIter || t.Effort != EffortAuto) {
+		if run, err = t.improve(t.Node.In("search"), run); err != nil {
+			return nil, 0, err
+		}
+		reach(improved)
+	}
+	if t.space != t.whole {
+		t.end(run)
+		run = t.newRun(t.whole, t.pool, seed.Fill(run.Centers, t.k, run.D))
+		if err := run.DescendFrom(t.Node.In("all rows"), t.reporter(run)); err != nil {
+			return nil, 0, err
+		}
+		iterations = run.Iterations
+		reach(descended)
+	}
+	return run, iterations, nil
+}
+
+// redo returns the run that gave a mark.
+func (t *task) redo(m lloyd.Mark, serial bool) (*lloyd.Run, error) {
+	p := t.pool
+	if serial {
+		p = p.Serial()
+	}
+	run := t.newRun(t.space, p, m.Centers)
+	return run, run.Redo(m)
 }
 
 // leastFoldedPasses is the most passes for which folding equal rows does not pay.

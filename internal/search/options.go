@@ -1,6 +1,7 @@
 package search
 
 import (
+	"github.com/kmeans/kmeans/internal/checkpoint"
 	"github.com/kmeans/kmeans/internal/enum"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/seed"
@@ -18,6 +19,13 @@ type Options struct {
 	Restarts int // 0 for the effort's own
 	Prune    Prune
 	Progress func(*lloyd.Run) // optional
+	Node     *checkpoint.Node // where the state is kept, with Marks; optional
+}
+
+// In returns the settings for a part of the work that keeps its state below theirs.
+func (o Options) In(name string, number ...int) Options {
+	o.Node = o.Node.In(name, number...)
+	return o
 }
 
 // Effort is how hard to look for a low inertia.

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/kmeans/kmeans/internal/checkpoint"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/seed"
@@ -14,33 +15,70 @@ import (
 // does not depend on the threads.
 const wave = 4
 
-// start returns the run of the n-th restart, and the time that its start took.
-func (t *task) start(p *pool.Pool, n int) (*lloyd.Run, time.Duration) {
-	start, began := t.Start, time.Now()
-	if start == nil {
+// runner is a restart under way, with its race as it was before the marked iteration.
+type runner struct {
+	Mark lloyd.Mark
+	Race race
+}
+
+// start runs the n-th restart, with after made from its race. It also returns the time that its start took.
+func (t *task) start(node *checkpoint.Node, p *pool.Pool, n int, after func(*lloyd.Run, *race) func() bool) (*lloyd.Run, time.Duration, error) {
+	var at runner
+	start, began, resumed := t.Start, time.Now(), node.Load(&at)
+	if resumed {
+		start = at.Mark.Centers
+	} else if start == nil {
 		start = t.draw(t.space, p, t.k, t.Init, seed.Stream(t.Seed, n))
 	}
-	seeding := time.Since(began)
-	return t.newRun(t.space, p, start), seeding
+	seeding, run := time.Since(began), t.newRun(t.space, p, start)
+	if resumed {
+		run.Resume(at.Mark)
+	}
+	proceed := after(run, &at.Race)
+	return run, seeding, run.Descend(func() bool {
+		if node != nil {
+			node.Save(runner{run.Mark(), at.Race})
+		}
+		return proceed == nil || proceed()
+	})
+}
+
+// standing is the best of the waves that have ended.
+type standing struct {
+	Next, Winner int
+	Least        float64
+	Mark         lloyd.Mark
+	Serial       bool
 }
 
 // restart returns the best run of the restarts, the first of equals.
-func (t *task) restart(reportEach bool) (best *lloyd.Run, err error) {
+func (t *task) restart(node *checkpoint.Node, reportEach bool) (best *lloyd.Run, err error) {
 	if t.Restarts <= 1 {
-		run, seeding := t.start(t.pool, 0)
+		run, seeding, err := t.start(node.In("start", 0), t.pool, 0, func(run *lloyd.Run, _ *race) func() bool {
+			if reportEach {
+				return t.reporter(run)
+			}
+			return nil
+		})
 		t.seeding += seeding
-		if reportEach {
-			return run, run.Descend(t.reporter(run))
-		}
-		return run, run.Descend(nil)
+		return run, err
 	}
 	var mu sync.Mutex
+	var at standing
 	gauge, least, winner := newGauge(t.pool, t.space), math.Inf(1), 0
-	for first := 0; first < t.Restarts; first += wave {
+	if node.Load(&at) {
+		if best, err = t.redo(at.Mark, at.Serial); err != nil {
+			return nil, err
+		}
+		least, winner = at.Least, at.Winner
+	}
+	for first := at.Next; first < t.Restarts; first += wave {
 		n, rival := min(wave, t.Restarts-first), least
 		if err := t.each(n, func(p *pool.Pool, i int) error {
-			run, seeding := t.start(p, first+i)
-			if err := run.Descend(t.pruner(run, gauge, rival)); err != nil {
+			run, seeding, err := t.start(node.In("start", first+i), p, first+i, func(run *lloyd.Run, r *race) func() bool {
+				return t.pruner(run, r, gauge, rival)
+			})
+			if err != nil {
 				return err
 			}
 			inertia := math.Inf(1)
@@ -60,6 +98,7 @@ func (t *task) restart(reportEach bool) (best *lloyd.Run, err error) {
 		}); err != nil {
 			return nil, err
 		}
+		node.Save(standing{first + n, winner, least, best.Mark(), best.Pool != t.pool})
 		if least < rival {
 			t.report(best)
 		}
@@ -68,7 +107,7 @@ func (t *task) restart(reportEach bool) (best *lloyd.Run, err error) {
 }
 
 // pruner returns what Descend needs to give up a run that will not get below the rival's inertia.
-func (t *task) pruner(run *lloyd.Run, g *gauge, rival float64) func() bool {
+func (t *task) pruner(run *lloyd.Run, r *race, g *gauge, rival float64) func() bool {
 	switch {
 	case t.Prune == None || math.IsInf(rival, 1):
 		return nil
@@ -83,7 +122,6 @@ func (t *task) pruner(run *lloyd.Run, g *gauge, rival float64) func() bool {
 			return bound <= rival
 		}
 	}
-	var r race
 	return func() bool { return r.add(g.cost(run)).hope(restartHorizon) <= rival }
 }
 
@@ -92,24 +130,24 @@ const restartHorizon = 30
 
 // race follows the cost of a descent.
 type race struct {
-	costs  [4]float64 // the latest first
-	passes int
+	Costs  [4]float64 // the latest first
+	Passes int
 }
 
 func (r *race) add(cost float64) *race {
-	copy(r.costs[1:], r.costs[:])
-	r.costs[0] = cost
-	r.passes++
+	copy(r.Costs[1:], r.Costs[:])
+	r.Costs[0] = cost
+	r.Passes++
 	return r
 }
 
 // pace is the mean gain of the last three passes, or Inf before there are any.
 func (r *race) pace() float64 {
-	if r.passes < len(r.costs) {
+	if r.Passes < len(r.Costs) {
 		return math.Inf(1)
 	}
-	return (r.costs[3] - r.costs[0]) / 3
+	return (r.Costs[3] - r.Costs[0]) / 3
 }
 
 // hope is the cost after so many more passes at the present pace.
-func (r *race) hope(passes float64) float64 { return r.costs[0] - float64(passes*r.pace()) }
+func (r *race) hope(passes float64) float64 { return r.Costs[0] - float64(passes*r.pace()) }

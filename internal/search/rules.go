@@ -96,7 +96,7 @@ func (t *task) polish(c *climber, enough float64) error {
 	before := solution{slices.Clone(c.Centers), c.gauge.cost(c.Run)}
 	c.Relax()
 	moveRows(c.Run, &c.joiner, t.passes()/16, enough)
-	if err := c.Descend(nil); err != nil || c.gauge.cost(c.Run) <= before.cost {
+	if err := c.Descend(nil); err != nil || c.gauge.cost(c.Run) <= before.Cost {
 		return err
 	}
 	c.restore(before)

@@ -75,8 +75,10 @@ func TestPruningKeepsTheWinner(t *testing.T) {
 		}
 		task, abandoned := &task{Options: o, k: 4, pool: p, space: space}, 0
 		for n := range o.Restarts {
-			run, _ := task.start(p, n)
-			if err := run.Descend(task.pruner(run, newGauge(p, space), plain.Inertia)); err != nil {
+			run, _, err := task.start(nil, p, n, func(run *lloyd.Run, r *race) func() bool {
+				return task.pruner(run, r, newGauge(p, space), plain.Inertia)
+			})
+			if err != nil {
 				t.Fatal(err)
 			}
 			if least = min(least, run.Inertia()); run.Stop == lloyd.Abandoned {

@@ -37,11 +37,14 @@ func (i Init) MarshalText() ([]byte, error) { return inits.Marshal(i) }
 func (i *Init) UnmarshalText(text []byte) error { return inits.Unmarshal(i, text) }
 
 // Stream returns the n-th random stream of a seed.
-func Stream(seed uint64, n int) *rand.Rand {
+func Stream(seed uint64, n int) *rand.Rand { return rand.New(Source(seed, n)) }
+
+// Source is the generator of a Stream, which can be saved.
+func Source(seed uint64, n int) *rand.ChaCha8 {
 	var key [32]byte
 	binary.LittleEndian.PutUint64(key[:], seed)
 	binary.LittleEndian.PutUint64(key[8:], uint64(n))
-	return rand.New(rand.NewChaCha8(key))
+	return rand.NewChaCha8(key)
 }
 
 // A start is made from this many rows for each center, and no fewer than leastSample. More rows

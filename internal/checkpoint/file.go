@@ -1,0 +1,181 @@
+package checkpoint
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+const (
+	magic = "kmeans checkpoint\n"
+	// version rises when a saved value changes its meaning. The reader of the old one then stays.
+	version = 1
+	head    = len(magic) + 4
+)
+
+// ErrRefused is the error of a file that a fit cannot go on from.
+var ErrRefused = errors.New("the checkpoint is left as it is")
+
+// Identity is what the result depends on.
+type Identity struct {
+	Rows, Columns int
+	Data          []byte            // from Digest
+	Options       map[string]string // those that are set
+}
+
+// stored is a value in gob's form.
+type stored = []byte
+
+type entry struct {
+	Path  []string
+	Value stored
+	fresh any // to be encoded, unless it is nil
+}
+
+type body struct {
+	Identity Identity
+	Entries  []entry
+}
+
+func encode(identity Identity, entries []entry) ([]byte, error) {
+	for i, e := range entries {
+		if e.fresh != nil {
+			var b bytes.Buffer
+			if err := gob.NewEncoder(&b).Encode(e.fresh); err != nil {
+				return nil, err
+			}
+			entries[i].Value = b.Bytes()
+		}
+	}
+	b := bytes.NewBuffer(binary.LittleEndian.AppendUint32([]byte(magic), version))
+	err := gob.NewEncoder(b).Encode(body{identity, entries})
+	sum := sha256.Sum256(b.Bytes())
+	return append(b.Bytes(), sum[:]...), err
+}
+
+func (k *Keeper) refuse(format string, args ...any) error {
+	return fmt.Errorf("%s %s; %w: remove it to start over, or name another file", k.path, fmt.Sprintf(format, args...), ErrRefused)
+}
+
+// cannot names the caller's path in place of the temporary one.
+func (k *Keeper) cannot(verb string, err error) error {
+	return fmt.Errorf("cannot %s the checkpoint %s: %w", verb, k.path, cmp.Or(errors.Unwrap(err), err))
+}
+
+// read fills the tree from the file, and makes sure that the next can be written.
+func (k *Keeper) read() error {
+	k.target = k.path
+	if target, err := filepath.EvalSymlinks(k.path); err == nil {
+		k.target = target
+	}
+	file, err := k.contents()
+	if err == nil {
+		err = k.decode(file)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	f, err := k.create()
+	if err == nil {
+		err = cmp.Or(f.Close(), os.Remove(f.Name()))
+	}
+	if err != nil {
+		return k.cannot("write", err)
+	}
+	return nil
+}
+
+// contents reads no further than the magic where that is wrong: the file may be the data, named by mistake.
+func (k *Keeper) contents() ([]byte, error) {
+	foreign := fmt.Errorf("%s is not a kmeans checkpoint, or is damaged; %w: name another file", k.path, ErrRefused)
+	if info, err := os.Stat(k.target); err == nil && !info.Mode().IsRegular() {
+		return nil, foreign
+	}
+	f, err := os.Open(k.target)
+	if err != nil {
+		return nil, k.cannot("read", err)
+	}
+	defer f.Close()
+	var b bytes.Buffer
+	if _, err = b.ReadFrom(io.LimitReader(f, int64(len(magic)))); err == nil {
+		if b.String() != magic {
+			return nil, foreign
+		}
+		_, err = b.ReadFrom(f)
+	}
+	if err != nil {
+		return nil, k.cannot("read", err)
+	}
+	return b.Bytes(), nil
+}
+
+func (k *Keeper) decode(file []byte) error {
+	end := len(file) - sha256.Size
+	if end < head || sha256.Sum256(file[:end]) != [sha256.Size]byte(file[end:]) {
+		return k.refuse("is damaged: its checksum is wrong")
+	}
+	if found := binary.LittleEndian.Uint32(file[len(magic):]); found != version {
+		return k.refuse("has version %d, and this kmeans reads up to version %d", found, version)
+	}
+	var b body
+	if err := gob.NewDecoder(bytes.NewReader(file[head:end])).Decode(&b); err != nil {
+		return k.refuse("is damaged: %v", err)
+	}
+	was, is := b.Identity, k.identity
+	switch {
+	case was.Rows != is.Rows || was.Columns != is.Columns:
+		return k.refuse("belongs to other data: %d rows of %d columns, not %d of %d", was.Rows, was.Columns, is.Rows, is.Columns)
+	case !bytes.Equal(was.Data, is.Data):
+		return k.refuse("belongs to other data: the values or the weights differ")
+	}
+	for _, name := range slices.Concat(slices.Sorted(maps.Keys(was.Options)), slices.Sorted(maps.Keys(is.Options))) {
+		if then, now := was.Options[name], is.Options[name]; then != now {
+			return k.refuse("belongs to other options: %s was %s, and is now %s", name, cmp.Or(then, "not set"), cmp.Or(now, "not set"))
+		}
+	}
+	for _, e := range b.Entries {
+		n := &k.root
+		for _, name := range e.Path {
+			n = n.In(name)
+		}
+		n.stored = e.Value
+	}
+	return nil
+}
+
+// create starts the temporary file. Its name is fixed, so one that a kill has left goes with the next run.
+func (k *Keeper) create() (*os.File, error) {
+	temp := filepath.Join(filepath.Dir(k.target), "."+filepath.Base(k.target)+".kmeans-tmp")
+	os.Remove(temp)
+	return os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+}
+
+// replace puts the bytes on the disk before they take the file's name.
+func (k *Keeper) replace(file []byte) error {
+	f, err := k.create()
+	if err != nil {
+		return k.cannot("write", err)
+	}
+	if old, err := os.Stat(k.target); err == nil {
+		_ = f.Chmod(old.Mode().Perm()) // some file systems have no modes
+	}
+	_, err = f.Write(file)
+	if err = cmp.Or(err, f.Sync(), f.Close()); err == nil {
+		err = os.Rename(f.Name(), k.target)
+	}
+	if err != nil {
+		os.Remove(f.Name())
+		return k.cannot("write", err)
+	}
+	return nil
+}
