@@ -2,9 +2,12 @@ package kmeans
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/choose"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/search"
 )
 
 // Choose finds the best number of clusters from minK to maxK by [Options.Criterion], and returns a
@@ -49,8 +52,11 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (*
 	if criterion == CriterionSilhouette && !choose.HasSilhouette(minK, j.raw.N) {
 		return nil, bridge.BadOptions("the silhouette's sample is too small to judge more than %d clusters", choose.MostSilhouette)
 	}
-	choice, err := choose.Choose(j.space, j.pool, minK, maxK, criterion, j.settings())
-	if err != nil {
+	var choice *choose.Choice
+	if err := j.keeping(ctx, call{"k": fmt.Sprint(minK, "..", maxK), "criterion": criterion}, j.settings(), func(p *pool.Pool, o search.Options) (err error) {
+		choice, err = choose.Choose(j.space, p, minK, maxK, criterion, o)
+		return err
+	}); err != nil {
 		return nil, err
 	}
 	res := j.result(choice.Result, choice.K)

@@ -37,8 +37,11 @@ func Fit(ctx context.Context, data Data, k int, options *Options) (*Result, erro
 	if err := j.constrain(&settings, k, classes); err != nil {
 		return nil, err
 	}
-	found, err := search.Fit(j.space, j.pool, k, settings)
-	if err != nil {
+	var found *search.Result
+	if err := j.keeping(ctx, call{"k": k}, settings, func(p *pool.Pool, o search.Options) (err error) {
+		found, err = search.Fit(j.space, p, k, o)
+		return err
+	}); err != nil {
 		return nil, err
 	}
 	return j.result(found, k), nil

@@ -68,6 +68,11 @@ type Options struct {
 	Algorithm Algorithm
 	Threads   int
 
+	// Checkpoint is a file that keeps the state of the call, written about once a second and when the
+	// context ends. The same call goes on from it, and ends with the same bits. The file stays after
+	// success. One that is damaged, or belongs to other data or options, gives ErrCheckpoint.
+	Checkpoint string
+
 	// Progress is called after each iteration on all the rows, on the goroutine that called Fit.
 	// Restarts and the search call it after each gain, and on large data they see only a sample.
 	Progress func(Progress)

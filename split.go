@@ -8,6 +8,8 @@ import (
 
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/choose"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/search"
 )
 
 // Node is a group of rows in the tree of a bisection.
@@ -28,8 +30,12 @@ func Bisect(ctx context.Context, data Data, k int, options *Options) (*Result, e
 		return nil, bridge.BadOptions("bisecting starts from one cluster, so it takes no start")
 	}
 	return withJob(ctx, data, k, options, func(j *job) (*Result, error) {
-		found, tree, err := choose.Bisect(j.space, j.pool, k, j.settings())
-		if err != nil {
+		var found *search.Result
+		var tree []choose.Node
+		if err := j.keeping(ctx, call{"method": "bisecting", "k": k}, j.settings(), func(p *pool.Pool, o search.Options) (err error) {
+			found, tree, err = choose.Bisect(j.space, p, k, o)
+			return err
+		}); err != nil {
 			return nil, err
 		}
 		res := j.result(found, k)
@@ -77,8 +83,11 @@ func LBG(ctx context.Context, data Data, k int, options *LBGOptions) (*Result, e
 	}
 	return withJob(ctx, data, k, &o.Options, func(j *job) (*Result, error) {
 		weight := j.space.TotalWeight()
-		found, err := choose.LBG(j.space, j.pool, k, o.Distortion*weight, j.settings())
-		if err != nil {
+		var found *search.Result
+		if err := j.keeping(ctx, call{"method": "lbg", "k": k, "distortion": o.Distortion}, j.settings(), func(p *pool.Pool, settings search.Options) (err error) {
+			found, err = choose.LBG(j.space, p, k, o.Distortion*weight, settings)
+			return err
+		}); err != nil {
 			return nil, err
 		}
 		if o.Distortion == 0 {
@@ -120,8 +129,13 @@ func ISODATA(ctx context.Context, data Data, k int, options *ISODATAOptions) (*R
 		if settings.Start, err = j.start(k); err != nil {
 			return nil, err
 		}
-		found, used, err := choose.ISODATA(j.space, j.pool, k, choose.Limits{DropBelow: o.DropBelow, SplitAbove: o.SplitAbove, MergeWithin: o.MergeWithin}, settings)
-		if err != nil {
+		var found *search.Result
+		used := choose.Limits{DropBelow: o.DropBelow, SplitAbove: o.SplitAbove, MergeWithin: o.MergeWithin}
+		c := call{"method": "isodata", "k": k, "drop-below": o.DropBelow, "split-above": o.SplitAbove, "merge-within": o.MergeWithin}
+		if err := j.keeping(ctx, c, settings, func(p *pool.Pool, settings search.Options) (err error) {
+			found, used, err = choose.ISODATA(j.space, p, k, used, settings)
+			return err
+		}); err != nil {
 			return nil, err
 		}
 		res := j.result(found, 0)

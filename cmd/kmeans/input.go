@@ -78,6 +78,8 @@ func matrixOf(t *table.Table) *rows.Matrix {
 func inTable(t *table.Table, err error) error {
 	bad, ok := errors.AsType[*rows.ValueError](err)
 	switch {
+	case errors.Is(err, kmeans.ErrCheckpoint):
+		return err
 	case errors.Is(err, kmeans.ErrOptions):
 		return usagef("%v", err)
 	case !ok || bad.What == "start" || bad.What == "fixed center":

@@ -16,7 +16,7 @@ var chooseMethods = []*method{xmeansMethod, bisectingMethod, lbgMethod, isodataM
 
 // engineFlags returns the shared flags that every method on the k-means engine honors, and more.
 func engineFlags(more ...string) []string {
-	return append(more, "weights", "scale", "effort", "max-iter", "tol", "empty", "algorithm", "centers", "model")
+	return append(more, "weights", "scale", "effort", "max-iter", "tol", "empty", "algorithm", "checkpoint", "centers", "model")
 }
 
 var xmeansMethod = &method{

@@ -37,6 +37,7 @@ func (j *job) sharedFlags(g *flagGroups) {
 	search.Var(word(&o.Empty), "empty", "refill an empty cluster by `RULE`: farthest (that row; the default) or split (the largest cluster)")
 
 	g.group(engineGroup).Var(word(&o.Algorithm), "algorithm", "run `NAME`: auto (the default), lloyd, elkan, hamerly, exponion, yinyang or kdtree; all give the same result")
+	g.group(engineGroup).StringVar(&o.Checkpoint, "checkpoint", "", "keep the state in `FILE`, so that the same command goes on after a kill, to the same result")
 
 	output := g.group(outputGroup)
 	output.StringVar(&j.centersPath, "centers", "", "write the centers to `FILE`, one a row, in the input's units: a table or .npy")
@@ -69,7 +70,10 @@ func (j *job) checkFlags() (err error) {
 		return usagef("--distance %s does not apply to --method %s: it is for %s", j.distance, m.name, list(others, "and"))
 	}
 
+	j.inputs = append(j.inputs, j.options.Checkpoint) // no output may replace it
 	switch {
+	case j.given("checkpoint") && (j.options.Checkpoint == "" || j.options.Checkpoint == "-"):
+		return usagef("--checkpoint needs the name of a file")
 	case j.given("start") && j.given("init"):
 		return usagef("--start and --init both say where to start: give one")
 	case j.options.Restarts > 1 && (j.given("start") || j.options.Init == kmeans.InitFurthest):

@@ -1,0 +1,64 @@
+package kmeans
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"reflect"
+
+	"github.com/kmeans/kmeans/internal/checkpoint"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/search"
+)
+
+// ErrCheckpoint is the error of an [Options.Checkpoint] that is damaged, or belongs to other data or options.
+var ErrCheckpoint = checkpoint.ErrRefused
+
+// call is the name and the arguments of a call, as a checkpoint knows them.
+type call map[string]any
+
+// keeping runs the search of a call, with the job's checkpoint in its settings if there is one.
+func (j *job) keeping(ctx context.Context, c call, settings search.Options, run func(*pool.Pool, search.Options) error) error {
+	if j.Checkpoint == "" {
+		return run(j.pool, settings)
+	}
+	identity := checkpoint.Identity{Rows: j.raw.N, Columns: j.raw.D, Data: checkpoint.Digest(j.pool, j.raw), Options: j.describe(c)}
+	if err := j.pool.Err(); err != nil {
+		return err
+	}
+	keeper, ctx, err := checkpoint.Open(ctx, j.Checkpoint, identity)
+	if err != nil {
+		return err
+	}
+	p := pool.New(ctx, j.Threads)
+	defer p.Close()
+	settings.Node, settings.Marks = keeper.Root(), true
+	return keeper.Close(run(p, settings))
+}
+
+// describe spells out all that the result depends on, besides the data. What is not set is left out,
+// so that an option of a later release does not disown the files of this one.
+func (o *Options) describe(c call) map[string]string {
+	const longest = 40
+	all := map[string]string{}
+	for _, options := range []call{c, {
+		"scale": o.Scale, "filling": o.FillMissing, "distance": o.Distance, "own divergence": o.Divergence != nil,
+		"known": o.Known, "hold": o.Hold, "fixed": o.Fixed, "min-size": o.MinSize, "max-size": o.MaxSize, "trim": o.Trim,
+		"start": o.Start, "init": o.Init, "seed": o.Seed, "effort": o.Effort, "restarts": o.Restarts, "prune": o.Prune,
+		"max-iter": o.MaxIter, "tol": o.Tol, "empty": o.Empty,
+	}} {
+		for name, value := range options {
+			if reflect.ValueOf(value).IsZero() {
+				continue
+			}
+			text := fmt.Sprint(value)
+			if words, ok := value.([]string); ok {
+				text = fmt.Sprintf("%q", words)
+			}
+			if all[name] = text; len(text) > longest {
+				all[name] = fmt.Sprintf("a list with the digest %.8x", sha256.Sum256([]byte(text)))
+			}
+		}
+	}
+	return all
+}
