@@ -6,6 +6,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/choose"
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/search"
 )
@@ -16,7 +17,8 @@ import (
 //
 // It splits clusters up to the top of the range, merges them down again, and scores each k on the
 // way. Where that is costly it passes over some k that are far from the best. A Start is refused.
-func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (*Result, error) {
+func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_ *Result, err error) {
+	defer memory.Guard(&err)()
 	var o Options
 	if options != nil {
 		o = *options
@@ -35,7 +37,7 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (*
 	if err != nil {
 		return nil, err
 	}
-	defer j.pool.Close()
+	defer j.close()
 	minK = max(1, minK)
 	if err := j.prepare(minK); err != nil {
 		return nil, err
@@ -46,6 +48,9 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (*
 		}
 	}
 	maxK = min(maxK, j.raw.N)
+	if err := j.roomFor(choose.Peak(maxK, j.raw.N), silhouetteBytes(j.raw.N)); err != nil {
+		return nil, err
+	}
 	if err := j.space.Fits(j.Algorithm, choose.Peak(maxK, j.raw.N)); err != nil {
 		return nil, bridge.BadOptions("%v", err)
 	}
@@ -64,7 +69,7 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (*
 	for _, s := range choice.Scores {
 		res.Scores = append(res.Scores, Score(s))
 	}
-	return res, nil
+	return j.deliver(res)
 }
 
 // Criterion is a way to compare clusterings with different numbers of clusters. Higher is better.

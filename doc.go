@@ -4,7 +4,8 @@
 // label for each row and a [Model] that labels new rows and can be saved as JSON.
 //
 // [Options] has other distances, such as the cosine, and constraints: known classes, fixed centers,
-// size limits and trimming. [Sparse] wraps rows that are mostly zeros.
+// size limits and trimming. [Sparse] wraps rows that are mostly zeros, and [Spool] takes more rows
+// than memory holds.
 //
 // From one start, every algorithm, thread count and processor gives the same bits as plain Lloyd
 // iterations in float64 with exact sums. One seed gives one result too.

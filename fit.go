@@ -11,6 +11,7 @@ import (
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/envelope"
 	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/prepare"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -20,12 +21,13 @@ import (
 
 // Fit divides the rows into k clusters. With fewer than k distinct rows each gets a cluster of its
 // own, and a warning says so. Canceling the context ends the call with the context's error.
-func Fit(ctx context.Context, data Data, k int, options *Options) (*Result, error) {
+func Fit(ctx context.Context, data Data, k int, options *Options) (_ *Result, err error) {
+	defer memory.Guard(&err)()
 	j, err := anyJob(ctx, bridge.Data(data).TakingSparse(), options)
 	if err != nil {
 		return nil, err
 	}
-	defer j.pool.Close()
+	defer j.close()
 	classes := j.classes()
 	if k, err = j.count(k, classes); err != nil {
 		return nil, err
@@ -44,7 +46,7 @@ func Fit(ctx context.Context, data Data, k int, options *Options) (*Result, erro
 	}); err != nil {
 		return nil, err
 	}
-	return j.result(found, k), nil
+	return j.deliver(j.result(found, k))
 }
 
 // job is one call, from the caller's rows and options to the result.
@@ -52,6 +54,8 @@ type job struct {
 	Options
 	began  time.Time
 	pool   *pool.Pool
+	data   bridge.Data
+	asked  int // threads, of which a cap may leave fewer
 	raw    *rows.Matrix
 	header envelope.Header
 	space  *assign.Space
@@ -75,10 +79,13 @@ func anyJob(ctx context.Context, data bridge.Data, options *Options) (j *job, er
 	if err := j.check(); err != nil {
 		return nil, err
 	}
-	if j.raw, err = data.Matrix(); err != nil {
+	if j.raw, err = data.TakingPaged().Matrix(); err != nil {
 		return nil, err
 	}
 	if err := j.checkVariant(j.raw.IsSparse()); err != nil {
+		return nil, err
+	}
+	if err := j.page(data); err != nil {
 		return nil, err
 	}
 	j.pool, j.metric = pool.New(ctx, j.Threads), newMetric(j.Distance, j.Divergence)
@@ -87,7 +94,7 @@ func anyJob(ctx context.Context, data bridge.Data, options *Options) (j *job, er
 
 // prepare checks and scales the rows, for up to k clusters.
 func (j *job) prepare(k int) (err error) {
-	if err := bridge.CheckK(k, j.raw.N); err != nil {
+	if err := cmp.Or(bridge.CheckK(k, j.raw.N), j.roomFor(k, 0)); err != nil {
 		return err
 	}
 	if j.header.Prepare, err = prepare.Fit(j.pool, j.raw, j.Scale, j.FillMissing); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/envelope"
 	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/prepare"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -116,7 +117,7 @@ func (m *Model) WithThreads(n int) *Model {
 
 // open returns the rows of data if the model can take them.
 func (m *Model) open(data Data) (rows.Matrix, error) {
-	x, err := bridge.Data(data).TakingSparse().Rows()
+	x, err := bridge.Data(data).TakingSparse().TakingPaged().Rows()
 	switch {
 	case err != nil:
 	case m.width == 0:
@@ -128,14 +129,17 @@ func (m *Model) open(data Data) (rows.Matrix, error) {
 }
 
 // with calls run on the prepared rows of data.
-func (m *Model) with(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix) error) error {
+func (m *Model) with(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix) error) (err error) {
+	defer memory.Guard(&err)()
 	raw, err := m.open(data)
 	if err != nil || raw.N == 0 {
 		return err
 	}
-	p := pool.New(ctx, m.threads)
+	store := raw.Store.Child()
+	defer store.Close()
+	p := pool.New(ctx, store.Threads(m.threads))
 	defer p.Close()
-	x, err := m.header.Prepare.Apply(p, &raw)
+	x, err := m.header.Prepare.Apply(p, raw.In(store))
 	if err != nil {
 		return err
 	}
@@ -157,10 +161,10 @@ func (m *Model) label(p *pool.Pool, x *rows.Matrix, labels []int32) error {
 	if err := predictor().Predict(p, x, labels); err != nil || m.cutoff == nil {
 		return err
 	}
-	costs := make([]float64, x.N)
+	costs := memory.Array[float64](x.Store, x.N)
 	lloyd.Costs(p, x, m.centers, labels, costs)
 	for i, cost := range costs {
-		if cost > *m.cutoff {
+		if memory.Pace(i); cost > *m.cutoff {
 			labels[i] = -1
 		}
 	}
@@ -174,15 +178,15 @@ func (m *Model) Predict(ctx context.Context, data Data) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	labels := make([]int32, x.N)
-	if x.N == 1 && ctx.Err() == nil && m.predictOne(x, labels) {
-		return labels, nil
+	if x.N == 1 && ctx.Err() == nil {
+		if labels := make([]int32, 1); m.predictOne(x, labels) {
+			return labels, nil
+		}
 	}
-	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error { return m.label(p, x, labels) })
-	if err != nil {
+	if err := roomForLabels(bridge.Data(data), &x, "PredictTo"); err != nil {
 		return nil, err
 	}
-	return labels, nil
+	return m.predict(ctx, data, nil)
 }
 
 // predictOne labels a single row without allocating. It reports false for a bad one, and for one that
@@ -208,6 +212,9 @@ func (m *Model) predictOne(x rows.Matrix, label []int32) bool {
 // 1 less the cosine, kilometers along the great circle, or the divergence.
 func (m *Model) Transform(ctx context.Context, data Data) (distances [][]float64, err error) {
 	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
+		if x.Store != nil && int64(x.N)*int64(8*m.K()+24) > x.Store.Heap()/2 {
+			return bridge.CannotPage("a table of all the distances", x.Store)
+		}
 		if _, err := x.Span(p); err != nil {
 			return err
 		}
@@ -233,7 +240,7 @@ func (m *Model) Transform(ctx context.Context, data Data) (distances [][]float64
 // Cutoff do not count.
 func (m *Model) Score(ctx context.Context, data Data) (inertia float64, err error) {
 	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
-		labels := make([]int32, x.N)
+		labels := memory.Array[int32](x.Store, x.N)
 		if _, err := x.Span(p); err != nil {
 			return err
 		}

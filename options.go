@@ -73,6 +73,10 @@ type Options struct {
 	// success. One that is damaged, or belongs to other data or options, gives ErrCheckpoint.
 	Checkpoint string
 
+	// Labels takes the labels in place of Result.Labels, which is then nil: those of the rows from
+	// first on, in order, in a slice that is valid until it returns. Its error ends the call.
+	Labels func(first int, labels []int32) error
+
 	// Progress is called after each iteration on all the rows, on the goroutine that called Fit.
 	// Restarts and the search call it after each gain, and on large data they see only a sample.
 	Progress func(Progress)

@@ -52,11 +52,18 @@ func withJob(ctx context.Context, data Data, k int, options *Options, run func(*
 	if err != nil {
 		return nil, err
 	}
-	defer j.pool.Close()
+	defer j.close()
+	if j.raw.Store != nil {
+		return nil, bridge.CannotPage("this method", j.raw.Store)
+	}
 	if err := j.prepare(k); err != nil {
 		return nil, err
 	}
-	return run(j)
+	res, err := run(j)
+	if err != nil {
+		return nil, err
+	}
+	return j.deliver(res)
 }
 
 // LBGOptions are the settings of [LBG]. It makes its own start, so Start, Init and Restarts are

@@ -61,7 +61,8 @@ func (a *app) fitCommand() *cobra.Command {
 		Long: `Cluster the rows of FILE, which may be - for standard input. It reads CSV and other text tables,
 xlsx, Parquet, JSON, .npy and more, compressed or not. Every column of numbers is used, except IDs.
 
-The rows are held in memory, twice with --scale. An iteration takes up to rows × columns × k steps.`,
+The rows are held in memory, twice with --scale, or streamed from disk if they do not fit.
+An iteration takes up to rows × columns × k steps.`,
 		Example: `  kmeans fit iris.csv
   kmeans fit iris.csv -k 3
   kmeans fit customers.xlsx -k 5 --scale standard -o segments.xlsx --report segments.html
@@ -149,11 +150,17 @@ func (j *job) run(ctx context.Context) (err error) {
 		return err
 	}
 
+	if slices.Contains(j.method.accepts, "memory") {
+		if err := j.offerStore(j.options.Scale != kmeans.ScaleNone || j.read.Missing == table.MissingMean); err != nil {
+			return err
+		}
+	}
+
 	began := time.Now()
 	if err := j.open(ctx, j.startPath); err != nil {
 		return err
 	}
-	defer j.table.Close()
+	defer j.closeTable(&err)
 	if err := j.readStart(ctx); err != nil {
 		return err
 	}

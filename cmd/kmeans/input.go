@@ -59,7 +59,7 @@ func dataOf(t *table.Table) kmeans.Data {
 	} else if t.F32 != nil {
 		data = kmeans.Dense(t.F32, t.D)
 	}
-	return data.WithWeights(t.Weights).WithColumns(t.Columns)
+	return kmeans.Data(bridge.Data(data).Lending(t.Store)).WithWeights(t.Weights).WithColumns(t.Columns)
 }
 
 // matrixOf returns a table's values and weights, or nil where it has none.
@@ -71,7 +71,7 @@ func matrixOf(t *table.Table) *rows.Matrix {
 	if t.F32 == nil && t.F64 == nil {
 		return nil
 	}
-	return &rows.Matrix{N: t.N, D: t.D, Weights: t.Weights, F32: t.F32, F64: t.F64}
+	return rows.Matrix{N: t.N, D: t.D, Weights: t.Weights, F32: t.F32, F64: t.F64}.In(t.Store)
 }
 
 // inTable restates an error about a table's rows in the file's own lines and names.

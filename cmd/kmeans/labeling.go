@@ -12,9 +12,10 @@ import (
 
 // labeling is what fit and predict have in common: a table that is read, labeled and written.
 type labeling struct {
-	app  *app
-	path string
-	read table.Options
+	app    *app
+	path   string
+	read   table.Options
+	memory int64 // --memory, or 0
 
 	outPath, labelsPath string
 	truthColumn         string
@@ -111,7 +112,7 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 		err = l.arrange(t)
 	}
 	if err == nil && l.truthColumn != "" {
-		l.truth, err = newAgreement(t.Side[len(t.Side)-1])
+		l.truth, err = newAgreement(t.Side[len(t.Side)-1], t.Store)
 	}
 	if err == nil && l.read.Keep {
 		err = t.CanWrite(outFormat, 1)
@@ -121,6 +122,7 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 		return err
 	}
 	l.table = t
+	l.notePaging()
 	return nil
 }
 
@@ -138,7 +140,7 @@ func (l *labeling) finish(ctx context.Context, object func() ([]byte, error), su
 	if err == nil {
 		err = l.app.files.write(l.app.console)
 	}
-	if err != nil {
+	if err := l.table.Explain(err); err != nil {
 		return err
 	}
 	l.app.notice(l.notices...)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table"
 )
 
@@ -57,7 +58,10 @@ func (a *app) run(signals <-chan os.Signal) int {
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		cmd, err = root.ExecuteContextC(ctx)
+		func() {
+			defer memory.Guard(&err)()
+			cmd, err = root.ExecuteContextC(ctx)
+		}()
 		done <- err
 	}()
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/report"
 	"github.com/kmeans/kmeans/internal/table"
 )
@@ -117,7 +118,7 @@ func findMethod(name string) (*method, error) {
 func (a *assignment) totals(rowWeights []float64) (sizes []int, weights []float64) {
 	sizes, weights = make([]int, a.k), make([]float64, a.k)
 	for i, c := range a.labels {
-		if c < 0 {
+		if memory.Pace(i); c < 0 {
 			continue
 		}
 		sizes[c]++

@@ -23,7 +23,7 @@ var xmeansMethod = &method{
 	name:      "xmeans",
 	title:     "X-means",
 	about:     "k-means that finds k by BIC, for round clusters of one size",
-	accepts:   engineFlags("init", "restarts", "prune"),
+	accepts:   engineFlags("init", "restarts", "prune", "memory"),
 	refuses:   map[string]string{"start": "a start fixes the number of clusters"},
 	distances: []string{euclidean},
 	choosesK:  true,

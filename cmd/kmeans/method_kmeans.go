@@ -20,7 +20,7 @@ var kmeansMethod = &method{
 	about: "compact, round clusters around their means",
 	accepts: []string{
 		"weights", "scale", "init", "start", "effort", "restarts", "prune", "max-iter", "tol", "empty",
-		"algorithm", "checkpoint", "centers", "model",
+		"algorithm", "memory", "checkpoint", "centers", "model",
 	},
 	distances: []string{euclidean, "cosine", "geo", "kl", "itakura-saito"},
 	choosesK:  true,

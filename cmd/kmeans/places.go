@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/report"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/table"
@@ -50,10 +51,10 @@ func (a *app) findPlaces(t *table.Table) error {
 }
 
 func twoColumns(m *rows.Matrix, first, second int) *rows.Matrix {
-	out, buf := &rows.Matrix{N: m.N, D: 2, Weights: m.Weights, F64: make([]float64, 0, 2*m.N)}, make([]float64, m.D)
+	out, buf := m.Like(2), make([]float64, m.D)
 	for i := range m.N {
 		row := m.Row(i, buf)
-		out.F64 = append(out.F64, row[first], row[second])
+		out.F64[2*i], out.F64[2*i+1] = row[first], row[second]
 	}
 	return out
 }
@@ -64,9 +65,9 @@ func kilometers(t *table.Table, model *kmeans.Model, labels []int32) table.Added
 	for _, center := range model.Centers() {
 		centers = append(centers, rows.OnGlobe(center[0], center[1]))
 	}
-	m, buf, km := matrixOf(t), make([]float64, 2), slices.Repeat([]float64{math.NaN()}, t.N)
+	m, buf, km := matrixOf(t), make([]float64, 2), memory.Array[float64](t.Store, t.N)
 	for i, label := range labels {
-		if label >= 0 {
+		if km[i] = math.NaN(); label >= 0 {
 			place := m.Row(i, buf)
 			point := rows.OnGlobe(place[0], place[1])
 			km[i] = rows.Kilometers(floats.Distance(point[:], centers[label][:], 2))

@@ -63,7 +63,7 @@ func (r *result) writeReport(ctx context.Context, w io.Writer) error {
 		}
 	}
 	if t.RowNames != nil {
-		in.Name = func(i int) string { return t.RowNames[i] }
+		in.Name = func(i int) string { return textAt(t.RowNames, i) }
 	}
 	in.Figures = []report.Figure{{Name: cmp.Or(r.objectiveName, "inertia"), Value: r.objective}}
 	if r.iterations > 0 {
@@ -114,14 +114,14 @@ func (r *result) filledRows() *rows.Matrix {
 	if r.table.Unfilled == 0 {
 		return m
 	}
-	filled := &rows.Matrix{N: m.N, D: m.D, Weights: m.Weights, F64: make([]float64, 0, m.N*m.D)}
+	filled := m.Like(m.D)
 	buf := make([]float64, m.D)
 	for i := range m.N {
 		for j, v := range m.Row(i, buf) {
 			if math.IsNaN(v) {
 				v = r.profile.mean[j]
 			}
-			filled.F64 = append(filled.F64, v)
+			filled.F64[i*m.D+j] = v
 		}
 	}
 	return filled

@@ -39,6 +39,8 @@ func (j *job) sharedFlags(g *flagGroups) {
 	g.group(engineGroup).Var(word(&o.Algorithm), "algorithm", "run `NAME`: auto (the default), lloyd, elkan, hamerly, exponion, yinyang or kdtree; all give the same result")
 	g.group(engineGroup).StringVar(&o.Checkpoint, "checkpoint", "", "keep the state in `FILE`, so that the same command goes on after a kill, to the same result")
 
+	memoryFlag(g.group(engineGroup), &j.memory)
+
 	output := g.group(outputGroup)
 	output.StringVar(&j.centersPath, "centers", "", "write the centers to `FILE`, one a row, in the input's units: a table or .npy")
 	output.StringVar(&j.modelPath, "model", "", "write the model to `FILE`, for kmeans predict")

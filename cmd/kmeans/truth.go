@@ -8,13 +8,26 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
+	"unsafe"
 
 	"github.com/kmeans/kmeans/internal/measure"
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table"
 )
 
 // mostCrossCells bounds the cross-table in the JSON, which has a cell for each class and cluster.
 const mostCrossCells = 10_000_000
+
+// classBytes is what a class takes under a cap, with its cells of the cross-table.
+const classBytes = 4 << 10
+
+// textAt returns the cell of row i, in a column that may be paged.
+func textAt(cells []string, i int) string {
+	memory.Touch(&cells[i])
+	memory.Touch(unsafe.StringData(cells[i]))
+	return cells[i]
+}
 
 // agreement compares the clusters with known classes. It is the "truth" object of the JSON.
 type agreement struct {
@@ -30,28 +43,31 @@ type agreement struct {
 }
 
 // newAgreement numbers the classes: numbers by value, and after them texts in byte order.
-func newAgreement(side table.Side) (*agreement, error) {
+func newAgreement(side table.Side, store *memory.Store) (*agreement, error) {
 	values := map[string]float64{}
-	for _, cell := range side.Cells {
+	for i := range side.Cells {
+		cell := textAt(side.Cells, i)
 		if _, seen := values[cell]; !seen && cell != "" {
 			v, err := strconv.ParseFloat(cell, 64)
 			if err != nil {
 				v = math.Inf(1)
 			}
-			values[cell] = v
+			if values[strings.Clone(cell)] = v; store != nil && int64(len(values)) > store.Heap()/classBytes {
+				return nil, fmt.Errorf("--truth: the column %s has too many classes for a memory cap of %s", side.Name, memory.Format(store.Cap()))
+			}
 		}
 	}
 	if len(values) == 0 {
 		return nil, fmt.Errorf("--truth: the column %s has no class for any row", side.Name)
 	}
-	a := &agreement{Column: side.Name, labels: make([]int32, len(side.Cells))}
+	a := &agreement{Column: side.Name, labels: memory.Array[int32](store, len(side.Cells))}
 	a.Classes = slices.SortedFunc(maps.Keys(values), func(x, y string) int { return cmp.Or(cmp.Compare(values[x], values[y]), cmp.Compare(x, y)) })
 	index := map[string]int32{"": -1}
 	for i, class := range a.Classes {
 		index[class] = int32(i)
 	}
-	for i, cell := range side.Cells {
-		a.labels[i] = index[cell]
+	for i := range side.Cells {
+		a.labels[i] = index[textAt(side.Cells, i)]
 	}
 	return a, nil
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/report"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -150,6 +151,7 @@ func (v *variant) describeDistance(out *outcome, model *kmeans.Model, t *table.T
 	var sum, weight, most float64
 	m := matrixOf(t)
 	for i, far := range km.Values {
+		memory.Pace(i)
 		if w := m.Weight(i); out.labels[i] >= 0 && w > 0 {
 			sum, weight, most = sum+w*far, weight+w, max(most, far)
 		}
@@ -180,8 +182,8 @@ func (v *variant) describeRules(out *outcome, model *kmeans.Model, o *kmeans.Opt
 
 // unlabeled counts the rows in no cluster.
 func (a *assignment) unlabeled() (n int) {
-	for _, label := range a.labels {
-		if label < 0 {
+	for i, label := range a.labels {
+		if memory.Pace(i); label < 0 {
 			n++
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"math/bits"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/simd"
 )
@@ -30,7 +31,8 @@ func NewLayout(m *rows.Matrix, span simd.Span) *Layout {
 	l, terms := &Layout{m: m, whole: true}, float64(m.N)
 	if m.Weights != nil {
 		terms = 0
-		for _, w := range m.Weights {
+		for i, w := range m.Weights {
+			memory.Pace(i)
 			terms += w
 			l.whole = l.whole && w == math.Trunc(w)
 		}
@@ -38,7 +40,10 @@ func NewLayout(m *rows.Matrix, span simd.Span) *Layout {
 	}
 	if !l.whole {
 		// A product is two terms: its rounded value and the error of that.
-		w := simd.Span64(m.Weights)
+		w := simd.NoSpan
+		for _, part := range memory.Parts(m.Weights) {
+			w = w.Union(simd.Span64(part))
+		}
 		terms = 2 * float64(m.N)
 		span = simd.Span{Low: max(span.Low+w.Low, -1074), Top: span.Top + w.Top}
 		l.weightCuts = cutsFor(w, terms)

@@ -10,7 +10,7 @@ import (
 // Sums holds a block for each cluster, and follows the rows as workers move them.
 //
 // Where the blocks are small each worker keeps its own changes to all of them. Where they are
-// large it only notes its moves, and Settle shares out the clusters.
+// large it only notes its moves, and Settle shares out the clusters, unless the rows are paged.
 type Sums struct {
 	*Layout
 	total   table
@@ -50,7 +50,7 @@ type wholeNote struct {
 // NewSums returns k empty clusters.
 func NewSums(l *Layout, k, workers int) *Sums {
 	s := &Sums{Layout: l, workers: make([]mover, workers)}
-	s.noting = workers > 1 && k*l.Size > ownWords && (l.Size > shortRow || k*l.Size > ownWordsShort)
+	s.noting = workers > 1 && l.m.Store == nil && k*l.Size > ownWords && (l.Size > shortRow || k*l.Size > ownWordsShort)
 	s.short = l.whole && l.m.D <= 4
 	for w := 0; w < workers && s.short; w++ {
 		s.workers[w].nowhere = memory.Make[float64](l.Size)

@@ -82,7 +82,7 @@ func (a *Algorithm) UnmarshalText(text []byte) error { return words().Unmarshal(
 
 // Fits refuses an algorithm that needs more memory for k centers than the space has left.
 func (s *Space) Fits(a Algorithm, k int) error {
-	if a == Auto {
+	if a == Auto || s.Store != nil {
 		return nil
 	}
 	if need := algorithms[a].bytes(int64(s.N), int64(s.D), int64(k)); need > s.Spare {

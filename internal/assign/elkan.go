@@ -27,7 +27,7 @@ type elkan struct {
 const pairsPerRow = 4
 
 func newElkan(s *State) algorithm {
-	e := &elkan{State: s, upper: memory.Make[float32](s.N), lower: memory.Make[float32](s.N * simd.Pad(s.K)), drifts: newTally(s.K)}
+	e := &elkan{State: s, upper: s.perRow(s.N), lower: s.perRow(s.N * simd.Pad(s.K)), drifts: newTally(s.K)}
 	e.forgetCenters(s.K)
 	return e
 }

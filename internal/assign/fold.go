@@ -28,10 +28,10 @@ const (
 	mostDistinct = 0.6
 )
 
-// Fold returns nil where the rows have weights already, or too few of them repeat.
+// Fold returns nil where the rows have weights already or are paged, or too few of them repeat.
 func (s *Space) Fold(p *pool.Pool) *Folded {
 	slots := 1 << bits.Len(uint(s.N+s.N/4))
-	if s.Weights != nil || s.Lazy != nil || s.N < leastFolded || 4*int64(slots)+40*int64(s.N) > s.budget() || s.distinct() > mostDistinct*float64(s.N) {
+	if s.Weights != nil || s.Lazy != nil || s.Store != nil || s.N < leastFolded || 4*int64(slots)+40*int64(s.N) > s.budget() || s.distinct() > mostDistinct*float64(s.N) {
 		return nil
 	}
 	owner, table := memory.Make[int32](s.N), copyTable{memory.Make[int32](slots), int32(1<<bits.Len(uint(s.N)) - 1), maphash.MakeSeed()}

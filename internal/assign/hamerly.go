@@ -20,7 +20,7 @@ type gaps struct {
 }
 
 func newGaps(s *State) gaps {
-	return gaps{memory.Make[float32](s.N), newTally(s.K), newLimits(s.K)}
+	return gaps{s.perRow(s.N), newTally(s.K), newLimits(s.K)}
 }
 
 // lose shrinks the gaps of cluster a. Where nothing is lost, even rows with no gap keep their label.

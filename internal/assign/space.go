@@ -49,7 +49,13 @@ func (s *Space) Part(m *rows.Matrix) *Space {
 const allowance = 160 << 20
 
 // budget is the memory that the engine may spend of its own accord.
-func (s *Space) budget() int64 { return min(s.Spare/2, s.Bytes()+allowance-12*int64(s.N)) }
+func (s *Space) budget() int64 {
+	own := s.Bytes() + allowance - 12*int64(s.N)
+	if s.Store != nil { // it is spent on files
+		return own
+	}
+	return min(s.Spare/2, own)
+}
 
 // Records returns the rows in int8, or none where they would take too much memory.
 func (s *Space) Records(p *pool.Pool) screen.Records { return s.records(p, true, 0) }

@@ -28,6 +28,7 @@ type State struct {
 	plan     plan
 	running  algorithm // nil when it must start anew
 	watching watch
+	spilled  [][]float32 // see perRow
 }
 
 // worker is one thread's scratch space.
@@ -46,7 +47,7 @@ type worker struct {
 func New(space *Space, p *pool.Pool, k int, a Algorithm) *State {
 	s := &State{
 		Space: space, Pool: p, K: k, asked: a,
-		Labels: memory.Make[int32](space.N), Sums: accum.NewSums(space.Layout, k, p.Size()),
+		Labels: memory.Array[int32](space.Store, space.N), Sums: accum.NewSums(space.Layout, k, p.Size()),
 		centers: memory.Make[float64](k * space.D), drift: make([]float32, k),
 	}
 	for id := range p.Size() {
@@ -82,6 +83,7 @@ func (s *State) Assign(centers []float64) {
 		s.running = nil
 		s.assignByReference()
 	case s.running == nil:
+		s.freeBounds()
 		s.running = algorithms[s.plan.algorithm].new(s)
 		if s.Pool.Err() == nil {
 			s.running.assign(true)
@@ -157,7 +159,7 @@ func (s *State) chunk(most int) int {
 	if s.Pool.Size() == 1 {
 		tasks = 1
 	}
-	return simd.Pad(min(most, max(least, (s.N+tasks-1)/tasks)))
+	return simd.Pad(min(s.Stretch(most), max(least, (s.N+tasks-1)/tasks)))
 }
 
 // find labels the listed rows by comparing them with every center. It calls each, if there is one,

@@ -32,12 +32,12 @@ const prefetchedColumns = 256
 func yinyangBytes(n, _, k int64) int64 { return 4 * n * (2 + k/(2*simd.Lanes)/simd.MaxPanels) }
 
 func newYinyang(s *State) algorithm {
-	y := &yinyang{State: s, upper: memory.Make[float32](s.N), drifts: newTally(s.K), group: make([]int32, s.K)}
+	y := &yinyang{State: s, upper: s.perRow(s.N), drifts: newTally(s.K), group: make([]int32, s.K)}
 	per := screen.PanelsPerGroup(s.plan.panels, s.D, s.plan.int8s)
 	y.panels = screen.NewPanels(s.Frame, groupCenters(s.Pool, s.centers, s.D, per*simd.Lanes), per, s.D, s.plan.int8s)
 	groups := y.panels.Groups()
 	y.batch, y.groupDrifts, y.slack = y.panels.Batch(), newTally(groups), make([]float32, groups)
-	y.lower = memory.Make[float32]((s.N + y.batch - 1) / y.batch * y.batch * groups)
+	y.lower = s.perRow((s.N + y.batch - 1) / y.batch * y.batch * groups)
 	y.findGroups()
 	return y
 }

@@ -2,9 +2,11 @@
 package bridge
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
@@ -14,7 +16,7 @@ type Data struct {
 	columns []string
 	err     error
 
-	sparseTaken bool
+	sparseTaken, pagedTaken, lent bool
 }
 
 // Wrap returns the Data of a matrix.
@@ -41,11 +43,26 @@ func (d Data) TakingSparse() Data {
 	return d
 }
 
+// TakingPaged returns d for a caller that keeps to the cap of paged rows.
+func (d Data) TakingPaged() Data {
+	d.pagedTaken = true
+	return d
+}
+
+// Lending returns d paged in the caller's store, if it is not nil. A result's labels stay in that store.
+func (d Data) Lending(store *memory.Store) Data {
+	d.matrix, d.lent = *d.matrix.In(store), store != nil
+	return d
+}
+
+// Lent reports whether d comes from Lending.
+func (d Data) Lent() bool { return d.lent }
+
 // Columns returns the names of the columns, or nil.
 func (d Data) Columns() []string { return d.columns }
 
 // Rows returns the matrix, which may be empty, and has not had its values or weights checked.
-// It refuses sparse rows.
+// It refuses sparse and paged rows.
 func (d Data) Rows() (rows.Matrix, error) {
 	if d.matrix.IsSparse() && !d.sparseTaken {
 		return d.matrix, BadOptions("the rows are sparse, and only kmeans.Fit and its model take those")
@@ -53,8 +70,12 @@ func (d Data) Rows() (rows.Matrix, error) {
 	switch {
 	case d.err != nil:
 		return d.matrix, d.err
+	case d.matrix.Store.Closed():
+		return d.matrix, errors.New("the data is closed")
+	case d.matrix.Store != nil && !d.pagedTaken:
+		return d.matrix, CannotPage("this method", d.matrix.Store)
 	case d.matrix.N > math.MaxInt32-1024:
-		return d.matrix, fmt.Errorf("%d rows are too many to hold in memory: the limit is about 2^31", d.matrix.N)
+		return d.matrix, fmt.Errorf("%d rows are too many: the limit is about 2^31", d.matrix.N)
 	case d.columns != nil && len(d.columns) != d.matrix.D:
 		return d.matrix, fmt.Errorf("%d names for %d columns", len(d.columns), d.matrix.D)
 	}

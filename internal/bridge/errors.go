@@ -3,6 +3,8 @@ package bridge
 import (
 	"errors"
 	"fmt"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // The errors that the root package exports.
@@ -15,6 +17,11 @@ var (
 // BadOptions returns an error that wraps ErrOptions.
 func BadOptions(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrOptions, fmt.Sprintf(format, args...))
+}
+
+// CannotPage refuses what needs all the rows in memory.
+func CannotPage(what string, store *memory.Store) error {
+	return BadOptions("%s cannot work on rows that are kept in a file, as these are under a memory cap of %s", what, memory.Format(store.Cap()))
 }
 
 // CheckK refuses a number of clusters that n rows cannot have.

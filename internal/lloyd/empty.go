@@ -1,7 +1,6 @@
 package lloyd
 
 import (
-	"container/heap"
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/accum"
@@ -35,6 +34,7 @@ type loan struct{ row, to int32 }
 
 func (r *Run) lend(loans []loan, back bool) {
 	for _, l := range loans {
+		memory.Check()
 		from, to := r.Labels[l.row], l.to
 		if back {
 			from, to = to, from
@@ -79,49 +79,6 @@ func (r *Run) free(i int) bool { return r.Held == nil || r.Held[i] < 0 }
 // farther orders rows by falling distance, and then lexicographically.
 func (r *Run) farther(dists []float64, a, b int32) bool {
 	return dists[a] > dists[b] || dists[a] == dists[b] && r.Compare(int(a), int(b)) < 0
-}
-
-// takeFarthest gives each empty cluster the farthest row and its copies, and returns the clusters
-// left without.
-func (r *Run) takeFarthest(empty []int32, dists []float64) (loans []loan, left []int32) {
-	queue, sizes := &rowHeap{less: func(a, b int32) bool { return r.farther(dists, a, b) }}, make([]int, r.K)
-	for i, j := range r.Labels {
-		if r.Matrix.Weight(i) > 0 && j >= 0 {
-			sizes[j]++
-			if dists[i] > 0 && r.free(i) {
-				queue.rows = append(queue.rows, int32(i))
-			}
-		}
-	}
-	heap.Init(queue)
-	for len(empty) > 0 && queue.Len() > 0 && r.Pool.Err() == nil {
-		row, before := queue.rows[0], len(loans)
-		for queue.Len() > 0 && r.Compare(int(queue.rows[0]), int(row)) == 0 {
-			loans = append(loans, loan{heap.Pop(queue).(int32), empty[0]})
-		}
-		if donor, copies := r.Labels[row], len(loans)-before; copies < sizes[donor] {
-			sizes[donor], empty = sizes[donor]-copies, empty[1:]
-		} else {
-			loans = loans[:before]
-		}
-	}
-	return loans, empty
-}
-
-type rowHeap struct {
-	rows []int32
-	less func(a, b int32) bool
-}
-
-func (h *rowHeap) Len() int           { return len(h.rows) }
-func (h *rowHeap) Less(a, b int) bool { return h.less(h.rows[a], h.rows[b]) }
-func (h *rowHeap) Swap(a, b int)      { h.rows[a], h.rows[b] = h.rows[b], h.rows[a] }
-func (h *rowHeap) Push(v any)         { h.rows = append(h.rows, v.(int32)) }
-
-func (h *rowHeap) Pop() any {
-	last := h.rows[len(h.rows)-1]
-	h.rows = h.rows[:len(h.rows)-1]
-	return last
 }
 
 // splitLargest gives each empty cluster a part of the heaviest cluster that can be split. That
@@ -197,6 +154,7 @@ func (r *Run) drop(empty []int32, loans []loan) {
 		}
 	}
 	for l := range loans {
+		memory.Pace(l)
 		to, _ := slices.BinarySearch(from, loans[l].to)
 		loans[l].to = int32(to)
 	}

@@ -104,7 +104,9 @@ func (s *stall) circles(r *Run, iteration int) bool {
 
 // measure sets the cost of each row in its cluster.
 func (r *Run) measure(centers []float64) {
-	r.costs = memory.Resize(r.costs, r.N)
+	if r.costs == nil {
+		r.costs = memory.Array[float64](r.Store, r.N)
+	}
 	Costs(r.Pool, r.Matrix, centers, r.Labels, r.costs)
 }
 

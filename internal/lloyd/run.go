@@ -66,6 +66,12 @@ func New(space *assign.Space, p *pool.Pool, start []float64, o Options) *Run {
 	return r
 }
 
+// Release frees the files of a run of which only the centers are still of use.
+func (r *Run) Release() {
+	r.State.Release()
+	memory.Free(r.costs)
+}
+
 // Center returns center j.
 func (r *Run) Center(j int) []float64 { return r.Centers[j*r.D : (j+1)*r.D] }
 
@@ -153,6 +159,7 @@ func (r *Run) update(all bool) bool {
 		}
 	})
 	r.lend(loans, true)
+	memory.Free(loans)
 	return moved.Load()
 }
 

@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/big"
 	"slices"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // Cell counts the rows that have a class in one labeling and a cluster in the other.
@@ -28,7 +30,7 @@ func CrossTable(classes, labels []int32) (Cross, error) {
 	}
 	counts := map[uint64]int{}
 	for i, class := range classes {
-		if class >= 0 && labels[i] >= 0 {
+		if memory.Pace(i); class >= 0 && labels[i] >= 0 {
 			counts[uint64(class)<<32|uint64(labels[i])]++
 		}
 	}

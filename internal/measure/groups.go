@@ -10,6 +10,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
@@ -39,8 +40,10 @@ func checkInput(m *rows.Matrix, labels []int32) error {
 }
 
 func checkLabels(labels []int32) error {
-	if i := slices.IndexFunc(labels, func(l int32) bool { return l < -1 }); i >= 0 {
-		return fmt.Errorf("the label of row %d is %d: labels count from 0, and -1 leaves a row out", i, labels[i])
+	for i, label := range labels {
+		if memory.Pace(i); label < -1 {
+			return fmt.Errorf("the label of row %d is %d: labels count from 0, and -1 leaves a row out", i, label)
+		}
 	}
 	return nil
 }

@@ -3,9 +3,7 @@
 package memory
 
 import (
-	"cmp"
 	"fmt"
-	"sync/atomic"
 	"unsafe"
 )
 
@@ -53,14 +51,15 @@ func Format(bytes int64) string {
 	return fmt.Sprintf("%.1f GB", float64(bytes)/1e9)
 }
 
+// Exactly writes whole megabytes as a flag would take them.
+func Exactly(bytes int64) string { return fmt.Sprintf("%dMB", bytes/1e6) }
+
 // Limit is the memory that this process may use: the machine's, or less in a container or a
-// 32-bit address space.
+// 32-bit address space, or once it is held to a cap.
 func Limit() int64 {
 	const addressable = 1 << (30 + 32*(^uint(0)>>63))
-	return min(systemLimit(), addressable, cmp.Or(lowered.Load(), addressable))
+	if s := Held(); s != nil {
+		return s.Heap() / 2 // the rest is for garbage
+	}
+	return min(systemLimit(), addressable)
 }
-
-var lowered atomic.Int64
-
-// Lower makes Limit no more than so many bytes. It is for a program's own process.
-func Lower(limit int64) { lowered.Store(limit) }

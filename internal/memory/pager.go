@@ -30,7 +30,7 @@ var pager struct {
 	limit   atomic.Int64 // of those bytes; 0 while there are no regions
 
 	_    [cacheLine]byte
-	seen [64]atomic.Uintptr // pieces that were touched since the last drop
+	seen [256]atomic.Uintptr // pieces that were touched since the last drop
 }
 
 // piece is the least that the system maps around a touched address.

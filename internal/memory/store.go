@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"runtime/debug"
 	"slices"
 	"sync/atomic"
 	"unsafe"
@@ -38,12 +39,23 @@ func NewStore(limit int64, threads int) (*Store, error) {
 	case !CanPage:
 		return nil, errors.New("this system cannot keep rows outside memory")
 	case limit < LeastCap:
-		return nil, fmt.Errorf("a memory cap of %s is too small: the least is %s", Format(limit), Format(LeastCap))
+		return nil, fmt.Errorf("a memory cap of %s is too small: the least is %s", Format(limit), Exactly(LeastCap))
 	}
 	s := &Store{cap: limit}
-	s.threads = int(max(1, min(int64(threads), s.Heap()/(stride+stride/2))))
+	s.threads = min(threads, ThreadsIn(s.Heap()))
 	return s, nil
 }
+
+var held atomic.Pointer[Store]
+
+// Hold makes the cap that of the whole process, which is for a program to do and not a library.
+func (s *Store) Hold() {
+	held.Store(s)
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), s.Heap()-s.Heap()/8)) // the collector overshoots
+}
+
+// Held returns the store whose cap the process is held to, or nil.
+func Held() *Store { return held.Load() }
 
 // Cap is the cap in bytes.
 func (s *Store) Cap() int64 { return s.cap }
@@ -53,6 +65,9 @@ func (s *Store) Heap() int64 { return (s.cap - program) / 2 }
 
 // CapFor is the least cap, in whole megabytes, that leaves so much for the heap.
 func CapFor(heap int64) int64 { return max(LeastCap, (2*heap+program+1e6-1)/1e6*1e6) }
+
+// ThreadsIn is the most threads under a cap that leaves so much for the heap, and as much for their strides.
+func ThreadsIn(heap int64) int { return int(max(1, min(heap/(stride+stride/2), math.MaxInt32))) }
 
 // window is how much may be resident before Check drops it.
 func (s *Store) window() int64 { return s.Heap() - int64(s.threads)*stride }

@@ -106,7 +106,7 @@ func (t *Transform) Apply(p *pool.Pool, m *rows.Matrix) (*rows.Matrix, error) {
 	if want := max(len(t.p.Fill), len(t.p.Offset)); m.D != want {
 		return nil, &rows.WidthError{What: "row", Got: m.D, Want: want}
 	}
-	out := &rows.Matrix{N: m.N, D: m.D, Weights: m.Weights, F64: make([]float64, m.N*m.D)}
+	out := m.Like(m.D)
 	var bad atomic.Bool
 	p.Ranges(m.N, taskRows(m.D, t.p.Whiten != nil), func(_, lo, hi int) {
 		buf := make([]float64, m.D)

@@ -3,6 +3,8 @@ package report
 import (
 	"errors"
 	"fmt"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // check refuses an input whose parts do not fit each other.
@@ -60,7 +62,7 @@ func count(what string, got, want int) error {
 
 func within[T int | int32](what string, list []T, lo, end int) error {
 	for i, v := range list {
-		if int(v) < lo || int(v) >= end {
+		if memory.Pace(i); int(v) < lo || int(v) >= end {
 			return fmt.Errorf("%s %d is %d, want %d to %d", what, i, v, lo, end-1)
 		}
 	}

@@ -3,6 +3,8 @@ package report
 import (
 	"cmp"
 	"slices"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // maxClasses is the width of the cross-table. Smaller classes share its last column.
@@ -56,8 +58,8 @@ func (b *builder) cross() {
 	}
 	out := &crossTable{Column: clip(t.Column, nameLength), Classes: []string{}}
 	sizes, order := make([]int, len(t.Classes)), make([]int, len(t.Classes))
-	for _, class := range t.Labels {
-		if class < 0 {
+	for i, class := range t.Labels {
+		if memory.Pace(i); class < 0 {
 			out.Unknown++
 		} else {
 			sizes[class]++
@@ -81,7 +83,7 @@ func (b *builder) cross() {
 	for _, list := range b.sample.groups {
 		var counts [maxClasses]int
 		for _, i := range list {
-			if class := t.Labels[i]; class >= 0 {
+			if class := ofRow(t.Labels, i); class >= 0 {
 				counts[place[class]]++
 			}
 		}

@@ -149,7 +149,7 @@ func (b *builder) moves(p *player, frames []Frame) {
 	prepared := b.preparedRows(list)
 	next := make([]int32, len(list))
 	for at, i := range list {
-		next[at] = b.Labels[i]
+		next[at] = ofRow(b.Labels, i)
 	}
 	total := 0
 	for t := len(frames) - 1; t >= 0; t-- {
@@ -189,7 +189,7 @@ func (b *builder) estimate(p *player, frames []Frame, k int) {
 	m := min(b.n, b.pointCount(), max(100, assignWork/2/len(frames)/k/b.distanceWork()))
 	var list []int32
 	for s := range m {
-		if i := int32(int64(s) * int64(b.n) / int64(m)); b.Labels[i] >= 0 {
+		if i := int32(int64(s) * int64(b.n) / int64(m)); ofRow(b.Labels, i) >= 0 {
 			list = append(list, i)
 		}
 	}

@@ -94,7 +94,7 @@ func (b *builder) point(i int) (out numbers) {
 	} else {
 		out.add(float64(i+1), -1)
 	}
-	out.add(float64(b.Labels[i]), -1)
+	out.add(float64(ofRow(b.Labels, i)), -1)
 	if b.plane != nil {
 		b.plane.place(&out, b.plane.features(i))
 	} else {

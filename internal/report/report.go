@@ -12,6 +12,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 )
 
@@ -69,7 +70,12 @@ func Write(ctx context.Context, w io.Writer, in *Input) error {
 	if err := in.check(); err != nil {
 		return fmt.Errorf("report: %w", err)
 	}
-	b := &builder{Input: in, pool: pool.New(ctx, in.Threads), n: len(in.Labels), sample: newSampler(in.Labels, in.K)}
+	var store *memory.Store
+	if in.Rows != nil {
+		store = in.Rows.Store.Child()
+		defer store.Close()
+	}
+	b := &builder{Input: in, pool: pool.New(ctx, store.Threads(in.Threads)), n: len(in.Labels), sample: newSampler(in.Labels, in.K, store)}
 	defer b.pool.Close()
 	if in.Rows != nil {
 		b.d = in.Rows.D
@@ -143,10 +149,16 @@ func (b *builder) preparedCenters(centers [][]float64) [][]float64 {
 }
 
 func (b *builder) weight(i int32) float64 {
-	if b.Rows == nil {
+	if b.Rows == nil || b.Rows.Weights == nil {
 		return 1
 	}
-	return b.Rows.Weight(int(i))
+	return ofRow(b.Rows.Weights, i)
+}
+
+// ofRow returns the element of row i, in a list that may be paged.
+func ofRow[T any, I int | int32](list []T, i I) T {
+	memory.Touch(&list[i])
+	return list[i]
 }
 
 // distanceWork is the cost of one distance, in steps of four columns and with the call's own.

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // sampler draws rows cluster by cluster. Group K holds the outliers. The same labels give the same
@@ -15,7 +17,7 @@ type sampler struct {
 	random   *rand.Rand
 }
 
-func newSampler(labels []int32, k int) *sampler {
+func newSampler(labels []int32, k int, store *memory.Store) *sampler {
 	s := &sampler{n: len(labels), groups: make([][]int32, k+1), shuffled: make([]int, k+1), random: rand.New(rand.NewPCG(1, 2))}
 	group := func(label int32) int {
 		if label < 0 {
@@ -24,16 +26,26 @@ func newSampler(labels []int32, k int) *sampler {
 		return int(label)
 	}
 	sizes := make([]int, k+1)
-	for _, label := range labels {
+	for i, label := range labels {
+		memory.Pace(i)
 		sizes[group(label)]++
 	}
-	all := make([]int32, len(labels))
+	all := memory.Array[int32](store, len(labels))
 	for g, size := range sizes {
 		s.groups[g], all = all[:0:size], all[size:]
 	}
-	for i, label := range labels {
-		g := group(label)
-		s.groups[g] = append(s.groups[g], int32(i))
+	// The rows are sorted a part at a time, so that the writes to a file do not jump between the groups.
+	runs := make([][]int32, k+1)
+	for first, part := range memory.Parts(labels) {
+		for i, label := range part {
+			runs[group(label)] = append(runs[group(label)], int32(first+i))
+		}
+		for g, run := range runs {
+			if len(run) > 0 {
+				s.groups[g], runs[g] = append(s.groups[g], run...), nil
+				memory.Touch(&s.groups[g][len(s.groups[g])-1])
+			}
+		}
 	}
 	return s
 }
@@ -47,6 +59,7 @@ func (s *sampler) first(g, m int) []int32 {
 	for ; s.shuffled[g] < m; s.shuffled[g]++ {
 		at := s.shuffled[g]
 		other := at + s.random.IntN(len(list)-at)
+		memory.Touch(&list[other])
 		list[at], list[other] = list[other], list[at]
 	}
 	return list[:m:m]

@@ -45,7 +45,7 @@ func (b *builder) silhouettes() {
 	scored := others
 	if len(others) > side {
 		scored = b.sample.mixed(pairs / len(others))
-		scored = slices.DeleteFunc(scored, func(i int32) bool { return b.Labels[i] < 0 })
+		scored = slices.DeleteFunc(scored, func(i int32) bool { return ofRow(b.Labels, i) < 0 })
 		if room := max(100, pairs/len(others)); len(scored) > room { // not even one row of each cluster
 			b.sample.random.Shuffle(len(scored), func(p, q int) { scored[p], scored[q] = scored[q], scored[p] })
 			scored = scored[:room]
@@ -69,7 +69,7 @@ func (b *builder) silhouettes() {
 				}
 				q++
 			}
-			if c == int(b.Labels[scored[p]]) {
+			if c == int(ofRow(b.Labels, scored[p])) {
 				own = sum / count
 			} else if count > 0 {
 				nearest = min(nearest, sum/count)
@@ -87,7 +87,7 @@ func (b *builder) summarize(scored []int32, values []float64) *silhouette {
 	out := &silhouette{Rows: len(scored), Means: make([]number, b.K), Values: make([]numbers, b.K)}
 	byCluster := make([][]float64, b.K)
 	for p, i := range scored {
-		byCluster[b.Labels[i]] = append(byCluster[b.Labels[i]], values[p])
+		byCluster[ofRow(b.Labels, i)] = append(byCluster[ofRow(b.Labels, i)], values[p])
 	}
 	var sum, total float64
 	for c, list := range byCluster {

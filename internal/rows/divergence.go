@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 )
 
@@ -82,7 +83,7 @@ func (d *Divergence) Height(what string, i int, x []float64) (float64, error) {
 // Under returns the rows, measured by a divergence, or the error of the first one outside its domain.
 func (m *Matrix) Under(p *pool.Pool, d *Divergence) (*Matrix, error) {
 	out := *m
-	out.Divergence, out.heights = d, make([]float64, m.N)
+	out.Divergence, out.heights = d, memory.Array[float64](m.Store, m.N)
 	return &out, m.each(p, func(i int, row []float64) (err error) {
 		out.heights[i], err = d.Height("row", i, row)
 		return err

@@ -3,6 +3,8 @@ package rows
 import (
 	"fmt"
 	"math"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 // MaxValue is the largest magnitude of a value, and MaxWeight of a weight. Under them no weighted
@@ -92,7 +94,7 @@ func (m *Matrix) CheckWeights() error {
 	}
 	positive := false
 	for i, w := range m.Weights {
-		if !(w >= 0 && w <= MaxWeight) {
+		if memory.Pace(i); !(w >= 0 && w <= MaxWeight) {
 			return &ValueError{What: "weight", Row: i, Column: -1, Value: w}
 		}
 		positive = positive || w > 0

@@ -13,7 +13,7 @@ const EarthRadius = 6371.0088
 
 // Globe returns the unit vectors of rows that are a latitude and a longitude, or the error of the first bad one.
 func (m *Matrix) Globe(p *pool.Pool) (*Matrix, error) {
-	out := &Matrix{N: m.N, D: 3, Weights: m.Weights, F64: make([]float64, 3*m.N)}
+	out := m.Like(3)
 	return out, m.each(p, func(i int, place []float64) error {
 		err := CheckPlace("row", i, place)
 		if err == nil {

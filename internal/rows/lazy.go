@@ -189,7 +189,7 @@ func (m *Matrix) lazySpan(lo, hi int) simd.Span {
 func (m *Matrix) lazyPick(list []int32) *Lazy {
 	l := *m.Lazy
 	if !m.IsSparse() {
-		l.dense, l.factors = l.dense.Pick(list), take(l.factors, nil, 1, list)
+		l.dense, l.factors = l.dense.Pick(list), take(m.Store, l.factors, nil, 1, list)
 		return &l
 	}
 	l.start, l.index, l.values = make([]int, 1, len(list)+1), nil, nil

@@ -1,7 +1,10 @@
 // Package rows holds the caller's rows and their weights, without copying them.
 package rows
 
-import "github.com/kmeans/kmeans/internal/simd"
+import (
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/simd"
+)
 
 // Float is the type of a stored value.
 type Float interface{ float32 | float64 }
@@ -19,7 +22,10 @@ type Matrix struct {
 
 	Divergence *Divergence // what Exact and Cost measure; nil for the squared distance
 	heights    []float64   // its convex function at each row
-	known      *simd.Span  // the result of Span, where the values are known to be good
+
+	Store  *memory.Store // for what grows with the rows; nil unless they are paged
+	mapped bool          // the values lie in its files
+	known  *simd.Span    // the result of Span, where the values are known to be good
 }
 
 // Dense views values as rows of d columns. The length must be a multiple of d.
@@ -81,7 +87,8 @@ func (m *Matrix) TotalWeight() (total float64) {
 	if m.Weights == nil {
 		return float64(m.N)
 	}
-	for _, w := range m.Weights {
+	for i, w := range m.Weights {
+		memory.Pace(i)
 		total += w
 	}
 	return total
@@ -90,6 +97,9 @@ func (m *Matrix) TotalWeight() (total float64) {
 // Row returns row i as float64: the caller's own memory, which must not be changed, or else buf,
 // which needs room for D values.
 func (m *Matrix) Row(i int, buf []float64) []float64 {
+	if m.mapped {
+		m.touch(i)
+	}
 	var narrow []float32
 	switch {
 	case m.F64 != nil:
@@ -113,7 +123,7 @@ func (m *Matrix) Row(i int, buf []float64) []float64 {
 // Pick is Take for a matrix that lives no longer than m: it copies short rows, and refers to long ones.
 func (m *Matrix) Pick(list []int32) *Matrix {
 	const short = 16
-	if m.D <= short || m.Lazy != nil {
+	if m.D <= short || m.Lazy != nil || m.mapped {
 		return m.Take(list)
 	}
 	out := m.part(list)
@@ -134,12 +144,12 @@ func (m *Matrix) Pick(list []int32) *Matrix {
 
 // part returns all that belongs to the listed rows but their values.
 func (m *Matrix) part(list []int32) *Matrix {
-	out := &Matrix{N: len(list), D: m.D, Divergence: m.Divergence}
+	out := &Matrix{N: len(list), D: m.D, Divergence: m.Divergence, Store: m.Store}
 	if m.Weights != nil {
-		out.Weights = take(m.Weights, nil, 1, list)
+		out.Weights = take(m.Store, m.Weights, nil, 1, list)
 	}
 	if m.heights != nil {
-		out.heights = take(m.heights, nil, 1, list)
+		out.heights = take(m.Store, m.heights, nil, 1, list)
 	}
 	return out
 }
@@ -151,19 +161,20 @@ func (m *Matrix) Take(list []int32) *Matrix {
 	case m.Lazy != nil:
 		out.Lazy = m.lazyPick(list)
 	case m.Single():
-		out.F32 = take(m.F32, m.R32, m.D, list)
+		out.F32 = take(m.Store, m.F32, m.R32, m.D, list)
 	default:
-		out.F64 = take(m.F64, m.R64, m.D, list)
+		out.F64 = take(m.Store, m.F64, m.R64, m.D, list)
 	}
-	return out
+	return out.In(m.Store)
 }
 
-func take[T Float](flat []T, slices [][]T, d int, list []int32) []T {
-	out := make([]T, len(list)*d)
+func take[T Float](store *memory.Store, flat []T, slices [][]T, d int, list []int32) []T {
+	out := memory.Sample[T](store, len(list)*d)
 	for p, i := range list {
 		if slices != nil {
 			copy(out[p*d:], slices[i])
 		} else {
+			memory.Touch(&flat[int(i)*d])
 			copy(out[p*d:], flat[int(i)*d:(int(i)+1)*d])
 		}
 	}

@@ -25,6 +25,8 @@ func (m *Matrix) At(i int) ([]float32, []float64) {
 func (m *Matrix) Dist(i int, c []float64) float64 {
 	if m.Lazy != nil {
 		return m.lazyDist(i, c)
+	} else if m.mapped {
+		m.touch(i)
 	}
 	single, double := m.At(i)
 	if single != nil {
@@ -51,6 +53,9 @@ func (m *Matrix) Prefetch(i int) {
 func (m *Matrix) Compare(i, j int) int {
 	if m.Lazy != nil {
 		return m.lazyCompare(i, j)
+	} else if m.mapped {
+		m.touch(i)
+		m.touch(j)
 	}
 	a32, a64 := m.At(i)
 	b32, b64 := m.At(j)

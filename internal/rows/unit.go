@@ -13,7 +13,8 @@ import (
 // minSquare is the least squared length that has a direction. Below it the squares underflow.
 const minSquare = 1 / (MaxValue * MaxValue)
 
-// copiedColumns is the most columns for which Unit copies the rows. Wider ones get a factor each.
+// copiedColumns is the most columns for which Unit copies the rows. Wider ones get a factor each,
+// unless they are paged.
 const copiedColumns = 64
 
 // factor returns what takes a point of d columns to length 1. A point that has that length to within
@@ -63,9 +64,10 @@ func (m *Matrix) rowFactor(i int, origin []float64) float64 {
 // Unit returns the rows at length 1, or the error of the first one that is bad or has no direction.
 // They are stored or sparse.
 func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
-	factors, origin := make([]float64, m.N), make([]float64, m.D)
+	factors, origin := memory.Array[float64](m.Store, m.N), make([]float64, m.D)
 	out := &Matrix{N: m.N, D: m.D, Weights: m.Weights, Lazy: &Lazy{dense: m, factors: factors, scratch: newScratch(m.D)}}
 	spans, differs := slices.Repeat([]simd.Span{simd.NoSpan}, p.Size()), func(f float64) bool { return f != 1 }
+	lazy := m.D > copiedColumns && m.Store == nil
 	p.Ranges(m.N, m.Step(), func(w, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			factors[i] = m.rowFactor(i, origin)
@@ -73,21 +75,25 @@ func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
 		// The span is taken while the rows are in the cache. Copied ones get theirs later.
 		if !slices.ContainsFunc(factors[lo:hi], differs) {
 			spans[w] = spans[w].Union(m.span(lo, hi))
-		} else if m.D > copiedColumns && !m.IsSparse() {
+		} else if lazy && !m.IsSparse() {
 			spans[w] = spans[w].Union(out.span(lo, hi))
 		}
 	})
 	if err := p.Err(); err != nil {
 		return nil, err
 	}
-	if i := slices.Index(factors, 0); i >= 0 {
-		return nil, cmp.Or(CheckRow("row", i, m.Row(i, origin)), NoDirection("row", i))
+	scaled := false
+	for first, part := range memory.Parts(factors) {
+		if i := slices.Index(part, 0); i >= 0 {
+			return nil, cmp.Or(CheckRow("row", first+i, m.Row(first+i, origin)), NoDirection("row", first+i))
+		}
+		scaled = scaled || slices.ContainsFunc(part, differs)
 	}
 	for _, span := range spans {
 		spans[0] = spans[0].Union(span)
 	}
 	switch {
-	case !slices.ContainsFunc(factors, differs):
+	case !scaled:
 		*out = *m
 		out.known = &spans[0]
 	case m.IsSparse():
@@ -98,16 +104,16 @@ func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
 				l.values[at] = m.Lazy.values[at] * f
 			}
 		}
-	case m.D > copiedColumns:
+	case lazy:
 		out.known = &spans[0]
 	default:
-		values := memory.Make[float64](m.N * m.D)
+		copied := m.Like(m.D)
 		p.Ranges(m.N, m.Step(), func(_, lo, hi int) {
 			for i := lo; i < hi; i++ {
-				out.lazyRow(i, values[i*m.D:])
+				out.lazyRow(i, copied.F64[i*m.D:])
 			}
 		})
-		out.F64, out.Lazy = values, nil
+		out = copied
 	}
 	return out, p.Err()
 }

@@ -169,7 +169,7 @@ func RecordBytes(n, d int, int8s bool) int64 {
 // NewRecords converts all the rows.
 func NewRecords(p *pool.Pool, frame *Frame, m *rows.Matrix, int8s bool) Records {
 	s := newShape(frame, m.D, int8s)
-	records, points := memory.Make[float32](m.N*s.stride), make([][]float32, p.Size())
+	records, points := memory.Array[float32](m.Store, m.N*s.stride), make([][]float32, p.Size())
 	p.Ranges(m.N, m.Step(), func(w, lo, hi int) {
 		points[w] = memory.Resize(points[w], m.D)
 		for i := lo; i < hi; i++ {

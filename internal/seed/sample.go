@@ -7,6 +7,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/screen"
 )
@@ -29,6 +30,7 @@ func Sample(space *assign.Space, size int, rng *rand.Rand) *assign.Space {
 	var counts []float64
 	drawn, next := 0, rng.Float64()/float64(size)
 	for i, w := range space.Weights {
+		memory.Pace(i)
 		passed += w
 		before := drawn
 		for ; drawn < size && next < passed/total; drawn++ {

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"sync"
@@ -108,9 +107,6 @@ func (in *input) unchanged() error {
 func (t *Table) Explain(err error) error {
 	if t.in.mapped && t.in.unchanged() != nil {
 		return fmt.Errorf("%s: %w", Printable(t.Name), errChanged)
-	}
-	if t.in.mapped && errors.Is(err, memory.ErrFault) {
-		return fmt.Errorf("%s: %w", Printable(t.Name), memory.ErrFault)
 	}
 	return err
 }

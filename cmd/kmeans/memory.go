@@ -1,0 +1,82 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kmeans/kmeans/internal/memory"
+)
+
+var sizePattern = regexp.MustCompile(`^(\d+(?:\.\d+)?) *(?:([kmgt])(i?))?b?$`)
+
+// parseSize takes 256MB for 256,000,000 bytes, and 256MiB for 256 × 2²⁰.
+func parseSize(text string) (int64, error) {
+	m := sizePattern.FindStringSubmatch(strings.ToLower(text))
+	if m == nil {
+		return 0, errors.New("want a size such as 256MB or 4GB")
+	}
+	size, _ := strconv.ParseFloat(m[1], 64) // too many digits give +Inf
+	unit := 1000.0
+	if m[3] != "" {
+		unit = 1024
+	}
+	for range strings.Index(" kmgt", m[2]) {
+		size *= unit
+	}
+	if size < memory.LeastCap {
+		return 0, fmt.Errorf("that is too small: the least is %s", memory.Exactly(memory.LeastCap))
+	}
+	return int64(min(size, 1<<60)), nil
+}
+
+func memoryFlag(set *pflag.FlagSet, limit *int64) {
+	set.Var(&parsed{parse: func(text string) (err error) {
+		*limit, err = parseSize(text)
+		return err
+	}}, "memory", "use at most `SIZE` of memory, such as 256MB, and stream the rest from disk, which never changes the result (default: what the machine or its container has)")
+}
+
+// offerStore lets the table's rows be paged if they do not fit. copies says that they will be scaled or filled.
+func (l *labeling) offerStore(copies bool) error {
+	machine := memory.Limit()
+	store, err := memory.NewStore(min(cmp.Or(l.memory, machine), machine), cmp.Or(l.read.Threads, runtime.GOMAXPROCS(0)))
+	switch {
+	case err != nil && l.memory != 0:
+		return usagef("--memory: %v", err)
+	case err != nil:
+	case l.memory != 0: // rows that stay in memory leave room for the most wasteful of options
+		l.read.Store, l.read.Room = store, store.Heap()/8
+		store.Hold()
+	case copies: // float32 rows and their float64 copy
+		l.read.Store, l.read.Room = store, machine/4
+	default:
+		l.read.Store, l.read.Room = store, machine/4*3
+	}
+	return nil
+}
+
+// notePaging holds the process to the cap, and says so, once the rows turn out not to fit.
+func (l *labeling) notePaging() {
+	if l.table.Store != nil {
+		l.read.Store.Hold()
+		l.read.Threads = l.read.Store.Threads(l.read.Threads)
+		l.app.notice(fmt.Sprintf("streaming the rows from disk, to stay within %s of memory", memory.Format(l.read.Store.Cap())))
+	}
+}
+
+// closeTable is deferred once the table is open. Values that changed under the work can make it fail
+// in any way, so that cause outranks an error and a panic alike.
+func (l *labeling) closeTable(err *error) {
+	defer l.table.Close()
+	if changed := l.table.Explain(nil); changed != nil {
+		_ = recover()
+		*err = changed
+	}
+}

@@ -1,0 +1,218 @@
+package kmeans
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"runtime"
+
+	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
+)
+
+// SpoolOptions are the settings of [Spool]. Nil means all defaults.
+type SpoolOptions struct {
+	// Memory is the most bytes that a call on the data holds, from 64e6 up. The default is the memory
+	// of the machine or its container. When garbage is collected is up to the program: see GOMEMLIMIT.
+	Memory int64
+}
+
+// Spool returns data that may be larger than memory. It reads the blocks once, each of them whole rows
+// of the given width, into a temporary file that has no name and lasts until [Data.Close]. A block
+// may be reused once the next one is asked for.
+//
+// [Fit], [Choose] and a [Model] give the same bits on it as on the same rows in memory. What cannot keep to
+// the cap refuses it with [ErrOptions]. Options.Labels and [Model.PredictTo] take labels that do not fit.
+// The cap is enforced on Linux. Other Unix systems page the file as they see fit, and Windows is refused.
+func Spool[T float32 | float64](ctx context.Context, blocks iter.Seq2[[]T, error], width int, options *SpoolOptions) (_ Data, err error) {
+	if width < 1 {
+		return Data{}, bridge.BadOptions("the width is %d, want at least 1", width)
+	}
+	store, err := memory.NewStore(cmp.Or(cmp.Or(options, new(SpoolOptions)).Memory, memory.Limit()), runtime.GOMAXPROCS(0))
+	if err != nil {
+		return Data{}, bridge.BadOptions("%v", err)
+	}
+	defer func() {
+		if err != nil {
+			store.Close()
+		}
+	}()
+	defer memory.Guard(&err)()
+	var values []T
+	for block, err := range blocks {
+		n := len(values)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return Data{}, fmt.Errorf("after %d rows: %w", n/width, err)
+		}
+		if len(block)%width != 0 {
+			return Data{}, &WidthError{What: "row", Row: (n + len(block)) / width, Got: len(block) % width, Want: width}
+		}
+		values = memory.Reserve(store, values, len(block))[:n+len(block)]
+		memory.Copy(values[n:], block)
+	}
+	return Data(bridge.Wrap(*rows.Dense(values, width).In(store))), nil
+}
+
+// Close frees the file of data from [Spool], once no call uses it. For other data it does nothing.
+func (d Data) Close() {
+	m, _ := bridge.Data(d).Rows()
+	m.Store.Close()
+}
+
+// unpageable names the first option that takes memory for every row, or is empty.
+func (o *Options) unpageable() string {
+	switch {
+	case o.Algorithm == AlgorithmKDTree:
+		return "algorithm kdtree"
+	case o.Init == InitFurthest:
+		return "init furthest"
+	case o.Prune == PruneBound:
+		return "prune bound"
+	case o.Empty == EmptySplit:
+		return "empty split"
+	case o.Known != nil:
+		return "known classes"
+	case o.limited():
+		return "size limits"
+	case o.Trim != 0:
+		return "trimming"
+	}
+	return ""
+}
+
+// page gives a job on paged rows a store of its own, once it is known to keep to the cap.
+func (j *job) page(data bridge.Data) error {
+	j.data, j.asked = data, j.Threads
+	if j.raw.Store == nil {
+		return nil
+	}
+	if what := j.unpageable(); what != "" {
+		return bridge.CannotPage(what, j.raw.Store)
+	}
+	if j.Labels == nil {
+		if err := roomForLabels(data, j.raw, "Options.Labels"); err != nil {
+			return err
+		}
+	}
+	j.Threads, j.raw = j.raw.Store.Threads(j.Threads), j.raw.In(j.raw.Store.Child())
+	return nil
+}
+
+// What a fit of paged rows keeps on the heap. The figures are generous, since garbage counts too.
+const (
+	heapBase     = 12e6
+	heapDrawn    = 40 << 10 // for each center: the samples' bookkeeping in the start and the search
+	heapGiven    = 5 << 10  // for each center: its neighbors and bounds
+	centerCopies = 16       // the centers, their sums, the views of them, the model and its file
+	threadCopies = 3        // each thread's changes to the sums
+	batchCopies  = 128      // the rows that each thread works on
+	whitenCopies = 10       // of the square matrix, and four more for each thread
+)
+
+// silhouetteBytes is what Choose takes for the distances within its sample of n rows.
+func silhouetteBytes(n int) int64 { return 10 * min(int64(n), 2048) * min(int64(n), 2048) }
+
+// roomFor refuses k centers that do not fit under the cap, and says what cap would do.
+func (j *job) roomFor(k int, more int64) error {
+	store := cmp.Or(j.raw.Store, memory.Held())
+	if store == nil {
+		return nil
+	}
+	d, each := int64(j.raw.D+16), int64(heapDrawn)
+	if j.Start != nil && j.Effort <= EffortQuick {
+		each = heapGiven
+	}
+	need := func(threads int64) int64 {
+		copies := int64(k)*(centerCopies+threadCopies*threads) + batchCopies*threads
+		if j.Scale == ScaleWhiten {
+			copies += d * (whitenCopies + 4*threads)
+		}
+		return heapBase + more + int64(k)*each + 8*d*copies
+	}
+	threads := j.pool.Size()
+	if need(int64(threads)) <= store.Heap() {
+		return nil
+	}
+	for threads < cmp.Or(j.asked, runtime.GOMAXPROCS(0)) && memory.ThreadsIn(need(int64(threads))+1e6) > threads {
+		threads++ // a higher cap would start more of them
+	}
+	return bridge.BadOptions("a memory cap of %s is too small for %d centers of %d columns: the least is %s",
+		memory.Format(store.Cap()), k, j.raw.D, memory.Exactly(memory.CapFor(need(int64(threads)))))
+}
+
+// close ends the workers and frees the job's files.
+func (j *job) close() {
+	j.pool.Close()
+	j.raw.Store.Close()
+}
+
+// deliver returns a result whose labels outlast the job.
+func (j *job) deliver(res *Result) (_ *Result, err error) {
+	if res.Labels, err = handOver(j.data, res.Labels, j.Labels); err != nil {
+		return nil, err
+	}
+	return res, nil
+}
+
+// roomForLabels refuses to return more labels than the cap has room for. sink names the way around that.
+func roomForLabels(data bridge.Data, m *rows.Matrix, sink string) error {
+	if bytes := 4 * int64(m.N); m.Store != nil && !data.Lent() && bytes > m.Store.Heap()/2 {
+		return bridge.BadOptions("the labels take %s, too much for a memory cap of %s: use %s", memory.Format(bytes), memory.Format(m.Store.Cap()), sink)
+	}
+	return nil
+}
+
+// handOver passes labels to the sink if there is one, and otherwise returns them in memory that outlasts the call.
+func handOver(data bridge.Data, labels []int32, sink func(first int, labels []int32) error) ([]int32, error) {
+	switch {
+	case sink != nil:
+		var own []int32 // a slice that is kept by mistake must not point into a file
+		for first, part := range memory.Parts(labels) {
+			own = append(own[:0], part...)
+			if err := sink(first, own); err != nil {
+				return nil, err
+			}
+		}
+		return nil, nil
+	case !memory.Mapped(labels):
+		return labels, nil
+	case data.Lent():
+		m, _ := data.Rows()
+		memory.Keep(m.Store, labels)
+		return labels, nil
+	}
+	own := make([]int32, len(labels))
+	memory.Copy(own, labels)
+	return own, nil
+}
+
+// PredictTo is [Model.Predict] for more labels than memory has room for. It hands them to sink as Options.Labels does.
+func (m *Model) PredictTo(ctx context.Context, data Data, sink func(first int, labels []int32) error) error {
+	if sink == nil {
+		return bridge.BadOptions("there is no sink for the labels")
+	}
+	_, err := m.predict(ctx, data, sink)
+	return err
+}
+
+func (m *Model) predict(ctx context.Context, data Data, sink func(int, []int32) error) ([]int32, error) {
+	labels := []int32{}
+	err := m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) (err error) {
+		if x.Store == nil {
+			labels = make([]int32, x.N)
+		} else {
+			labels = memory.Array[int32](x.Store, x.N)[:x.N:x.N]
+		}
+		if err = m.label(p, x, labels); err == nil {
+			labels, err = handOver(bridge.Data(data), labels, sink)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return labels, nil
+}
