@@ -202,10 +202,10 @@ func (r *result) directions(ctx context.Context) (unit *rows.Matrix, means [][]f
 	if err != nil { // the fit has checked the rows, and the context keeps its own error
 		return nil, nil
 	}
-	costs, cosines := make([]float64, unit.N), make([]float64, r.k)
+	costs, cosines := memory.Array[float64](unit.Store, unit.N), make([]float64, r.k)
 	lloyd.Costs(workers, unit, slices.Concat(r.centers...), r.labels, costs)
 	for i, c := range r.labels {
-		if c >= 0 {
+		if memory.Pace(i); c >= 0 {
 			cosines[c] += unit.Weight(i) * (1 - costs[i]/2)
 		}
 	}
