@@ -21,6 +21,10 @@ const kind = "hmm"
 // Model is a hidden Markov model for each cluster. It comes from [Fit], or from JSON. It is safe for
 // concurrent use.
 type Model struct {
+	// How the command reads its sequences from a table, kept so that a file stays whole.
+	columns   []string
+	separator string
+
 	symbols []string
 	numbers map[string]int32
 	chains  []*chain
@@ -124,8 +128,9 @@ func (m *Model) encode(sequences [][]string) (items [][]int32, places []int32) {
 }
 
 type params struct {
-	Symbols []string `json:"symbols"`
-	Chains  []Chain  `json:"chains"`
+	Symbols   []string `json:"symbols"`
+	Chains    []Chain  `json:"chains"`
+	Separator string   `json:"separator,omitempty"`
 }
 
 // MarshalJSON writes the model file.
@@ -133,19 +138,20 @@ func (m Model) MarshalJSON() ([]byte, error) {
 	if m.K() == 0 {
 		return nil, fitted.ErrEmpty
 	}
-	return envelope.Encode(envelope.Header{Kind: kind}, params{m.symbols, m.Chains()})
+	return envelope.Encode(envelope.Header{Kind: kind, Columns: m.columns}, params{m.symbols, m.Chains(), m.separator})
 }
 
 // UnmarshalJSON reads a model file. It refuses one of another kind.
 func (m *Model) UnmarshalJSON(data []byte) error {
 	var p params
-	if _, err := envelope.Decode(data, kind, &p); err != nil {
+	header, err := envelope.Decode(data, kind, &p)
+	if err != nil {
 		return err
 	}
 	if len(p.Chains) == 0 {
 		return errors.New("damaged model file: it has no chains")
 	}
-	loaded := Model{symbols: p.Symbols}
+	loaded := Model{symbols: p.Symbols, columns: header.Columns, separator: p.Separator}
 	if err := loaded.number(); err != nil {
 		return fmt.Errorf("damaged model file: %w", err)
 	}

@@ -97,7 +97,7 @@ func (m *Model) Covariances() (covariances [][][]float64) {
 		values := make([]float64, d*d)
 		for a := range d {
 			for b := range a + 1 {
-				if at := m.mixture.Shape.At(a, b); at >= 0 {
+				if at := mixture.CovarianceAt(m.mixture.Shape, a, b); at >= 0 {
 					values[a*d+b], values[b*d+a] = c.Covariance[at], c.Covariance[at]
 				}
 			}

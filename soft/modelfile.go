@@ -84,7 +84,7 @@ func (p *params) mixture(header envelope.Header) (*mixture.Mixture, error) {
 	}
 	m.Shape = *p.Covariance
 	for j, covariance := range p.Covariances {
-		if want := m.Shape.Size(width); len(covariance) != want {
+		if want := mixture.CovarianceSize(m.Shape, width); len(covariance) != want {
 			return nil, fmt.Errorf("covariance %d has %d values, want %d", j, len(covariance), want)
 		}
 		if share := p.Shares[j]; share <= 0 || share > 1 {

@@ -50,7 +50,7 @@ func (c *Chooser) BIC(m *Mixture, objective float64) float64 { return c.bic(m, o
 
 func (c *Chooser) bic(m *Mixture, objective, weight float64) float64 {
 	d := m.Width()
-	parameters := len(m.Components)*(1+d+m.Shape.Size(d)) - 1
+	parameters := len(m.Components)*(1+d+CovarianceSize(m.Shape, d)) - 1
 	return 2*objective*c.worth + float64(parameters)*math.Log(weight*c.worth)
 }
 
@@ -264,7 +264,7 @@ func merge(shape Shape, x, y Component) Component {
 	}
 	for a := range d {
 		for b := range a + 1 {
-			if at := shape.At(a, b); at >= 0 {
+			if at := CovarianceAt(shape, a, b); at >= 0 {
 				covariance[at] += between * apart[a] * apart[b]
 			}
 		}

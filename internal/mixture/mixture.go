@@ -57,11 +57,11 @@ func (s Shape) MarshalText() ([]byte, error) { return shapes.Marshal(s) }
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (s *Shape) UnmarshalText(text []byte) error { return shapes.Unmarshal(s, text) }
 
-// Size is the number of values in a covariance of d columns.
-func (s Shape) Size(d int) int { return [...]int{d * (d + 1) / 2, d, 1}[s] }
+// CovarianceSize is the number of values in a covariance of d columns.
+func CovarianceSize(s Shape, d int) int { return [...]int{d * (d + 1) / 2, d, 1}[s] }
 
-// At is the place in a covariance of the entry for columns a and b ≤ a, or -1 where it is always 0.
-func (s Shape) At(a, b int) int {
+// CovarianceAt is the place in a covariance of the entry for columns a and b ≤ a, or -1 where it is always 0.
+func CovarianceAt(s Shape, a, b int) int {
 	switch {
 	case s == Full:
 		return a*(a+1)/2 + b
@@ -127,11 +127,11 @@ func NewGaussian(shape Shape, center, covariance []float64, share float64) (Comp
 	if shape == Full {
 		dense := make([]float64, d*d)
 		for a := range d {
-			copy(dense[a*d:], covariance[shape.At(a, 0):][:a+1])
+			copy(dense[a*d:], covariance[CovarianceAt(shape, a, 0):][:a+1])
 		}
 		pack := func(packed []float64) {
 			for a := range d {
-				copy(packed[shape.At(a, 0):], dense[a*d:][:a+1])
+				copy(packed[CovarianceAt(shape, a, 0):], dense[a*d:][:a+1])
 			}
 		}
 		root, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Lower, N: d, Stride: d, Data: dense})
@@ -150,7 +150,7 @@ func NewGaussian(shape Shape, center, covariance []float64, share float64) (Comp
 	}
 	c.logVolume = float64(d) / 2 * math.Log(2*math.Pi)
 	for a := range d {
-		c.logVolume += math.Log(c.root[shape.At(a, a)])
+		c.logVolume += math.Log(c.root[CovarianceAt(shape, a, a)])
 	}
 	return c.withShare(share), math.Abs(c.logVolume) <= math.MaxFloat64
 }
@@ -167,7 +167,7 @@ func (m *Mixture) slope(c *Component, a int) float64 {
 	case Soft:
 		return m.Parameter
 	case Gaussian:
-		f := c.factor[m.Shape.At(a, a)]
+		f := c.factor[CovarianceAt(m.Shape, a, a)]
 		return f * f
 	}
 	return 1

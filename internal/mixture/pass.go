@@ -72,7 +72,7 @@ func (m *Mixture) momentSize(d int) int {
 	case m.Method != Gaussian:
 		return 1 + d
 	case m.Shape == Full:
-		return 1 + d + Full.Size(d)
+		return 1 + d + CovarianceSize(Full, d)
 	}
 	return 1 + 2*d
 }
@@ -212,7 +212,7 @@ func (p *pass) add(w *worker, moments []float64, tile []lanes.Line, shares *lane
 	case p.Pool.Err() == nil:
 		for a := range tile {
 			first[a] += p.kernels.Weigh(w.temp, w.weights, &tile[a], center[a])
-			p.kernels.Moments(second[Full.At(a, 0):], w.temp, tile[:a+1], center)
+			p.kernels.Moments(second[CovarianceAt(Full, a, 0):], w.temp, tile[:a+1], center)
 		}
 	}
 }

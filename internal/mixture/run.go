@@ -152,16 +152,16 @@ func (f *Fitter) update(m *Mixture, moments []float64) *Mixture {
 // covariance turns mean moments around a point into a covariance around the mean, plus the ridge.
 func (f *Fitter) covariance(shape Shape, first, second []float64) []float64 {
 	d := len(first)
-	covariance := make([]float64, shape.Size(d))
+	covariance := make([]float64, CovarianceSize(shape, d))
 	for a, move := range first {
 		at := a
 		if shape == Full {
-			at = Full.At(a, a)
+			at = CovarianceAt(Full, a, a)
 			for b := range a {
 				covariance[at-a+b] = second[at-a+b] - move*first[b]
 			}
 		}
-		covariance[shape.At(a, a)] += max(0, second[at]-move*move) + f.Ridge[a]
+		covariance[CovarianceAt(shape, a, a)] += max(0, second[at]-move*move) + f.Ridge[a]
 	}
 	if shape == Spherical {
 		covariance[0] /= float64(d)
@@ -178,7 +178,7 @@ func repaired(shape Shape, center, covariance []float64, share float64) Componen
 			return c
 		}
 		for a := range center {
-			floats.Scale(1-shrink, covariance[Full.At(a, 0):][:a])
+			floats.Scale(1-shrink, covariance[CovarianceAt(Full, a, 0):][:a])
 		}
 	}
 }
@@ -191,9 +191,9 @@ func (f *Fitter) Start(m *Mixture, centers [][]float64) *Mixture {
 		return m
 	}
 	d := f.Tiles.D
-	round := make([]float64, m.Shape.Size(d))
+	round := make([]float64, CovarianceSize(m.Shape, d))
 	for a := range d {
-		round[m.Shape.At(a, a)] = f.Variance
+		round[CovarianceAt(m.Shape, a, a)] = f.Variance
 	}
 	like, _ := NewGaussian(m.Shape, f.Mean, round, 1)
 	return f.startLike(m.Shape, like, centers)

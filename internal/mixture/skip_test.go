@@ -25,7 +25,7 @@ func TestSkippedMembershipsStayBelowTheirBound(t *testing.T) {
 		d, epsilon := 1+trial%4, []float64{0.5, 1e-3, 1e-9}[trial%3]
 		m := &Mixture{Method: Gaussian, Shape: Diagonal + Shape(trial/4%2)}
 		for range k {
-			c, _ := NewGaussian(m.Shape, draw(d, 0, 30), draw(m.Shape.Size(d), 0.01, 9), rng.Float64())
+			c, _ := NewGaussian(m.Shape, draw(d, 0, 30), draw(CovarianceSize(m.Shape, d), 0.01, 9), rng.Float64())
 			m.Components = append(m.Components, c)
 		}
 		if trial%5 == 0 {
