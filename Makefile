@@ -6,7 +6,7 @@ GOLANGCI_LINT := bin/golangci-lint
 KERNELS := ./internal/simd ./internal/screen ./internal/accum
 THREADED := ./internal/pool ./internal/accum ./internal/assign ./internal/search ./internal/seed
 
-.PHONY: test test-go test-python lint generated race arm64 cross bench
+.PHONY: test test-go test-python lint generated race arm64 cross bench promise dist
 
 test: test-go test-python
 
@@ -52,3 +52,17 @@ cross:
 SUITES ?= speed
 bench: .venv/installed
 	$(VENV)/python -m bench --install $(SUITES)
+
+# Records new names, flags, JSON fields and model files in released/.
+promise: .venv/installed
+	KMEANS_PROMISE=1 go test -count=1 -run 'GoAPI|Released' ./internal/promise ./cmd/kmeans
+	KMEANS_PROMISE=1 $(VENV)/pytest -q python/tests/test_released.py
+
+TARGETS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64.exe windows-arm64.exe
+dist:
+	rm -rf dist
+	@set -e; for target in $(TARGETS); do \
+		platform=$${target%.exe}; echo "dist/kmeans-$$target"; \
+		CGO_ENABLED=0 GOOS=$${platform%-*} GOARCH=$${platform#*-} go build -trimpath -ldflags='-s -w' -o dist/kmeans-$$target ./cmd/kmeans; \
+	done
+	cd dist && $$(command -v sha256sum || echo shasum -a 256) kmeans-* > SHA256SUMS
