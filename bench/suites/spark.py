@@ -1,0 +1,220 @@
+"""gokmeans.spark beside Spark's own KMeans, what a pass costs, and a projection to large clusters."""
+
+import math
+import os
+import statistics
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bench import Bench, Measured, count, percent, ratio, seconds, table, timed, workloads
+from bench.measure import ROOT
+from bench.pages import against, digits
+
+REQUIRES = ["pyspark", "pyarrow", "pandas"]
+
+WIDTH, ITERATIONS, TARGET = 64, 20, 3
+CASES = {
+    "iterations": (f"{ITERATIONS} iterations from random rows", {"initMode": "random", "tol": 0.0}),
+    "defaults": ("Defaults", {}),
+}
+
+# What the projection assumes: rows and cores, the rows of a partition, and what each core has.
+CLUSTERS = [(10**9, 200), (10**11, 2000), (10**11, 20_000)]
+PARTITION_ROWS, CORE_MEMORY, CORE_DISK_RATE = 10**6, 4e9, 100e6
+
+
+@contextmanager
+def session(threads: int, memory: str) -> Iterator[Any]:
+    from pyspark.sql import SparkSession
+
+    sys.path.insert(0, str(ROOT / "python"))
+    os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable, PYTHONPATH=str(ROOT / "python"))
+    settings: dict[str, Any] = {
+        "spark.driver.host": "127.0.0.1",
+        "spark.driver.bindAddress": "127.0.0.1",
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+        "spark.driver.memory": memory,
+    }
+    spark = SparkSession.builder.master(f"local[{threads}]").config(map=settings).getOrCreate()
+    jvm = spark.sparkContext._gateway.proc  # type: ignore[union-attr]
+    try:
+        yield spark
+    finally:
+        spark.stop()
+        jvm.stdin.close()  # which ends it
+        jvm.wait()
+
+
+def cached(spark: Any, x: Any, partitions: int, folder: Path) -> Any:
+    """The rows as a cached column of vectors, in partitions of equal size."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+    from pyspark.ml.functions import array_to_vector
+
+    folder.mkdir()
+    for i, part in enumerate(np.array_split(x, partitions)):
+        column = pa.FixedSizeListArray.from_arrays(part.ravel(), x.shape[1])
+        pq.write_table(pa.table({"x": column}), folder / f"{i}.parquet", use_dictionary=False, row_group_size=1 << 14)
+    for setting in "openCostInBytes", "maxPartitionBytes":  # a partition for each file
+        spark.conf.set(f"spark.sql.files.{setting}", "1t")
+    df = spark.read.parquet(str(folder)).select(array_to_vector("x").alias("features")).cache()  # type: ignore[arg-type]
+    assert (df.count(), df.rdd.getNumPartitions()) == (len(x), partitions)
+    return df
+
+
+def inertia(x: Any, centers: Any) -> float:
+    """One measure for both, since Spark reports the cost before its last update."""
+    c = np.array(centers)
+    parts = np.array_split(x, max(1, len(x) >> 13))
+    return sum(float(((c * c).sum(1) - 2 * p @ c.T).min(1).sum() + (p * p).sum()) for p in parts)
+
+
+def passes(df: Any, start: Any, iterations: int) -> list[tuple[float, int, bytes]]:
+    """The seconds, the size of the plan and the report of each pass of a fit. The first packs the blocks."""
+    from unittest import mock
+
+    from gokmeans.spark import KMeans, _driver
+
+    seen, run_pass = [], _driver.run_pass
+
+    def watched(blocks: Any, plan: bytes, bounds: int) -> bytes:
+        report, took = timed(lambda: run_pass(blocks, plan, 0))  # a large cluster has no room for bounds
+        seen.append((took, len(plan), report))
+        return report
+
+    with mock.patch.object(_driver, "run_pass", watched):
+        KMeans(k=len(start), initialCenters=start, maxIter=iterations, tol=0).fit(df)
+    return seen
+
+
+def costs(spark: Any, df: Any, x: Any, k: int, threads: int, folder: Path) -> dict[str, float]:
+    """Seconds of one core, but for the job and the launch, which are the driver's."""
+    from gokmeans.spark import _tasks
+
+    def typical(found: list[tuple[float, int, bytes]]) -> float:
+        return statistics.median(took for took, _, _ in found[1:])
+
+    waves, idle_tasks = 6, 500
+    one, many = (
+        typical(passes(cached(spark, x[: 4 * k * threads * n], threads * n, folder / f"waves{n}"), x[:k], 3))
+        for n in (1, 1 + waves)
+    )
+    task, full = max(0, many - one) / waves, passes(df, x[:k], 3)
+    overhead = one + task * (df.rdd.getNumPartitions() / threads - 1)
+    idle = spark.range(idle_tasks, numPartitions=idle_tasks).write.format("noop").mode("overwrite")
+    _, plan, report = full[1]
+    exponents = np.frexp(x[:: max(1, len(x) // 100_000)])[1]
+    return {
+        "job": max(0, one - task),
+        "task": task,
+        "launch": min(timed(idle.save)[1] for _ in range(2)) / idle_tasks,
+        "row": max(0, typical(full) - overhead) * threads / len(x),
+        "pack": max(0, full[0][0] - overhead) * threads / len(x),
+        "merge": min(timed(lambda: _tasks.merge(report, report))[1] for _ in range(5)),
+        "plan": plan,
+        "report": len(report),
+        "bits": int(exponents.max() - exponents.min()) + 53,
+    }
+
+
+def measure(rows: Path, k: int, threads: int, memory: str, cases: list[str]) -> dict[str, Any]:
+    x, found = np.load(rows, mmap_mode="r"), {}
+    with session(threads, memory) as spark, tempfile.TemporaryDirectory() as folder:
+        from pyspark.ml import clustering
+
+        from gokmeans.spark import KMeans
+
+        df = cached(spark, x, 2 * threads, Path(folder, "all"))
+        small = cached(spark, x[: len(x) // 100], threads, Path(folder, "small"))
+        for name, estimator in ("ours", KMeans), ("spark", clustering.KMeans):
+            estimator(k=k, maxIter=3).fit(small)  # starts the workers, and compiles the JVM's loops
+            for case in set(cases) & set(CASES):
+                params: dict[str, Any] = {"k": k, "seed": 1, **CASES[case][1]}  # type: ignore[dict-item]
+                model, took = timed(lambda: estimator(**params).fit(df))  # noqa: B023
+                found[f"{name} {case}"] = [took, model.summary.numIter, inertia(x, model.clusterCenters())]
+        return {**found, **(costs(spark, df, x, k, threads, Path(folder)) if "scale" in cases else {})}
+
+
+def comparison(m: Measured, case: str) -> list[str]:
+    (ours, our_passes, our_cost), (theirs, their_passes, their_cost) = m[f"ours {case}"], m[f"spark {case}"]
+    lead, gap = theirs / ours, our_cost / their_cost - 1
+    return [
+        CASES[case][0],
+        seconds(theirs),
+        seconds(ours),
+        against(ratio(lead), lead >= (TARGET if case == "iterations" else 1)),
+        f"{their_passes} and {our_passes}",
+        against(percent(gap), gap < 0 or case == "iterations"),
+    ]
+
+
+def size(n: float) -> str:
+    unit, scale = next((u, s) for u, s in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)) if n >= s or s == 1e3)
+    return f"{digits(n / scale)} {unit}"
+
+
+def words(bits: int, rows: int) -> int:
+    """The words in the exact sum of a column. Each has room for fewer bits as the rows grow."""
+    return math.ceil((bits + 1) / (min(50, 53 - rows.bit_length()) + 1))
+
+
+def projection(m: Measured, measured_rows: int, rows: int, cores: int) -> list[str]:
+    tasks, growth = rows // PARTITION_ROWS, words(m["bits"], rows) / words(m["bits"], measured_rows)
+    waves, held, depth = math.ceil(tasks / cores), rows * 8 * WIDTH / cores, math.ceil(math.log(tasks, 64))
+    tree = depth * (m["job"] + m["task"] + tasks ** (1 / depth) * m["merge"] * growth)
+    work = waves * (m["task"] + PARTITION_ROWS * m["row"])
+    disk, launches = max(0, held - CORE_MEMORY) / CORE_DISK_RATE, tasks * m["launch"]
+    iteration = max(work + disk, launches) + tree
+    packing = max(waves * (m["task"] + PARTITION_ROWS * m["pack"]) + disk, launches) + tree
+    limits = {
+        "the cores": work,
+        f"memory: {max(0, 1 - CORE_MEMORY / held):.0%} of the blocks come from disk": disk,
+        "the driver, launching tasks": launches,
+        "the tree's stages": tree,
+    }
+    return [
+        f"{rows // 10**9:,} billion",
+        f"{cores:,}",
+        max(limits, key=lambda name: limits[name]),
+        size(held),
+        size(tasks * m["report"] * growth + cores * m["plan"]),
+        seconds(iteration),
+        f"{digits((packing + (ITERATIONS + 4) * iteration) / 60)} min",
+    ]
+
+
+def run(b: Bench) -> None:
+    n, k, memory = (20_000, 16, "600m") if b.smoke else (2_000_000, 256, "5g")
+    shape = workloads.Shape(n, WIDTH, "f8", k, ITERATIONS, "clustered")
+    rows = b.array(f"spark-{n}x{WIDTH}", lambda: workloads.stand_in(shape))
+    cases = b.select([*CASES, "scale"])
+    m = b.peer(measure, rows, k, b.threads, memory, cases)
+    if lines := [comparison(m, case) for case in CASES if case in cases]:
+        head = [f"{count(n)} × {WIDTH}, k = {k}", "Spark's own", "Ours", "Lead", "Iterations", "Our inertia"]
+        b.publish("spark.md", "spark", table(head, lines))
+    if "scale" in cases:
+        measured = [
+            ["A pass, whatever its size", seconds(m["job"])],
+            ["A task, on its core", seconds(m["task"])],
+            ["A task with no work and no Python, launched and ended", seconds(m["launch"])],
+            ["A row, to pack it once", f"{digits(m['pack'] * 1e6)} µs"],
+            ["A row, in each pass", f"{digits(m['row'] * 1e6)} µs"],
+            ["Merging two tasks' sums", seconds(m["merge"])],
+            ["Broadcast in an iteration", size(m["plan"])],
+            ["Sent back by each task", size(m["report"])],
+        ]
+        head = ["Rows", "Cores", "First limit", "Blocks a core", "Sent an iteration", "An iteration", "A default fit"]
+        b.publish(
+            "spark.md",
+            "spark-scale",
+            table([f"Measured, {WIDTH} columns, k = {k}", "Cost"], measured),
+            "**A projection, not a measurement:**",
+            table(head, [projection(m, n, *cluster) for cluster in CLUSTERS], left=3),
+        )

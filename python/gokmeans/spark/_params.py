@@ -1,0 +1,47 @@
+"""The parameters that the estimator and the model share."""
+
+from typing import Any, TypeVar
+
+from pyspark.ml.clustering import _KMeansParams
+from pyspark.ml.param import Param, Params
+
+P = TypeVar("P", bound="KMeansParams")
+
+
+def _to_centers(value: Any) -> list[list[float]]:
+    """Plain lists, which Spark can save as JSON."""
+    try:
+        return [[float(v) for v in (row.toArray() if hasattr(row, "toArray") else row)] for row in value]
+    except ValueError as error:
+        raise TypeError(str(error)) from None
+
+
+class KMeansParams(_KMeansParams):
+    """Spark's own parameters and defaults, and the initial centers."""
+
+    initialCenters: Param[list[list[float]]] = Param(
+        Params._dummy(),
+        "initialCenters",
+        "The k centers to start from, in place of initMode. The clusters keep their numbers.",
+        typeConverter=_to_centers,
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._setDefault(seed=0)  # PySpark's is a hash that changes with each process
+
+    def getInitialCenters(self) -> list[list[float]] | None:
+        return self.getOrDefault(self.initialCenters) if self.isDefined(self.initialCenters) else None
+
+    def setFeaturesCol(self: P, value: str) -> P:
+        return self._set(featuresCol=value)
+
+    def setPredictionCol(self: P, value: str) -> P:
+        return self._set(predictionCol=value)
+
+    def _cosine(self) -> bool:
+        return self.getDistanceMeasure() == "cosine"
+
+    def _check_output(self, columns: list[str]) -> None:
+        if self.getPredictionCol() in columns:
+            raise ValueError(f"column {self.getPredictionCol()} already exists")

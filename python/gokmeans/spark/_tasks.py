@@ -1,0 +1,101 @@
+"""What runs on the executors. Blocks, plans and reports are bytes that only Go reads."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+from pyspark import Broadcast, TaskContext
+
+from .._native import call
+from . import _columns
+
+
+def view(data: bytes) -> NDArray[np.uint8]:
+    return np.frombuffer(data, np.uint8)
+
+
+def _context() -> TaskContext:
+    context = TaskContext.get()
+    assert context is not None
+    return context
+
+
+def pack(batches: Iterable[pa.RecordBatch], cosine: bool) -> Iterator[pa.RecordBatch]:
+    """Turn a partition into blocks. A bad row ends it with a block that says so."""
+    partition, seen, packed, width = _context().partitionId(), 0, 0, None
+    xs: list[NDArray[Any]] = []
+    weights: list[NDArray[Any]] = []
+
+    def batch_of(block: NDArray[np.uint8]) -> pa.RecordBatch:
+        ends = pa.py_buffer(np.array([0, len(block)], np.int32))
+        return pa.record_batch([pa.Array.from_buffers(pa.binary(), 1, [None, ends, pa.py_buffer(block)])], ["block"])
+
+    def flush() -> Iterator[pa.RecordBatch]:
+        nonlocal packed
+        if xs:
+            x, w = xs[0] if len(xs) == 1 else np.concatenate(xs), np.concatenate(weights) if weights else None
+            args = {"cosine": cosine, "partition": partition, "first": packed}
+            yield batch_of(call("spark.pack", args, x=x, weights=w)["block"])
+            packed = seen
+            xs.clear()
+            weights.clear()
+
+    try:
+        for batch in filter(len, batches):
+            values, indices, size, *weight = batch.columns
+            if weight:
+                _columns.refuse_nulls(weight[0], "the weight is null")
+            first = seen
+            for x in _columns.matrices(values, indices, size, width):
+                width = x.shape[1]
+                if (seen - packed + len(x)) * width > _columns.BLOCK_VALUES:
+                    yield from flush()
+                xs.append(x)
+                weights.extend(w.slice(seen - first, len(x)).to_numpy() for w in weight)
+                seen += len(x)
+        yield from flush()
+    except _columns.BadRow as bad:
+        yield batch_of(
+            call("spark.refuse", {"partition": partition, "row": seen + bad.row, "cause": str(bad)})["block"]
+        )
+
+
+def unwrap(row: tuple[bytes]) -> bytes:
+    return bytes(row[0])
+
+
+def run(blocks: Iterable[bytes], plan: Broadcast, bounds_bytes: int) -> list[bytes]:
+    """One pass over a partition."""
+    task = call("spark.task", {"boundsBytes": bounds_bytes}, plan=view(plan.value))["handle"]
+    args = {"task": task, "threads": max(1, int(_context().cpus()))}
+    for block in blocks:
+        call("spark.add", args, block=view(block))
+    return [call("spark.report", {"task": task})["report"].tobytes()]
+
+
+def merge(a: bytes, b: bytes) -> bytes:
+    return call("spark.merge", a=view(a), b=view(b))["report"].tobytes()
+
+
+def label(x: NDArray[Any], centers: NDArray[np.float64], cosine: bool) -> NDArray[np.int32]:
+    return call("spark.label", {"cosine": cosine}, x=x, centers=centers)["labels"]
+
+
+def predict(
+    values: pd.Series, indices: pd.Series, size: pd.Series, centers: NDArray[np.float64], cosine: bool
+) -> pd.Series:
+    """The labels of a batch, with null for null."""
+    present = values.notna().to_numpy()
+    labels = np.zeros(len(values), np.int32)
+    if present.any():
+        kinds = (values, None), (indices, pa.list_(pa.int32())), (size, pa.int32())
+        parts = [pa.array(series[present], kind) for series, kind in kinds]
+        try:
+            found = [label(x, centers, cosine) for x in _columns.matrices(*parts, width=centers.shape[1])]  # type: ignore[misc]
+        except _columns.BadRow as bad:
+            raise ValueError(f"cannot label a row: {bad}") from None
+        labels[present] = np.concatenate(found)
+    return pd.Series(pd.arrays.IntegerArray(labels, ~present))

@@ -1,0 +1,268 @@
+"""gokmeans.spark on real Spark, bound to the loopback address."""
+
+import os
+import shutil
+import signal
+import subprocess
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+if not os.environ.get("CI"):
+    pytest.importorskip("pyspark")
+    if not (shutil.which("java") or os.environ.get("JAVA_HOME")):
+        pytest.skip("Spark needs Java", allow_module_level=True)
+
+from pyspark import SparkContext
+from pyspark.ml import Pipeline, PipelineModel, clustering
+from pyspark.ml.feature import VectorAssembler
+from pyspark.ml.linalg import Vectors
+from pyspark.sql import SparkSession
+
+from gokmeans._native import call
+from gokmeans.spark import KMeans, KMeansModel, _driver
+
+pytestmark = pytest.mark.filterwarnings("ignore:PySpark does not yet fully support pandas")
+
+SETTINGS = {
+    "spark.driver.host": "127.0.0.1",
+    "spark.driver.bindAddress": "127.0.0.1",
+    "spark.ui.enabled": "false",
+    "spark.ui.showConsoleProgress": "false",
+    "spark.driver.memory": "512m",
+    "spark.executor.memory": "512m",
+    "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+    "spark.executor.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+    "spark.sql.shuffle.partitions": "2",
+    "spark.sql.execution.arrow.maxRecordsPerBatch": "64",
+    "spark.locality.wait": "0",
+    "spark.master.rest.enabled": "false",
+    # A cluster starts work once both its executors are there.
+    "spark.cores.max": "2",
+    "spark.scheduler.minRegisteredResourcesRatio": "1",
+    "spark.scheduler.maxRegisteredResourcesWaitingTime": "120s",
+}
+
+
+@pytest.fixture(scope="module")
+def jvm():
+    """The one driver JVM, which the sessions take in turn."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+        patch.setenv("SPARK_LOCAL_HOSTNAME", "127.0.0.1")
+        patch.delenv("PYSPARK_PYTHON", raising=False)
+        yield patch
+    if gateway := SparkContext._gateway:
+        gateway.shutdown()
+        gateway.proc.stdin.close()  # which ends it
+        gateway.proc.wait(60)
+        SparkContext._gateway = SparkContext._jvm = None
+
+
+@contextmanager
+def session(master):
+    spark = SparkSession.builder.master(master).config(map=SETTINGS).getOrCreate()
+    try:
+        yield spark
+    finally:
+        spark.stop()
+
+
+def frame(spark, partitions, schema="features array<double>", each=iter):
+    """A DataFrame with exactly these partitions of rows."""
+    with _driver.own_python(spark.sparkContext):
+        rows = spark.sparkContext.parallelize(partitions, len(partitions)).flatMap(each)
+        return spark.createDataFrame(rows, schema, verifySchema=False)
+
+
+def split(rows, *cuts):
+    return [rows[lo:hi] for lo, hi in zip((0, *cuts), (*cuts, len(rows)), strict=True)]
+
+
+def blobs(n, d, k, spread=0.3):
+    rng = np.random.default_rng(n)
+    return rng.normal(size=(k, d))[rng.integers(k, size=n)] + rng.normal(scale=spread, size=(n, d))
+
+
+def assert_same_as_one_machine(model, x, start, weights=None):
+    args = {"k": len(start), "maxIter": model.getMaxIter(), "distance": model.getDistanceMeasure()}
+    want = call("kmeans", args, x=x, weights=weights, start=np.asarray(start, np.float64))
+    assert np.array(model.clusterCenters()).tobytes() == want["centers"].tobytes()
+    assert (model.summary.trainingCost, model.summary.numIter) == (want["inertia"], want["iterations"])
+    assert model.summary.clusterSizes == np.bincount(want["labels"], minlength=len(want["centers"])).tolist()
+    return want["labels"].tolist()
+
+
+class TestLocal:
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def spark(jvm):
+        with session("local[2]") as spark:
+            yield spark
+
+    @pytest.mark.parametrize("distance", ["euclidean", "cosine"])
+    def test_weights_empty_clusters_and_skewed_partitions(self, spark, distance):
+        x, weights = blobs(500, 6, 5), np.random.default_rng(0).exponential(size=500)
+        x[::50], weights[0] = 9, 0  # the farthest row has copies everywhere, and one partition weighs nothing
+        start = x[[1, 1, 2, 2, 3]]
+        rows = list(zip(x.tolist(), weights.tolist(), strict=True))
+        df = frame(spark, split(rows, 1, 1, 470), "features array<double>, w double").cache()
+        model = KMeans(k=5, initialCenters=start, weightCol="w", maxIter=2, tol=0, distanceMeasure=distance).fit(df)
+        labels = assert_same_as_one_machine(model, x, start, weights)
+        assert [row[0] for row in model.summary.cluster.collect()] == labels
+        assert model.predict(Vectors.dense(x[7])) == labels[7]
+
+    def test_floats_through_a_deep_tree(self, spark, monkeypatch):
+        monkeypatch.setattr(_driver, "MOST_BRANCHES", 3)
+        x = blobs(300, 20, 4).astype(np.float32)
+        df = frame(spark, split([(row,) for row in x.tolist()], 9, 50, 99, 150, 280), "features array<float>")
+        assert_same_as_one_machine(KMeans(k=4, initialCenters=x[:4], maxIter=1).fit(df), x, x[:4])
+
+    def test_dense_and_sparse_vectors(self, spark):
+        x = np.maximum(blobs(150, 5, 3), 0)
+        x[4] = 0
+        sparse = [Vectors.sparse(5, np.flatnonzero(row), row[row != 0]) for row in x]
+        df = spark.createDataFrame([(sparse[i] if i % 3 else Vectors.dense(x[i]),) for i in range(150)], ["a.b"])
+        model = KMeans(k=3, featuresCol="a.b", initialCenters=sparse[:3], maxIter=2, tol=0).fit(df)
+        assert [row.prediction for row in model.transform(df).collect()] == assert_same_as_one_machine(model, x, x[:3])
+
+    @pytest.mark.parametrize("distance", ["euclidean", "cosine"])
+    def test_agrees_with_sparks_own(self, spark, distance):
+        x = blobs(200, 4, 3, spread=0.02)
+        rows = [(Vectors.dense(row), 1 + i % 3) for i, row in enumerate(x)]
+        df = spark.createDataFrame(rows, ["features", "w"]).cache()
+        params = {"k": 3, "weightCol": "w", "distanceMeasure": distance, "seed": -1}
+        ours, theirs = KMeans(**params).fit(df), clustering.KMeans(**params).fit(df)
+        np.testing.assert_allclose(*(sorted(map(list, m.clusterCenters())) for m in (ours, theirs)), rtol=1e-12)
+        assert ours.summary.trainingCost == pytest.approx(theirs.summary.trainingCost, rel=1e-6)
+        assert sorted(ours.summary.clusterSizes) == sorted(theirs.summary.clusterSizes)
+        assert ours.transform(df).dtypes == theirs.transform(df).dtypes
+
+    def test_has_the_parameters_of_sparks_own(self, spark):
+        ours, theirs = ({p.name: v for p, v in c().extractParamMap().items()} for c in (KMeans, clustering.KMeans))
+        assert ours == {**theirs, "seed": 0}
+        for our, their in (KMeans, clustering.KMeans), (KMeansModel, clustering.KMeansModel):
+            assert [name for name in dir(their) if name[0] != "_" and not hasattr(our, name)] == []
+
+    def test_random_start_is_rows(self, spark):
+        x = blobs(100, 2, 3)
+        df = frame(spark, [[(row,) for row in x.tolist()]])
+        model = KMeans(k=4, initMode="random", maxIter=0).fit(df)
+        assert len({tuple(center) for center in model.clusterCenters()} & set(map(tuple, x))) == 4
+        assert model.summary.numIter == 0
+
+    def test_fewer_distinct_rows_than_k(self, spark):
+        df = frame(spark, [[([1, 2],), ([3, 4],), ([3, 4],)]], "features array<int>")
+        with pytest.warns(UserWarning, match="k is 5, but the number of distinct rows is 2"):
+            model = KMeans(k=5).fit(df)
+        assert np.array(model.clusterCenters()).tolist() == [[3, 4], [1, 2]]
+
+    def test_pipeline_saves_and_loads(self, spark, tmp_path):
+        x = blobs(60, 2, 3)
+        df = spark.createDataFrame(x.tolist(), ["x", "y"]).coalesce(1)
+        assembler = VectorAssembler(inputCols=["x", "y"], outputCol="v")
+        kmeans = KMeans(k=3, featuresCol="v", maxIter=2).setPredictionCol("c").setInitialCenters(x[:3])
+        Pipeline(stages=[assembler, kmeans]).save(str(tmp_path / "pipeline"))
+        fitted = Pipeline.load(str(tmp_path / "pipeline")).fit(df)
+        labels = assert_same_as_one_machine(fitted.stages[1], x, x[:3])
+        fitted.save(str(tmp_path / "model"))
+        loaded = PipelineModel.load(str(tmp_path / "model"))
+        model = loaded.stages[1]
+        assert np.array_equal(model.clusterCenters(), fitted.stages[1].clusterCenters())
+        assert (model.uid, model.getK(), model.hasSummary) == (kmeans.uid, 3, False)
+        assert [row.c for row in loaded.transform(df).collect()] == labels
+        with pytest.raises(ValueError, match="holds a .*PipelineModel, not"):
+            KMeansModel.load(str(tmp_path / "model"))
+
+    @pytest.mark.parametrize(
+        ("bad", "message"),
+        [
+            ((None, 1.0), "the features are null"),
+            (([1.0, None], 1.0), "the value at index 1 is null"),
+            (([1.0, float("nan")], 1.0), "at index 1, NaN is not a finite number"),
+            (([1.0, 2.0, 3.0], 1.0), "it has 3 values, want 2"),
+            (([0.0, 0.0], 1.0), "it has length 0"),
+            (([1.0, 2.0], None), "the weight is null"),
+            (([1.0, 2.0], -1.0), "the weight -1 is not between"),
+        ],
+    )
+    def test_bad_row_is_named(self, spark, bad, message):
+        good = [([1.0, 2.0], 1.0)] * 70
+        df = frame(spark, [good, [*good, bad, *good]], "features array<double>, w double")
+        with pytest.raises(ValueError, match=f"^partition 1, row 70: {message}"):
+            KMeans(weightCol="w", distanceMeasure="cosine").fit(df)
+
+    @pytest.mark.parametrize(
+        ("partitions", "message"),
+        [
+            ([[([1.0],)], [([1.0, 2.0],)]], "partition 1, row 0: it has 2 values, and partition 0, row 0 has 1"),
+            ([[], []], "there are no rows"),
+            ([[([],)]], "it has no values"),
+            ([[([1.0, 2.0],)]], "initial center 0 has 1 columns, want 2"),
+        ],
+    )
+    def test_bad_data_leaves_nothing_cached(self, spark, partitions, message):
+        cached = spark.sparkContext._jsc.getPersistentRDDs().size()
+        with pytest.raises(ValueError, match=message):
+            KMeans(initialCenters=[[1], [2]]).fit(frame(spark, partitions))
+        assert spark.sparkContext._jsc.getPersistentRDDs().size() == cached
+
+    @pytest.mark.parametrize(
+        ("params", "message"),
+        [
+            ({"k": 0}, "k is 0"),
+            ({"tol": float("nan")}, "tol is nan"),
+            ({"initMode": "best"}, "initMode is 'best'"),
+            ({"distanceMeasure": "geo"}, "distanceMeasure is 'geo'"),
+            ({"initialCenters": [[1]]}, "k is 2, and there are 1"),
+            ({"initialCenters": [[1], [1, 2]]}, "same number of values"),
+            ({"initialCenters": [[1], [2]], "initMode": "random"}, "nothing to do"),
+            ({"predictionCol": "name"}, "column name already exists"),
+            ({"featuresCol": "name"}, "must hold vectors or arrays of numbers"),
+            ({"weightCol": "name"}, "must hold numbers"),
+            ({"n_clusters": 3}, "no parameter 'n_clusters'"),
+        ],
+    )
+    def test_bad_parameters(self, spark, params, message):
+        with pytest.raises((ValueError, TypeError), match=message):
+            KMeans(**params).fit(spark.sql("select array(1.0) as features, 'a' as name"))
+
+    def test_transform_of_nulls_and_wrong_widths(self, spark):
+        model = KMeansModel([[0, 0], [5, 5]])
+        arrays = frame(spark, [[([5.0, 4.0],), (None,), ([1.0, 0.0],)], [(None,)]])
+        assert [row.prediction for row in model.transform(arrays).collect()] == [1, None, 0, None]
+        vectors = spark.createDataFrame([(Vectors.sparse(2, {1: 9}),), (None,)], ["features"])
+        assert [row.prediction for row in model.transform(vectors).collect()] == [1, None]
+        with pytest.raises(Exception, match="cannot label a row: it has 1 values, want 2"):
+            model.transform(frame(spark, [[([1.0],)]])).collect()
+        with pytest.raises(ValueError, match="want 2 values"):
+            model.predict([1])
+
+
+def executors_of(pid):
+    """The executor JVMs that a process started."""
+    listed = subprocess.run(["ps", "-A", "-ww", "-o", "pid=,ppid=,args="], capture_output=True, text=True, check=True)
+    lines = (line.split(None, 2) for line in listed.stdout.splitlines())
+    return [int(line[0]) for line in lines if int(line[1]) == pid and "CoarseGrainedExecutorBackend" in line[2]]
+
+
+def test_fit_outlives_an_executor(jvm, monkeypatch):
+    x = blobs(2000, 20, 30, spread=1)
+    with session("local-cluster[2,1,512]") as spark:
+        context, run_pass, reads = spark.sparkContext, _driver.run_pass, []
+        read = context.accumulator(0)
+
+        def kill_before_the_second_iteration(*args):
+            reads.append(read.value)
+            if len(reads) == 3:
+                victim, _ = executors_of(context._gateway.proc.pid)
+                os.kill(victim, signal.SIGKILL)
+            return run_pass(*args)
+
+        monkeypatch.setattr(_driver, "run_pass", kill_before_the_second_iteration)
+        partitions = split([(row,) for row in x.tolist()], 400, 900, 1500)
+        df = frame(spark, partitions, each=lambda rows: read.add(1) or rows)
+        model = KMeans(k=20, initialCenters=x[:20], maxIter=3, tol=0).fit(df)
+    assert reads[2] == len(partitions) < reads[-1], "the input is read once, and again for the lost blocks"
+    assert_same_as_one_machine(model, x, x[:20])
