@@ -10,6 +10,7 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/hmm"
 	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/kernel"
 	"github.com/kmeans/kmeans/linkage"
 	"github.com/kmeans/kmeans/medoids"
@@ -98,7 +99,12 @@ func (m *Model) Kind() string { return m.kind }
 func (m *Model) Unwrap() any { return m.own }
 
 // K is the number of clusters.
-func (m *Model) K() int { return m.own.K() }
+func (m *Model) K() int {
+	if m.own == nil {
+		return 0
+	}
+	return m.own.K()
+}
 
 // Width is the number of columns, or 0 for a model of texts or sequences.
 func (m *Model) Width() int {
@@ -123,15 +129,37 @@ func (m *Model) FillsMissing() bool {
 }
 
 // WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
-func (m *Model) WithThreads(n int) *Model { return &Model{m.kind, m.limit(n), m.limit} }
+func (m *Model) WithThreads(n int) *Model {
+	if m.own == nil {
+		return m
+	}
+	return &Model{m.kind, m.limit(n), m.limit}
+}
 
 // Predict returns the cluster of each row, as the model's own package does.
 func (m *Model) Predict(ctx context.Context, data kmeans.Data) ([]int32, error) {
 	if t, ok := m.own.(tabular); ok {
 		return t.Predict(ctx, data)
 	}
+	if m.own == nil {
+		return nil, fitted.ErrEmpty
+	}
 	return nil, fmt.Errorf("%w: Unwrap gives its %T", ErrNotRows, m.own)
 }
 
 // MarshalJSON writes the model file again.
-func (m Model) MarshalJSON() ([]byte, error) { return m.own.MarshalJSON() }
+func (m Model) MarshalJSON() ([]byte, error) {
+	if m.own == nil {
+		return nil, fitted.ErrEmpty
+	}
+	return m.own.MarshalJSON()
+}
+
+// UnmarshalJSON is [Load].
+func (m *Model) UnmarshalJSON(data []byte) error {
+	loaded, err := Load(data)
+	if err == nil {
+		*m = *loaded
+	}
+	return err
+}

@@ -14,14 +14,13 @@ class GoBuild(BuildHookInterface):  # type: ignore[type-arg]
         build = runpy.run_path(str(Path(self.root, "python", "gokmeans", "_build.py")))
         self.folder = tempfile.TemporaryDirectory()
         command = Path(self.folder.name, "kmeans" + sysconfig.get_config_var("EXE"))
-        if version == "editable":  # without -trimpath it shares the cache of go build and go test
+        if version == "editable":
             build["current_library"]()
-            build["build_command"](command)
         else:
             library = command.with_name(build["LIBRARY"].name)
-            build["build_library"](library, "-trimpath")
-            build["build_command"](command, "-trimpath")
+            build["build_library"](library)
             build_data["force_include"][str(library)] = f"gokmeans/{library.name}"
+        build["build_command"](command)
         build_data["shared_scripts"][str(command)] = command.name
         build_data["pure_python"] = False
         # ctypes ties the wheel to no version of Python.

@@ -36,8 +36,7 @@ func (c *call) clustering(res *kmeans.Result, err error) error {
 	if err != nil {
 		return err
 	}
-	c.keep(res.Model)
-	outputRows(c, "centers", res.Model.Centers())
+	c.means(res.Model)
 	output(c, "labels", res.Labels)
 	output(c, "weights", res.Weights)
 	c.set("inertia", res.Inertia)
@@ -51,6 +50,11 @@ func (c *call) clustering(res *kmeans.Result, err error) error {
 		c.set("reason", res.Reason)
 	}
 	return nil
+}
+
+func (c *call) means(m *kmeans.Model) {
+	c.keep(m)
+	outputRows(c, "centers", m.Centers())
 }
 
 func (c *call) ending(iterations int, stop kmeans.Stop, warnings []string) {

@@ -9,6 +9,7 @@ __all__ = [
     "KMeans",
     "KMedoids",
     "KernelKMeans",
+    "MiniBatchKMeans",
     "SavedModel",
     "XMeans",
     "load",
@@ -17,12 +18,13 @@ __all__ = [
 if TYPE_CHECKING:
     from ._kmeans import BisectingKMeans, KMeans, XMeans
     from ._load import SavedModel, load
+    from ._minibatch import MiniBatchKMeans
     from ._relatives import FuzzyCMeans, KernelKMeans, KMedoids
 else:
     # Importing scikit-learn takes a second, which a Spark executor need not spend.
     def __getattr__(name: str) -> object:
         if name in __all__:
-            for module in ("_kmeans", "_relatives", "_load"):
+            for module in ("_kmeans", "_minibatch", "_relatives", "_load"):
                 if found := getattr(import_module(f".{module}", __name__), name, None):
                     return found
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -81,6 +81,16 @@ def warn_of(found: dict[str, Any], k: int | None) -> None:
         warnings.warn(message, ConvergenceWarning, stacklevel=4)
 
 
+def warn_of_one_start(estimator: Any, stacklevel: int) -> None:
+    if estimator.n_init not in ("auto", 1):
+        warnings.warn(
+            "Explicit initial center position passed: performing only one init in "
+            f"{type(estimator).__name__} instead of n_init={estimator.n_init}.",
+            RuntimeWarning,
+            stacklevel=stacklevel,
+        )
+
+
 class Clusterer(ClusterMixin, BaseEstimator):
     """An estimator whose fitted model lives in Go."""
 
@@ -119,8 +129,11 @@ class Clusterer(ClusterMixin, BaseEstimator):
     def _apply(self, operation: str, X: Any, sample_weight: Any = None) -> dict[str, Any]:
         """Run an operation of the fitted model on rows that have been checked."""
         handle = self._fitted_model().handle
-        brief = X.shape[0] * X.shape[1] * self._k <= _BRIEF
-        return self._call(operation, X, {"model": handle}, brief=brief, weights=weights_of(sample_weight, X))
+        weights = weights_of(sample_weight, X)
+        return self._call(operation, X, {"model": handle}, brief=self._is_brief(X), weights=weights)
+
+    def _is_brief(self, X: Any) -> bool:
+        return X.shape[0] * X.shape[1] * self._k <= _BRIEF
 
     def _new_rows(self, X: Any) -> Any:
         if not hasattr(self, "_model"):
@@ -141,11 +154,14 @@ class Clusterer(ClusterMixin, BaseEstimator):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model file that `gokmeans.load`, the command and the Go packages read."""
         check_is_fitted(self)
+        Path(path).write_text(json.dumps(self._file(), separators=(",", ":")) + "\n")
+
+    def _file(self) -> dict[str, Any]:
         handle = self._fitted_model().handle
         file = json.loads(call("save", {"model": handle})["file"].tobytes())
         if hasattr(self, "feature_names_in_"):
             file["columns"] = list(self.feature_names_in_)
-        Path(path).write_text(json.dumps(file, separators=(",", ":")) + "\n")
+        return file
 
 
 class CenterClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clusterer):

@@ -26,7 +26,7 @@ def _go_build(package: str, target: Path, *flags: str, cgo: bool) -> None:
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".build") as folder:
         built = Path(folder, target.name)
         done = subprocess.run(
-            [go, "build", "-buildvcs=false", "-ldflags=-s -w", *flags, "-o", built, package],
+            [go, "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", *flags, "-o", built, package],
             cwd=ROOT,
             env={**os.environ, "CGO_ENABLED": str(int(cgo))},
             capture_output=True,
@@ -38,12 +38,12 @@ def _go_build(package: str, target: Path, *flags: str, cgo: bool) -> None:
         built.replace(target)
 
 
-def build_library(target: Path, *flags: str) -> None:
-    _go_build("./python/capi", target, "-buildmode=c-shared", *flags, cgo=True)
+def build_library(target: Path) -> None:
+    _go_build("./python/capi", target, "-buildmode=c-shared", cgo=True)
 
 
-def build_command(target: Path, *flags: str) -> None:
-    _go_build("./cmd/kmeans", target, *flags, cgo=False)
+def build_command(target: Path) -> None:
+    _go_build("./cmd/kmeans", target, cgo=False)
 
 
 def _sources() -> Iterator[str]:

@@ -21,11 +21,13 @@ from ._base import (
     init_word,
     seed,
     warn_of,
+    warn_of_one_start,
     weights_of,
 )
 from ._model import Array
 
 _SCORES = ("k", "inertia", "bic", "aic", "mdl", "ch", "silhouette", "ccc")
+_TINY = 1 << 14  # values × centers × starts of a fit that is over before other threads have woken
 _RANDOM_STARTS = 10  # what n_init="auto" means in scikit-learn for "random" and for a callable
 
 
@@ -56,17 +58,25 @@ class _Lloyd(MeansClusterer):
             message = "algorithm='elkan' doesn't make sense for a single cluster. Using 'lloyd' instead."
             warnings.warn(message, RuntimeWarning, stacklevel=4)
 
+    def _descend(
+        self, X: Any, weights: Array | None, options: dict[str, Any], start: Array | None = None
+    ) -> dict[str, Any]:
+        work = X.shape[0] * X.shape[1] * options["k"] * options.get("restarts", 1)
+        if tiny := work <= _TINY and self.effort != "thorough":
+            options = options | {"threads": 1}
+        return self._call("kmeans", X, options, brief=tiny, weights=weights, start=start)
+
     def _best_start(
         self, X: Any, weights: Array | None, options: dict[str, Any], init: Any, n_init: int, random_state: Any
     ) -> dict[str, Any]:
         """Return the best fit from `n_init` starts, which a name or a callable makes."""
         if isinstance(init, str):
             starts = {"init": init_word(init), "restarts": n_init, "seed": seed(random_state)}
-            return self._call("kmeans", X, options | starts, weights=weights)
+            return self._descend(X, weights, options | starts)
         rng, k = check_random_state(random_state), options["k"]
         options = options | {"seed": seed(random_state)}
         centers = (check_start(init(X, k, random_state=rng), X, k) for _ in range(n_init))
-        fits = (self._call("kmeans", X, options, weights=weights, start=start) for start in centers)
+        fits = (self._descend(X, weights, options, start) for start in centers)
         return min(fits, key=lambda found: found["inertia"])
 
     def _choose(self, X: Any, weights: Array | None, options: dict[str, Any]) -> dict[str, Any]:
@@ -179,9 +189,9 @@ class KMeans(_Lloyd):
             if isinstance(self.init, str) or callable(self.init):
                 found = self._best_start(X, weights, options, self.init, self._starts(), self.random_state)
             else:
-                warn_of_one_start(self)
+                warn_of_one_start(self, stacklevel=4)
                 options["seed"] = seed(self.random_state)
-                found = self._call("kmeans", X, options, weights=weights, start=check_start(self.init, X, k))
+                found = self._descend(X, weights, options, check_start(self.init, X, k))
             vars(self).pop("scores_", None)
             vars(self).pop("reason_", None)
         self._set_result(found, X, k)
@@ -203,16 +213,6 @@ class KMeans(_Lloyd):
         ):
             if conflict:
                 raise ValueError(f"n_clusters='auto' does not work with {what}: give a number.")
-
-
-def warn_of_one_start(estimator: Any) -> None:
-    if estimator.n_init not in ("auto", 1):
-        warnings.warn(
-            "Explicit initial center position passed: performing only one init in "
-            f"{type(estimator).__name__} instead of n_init={estimator.n_init}.",
-            RuntimeWarning,
-            stacklevel=4,
-        )
 
 
 class XMeans(_Lloyd):

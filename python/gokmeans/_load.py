@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from sklearn.utils.metaestimators import available_if
 
-from ._base import Clusterer, threads
+from ._base import Clusterer, MeansClusterer, threads
 from ._kmeans import KMeans
+from ._minibatch import MiniBatchKMeans
 from ._model import Array, Model
 from ._native import call
 from ._relatives import FuzzyCMeans, KernelKMeans, KMedoids
@@ -44,6 +45,11 @@ class SavedModel(Clusterer):
 def _estimator(file: dict[str, Any], k: int) -> Clusterer:
     kind, params = file["kind"], file["params"]
     distance = params.get("distance", "euclidean")
+    if kind == "kmeans" and isinstance(state := params.get("online"), dict):
+        ratio, half_life = max(0, state.get("reassign", 0)), state.get("half_life") or None
+        online = MiniBatchKMeans(k, reassignment_ratio=ratio, half_life=half_life)
+        online._state, online.n_steps_ = state, state.get("steps", 0)
+        return online
     if kind == "kmeans":
         return KMeans(k, metric=distance)
     if kind == "medoids" and "items" not in params:
@@ -82,7 +88,8 @@ def load(path: str | os.PathLike[str]) -> Any:
             estimator.feature_names_in_ = np.array(file["columns"], dtype=object)
     if "centers" in found:
         estimator.cluster_centers_ = found["centers"]
-    if isinstance(estimator, KMeans):
+    if isinstance(estimator, MeansClusterer):
         estimator._centers, estimator.n_clusters_ = found["centers"].copy(), found["k"]
-        estimator._plain = not file.get("prepare") and "cutoff" not in file["params"] and estimator.metric != "geo"
+        params = file["params"]
+        estimator._plain = not file.get("prepare") and "cutoff" not in params and params.get("distance") != "geo"
     return estimator

@@ -3,14 +3,14 @@
 import pytest
 from sklearn.utils import estimator_checks as checks
 
-from gokmeans import BisectingKMeans, FuzzyCMeans, KernelKMeans, KMeans, KMedoids, XMeans
+from gokmeans import BisectingKMeans, FuzzyCMeans, KernelKMeans, KMeans, KMedoids, MiniBatchKMeans, XMeans
 
 # scikit-learn's own KMeans, MiniBatchKMeans and BisectingKMeans fail these two.
 EXPECTED = {
     f"check_sample_weight_equivalence_on_{layout}_data": "weighted rows draw other random starts than repeated ones"
     for layout in ("dense", "sparse")
 }
-CLASSES = [KMeans, BisectingKMeans, XMeans, KMedoids, FuzzyCMeans, KernelKMeans]
+CLASSES = [KMeans, MiniBatchKMeans, BisectingKMeans, XMeans, KMedoids, FuzzyCMeans, KernelKMeans]
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gokmeans
-from gokmeans import BisectingKMeans, FuzzyCMeans, KernelKMeans, KMeans, KMedoids, SavedModel, XMeans
+from gokmeans import BisectingKMeans, FuzzyCMeans, KernelKMeans, KMeans, KMedoids, MiniBatchKMeans, SavedModel, XMeans
 
 
 def kmeans(*args):
@@ -35,6 +35,7 @@ def frame(iris, tmp_path, monkeypatch):
         KMeans(3, metric="cosine"),
         BisectingKMeans(4),
         XMeans(),
+        MiniBatchKMeans(3),
         KMedoids(3, metric="minkowski", p=3),
         FuzzyCMeans(3, m=1.5),
         KernelKMeans(3),

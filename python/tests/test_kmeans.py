@@ -18,7 +18,7 @@ import gokmeans
 from gokmeans import KMeans
 
 
-@pytest.mark.parametrize("name", ["KMeans", "BisectingKMeans"])
+@pytest.mark.parametrize("name", ["KMeans", "MiniBatchKMeans", "BisectingKMeans"])
 def test_has_what_scikit_learn_has(name, iris):
     ours, theirs = getattr(gokmeans, name)(), getattr(cluster, name)()
     wanted = {key: value for key, value in theirs.get_params().items() if key != "algorithm"}

@@ -92,9 +92,10 @@ def test_thread_limits(iris, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "3")
     for limit in (3, 1):
         with threadpool_limits(limit):
-            KMeans(3).fit(iris).predict(iris)
+            KMeans(40).fit(iris).predict(iris)
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    KMeans(3).fit(iris)
+    with threadpool_limits(3):
+        KMeans(40).fit(iris)
     assert sent == [3, 3, 1, 1, 1]
 
 
