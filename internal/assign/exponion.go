@@ -220,7 +220,13 @@ func (e *exponion) update(ruler *screen.Ruler, a int, radius float32) {
 	} else {
 		// Every row has been due since the last time, so taking them all now at most doubles the
 		// work, and it gives a tight radius again.
-		c.cap, c.lost, c.anew = capShare*screen.Positive(ruler.Nearest(a)), 0, false
+		if len(ball) < 2 {
+			ball = ruler.Within(2 * c.cap / capShare)
+		}
+		if len(ball) < 2 {
+			ball = e.points.All
+		}
+		c.cap, c.lost, c.anew = capShare*screen.Positive(ruler.Nearest(a, ball)), 0, false
 		ball = ruler.Within(c.reach(radius))
 		e.radii[a], e.limits[a] = 0, screen.Inf
 		e.loss.set(a, 0)

@@ -110,24 +110,14 @@ func (r *Ruler) Within(reach float32) []int32 {
 	return simd.Below(r.list, r.squares, reach*reach*Grow)
 }
 
-// Reach returns the limit for Ruler.Reached that stands for the given distance from center j.
-// The margins hold with the two points exchanged.
-func (c *Points) Reach(j int, distance float32) float32 {
-	distance = (distance + simd.Absolute(norm(c.At(j)))) / (1 - simd.Direct(c.d))
-	return distance * distance * Grow
-}
-
-// Reached lists the centers that may have the point within their reach.
-func (r *Ruler) Reached(reach []float32) []int32 { return simd.Under(r.list, r.squares, reach, 0) }
-
 // Lower is less than the distance to center j.
 func (r *Ruler) Lower(j int32) float32 { return simd.Sqrt(r.squares[j])*(1-r.relative) - r.absolute }
 
-// Nearest is less than the distance to any center but j.
-func (r *Ruler) Nearest(j int) float32 {
+// Nearest is about the distance to the nearest of some centers other than j.
+func (r *Ruler) Nearest(j int, among []int32) float32 {
 	least := float32(simd.Far)
-	for other, square := range r.squares {
-		if square < least && other != j {
+	for _, other := range among {
+		if square := r.squares[other]; square < least && int(other) != j {
 			least = square
 		}
 	}

@@ -1,7 +1,8 @@
 package seed
 
 import (
-	"github.com/kmeans/kmeans/internal/memory"
+	"slices"
+
 	"github.com/kmeans/kmeans/internal/screen"
 	"github.com/kmeans/kmeans/internal/simd"
 )
@@ -10,39 +11,59 @@ import (
 // twice as far from the row's center as the row is.
 type cells struct {
 	*field
-	points  *screen.Points
-	members [][]int32
-	owner   []int32
-	reach   []float32 // of each cell: the square of twice its radius
-	shrunk  []int32
-	rulers  []screen.Ruler
-	hits    [][]hit
+	hubs         screen.Cloud // the centers, which reach twice as far as their farthest row
+	cells        []cell
+	owner, place []int32 // of each row: its cell, and where it is in that
+	shrunk       []int32
+	rulers       [][2]screen.Ruler
+	hits         [][]hit
+}
+
+// cell is the rows nearest to one center. Each reaches as far as that center.
+type cell struct {
+	rows     []int32
+	cloud    screen.Cloud
+	farthest int32
 }
 
 func newCells(f *field, k int) *cells {
 	c := &cells{
-		field: f, points: screen.NewPoints(f.Frame, k, f.D), members: [][]int32{screen.Sequence(f.N)},
-		owner: make([]int32, f.N), reach: memory.Make[float32](k), rulers: make([]screen.Ruler, f.pool.Size()),
+		field: f, hubs: screen.NewCloud(k, f.D), owner: make([]int32, f.N), place: make([]int32, f.N),
+		rulers: make([][2]screen.Ruler, f.pool.Size()),
 	}
-	c.points.Set(0, f.centers)
-	c.measure(0)
+	all := make([]hit, f.N)
+	for i := range all {
+		all[i] = hit{int32(i), f.dist[i]}
+	}
+	c.open(all)
 	return c
 }
 
 func (c *cells) ahead(need int) int { return need }
 
-// measure drops the rows that have left cell j, and sets its reach.
-func (c *cells) measure(j int32) {
-	kept, most := c.members[j][:0], 0.0
-	for _, i := range c.members[j] {
-		if c.owner[i] == j {
-			kept = append(kept, i)
-			if c.dist[i] > most {
-				most = c.dist[i]
-			}
+// open makes the cell of the last center.
+func (c *cells) open(taken []hit) {
+	j, cell := int32(len(c.cells)), cell{rows: make([]int32, len(taken)), cloud: screen.NewCloud(len(taken), c.D)}
+	point := make([]float32, simd.Lanes)
+	for p, h := range taken {
+		c.Frame.Load(point, c.Matrix, int(h.row))
+		cell.cloud.Set(p, point[:c.D], c.Frame.Above(h.dist))
+		cell.rows[p], c.owner[h.row], c.place[h.row] = h.row, j, int32(p)
+	}
+	c.cells = append(c.cells, cell)
+	c.measure(j, point)
+}
+
+// measure sets the reach of center j. point is scratch.
+func (c *cells) measure(j int32, point []float32) {
+	cell, most := &c.cells[j], 0.0
+	for _, i := range cell.rows {
+		if c.dist[i] > most {
+			cell.farthest, most = i, c.dist[i]
 		}
 	}
-	c.members[j], c.reach[j] = kept, c.points.Reach(int(j), 2*c.Frame.Above(most))
+	simd.Load64(point, c.centers[int(j)*c.D:][:c.D], c.Frame.Shift, c.Frame.Scale)
+	c.hubs.Set(int(j), point[:c.D], 2*c.Frame.Above(most))
 }
 
 func (c *cells) probe(candidates []int32) [][]hit {
@@ -52,16 +73,13 @@ func (c *cells) probe(candidates []int32) [][]hit {
 	c.pool.Each(len(candidates), func(w, t int) {
 		var buf [fewColumns]float64
 		var point [simd.Lanes]float32
-		center, hits, ruler := c.Row(int(candidates[t]), buf[:]), c.hits[t][:0], &c.rulers[w]
+		center, hits, rulers := c.Row(int(candidates[t]), buf[:]), c.hits[t][:0], &c.rulers[w]
 		c.Frame.Load(point[:], c.Matrix, int(candidates[t]))
-		ruler.From(point[:c.D], c.points, c.size())
-		for _, j := range ruler.Reached(c.reach) {
-			safe := simd.Dist64(center, c.centers[int(j)*c.D:])*0.2499 - 0x1p-1000
-			for _, i := range c.members[j] {
-				if own := c.dist[i]; own > safe {
-					if dist := c.Dist(int(i), center); dist < own {
-						hits = append(hits, hit{i, dist})
-					}
+		for _, j := range rulers[0].Reached(&c.hubs, point[:c.D]) {
+			for _, p := range rulers[1].Reached(&c.cells[j].cloud, point[:c.D]) {
+				i := c.cells[j].rows[p]
+				if dist := c.Dist(int(i), center); dist < c.dist[i] {
+					hits = append(hits, hit{i, dist})
 				}
 			}
 		}
@@ -71,17 +89,19 @@ func (c *cells) probe(candidates []int32) [][]hit {
 }
 
 func (c *cells) added(taken []hit) {
-	j, members := int32(c.size()-1), make([]int32, len(taken))
-	c.shrunk = append(c.shrunk[:0], j)
-	for t, h := range taken { // they come cell by cell
-		if old := c.owner[h.row]; old != c.shrunk[len(c.shrunk)-1] {
-			c.shrunk = append(c.shrunk, old)
+	c.shrunk = c.shrunk[:0]
+	for _, h := range slices.Backward(taken) {
+		j, p := c.owner[h.row], c.place[h.row]
+		cell := &c.cells[j]
+		last := cell.rows[len(cell.rows)-1]
+		cell.rows[p], c.place[last], cell.rows = last, p, cell.rows[:len(cell.rows)-1]
+		if cell.cloud.Remove(int(p)); h.row == cell.farthest {
+			c.shrunk = append(c.shrunk, j)
 		}
-		members[t], c.owner[h.row] = h.row, j
 	}
-	c.members = append(c.members, members)
-	c.points.Set(int(j), c.centers[int(j)*c.D:])
-	for _, cell := range c.shrunk {
-		c.measure(cell)
+	c.open(taken)
+	point := make([]float32, simd.Lanes)
+	for _, j := range c.shrunk {
+		c.measure(j, point)
 	}
 }

@@ -13,15 +13,12 @@ import (
 )
 
 // briefly is the cap on iterations in the small clusterings that make a start.
-var briefly = lloyd.Options{MaxIter: 8}
+var briefly = lloyd.Options{MaxIter: 4}
 
 // refine clusters small subsets, pools their centers, and clusters the pool from each subset's
 // centers in turn. The best of those is the start (Bradley and Fayyad, 1998).
 func refine(space *assign.Space, p *pool.Pool, k int, rng *rand.Rand) (best []float64) {
-	subsets := 10
-	if k > 256 {
-		subsets = 3
-	}
+	subsets := max(2, min(10, 512/k)) // the work on the pool grows with the square of its size
 	var starts [][]float64
 	for range subsets {
 		subset := Sample(space, max(2*k, space.N/(2*subsets)), rng)

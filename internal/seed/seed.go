@@ -50,8 +50,8 @@ func Source(seed uint64, n int) *rand.ChaCha8 {
 // A start is made from this many rows for each center, and no fewer than leastSample. More rows
 // would cost more than the iterations that follow, and gain next to nothing.
 const (
-	rowsPerCenter = 24
-	leastSample   = 4096
+	rowsPerCenter = 16
+	leastSample   = 1024
 )
 
 func sampleSize(k int) int { return max(leastSample, rowsPerCenter*k) }
