@@ -80,13 +80,13 @@ func (b *builder) cross() {
 	if len(order) > maxClasses {
 		out.Classes[maxClasses-1] = readable(len(order)-maxClasses+1) + " others"
 	}
-	for _, list := range b.sample.groups {
-		var counts [maxClasses]int
-		for _, i := range list {
-			if class := ofRow(t.Labels, i); class >= 0 {
-				counts[place[class]]++
-			}
+	table := make([][maxClasses]int, b.K+1)
+	for i, class := range t.Labels {
+		if memory.Pace(i); class >= 0 {
+			table[b.sample.group(b.Labels[i])][place[class]]++
 		}
+	}
+	for _, counts := range table {
 		pairs := []int{}
 		for p, count := range counts {
 			if count > 0 {

@@ -7,6 +7,8 @@ import (
 	"strconv"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 const (
@@ -52,9 +54,11 @@ func (b *builder) profiles() {
 		}
 		if b.Rows != nil && b.Rows.Weights != nil {
 			cl.Weight = new(float64)
-			for _, i := range b.sample.groups[c] {
-				*cl.Weight += b.weight(i)
-			}
+		}
+	}
+	for i := 0; b.Rows != nil && i < len(b.Rows.Weights); i++ {
+		if memory.Pace(i); b.Labels[i] >= 0 {
+			*b.page.Clusters[b.Labels[i]].Weight += b.Rows.Weights[i]
 		}
 	}
 	b.page.Columns, b.page.Centers = []column{}, "center"
@@ -175,7 +179,7 @@ func (b *builder) chooseColumns(mean, sd []float64) {
 func (b *builder) profile(c int, list []int32) {
 	cl := &b.page.Clusters[c]
 	values, buf := make([]float64, len(list)*len(b.shown)), make([]float64, b.d)
-	for p, i := range list {
+	for p, i := range slices.Sorted(slices.Values(list)) { // in the order of memory
 		row := b.Rows.Row(int(i), buf)
 		for s, j := range b.shown {
 			values[s*len(list)+p] = row[j]

@@ -19,16 +19,10 @@ type sampler struct {
 
 func newSampler(labels []int32, k int, store *memory.Store) *sampler {
 	s := &sampler{n: len(labels), groups: make([][]int32, k+1), shuffled: make([]int, k+1), random: rand.New(rand.NewPCG(1, 2))}
-	group := func(label int32) int {
-		if label < 0 {
-			return k
-		}
-		return int(label)
-	}
 	sizes := make([]int, k+1)
 	for i, label := range labels {
 		memory.Pace(i)
-		sizes[group(label)]++
+		sizes[s.group(label)]++
 	}
 	all := memory.Array[int32](store, len(labels))
 	for g, size := range sizes {
@@ -38,7 +32,8 @@ func newSampler(labels []int32, k int, store *memory.Store) *sampler {
 	runs := make([][]int32, k+1)
 	for first, part := range memory.Parts(labels) {
 		for i, label := range part {
-			runs[group(label)] = append(runs[group(label)], int32(first+i))
+			g := s.group(label)
+			runs[g] = append(runs[g], int32(first+i))
 		}
 		for g, run := range runs {
 			if len(run) > 0 {
@@ -48,6 +43,13 @@ func newSampler(labels []int32, k int, store *memory.Store) *sampler {
 		}
 	}
 	return s
+}
+
+func (s *sampler) group(label int32) int {
+	if label < 0 {
+		return len(s.groups) - 1
+	}
+	return int(label)
 }
 
 func (s *sampler) size(g int) int { return len(s.groups[g]) }

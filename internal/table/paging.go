@@ -55,9 +55,6 @@ type arena struct {
 
 // keep returns a copy of the cells that takes nothing from the heap.
 func (a *arena) keep(store *memory.Store, cells []string) []string {
-	if len(cells) == 0 {
-		return nil
-	}
 	size := len(cells) * int(unsafe.Sizeof(""))
 	for _, c := range cells {
 		size += len(c)
@@ -66,7 +63,7 @@ func (a *arena) keep(store *memory.Store, cells []string) []string {
 	kept := unsafe.Slice((*string)(block), len(cells))
 	text := unsafe.Slice((*byte)(block), size)[len(cells)*int(unsafe.Sizeof("")):]
 	for i, c := range cells {
-		if memory.Pace(i + 1); c != "" {
+		if c != "" {
 			kept[i] = unsafe.String(&text[0], len(c))
 			text = text[copy(text, c):]
 		}

@@ -125,7 +125,7 @@ type task struct {
 	block
 	at, rows int // its first row in the matrix, and how many it turned out to have
 	cells    [][]string
-	kept     bool // the cells are in the arena
+	kept     [][][]string // earlier runs of cells, in the arena
 	ending
 	err error
 }
@@ -203,9 +203,12 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 			memory.Copy(s.matrix[p.rows*s.width:], s.matrix[t.at*s.width:(t.at+t.rows)*s.width])
 		}
 		s.keepTexts(t)
-		for k, cells := range t.cells {
-			p.cells[k] = memory.Reserve(s.in.store, p.cells[k], rows-p.rows)[:p.rows+len(cells)]
-			memory.Copy(p.cells[k][p.rows:], cells)
+		for _, run := range append(t.kept, t.cells) {
+			for k, cells := range run {
+				n := len(p.cells[k])
+				p.cells[k] = memory.Reserve(s.in.store, p.cells[k], rows-n)[:n+len(cells)]
+				memory.Copy(p.cells[k][n:], cells)
+			}
 		}
 		for _, row := range t.labeled {
 			row.row += p.rows
@@ -267,10 +270,14 @@ func (s *scanner[T]) grow(used int, need int64) error {
 
 // keepTexts moves a task's texts off the heap, if the rows are paged.
 func (s *scanner[T]) keepTexts(t *task) {
-	for k := 0; k < len(t.cells) && s.in.store != nil && !t.kept; k++ {
-		t.cells[k] = s.arena.keep(s.in.store, t.cells[k])
+	if s.in.store == nil || len(t.cells) == 0 || len(t.cells[0]) == 0 {
+		return
 	}
-	t.kept = s.in.store != nil
+	run := make([][]string, len(t.cells))
+	for k, cells := range t.cells {
+		run[k], t.cells[k] = s.arena.keep(s.in.store, cells), nil
+	}
+	t.kept = append(t.kept, run)
 }
 
 func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err error) {
@@ -320,7 +327,9 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 		for k, j := range s.texts {
 			t.cells[k] = append(t.cells[k], sideText(&cells[j]))
 		}
-		t.rows++
+		if t.rows++; t.rows%(1<<13) == 0 { // a block of Parquet may have millions
+			s.keepTexts(t)
+		}
 		return nil
 	}
 	wide, ok := any(out).([]float64)
