@@ -61,7 +61,7 @@ class _Lloyd(MeansClusterer):
     def _descend(
         self, X: Any, weights: Array | None, options: dict[str, Any], start: Array | None = None
     ) -> dict[str, Any]:
-        work = X.shape[0] * X.shape[1] * options["k"] * options.get("restarts", 1)
+        work = X.shape[0] * X.shape[1] * options["k"] * int(options.get("restarts", 1))
         if tiny := work <= _TINY and self.effort != "thorough":
             options = options | {"threads": 1}
         return self._call("kmeans", X, options, brief=tiny, weights=weights, start=start)
@@ -183,7 +183,7 @@ class KMeans(_Lloyd):
             found = self._choose(X, weights, options | {"init": init_word(self.init), "restarts": self._starts()})
             k = len(found["centers"])
         else:
-            k = options["k"] = self.n_clusters
+            k = options["k"] = int(self.n_clusters)
             check_enough_rows(X, k)
             self._check_algorithm(k)
             if isinstance(self.init, str) or callable(self.init):
@@ -192,8 +192,8 @@ class KMeans(_Lloyd):
                 warn_of_one_start(self, stacklevel=4)
                 options["seed"] = seed(self.random_state)
                 found = self._descend(X, weights, options, check_start(self.init, X, k))
-            vars(self).pop("scores_", None)
-            vars(self).pop("reason_", None)
+            if hasattr(self, "scores_"):
+                del self.scores_, self.reason_
         self._set_result(found, X, k)
         self.n_clusters_ = k
         warn_of(found, k)
@@ -327,7 +327,7 @@ class BisectingKMeans(_Lloyd):
     @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "BisectingKMeans":
         """Cluster the rows of X, which may be an array, a DataFrame or a sparse matrix."""
-        X, k = self._check_rows(X, reset=True), self.n_clusters
+        X, k = self._check_rows(X, reset=True), int(self.n_clusters)
         check_enough_rows(X, k)
         self._check_algorithm(k)
         weights, options = weights_of(sample_weight, X), self._options(X)

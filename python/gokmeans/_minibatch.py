@@ -122,7 +122,7 @@ class MiniBatchKMeans(MeansClusterer):
             "verbose": bool(self.verbose),
         }
         found = self._call("minibatch", X, options, weights=weights, start=start)
-        self._set_result(found, X, self.n_clusters)
+        self._set_result(found, X, options["k"])
         self._state, self.n_steps_ = found["state"], found["state"]["steps"]
         if not self.compute_labels:
             del self.labels_
@@ -164,7 +164,7 @@ class MiniBatchKMeans(MeansClusterer):
 
     def _beginning(self, X: Any, weights: Array | None) -> tuple[dict[str, Any], Array | None]:
         """Return the options that `fit` and a first batch share, and the start unless Go is to make it."""
-        k, size = self.n_clusters, self.init_size
+        k, size = int(self.n_clusters), self.init_size
         check_enough_rows(X, k)
         if size is not None and size < k:
             message = (
@@ -172,13 +172,18 @@ class MiniBatchKMeans(MeansClusterer):
             )
             warnings.warn(message, RuntimeWarning, stacklevel=4)
             size = 3 * k
-        options = {"k": k, "initSize": size, "seed": seed(self.random_state), "halfLife": self.half_life}
-        options["reassign"] = self.reassignment_ratio or -1
+        options: dict[str, Any] = {
+            "k": k,
+            "initSize": size,
+            "seed": seed(self.random_state),
+            "effort": self.effort,
+            "halfLife": self.half_life,
+            "reassign": self.reassignment_ratio or -1,
+        }
         tries = _RANDOM_STARTS if isinstance(self.n_init, str) else self.n_init
         if isinstance(self.init, str):
             tries = 1 if self.n_init == "auto" and self.init != "random" else tries
-            return options | {"init": init_word(self.init), "restarts": tries, "effort": self.effort}, None
-        options["effort"] = self.effort
+            return options | {"init": init_word(self.init), "restarts": tries}, None
         if not callable(self.init):
             warn_of_one_start(self, stacklevel=5)
             return options, check_start(self.init, X, k)

@@ -111,6 +111,11 @@ def test_few_distinct_rows_still_give_k_centers():
     assert_array_equal(model.cluster_centers_[model.predict(x)], x)
 
 
+def test_numpy_scalars_as_parameters(iris):
+    model = KMeans(np.int8(100), n_init=np.uint8(2), tol=np.float32(0.5), effort="quick").fit(iris)
+    assert model.transform(iris).shape == (150, 100)
+
+
 def test_random_state():
     x = np.random.default_rng(0).random((200, 3))
 
