@@ -155,6 +155,9 @@ func (j *job) run(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	if f, ok := j.fitters[j.method].(*onlineFitter); ok && f.follows(j) {
+		return f.follow(ctx, r)
+	}
 
 	began := time.Now()
 	if err := j.open(ctx, j.startPath); err != nil {

@@ -92,6 +92,8 @@ type predictor struct {
 	// plan, if set, changes how the table is read.
 	plan    func(read *table.Options)
 	predict func(ctx context.Context, t *table.Table, threads int) (*assignment, error)
+	// memberships, if set, is how much each row belongs to each cluster.
+	memberships func(ctx context.Context, t *table.Table, threads int) ([][]float64, error)
 	// inertia, if set, is a second pass that runs only when its result will be shown.
 	inertia func(ctx context.Context, t *table.Table, threads int) (float64, error)
 }

@@ -194,6 +194,9 @@ func loadSoft(file []byte) (*predictor, error) {
 	return &predictor{
 		columns: loaded.Columns(), width: loaded.Width(), fills: loaded.FillsMissing(),
 		plan: func(o *table.Options) { read = o },
+		memberships: func(ctx context.Context, t *table.Table, threads int) ([][]float64, error) {
+			return loaded.WithThreads(threads).Memberships(ctx, dataOf(t))
+		},
 		predict: func(ctx context.Context, t *table.Table, threads int) (a *assignment, err error) {
 			model := loaded.WithThreads(threads)
 			a = &assignment{k: model.K(), inertia: math.NaN()}

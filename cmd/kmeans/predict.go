@@ -13,20 +13,21 @@ import (
 )
 
 func (a *app) predictCommand() *cobra.Command {
-	l := &labeling{app: a}
+	l, memberships := &labeling{app: a}, new(membershipFile)
 	cmd := &cobra.Command{
 		Use:   "predict MODEL FILE [flags]",
 		Short: "Put new rows into the clusters of a saved model",
 		Long: `Put each row of FILE into a cluster of MODEL, which fit --model wrote. FILE may be - for standard
 input. The model's columns are found by name, in any order, and are scaled as they were for the fit.
 
-Without an output flag it prints one cluster number a line, and -1 for a row that is left out.`,
+Without an output flag it prints one cluster number a line, and -1 for a row that is left out.
+On a pipe it answers each line of CSV or JSON Lines as it comes.`,
 		Example: `  kmeans predict model.json new.csv
   kmeans predict model.json new.csv -o labeled.csv`,
 		Args: arguments("MODEL", "FILE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			l.path = args[1]
-			return predict(cmd.Context(), l, args[0])
+			return predict(cmd.Context(), l, memberships, args[0])
 		},
 	}
 	var flags flagGroups
@@ -35,6 +36,7 @@ Without an output flag it prints one cluster number a line, and -1 for a row tha
 	missingFlag(input, &l.read, "mean if the model was fitted so, else drop")
 	formatFlags(flags.group(formatGroup), &l.read)
 	l.outputFlags(output)
+	memberships.declare(output)
 	l.lastFlags(output)
 	threadsFlag(flags.group(engineGroup), &l.read.Threads)
 	flags.attach(cmd)
@@ -61,7 +63,25 @@ func loadModel(path string) (*predictor, error) {
 	return p, nil
 }
 
-func predict(ctx context.Context, l *labeling, modelPath string) error {
+// planMissing settles --missing for a saved model.
+func planMissing(read *table.Options, fills bool, modelPath string) error {
+	switch {
+	case fills && read.Missing == "":
+		read.Missing = table.MissingMean
+	case !fills && read.Missing == table.MissingMean:
+		return usagef("--missing mean needs the means of the fit, and %s has none: fit it again with --missing mean", modelPath)
+	}
+	return nil
+}
+
+func (p *predictor) checkWidth(t *table.Table) error {
+	if t.D != p.width {
+		return fmt.Errorf("%s has %s to cluster, and the model has %d: choose them with --columns", t.Name, counted(t.D, "column"), p.width)
+	}
+	return nil
+}
+
+func predict(ctx context.Context, l *labeling, memberships *membershipFile, modelPath string) error {
 	if modelPath == "-" && l.path == "-" {
 		return usagef("MODEL and FILE cannot both be standard input")
 	}
@@ -70,27 +90,35 @@ func predict(ctx context.Context, l *labeling, modelPath string) error {
 		return err
 	}
 	l.read.Model = model.columns
-	switch {
-	case model.fills && l.read.Missing == "":
-		l.read.Missing = table.MissingMean
-	case !model.fills && l.read.Missing == table.MissingMean:
-		return usagef("--missing mean needs the means of the fit, and %s has none: fit it again with --missing mean", modelPath)
+	if err := planMissing(&l.read, model.fills, modelPath); err != nil {
+		return err
+	}
+	if memberships.path != "" && model.memberships == nil {
+		return usagef("--memberships needs a model of --method soft, fuzzy, harmonic or gaussian, and in %s a row has one cluster", modelPath)
+	}
+	memberships.compute = func() ([][]float64, error) { return model.memberships(ctx, l.table, l.read.Threads) }
+	if err := memberships.plan(l); err != nil {
+		return err
 	}
 	if model.plan != nil {
 		model.plan(&l.read)
 	}
 	// The labels are the result, so they go to standard output unless they have another place.
 	homeless := l.outPath == "" && l.labelsPath == ""
-	if homeless && !l.json && l.truthColumn == "" {
+	if homeless && !l.json && l.truthColumn == "" && memberships.path != "-" {
 		l.labelsPath = "-"
+	}
+	onlyLabels := l.labelsPath == "-" && l.outPath == "" && l.truthColumn == "" && memberships.path == "" && !l.json && !l.noGuard
+	if onlyLabels && !l.read.TextOnly && table.IsPipe(l.path) {
+		return predictLines(ctx, l, model)
 	}
 	if err := l.open(ctx, modelPath); err != nil {
 		return err
 	}
 	t := l.table
 	defer t.Close()
-	if t.D != model.width {
-		return fmt.Errorf("%s has %s to cluster, and the model has %d: choose them with --columns", t.Name, counted(t.D, "column"), model.width)
+	if err := model.checkWidth(t); err != nil {
+		return err
 	}
 	l.app.busy("labeling "+counted(t.N, "row"), 0, 0)
 	a, err := model.predict(ctx, t, l.read.Threads)

@@ -34,6 +34,15 @@ func (t *text) sample(d dialect, skip int) (records []record, err error) {
 }
 
 func openDelimited(t *text, o *Options) (*source, error) {
+	f, err := findDelimited(t, o)
+	if err != nil {
+		return nil, err
+	}
+	return f.source(CSV), nil
+}
+
+// findDelimited finds the dialect and the layout.
+func findDelimited(t *text, o *Options) (*delimited, error) {
 	f := &delimited{text: t, claim: -1}
 	f.newline = "\n"
 	first, rest := nextLine(t.head)
@@ -65,7 +74,7 @@ func openDelimited(t *text, o *Options) (*source, error) {
 	if f.first > 0 {
 		f.skip = records[f.first-1].end
 	}
-	return f.source(CSV), nil
+	return f, nil
 }
 
 func canSeparate(c byte) bool {

@@ -1,0 +1,359 @@
+package table
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/kmeans/kmeans/internal/table/cell"
+)
+
+const (
+	// pieceSize is about the most text that one piece takes, and that is held to find the layout.
+	pieceSize = 1 << 20
+	// headWait is how long the first lines wait for more. Input that ends by then is read as a file is.
+	headWait = 50 * time.Millisecond
+)
+
+// IsPipe reports whether path, or standard input for "-", is a pipe, a terminal or the like.
+func IsPipe(path string) bool {
+	info, err := os.Stat(path)
+	if path == "-" {
+		info, err = os.Stdin.Stat()
+	}
+	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
+}
+
+// Follower reads delimited text and JSON Lines as they come, in constant memory. The first lines
+// settle the layout and the columns. Any other input is read to its end, as one piece.
+type Follower struct {
+	opts   Options
+	name   string
+	lead   int
+	blocks <-chan []byte
+	stop   context.Context
+	failed error // of the input, once blocks is closed
+
+	held  []byte // read, and not yet parsed
+	line  int    // of its first byte
+	ended bool   // the input has no more
+	err   error  // for the next call
+
+	text   *text
+	cut    func([]byte) int
+	each   func(records []byte, take rowFunc) error
+	verify func() ([]string, error)
+	rows   follows
+}
+
+// Follow starts to read path, or standard input for "-". When ctx ends, the input ends after the last
+// whole line that has been read. The columns are chosen from at least lead lines.
+// It ignores Side, RowNames, TextOnly and Keep.
+func Follow(ctx context.Context, path string, opts Options, lead int) (*Follower, error) {
+	if err := opts.Check(); err != nil {
+		return nil, err
+	}
+	blocks, r := make(chan []byte, 16), opts.Stdin
+	f := &Follower{opts: opts, name: "standard input", lead: min(lead, sampleRows), blocks: blocks, stop: ctx, line: 1}
+	closeInput := func() error { return nil }
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		f.name, r, closeInput = path, file, file.Close
+	} else if r == nil {
+		r = os.Stdin
+	}
+	go func() { // a read can block for good, so it happens where ctx can leave it behind
+		defer close(blocks)
+		defer closeInput() //nolint:errcheck // it was only read
+		for buf := make([]byte, 64<<10); f.failed == nil; {
+			var n int
+			n, f.failed = r.Read(buf)
+			select {
+			case blocks <- bytes.Clone(buf[:n]):
+			case <-ctx.Done():
+			}
+			f.failed = cmp.Or(ctx.Err(), f.failed)
+		}
+	}()
+	return f, nil
+}
+
+// more waits for the next block. It reports false at the end of the input, or once until fires.
+func (f *Follower) more(ctx context.Context, until <-chan time.Time) (bool, error) {
+	select {
+	case block, ok := <-f.blocks:
+		if f.held = append(f.held, block...); ok {
+			return true, nil
+		}
+		if f.ended = errors.Is(f.failed, io.EOF); f.ended {
+			return false, nil
+		} else if f.stop.Err() == nil {
+			return false, f.failed
+		}
+	case <-until:
+		return false, nil
+	case <-f.stop.Done():
+	case <-ctx.Done():
+	}
+	for range len(f.blocks) {
+		f.held = append(f.held, <-f.blocks...)
+	}
+	f.held, f.ended = f.held[:cutLines(f.held)], true
+	return false, ctx.Err()
+}
+
+// Next returns the rows that have come, as soon as there is one, and io.EOF after the last. A piece
+// may have only dropped rows, or only notices. The rows before a bad one come before its error.
+func (f *Follower) Next(ctx context.Context) (*Table, error) {
+	if f.err == nil && f.each == nil {
+		if f.err = f.begin(ctx); f.err == nil && f.each == nil {
+			return f.whole(ctx)
+		}
+	}
+	for f.err == nil {
+		if f.err = f.step(ctx); f.rows.places != nil || f.rows.notices != nil {
+			return f.rows.piece(f.name), nil
+		}
+	}
+	if errors.Is(f.err, io.EOF) || ctx.Err() != nil && errors.Is(f.err, ctx.Err()) {
+		return nil, f.err
+	}
+	return nil, fmt.Errorf("%s: %w", Printable(f.name), f.err)
+}
+
+// step parses the whole records that have come, and waits if there are none.
+func (f *Follower) step(ctx context.Context) error {
+	for !f.ended && (len(f.blocks) > 0 && len(f.held) < pieceSize || f.cut(f.held) == 0) {
+		if len(f.held) > maxLine {
+			return errLongLine(f.line)
+		}
+		if _, err := f.more(ctx, nil); err != nil {
+			return err
+		}
+	}
+	records := f.held
+	if !f.ended {
+		records = records[:f.cut(records)]
+	}
+	size, lines := len(records), countLines(records)
+	var err error
+	if f.text.encoding != nil {
+		records, err = f.text.encoding.NewDecoder().Bytes(records)
+	}
+	if err == nil {
+		err = f.each(records, f.rows.take)
+	}
+	if open := f.rows.settle(); open != nil {
+		err = open
+	}
+	if f.held, f.line = slices.Delete(f.held, 0, size), f.line+lines; err != nil {
+		return err
+	}
+	notices, err := f.verify()
+	if err != nil || !f.ended {
+		return err
+	}
+	f.rows.notices = append(f.rows.notices, notices...)
+	return io.EOF
+}
+
+// whole reads all the input as a file is read.
+func (f *Follower) whole(ctx context.Context) (*Table, error) {
+	r, w := io.Pipe()
+	defer r.Close()
+	if !f.ended {
+		defer context.AfterFunc(f.stop, func() { w.CloseWithError(f.stop.Err()) })()
+	}
+	go func() {
+		_, _ = w.Write(f.held) // a write fails only when the reader has left
+		if f.ended {
+			w.Close()
+			return
+		}
+		for block := range f.blocks {
+			_, _ = w.Write(block)
+		}
+		w.CloseWithError(f.failed)
+	}()
+	f.opts.Stdin, f.err = r, io.EOF
+	t, err := Read(ctx, "-", f.opts)
+	if err == nil {
+		t.Name = f.name
+	}
+	return t, err
+}
+
+// errNotYet says that the first lines do not show the layout.
+var errNotYet = errors.New("more lines are needed")
+
+// begin waits for the layout, and sets f.each unless the input has to be read whole.
+func (f *Follower) begin(ctx context.Context) error {
+	for {
+		goes, err := f.more(ctx, nil)
+		for until := time.After(headWait); goes && len(f.held) < pieceSize; {
+			goes, err = f.more(ctx, until)
+		}
+		if err != nil || f.ended {
+			return err
+		}
+		if err = f.layOut(ctx); !errors.Is(err, errNotYet) {
+			return err
+		} else if len(f.held) >= pieceSize && cutLines(f.held) == 0 || len(f.held) > maxLine {
+			return nil
+		}
+	}
+}
+
+func textOf(b []byte, encoding string) (*text, error) {
+	in := new(input)
+	in.set(bytes.NewReader(b), int64(len(b)))
+	return newText(in, b, encoding)
+}
+
+func (f *Follower) layOut(ctx context.Context) (err error) {
+	head, o, probe := f.held[:cutLines(f.held)], &f.opts, new(input)
+	probe.set(bytes.NewReader(f.held), int64(len(f.held)))
+	if format, err := binaryFormat(f.held, ""); probe.packing != "" || o.Format == "" && (err != nil || format != "") || isBinary(f.held) {
+		return nil //nolint:nilerr // reading it whole gives the error
+	}
+	if len(bytes.TrimSpace(head)) == 0 || countLines(head) < f.lead && len(f.held) < pieceSize {
+		return errNotYet
+	}
+	if f.text, err = textOf(head, o.Encoding); err != nil || f.text.wide {
+		return err
+	}
+	format := o.format()
+	if format == "" {
+		format = textFormat(f.text, o)
+	}
+	switch err := o.checkFor(format); {
+	case err != nil:
+		return err
+	case format == CSV || format == TSV:
+		return f.layOutDelimited(ctx, head)
+	case format == JSON || format == JSONL:
+		return f.layOutJSON(ctx)
+	}
+	return nil
+}
+
+func (f *Follower) layOutDelimited(ctx context.Context, head []byte) error {
+	early := countLines(head) < sampleRows // it may all be titles and the header
+	d, err := findDelimited(f.text, &f.opts)
+	if early && (err != nil || d.numbers == 0 || d.cut(head) < len(head) || len(bytes.TrimSpace(f.text.head[d.skip:])) == 0) {
+		return errNotYet
+	} else if err != nil {
+		return err
+	}
+	if f.text.encoding == nil {
+		f.text.in.size = int64(f.text.mark + d.cut(head[f.text.mark:]))
+	}
+	s := d.source(CSV)
+	s.totals, s.trim = false, nil
+	if err := f.rows.choose(ctx, s, &f.opts); err != nil {
+		return err
+	}
+	f.held, f.line = f.held[f.text.mark:], 1+countLines(f.text.head[:d.skip])
+	for range f.line - 1 {
+		_, f.held = nextLine(f.held)
+	}
+	d.note, d.repeats, d.lastRow = example{}, example{}, 0
+	f.cut, f.verify = d.cut, d.verify
+	f.each = func(records []byte, take rowFunc) error {
+		d.tail = nil
+		return d.parse(&chunk{data: records, line: f.line, last: f.ended}, take, nil)
+	}
+	return nil
+}
+
+func (f *Follower) layOutJSON(ctx context.Context) error {
+	first, rest := nextLine(bytes.TrimSpace(f.text.head))
+	if _, err := (&jsonScanner{b: first}).raw(); err != nil {
+		return nil //nolint:nilerr // a document over several lines
+	}
+	s, err := openJSON(ctx, f.text, &f.opts, true)
+	if err == nil {
+		err = f.rows.choose(ctx, s, &f.opts)
+	}
+	if len(rest) == 0 && (err != nil || s.rows == 0 || first[0] == '[' && f.opts.Model != nil && len(s.columns) != len(f.opts.Model)) {
+		return errNotYet // it may be a whole document on one line
+	} else if err != nil {
+		return err
+	}
+	f.held = f.held[f.text.mark:]
+	f.cut, f.verify = cutLines, func() ([]string, error) { return nil, nil }
+	f.each = func(records []byte, take rowFunc) error {
+		if len(bytes.TrimSpace(records)) == 0 {
+			return nil
+		}
+		if part, err := f.openRecords(ctx, records); err == nil {
+			return eachLike(ctx, part, s, f.line-1, take)
+		}
+		// Line by line, the rows before the bad one are taken.
+		for line := f.line; len(records) > 0; line++ {
+			var record []byte
+			if record, records = nextLine(records); len(bytes.TrimSpace(record)) == 0 {
+				continue
+			}
+			part, err := f.openRecords(ctx, record)
+			if err != nil {
+				return errors.New("line " + strconv.Itoa(line) + ": " + strings.TrimPrefix(err.Error(), "line 1: "))
+			}
+			if err := eachLike(ctx, part, s, line-1, take); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	return nil
+}
+
+func (f *Follower) openRecords(ctx context.Context, records []byte) (*source, error) {
+	t, err := textOf(records, "")
+	if err != nil {
+		return nil, err
+	}
+	return openJSON(ctx, t, &f.opts, true)
+}
+
+// eachLike hands out the records of a part, which has so many lines above it, in the columns of the first.
+func eachLike(ctx context.Context, part, first *source, above int, take rowFunc) error {
+	part.nameColumns()
+	from, row := matchColumns(part, first), make([]cell.Cell, len(first.columns))
+	return part.each(ctx, func(place int, cells []cell.Cell) error {
+		if !part.named && len(cells) != len(row) {
+			return fmt.Errorf("line %d: the array has %s where the first has %d", above+place, count(len(cells), "value"), len(row))
+		}
+		for j, at := range from {
+			if row[j] = (cell.Cell{}); at >= 0 {
+				row[j] = cells[at]
+			}
+		}
+		return take(above+place, row)
+	})
+}
+
+// matchColumns returns the place in a part of each column of the first, or -1.
+func matchColumns(part, first *source) []int {
+	from, places := span(0, len(first.columns)), map[string]int{}
+	for j, c := range part.columns {
+		places[c.name] = j + 1
+	}
+	for j, c := range first.columns {
+		if part.named {
+			from[j] = places[c.name] - 1
+		}
+	}
+	return from
+}
