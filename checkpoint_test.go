@@ -45,13 +45,16 @@ func keptChoose(most int) keptCall {
 	}
 }
 
-func TestResumeFromEverySavePoint(t *testing.T) {
+type keptCase struct {
+	call    keptCall
+	data    kmeans.Data
+	options kmeans.Options
+}
+
+// keptCases must not change where testdata/checkpoints has a file for one.
+func keptCases() map[string]keptCase {
 	small, quick := kmeans.Dense(lumps(200, 10), 2), kmeans.EffortQuick
-	for name, c := range map[string]struct {
-		call    keptCall
-		data    kmeans.Data
-		options kmeans.Options
-	}{
+	return map[string]keptCase{
 		"quick":     {keptFit(9), small, kmeans.Options{Effort: quick}},
 		"max-iter":  {keptFit(9), small, kmeans.Options{MaxIter: 3, Init: kmeans.InitRandom}},
 		"tol":       {keptFit(9), small, kmeans.Options{Tol: 0.01, Effort: quick, Init: kmeans.InitRandom}},
@@ -61,7 +64,7 @@ func TestResumeFromEverySavePoint(t *testing.T) {
 		"bound":     {keptFit(4), small, kmeans.Options{Effort: quick, Restarts: 9, Prune: kmeans.PruneBound}},
 		"normal":    {keptFit(14), small, kmeans.Options{Restarts: 2, Scale: kmeans.ScaleStandard}},
 		"thorough":  {keptFit(3), kmeans.Dense(lumps(40, 10), 2), kmeans.Options{Effort: kmeans.EffortThorough}},
-		"summary":   {keptFit(3), kmeans.Dense(lumps(66000, 100), 2), kmeans.Options{}},
+		"summary":   {keptFit(3), kmeans.Dense(lumps(65600, 3), 2), kmeans.Options{}},
 		"cosine":    {keptFit(5), small, kmeans.Options{Distance: kmeans.DistanceCosine}},
 		"trim":      {keptFit(5), small, kmeans.Options{Trim: 0.1}},
 		"sizes":     {keptFit(5), kmeans.Dense(lumps(60, 1), 2), kmeans.Options{MinSize: 11, MaxSize: 13, Restarts: 2}},
@@ -77,7 +80,33 @@ func TestResumeFromEverySavePoint(t *testing.T) {
 		"isodata": {func(ctx context.Context, data kmeans.Data, o *kmeans.Options) (*kmeans.Result, error) {
 			return kmeans.ISODATA(ctx, data, 6, &kmeans.ISODATAOptions{Options: *o, SplitAbove: 8, MergeWithin: 15, DropBelow: 9})
 		}, small, kmeans.Options{Effort: quick}},
-	} {
+	}
+}
+
+// The files are from halfway through a fit by release 0.1.0. Every later release must finish them.
+func TestCheckpointsOfTheFirstRelease(t *testing.T) {
+	for _, name := range []string{"bisect", "choose", "isodata", "lbg", "normal", "race", "sizes", "thorough"} {
+		file, err := os.ReadFile("testdata/checkpoints/" + name + ".state")
+		c, saves := keptCases()[name], 0
+		c.options.Checkpoint = filepath.Join(t.TempDir(), "state")
+		ctx := checkpoint.Watching(t.Context(), func([]byte) { saves++ })
+		anew, errAnew := c.call(ctx, c.data, &c.options)
+		if err := errors.Join(err, errAnew, os.WriteFile(c.options.Checkpoint, file, 0o600)); err != nil {
+			t.Fatal(err)
+		}
+		all := saves
+		got, err := c.call(ctx, c.data, &c.options)
+		if err != nil {
+			t.Fatal(name, err)
+		}
+		if saves -= all; saves == 0 || saves >= all || got.Stop != kmeans.StopConverged || got.Inertia > 1.2*anew.Inertia {
+			t.Errorf("%s: %d of %d save points, stop %v, inertia %v against %v", name, saves, all, got.Stop, got.Inertia, anew.Inertia)
+		}
+	}
+}
+
+func TestResumeFromEverySavePoint(t *testing.T) {
+	for name, c := range keptCases() {
 		t.Run(name, func(t *testing.T) {
 			want, err := c.call(t.Context(), c.data, &c.options)
 			if err != nil {

@@ -129,7 +129,7 @@ func TestKillsChangeNothing(t *testing.T) {
 	for _, flags := range []string{"-k 12 --effort thorough", "-k 40 --restarts 60 --prune none", "-k 2..120"} {
 		t.Run(flags, func(t *testing.T) {
 			t.Parallel()
-			dir, args, rng := scatter(t, 3000), "fit rows.csv --json --threads 1 "+flags, rand.New(rand.NewPCG(2, 2))
+			dir, args, rng := scatter(t, 2000), "fit rows.csv --json --threads 1 "+flags, rand.New(rand.NewPCG(2, 2))
 			plain := commandIn(t, dir, args)
 			want := outputOf(t, plain)
 			args += " --checkpoint state"
@@ -163,7 +163,7 @@ func TestKillsChangeNothing(t *testing.T) {
 // A limit on the size of files fails a write as a full disk does.
 func TestCheckpointOnAFullDisk(t *testing.T) {
 	t.Parallel()
-	dir := scatter(t, 300)
+	dir := t.TempDir()
 	read := func() (all []string) {
 		files, _ := os.ReadDir(dir)
 		for _, f := range files {
@@ -172,7 +172,7 @@ func TestCheckpointOnAFullDisk(t *testing.T) {
 		}
 		return all
 	}
-	const args = "fit rows.csv -k 100..110 --effort quick --checkpoint state --model model.json"
+	const args = "fit iris.csv -k 8 --effort thorough --checkpoint state --model model.json"
 	full := func() {
 		before, cmd := read(), exec.Command("sh", "-c", "ulimit -f 1; exec kmeans "+args)
 		cmd.Dir = dir
@@ -181,7 +181,15 @@ func TestCheckpointOnAFullDisk(t *testing.T) {
 			t.Errorf("%v, %s; the files are as they were: %v", cmd.ProcessState, out, slices.Equal(read(), before))
 		}
 	}
+	put := func(from, to string) {
+		content, err := os.ReadFile(from)
+		if err := cmp.Or(err, os.WriteFile(filepath.Join(dir, to), content, 0o666)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	put("../../examples/iris.csv", "iris.csv")
+	full()
+	put("../../testdata/checkpoints/iris.state", "state") // from halfway through
 	full()
 	outputOf(t, commandIn(t, dir, args))
-	full() // it goes on from the file, and saves again
 }
