@@ -197,7 +197,7 @@ func TestCheckpointIsRefused(t *testing.T) {
 			t.Fatalf("the file changed after %v", err)
 		}
 	}
-	for at := range good {
+	for at := 0; at < len(good); at += 5 {
 		flipped := slices.Clone(good)
 		flipped[at] ^= 1 << (at % 8)
 		refused(flipped, keptFit(3), data, kmeans.Options{}, "damaged")

@@ -1,8 +1,9 @@
 // Package minibatch is k-means that learns from a few rows at a time, after Sculley (2010). Each
 // center is the running mean of the rows that were nearest to it when they came.
 //
-// [Fit] draws its batches from rows in memory. It ends long before Lloyd's algorithm would, at an
-// inertia that is a little higher. An [Online] model is given its batches, and keeps none of them.
+// [Fit] draws its batches from rows in memory, and lets the early ones fade. It ends long before Lloyd's
+// algorithm would, at an inertia that is a little higher. An [Online] model is given its batches, and
+// keeps none of them.
 //
 // One seed gives one result, for any number of threads. Without HalfLife or whitening it is the
 // same on any machine.
@@ -59,7 +60,8 @@ type Options struct {
 	// MaxIter caps the rows that are drawn, at so many times all the rows. The default is 100.
 	MaxIter int
 	// Patience stops the fit after so many steps in which a moving average of the batches' inertia
-	// has had no new low. The default is 10. If it is negative, the average is not watched.
+	// has had no new low. If it is negative, only MaxIter and Tol stop the fit. Without Patience or Tol,
+	// it ends after 32 batches of at least the default size and another 128 rows for each cluster.
 	Patience int
 	// Tol stops the fit once the squared moves of the centers in one step add up to no more than Tol
 	// times the mean variance of the columns, which is measured on InitSize rows.
@@ -69,7 +71,7 @@ type Options struct {
 }
 
 // Result is a clustering. Its labels are what Model.Predict gives, and its inertia is theirs.
-// Iterations is the rows drawn over all the rows, rounded up. Stop is StopConverged when Patience ended it.
+// Iterations is the rows drawn over all the rows, rounded up. Stop is StopConverged unless MaxIter or Tol ended it.
 type Result struct {
 	kmeans.Result
 	Steps  int     // the number of batches
@@ -77,8 +79,14 @@ type Result struct {
 }
 
 const (
-	defaultMaxIter  = 100
-	defaultPatience = 10
+	defaultMaxIter = 100
+	// Before step t the centers keep t/(t+fade) of their weight, so the rows of a step count about
+	// as the cube of its number. Early rows went to worse centers; this reaches the inertia of equal
+	// weights in less than half the steps.
+	fade = 3
+	// Unless a rule is named, a fit draws leastSteps batches and rowsPerCenter rows for each center.
+	// What later steps gain is far below the noise of a batch's inertia, so no rule would see it.
+	leastSteps, rowsPerCenter = 32, 128
 )
 
 // Fit divides the rows, which may be sparse, into k clusters. A cluster that gets no row stays, with
@@ -134,12 +142,13 @@ func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
 	}
 	urn, keep := newUrn(x, seed.Stream(o.Seed, batchStream)), m.keep(unit*weight)
 	trend := trend{share: min(1, 2*float64(size)/float64(x.N+1)), low: math.Inf(1)}
+	enough := leastSteps*float64(max(size, min(x.N, defaultBatchSize))) + min(rowsPerCenter*float64(m.k), leastSteps*float64(x.N))
 	for stopped := false; !stopped; {
 		batch := x
 		if size < x.N {
 			batch = urn.draw(size)
 		}
-		inertia, err := m.stepper.step(p, &m.state, batch, keep)
+		inertia, err := m.stepper.step(p, &m.state, batch, keep*float64(r.Steps+1)/float64(r.Steps+1+fade), o.Patience > 0 || o.Progress != nil)
 		if err != nil {
 			return placed(p, x, err)
 		}
@@ -148,9 +157,11 @@ func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
 			o.Progress(r.Steps, inertia*(total/weight))
 		}
 		switch stopped = true; {
+		case o.Patience == 0 && o.Tol == 0 && float64(r.Steps)*float64(size) >= enough:
+			r.Stop = kmeans.StopConverged
 		case tolerance >= 0 && simd.Dist64(m.state.centers, m.stepper.moved) <= tolerance:
 			r.Stop = kmeans.StopTolerance
-		case o.Patience >= 0 && r.Steps > 1 && trend.add(inertia) >= cmp.Or(o.Patience, defaultPatience):
+		case o.Patience > 0 && r.Steps > 1 && trend.add(inertia) >= o.Patience:
 			r.Stop = kmeans.StopConverged
 		case float64(r.Steps+1)*float64(size) > float64(cmp.Or(o.MaxIter, defaultMaxIter))*float64(x.N):
 			r.Stop = kmeans.StopMaxIter
@@ -188,17 +199,35 @@ func (t *trend) add(inertia float64) int {
 // label labels all the rows, and on request numbers the clusters by falling weight.
 func (r *Result) label(p *pool.Pool, x *rows.Matrix, renumber bool) error {
 	m, t := r.Online, new(stepper)
+	if err := t.label(p, x, m.state.centers, true); err != nil {
+		return err
+	}
+	r.Labels, r.Stats.Distances = t.labels[:x.N:x.N], r.Stats.Distances+int64(x.N)*int64(m.k)
+	var tied []int32
+	for i, alone := range t.alone {
+		if !alone {
+			tied = append(tied, int32(i))
+		}
+	}
 	// New numbers can turn a tie, and so the weights. The labels agree with the centers after any round.
 	for round := 0; ; round++ {
-		if err := t.label(p, x, m.state.centers); err != nil {
-			return err
-		}
-		r.Stats.Distances += int64(x.N) * int64(m.k)
-		r.Labels = t.labels[:x.N:x.N]
 		r.Sizes, r.Weights = fitted.Totals(r.Labels, x.Weights, m.k)
-		if !renumber || round == 8 || slices.IsSorted(m.sort(r.Weights)) {
+		if !renumber || round == 8 {
 			break
 		}
+		order := m.sort(r.Weights)
+		if slices.IsSorted(order) {
+			break
+		}
+		fitted.Renumber(r.Labels, order, m.k)
+		labels := make([]int32, len(tied))
+		if err := screen.PredictorFor(x, m.state.centers).Predict(p, x.Pick(tied), labels); err != nil {
+			return err
+		}
+		for at, i := range tied {
+			r.Labels[i] = labels[at]
+		}
+		r.Stats.Distances += int64(len(tied)) * int64(m.k)
 	}
 	totals := make([]accum.Total, p.Size())
 	p.Ranges(x.N, 1<<14, func(w, lo, hi int) {

@@ -119,11 +119,14 @@ func TestOnlineFollowsThePaper(t *testing.T) {
 	}
 }
 
-func TestWholeBatchesFollowThePaper(t *testing.T) {
+func TestWholeBatchesFollowThePaperAndFade(t *testing.T) {
 	points, weights := blobs(1, 300, 4, 3)
 	centers, counts := clone(points[:5]), make([]float64, 5)
 	res := must(minibatch.Fit(t.Context(), kmeans.Rows(points).WithWeights(weights), 5, &minibatch.Options{Start: centers, MaxIter: 6, Reassign: -1}))
-	for range 6 {
+	for step := 1.0; step <= 6; step++ {
+		for j := range counts {
+			counts[j] *= step / (step + 3)
+		}
 		sculley(centers, counts, points, weights, 0)
 	}
 	if !slices.EqualFunc(res.Model.Centers(), centers, near) || res.Steps != 6 || res.Iterations != 6 || res.Stop != kmeans.StopMaxIter {
@@ -186,6 +189,9 @@ func TestStops(t *testing.T) {
 	fit := func(o minibatch.Options) *minibatch.Result {
 		o.BatchSize = 300
 		return must(minibatch.Fit(t.Context(), kmeans.Rows(points), 4, &o))
+	}
+	if r := fit(minibatch.Options{}); r.Steps != (32*1024+128*4)/300+1 || r.Stop != kmeans.StopConverged {
+		t.Errorf("by default: %d steps, stop %v", r.Steps, r.Stop)
 	}
 	calls := 0
 	if r := fit(minibatch.Options{Patience: -1, MaxIter: 10, Progress: func(int, float64) { calls++ }}); r.Steps != 66 || calls != 66 || r.Iterations != 10 || r.Stop != kmeans.StopMaxIter {

@@ -58,7 +58,7 @@ func (m *Online) Update(ctx context.Context, batch kmeans.Data) error {
 		if err != nil {
 			return err
 		}
-		if _, err := next.stepper.step(p, &next.state, x, 0); err != nil { // the start's rows count once
+		if _, err := next.stepper.step(p, &next.state, x, 0, false); err != nil { // the start's rows count once
 			return err
 		}
 		next.threads = m.threads
@@ -83,7 +83,7 @@ func (m *Online) Update(ctx context.Context, batch kmeans.Data) error {
 	}
 	x, err := m.prepare(p, &raw)
 	if err == nil {
-		_, err = m.stepper.step(p, &m.state, x, m.keep(x.TotalWeight()))
+		_, err = m.stepper.step(p, &m.state, x, m.keep(x.TotalWeight()), false)
 	}
 	return err
 }

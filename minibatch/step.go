@@ -38,20 +38,24 @@ const (
 type stepper struct {
 	labels, ends, members []int32
 	costs                 []float64
-	moved                 []float64   // the next centers
-	sums                  [][]float64 // one for each worker
+	targets               []rows.Target // the centers that gave the labels
+	alone                 []bool        // the row is known to have no tie
+	moved                 []float64     // the next centers
+	sums                  [][]float64   // one for each worker
 }
 
-// label sets each row's nearest center and its squared distance from that.
-func (t *stepper) label(p *pool.Pool, x *rows.Matrix, centers []float64) error {
+// label sets each row's nearest center, and on request its squared distance from that.
+func (t *stepper) label(p *pool.Pool, x *rows.Matrix, centers []float64, measure bool) error {
 	t.labels, t.costs = memory.Resize(t.labels, x.N), memory.Resize(t.costs, x.N)
+	t.alone = slices.Grow(t.alone[:0], x.N)[:x.N]
 	predictor, targets := screen.PredictorFor(x, centers), x.Targets(p, centers)
+	t.targets = targets
 	var invalid atomic.Bool
 	p.Ranges(x.N, predictor.Batch(), func(_, lo, hi int) {
-		if !predictor.Label(*x, lo, t.labels[lo:hi]) {
+		if !predictor.Alone(*x, lo, t.labels[lo:hi], t.alone[lo:hi]) {
 			invalid.Store(true)
 		}
-		for i := lo; i < hi; i++ {
+		for i := lo; measure && i < hi; i++ {
 			t.costs[i] = x.Cost(i, &targets[t.labels[i]])
 		}
 	})
@@ -80,10 +84,10 @@ func (t *stepper) group(k int) {
 }
 
 // step makes each center the mean of its old self, at keep times its weight, and of its rows in the
-// batch. It returns the batch's inertia before that, and leaves the old centers in t.moved. An error
-// leaves s as it was.
-func (t *stepper) step(p *pool.Pool, s *state, x *rows.Matrix, keep float64) (inertia float64, err error) {
-	if err := t.label(p, x, s.centers); err != nil {
+// batch. It returns on request the batch's inertia before that, and leaves the old centers in t.moved.
+// An error leaves s as it was.
+func (t *stepper) step(p *pool.Pool, s *state, x *rows.Matrix, keep float64, measure bool) (inertia float64, err error) {
+	if err := t.label(p, x, s.centers, measure); err != nil {
 		return 0, err
 	}
 	k, d := len(s.Weights), x.D
@@ -103,8 +107,8 @@ func (t *stepper) step(p *pool.Pool, s *state, x *rows.Matrix, keep float64) (in
 	}
 	s.centers, t.moved, s.Weights = t.moved, s.centers, weights
 	s.Steps++
-	for i, cost := range t.costs {
-		inertia += float64(x.Weight(i) * cost)
+	for i := 0; measure && i < x.N; i++ {
+		inertia += float64(x.Weight(i) * t.costs[i])
 	}
 	if s.Waited += int64(x.N); s.Waited >= rowsPerLook*int64(k) {
 		s.Waited = 0
@@ -120,7 +124,7 @@ func (t *stepper) move(x *rows.Matrix, j int, sum, center []float64, weight floa
 	added, apart := 0.0, false
 	for _, i := range members {
 		w := x.Weight(int(i))
-		added, apart = added+w, apart || w > 0 && t.costs[i] > 0
+		added, apart = added+w, apart || w > 0 && x.Cost(int(i), &t.targets[j]) > 0
 	}
 	if weight += added; !apart { // rounding must not take a center off its equal rows
 		copy(next, center)
@@ -174,6 +178,9 @@ func (t *stepper) reassign(s *state, x *rows.Matrix) {
 	}
 	if light == nil {
 		return
+	}
+	for i, j := range t.labels {
+		t.costs[i] = x.Cost(i, &t.targets[j])
 	}
 	rng := seed.Stream(s.Seed+uint64(s.Steps), 0)
 	for _, j := range light[:min(len(light), (x.N+1)/2, mostReassigned)] {

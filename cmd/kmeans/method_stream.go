@@ -23,7 +23,7 @@ var streamMethods = []*method{{
 	setup: func(own *pflag.FlagSet) fitter {
 		f := new(minibatchFitter)
 		f.declare(own)
-		own.Var(whole(&f.Patience, 1, math.MaxInt32), "patience", "stop after `N` batches that bring the smoothed inertia no lower (default 10)")
+		own.Var(whole(&f.Patience, 1, math.MaxInt32), "patience", "stop after `N` batches that bring the smoothed inertia no lower (default: after 32 batches and 128 rows a cluster)")
 		return f
 	},
 }, {

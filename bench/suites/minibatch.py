@@ -1,0 +1,53 @@
+"""Mini-batch k-means against scikit-learn's MiniBatchKMeans, each with its defaults."""
+
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+import numpy as np
+
+from bench import Bench, peers, percent, ratio, seconds, table, workloads
+from bench.pages import against
+
+REQUIRES = ["scikit-learn"]
+
+CASES = ["mnist784", "covtype", "mnist50", "cities"]
+SEEDS = 5
+LEAD = 3  # the goal: its inertia, in a third of its time
+
+
+def sklearn_fits(rows: Path, k: int, seeds: range) -> dict[str, Any]:
+    from sklearn.cluster import MiniBatchKMeans
+
+    x = np.load(rows)
+    fits = [peers.fit(MiniBatchKMeans, x, n_clusters=k, random_state=s) for s in seeds]
+    return {
+        "seconds": mean(took for _, took in fits),
+        "centers": [model.cluster_centers_ for model, _ in fits],
+    }
+
+
+def case(b: Bench, name: str) -> list[str]:
+    w, seeds = workloads.load(b, name), range(1 if b.smoke else SEEDS)
+    flags = ["-k", w.shape.k, "--method", "minibatch"]
+    ours = [b.kmeans("fit", w.rows, *flags, "--seed", s) for s in seeds]
+    peer = b.peer(sklearn_fits, w.rows, w.shape.k, seeds)
+    theirs = mean(b.peer(peers.inertias, w.rows, peer["centers"])["inertias"])
+    took = mean(m.seconds for m in ours)
+    excess = mean(m["inertia"] for m in ours) / theirs - 1
+    line = [
+        w.title,
+        f"{w.shape.k:,}",
+        seconds(took),
+        seconds(peer.seconds),
+        against(ratio(peer.seconds / took), peer.seconds >= LEAD * took),
+        against(percent(excess), excess <= 0),
+    ]
+    b.log("  ".join(line))
+    return line
+
+
+def run(b: Bench) -> None:
+    head = ["Data", "k", "Time", "scikit-learn", "Lead", "Inertia against its"]
+    lines = [case(b, name) for name in b.select(CASES)]
+    b.publish("streams.md", "minibatch", table(head, lines))
