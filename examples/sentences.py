@@ -48,7 +48,7 @@ def main() -> None:
     parser.add_argument("file", nargs="?", type=Path)
     parser.add_argument("-k", type=int, default=10, help="the number of groups")
     args = parser.parse_args()
-    lines = args.file.read_text(encoding="utf-8").splitlines() if args.file else docstrings()
+    lines = args.file.read_text(encoding="utf-8-sig").splitlines() if args.file else docstrings()
     sentences = [line.strip() for line in lines if line.strip()]
     if len(sentences) < args.k:
         parser.error(f"{len(sentences)} sentences cannot make {args.k} groups")

@@ -21,7 +21,7 @@ func main() {}
 
 const (
 	// patience is the longest that the caller goes without a look at its signals.
-	patience = 25 * time.Millisecond
+	patience = 50 * time.Millisecond
 	// idle is how long after the last call its garbage goes back to the system. Nothing else would
 	// start a collection for minutes.
 	idle = time.Second

@@ -3,6 +3,7 @@
 import json
 import os
 import warnings
+from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,11 @@ def init_word(init: str) -> str:
     return "kmeans++" if init == "k-means++" else init
 
 
+def _is_ready(X: Any) -> bool:
+    """Whether X can do without `check_array`, which takes as long as a small fit."""
+    return type(X) is np.ndarray and X.ndim == 2 and X.size > 0 and X.dtype in _FLOATS and X.flags.c_contiguous
+
+
 def check_enough_rows(X: Any, k: int) -> None:
     if X.shape[0] < k:
         raise ValueError(f"n_samples={X.shape[0]} should be >= n_clusters={k}.")
@@ -60,13 +66,14 @@ def check_enough_rows(X: Any, k: int) -> None:
 
 def check_start(start: Any, X: Any, k: int) -> Array:
     """Return starting centers as dense float64, once they are known to suit the rows."""
-    start = check_array(start.toarray() if issparse(start) else start, dtype=np.float64, order="C")
+    if not (_is_ready(start) and np.isfinite(start).all()):
+        start = check_array(start.toarray() if issparse(start) else start, dtype=np.float64, order="C")
     for got, want, what in zip(start.shape, (k, X.shape[1]), ("clusters", "features of the data"), strict=True):
         if got != want:
             raise ValueError(
                 f"The shape of the initial centers {start.shape} does not match the number of {what} {want}."
             )
-    return start
+    return start.astype(np.float64, copy=False)
 
 
 def warn_of(found: dict[str, Any], k: int | None) -> None:
@@ -98,6 +105,12 @@ class Clusterer(ClusterMixin, BaseEstimator):
     _model: Model
     _k: int
 
+    @classmethod
+    @cache
+    def _get_param_names(cls) -> list[str]:
+        """Each fit would otherwise inspect the constructor again."""
+        return super()._get_param_names()
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = self._sparse
@@ -105,8 +118,7 @@ class Clusterer(ClusterMixin, BaseEstimator):
 
     def _check_rows(self, X: Any, *, reset: bool) -> Any:
         """Return X as C-ordered or CSR floats. Go finds values that are not finite, without a pass of its own."""
-        ready = type(X) is np.ndarray and X.ndim == 2 and X.size > 0 and X.dtype in _FLOATS and X.flags.c_contiguous
-        if ready and not hasattr(self, "feature_names_in_"):
+        if _is_ready(X) and not hasattr(self, "feature_names_in_"):
             if reset:
                 self.n_features_in_ = X.shape[1]
             if X.shape[1] == getattr(self, "n_features_in_", None):

@@ -75,6 +75,7 @@ MISUSES = {
     "infinity": lambda make: make(2).fit(X).predict([[1, np.inf]]),
     "text": lambda make: make(1).fit([["a"]]),
     "start's length": lambda make: make(2, init=X[:3]).fit(X),
+    "start's nan": lambda make: make(2, init=X[:2] * np.nan).fit(X),
     "start's width": lambda make: make(2, init=X[:2, :1]).fit(X),
     "callable's length": lambda make: make(2, init=lambda x, k, random_state: x[:3]).fit(X),
     "start and n_init": lambda make: make(2, init=X[:2], n_init=5).fit(X),
