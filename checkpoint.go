@@ -18,7 +18,7 @@ var ErrCheckpoint = checkpoint.ErrRefused
 type call map[string]any
 
 // keeping runs the search of a call, with the job's checkpoint in its settings if there is one.
-func (j *job) keeping(ctx context.Context, c call, settings search.Options, run func(*pool.Pool, search.Options) error) error {
+func (j *job) keeping(ctx context.Context, c call, settings search.Options, run func(*pool.Pool, search.Options) error) (err error) {
 	if j.Checkpoint == "" {
 		return run(j.pool, settings)
 	}
@@ -30,10 +30,11 @@ func (j *job) keeping(ctx context.Context, c call, settings search.Options, run 
 	if err != nil {
 		return err
 	}
+	defer func() { err = keeper.Close(err) }() // also after a fault in paged rows
 	p := pool.New(ctx, j.Threads)
 	defer p.Close()
 	settings.Node, settings.Marks = keeper.Root(), true
-	return keeper.Close(run(p, settings))
+	return run(p, settings)
 }
 
 // describe spells out all that the result depends on, besides the data. What is not set is left out,
