@@ -1,5 +1,6 @@
 """Data larger than the memory cap: peak memory and time against the same fit in memory."""
 
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -34,19 +35,21 @@ def blocks(n: int, d: int) -> Iterator[Any]:
 
 
 def write(path: Path, n: int, d: int) -> None:
+    import pyarrow as pa
+    from pyarrow import csv
+
     with path.open("wb") as f:
         if path.suffix == ".npy":
             header = {"descr": "<f4", "fortran_order": False, "shape": (n, d)}
             np.lib.format.write_array_header_1_0(f, header)
-            for x in blocks(n, d):
-                x.tofile(f)
-            return
-        import pyarrow as pa
-        from pyarrow import csv
-
         for i, x in enumerate(blocks(n, d)):
-            part = pa.table({f"c{j}": x[:, j].round(5) for j in range(d)})
-            csv.write_csv(part, f, csv.WriteOptions(include_header=i == 0))
+            if path.suffix == ".npy":
+                x.tofile(f)
+            else:
+                part = pa.table({f"c{j}": x[:, j].round(5) for j in range(d)})
+                csv.write_csv(part, f, csv.WriteOptions(include_header=i == 0))
+        f.flush()
+        os.fsync(f.fileno())  # or it is written out while the runs are timed
 
 
 def fit(b: Bench, rows: Path, *more: str) -> Measured:

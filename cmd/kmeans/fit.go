@@ -151,7 +151,7 @@ func (j *job) run(ctx context.Context) (err error) {
 	}
 
 	if slices.Contains(j.method.accepts, "memory") {
-		if err := j.offerStore(j.options.Scale != kmeans.ScaleNone || j.read.Missing == table.MissingMean); err != nil {
+		if err := j.offerStore(j.options.Scale != kmeans.ScaleNone || j.read.Missing == table.MissingMean || j.distance != euclidean); err != nil {
 			return err
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/memory"
 )
 
@@ -43,7 +44,7 @@ func memoryFlag(set *pflag.FlagSet, limit *int64) {
 	}}, "memory", "use at most `SIZE` of memory, such as 256MB, and stream the rest from disk, which never changes the result (default: what the machine or its container has)")
 }
 
-// offerStore lets the table's rows be paged if they do not fit. copies says that they will be scaled or filled.
+// offerStore lets the table's rows be paged if they do not fit. copies says that the fit may copy them.
 func (l *labeling) offerStore(copies bool) error {
 	machine := memory.Limit()
 	store, err := memory.NewStore(min(cmp.Or(l.memory, machine), machine), cmp.Or(l.read.Threads, runtime.GOMAXPROCS(0)))
@@ -55,11 +56,35 @@ func (l *labeling) offerStore(copies bool) error {
 		l.read.Store, l.read.Room = store, store.Heap()/8
 		store.Hold()
 	case copies: // float32 rows and their float64 copy
-		l.read.Store, l.read.Room = store, machine/4
+		l.read.Store, l.read.Room = store, machine/6
 	default:
-		l.read.Store, l.read.Room = store, machine/4*3
+		l.read.Store, l.read.Room = store, machine/2
 	}
 	return nil
+}
+
+// offerStoreTo is offerStore for predict.
+func (l *labeling) offerStoreTo(model *predictor) error {
+	switch {
+	case model.paged == nil && l.memory != 0:
+		return usagef("--memory applies only to models of k-means")
+	case model.paged == nil:
+		return nil
+	case l.memory != 0 && l.memory < memory.CapFor(model.paged.heap):
+		return usagef("--memory is too small for this model: the least is %s", memory.Exactly(memory.CapFor(model.paged.heap)))
+	}
+	return l.offerStore(model.paged.copies)
+}
+
+// paging is what a model needs to label paged rows.
+type paging struct {
+	heap   int64
+	copies bool // it may copy them
+}
+
+// pagingOf reckons with a few copies of the model's file, which is larger than any form of its centers.
+func pagingOf(model *kmeans.Model, file []byte) *paging {
+	return &paging{12e6 + 4*int64(len(file)), model.Scale() != kmeans.ScaleNone || model.FillsMissing() || model.Distance() != kmeans.DistanceEuclidean}
 }
 
 // notePaging holds the process to the cap, and says so, once the rows turn out not to fit.

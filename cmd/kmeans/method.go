@@ -87,7 +87,8 @@ type assignment struct {
 type predictor struct {
 	columns []string // nil if the model has no names
 	width   int
-	fills   bool // it replaces missing values
+	fills   bool    // it replaces missing values
+	paged   *paging // nil unless it can keep to --memory
 
 	// plan, if set, changes how the table is read.
 	plan    func(read *table.Options)

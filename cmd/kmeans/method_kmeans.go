@@ -107,7 +107,7 @@ func loadKMeans(file []byte) (*predictor, error) {
 		return nil, err
 	}
 	return &predictor{
-		columns: model.Columns(), width: model.Width(), fills: model.FillsMissing(),
+		columns: model.Columns(), width: model.Width(), fills: model.FillsMissing(), paged: pagingOf(&model, file),
 		plan: func(read *table.Options) {
 			read.Sparse = staysSparse(model.Distance(), model.Scale(), model.FillsMissing())
 		},

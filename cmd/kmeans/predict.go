@@ -39,6 +39,7 @@ On a pipe it answers each line of CSV or JSON Lines as it comes.`,
 	memberships.declare(output)
 	l.lastFlags(output)
 	threadsFlag(flags.group(engineGroup), &l.read.Threads)
+	memoryFlag(flags.group(engineGroup), &l.memory)
 	flags.attach(cmd)
 	return cmd
 }
@@ -81,7 +82,7 @@ func (p *predictor) checkWidth(t *table.Table) error {
 	return nil
 }
 
-func predict(ctx context.Context, l *labeling, memberships *membershipFile, modelPath string) error {
+func predict(ctx context.Context, l *labeling, memberships *membershipFile, modelPath string) (err error) {
 	if modelPath == "-" && l.path == "-" {
 		return usagef("MODEL and FILE cannot both be standard input")
 	}
@@ -103,6 +104,9 @@ func predict(ctx context.Context, l *labeling, memberships *membershipFile, mode
 	if model.plan != nil {
 		model.plan(&l.read)
 	}
+	if err := l.offerStoreTo(model); err != nil {
+		return err
+	}
 	// The labels are the result, so they go to standard output unless they have another place.
 	homeless := l.outPath == "" && l.labelsPath == ""
 	if homeless && !l.json && l.truthColumn == "" && memberships.path != "-" {
@@ -116,7 +120,10 @@ func predict(ctx context.Context, l *labeling, memberships *membershipFile, mode
 		return err
 	}
 	t := l.table
-	defer t.Close()
+	defer l.closeTable(&err)
+	if t.Store != nil && homeless && l.json {
+		return usagef("--json would hold every label in memory, and the rows do not fit there: add --labels FILE")
+	}
 	if err := model.checkWidth(t); err != nil {
 		return err
 	}

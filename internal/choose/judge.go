@@ -6,6 +6,7 @@ import (
 	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/measure"
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/reshape"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -49,6 +50,7 @@ type judge struct {
 // max(w, 1), as it does in the score package.
 func count(m *rows.Matrix) (positive int, n float64) {
 	for i := range m.N {
+		memory.Pace(i)
 		if w := m.Weight(i); w > 0 {
 			positive, n = positive+1, n+max(w, 1)
 		}

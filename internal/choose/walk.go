@@ -81,6 +81,7 @@ func (w *walker) resume(at pause) error {
 // jump goes on from other centers.
 func (w *walker) jump(centers []float64) {
 	w.distances += w.Distances()
+	w.Release()
 	w.Run = lloyd.New(w.Space, w.Pool, centers, w.options)
 	w.settle(w.K)
 }

@@ -195,8 +195,11 @@ func (t *task) report(run *lloyd.Run) {
 	}
 }
 
-// end counts the work of a run that is of no more use.
-func (t *task) end(run *lloyd.Run) { t.distances.Add(run.Distances()) }
+// end counts the work of a run of which only the centers are still of use, and frees its files.
+func (t *task) end(run *lloyd.Run) {
+	t.distances.Add(run.Distances())
+	run.Release()
+}
 
 // sideBySideValues is the size up to which runs go side by side, since an iteration is too short to share.
 const sideBySideValues = 1 << 19
