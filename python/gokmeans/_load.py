@@ -73,8 +73,8 @@ def load(path: str | os.PathLike[str]) -> Any:
     """
     with open(path, "rb") as opened:
         text = opened.read()
-    raw = np.frombuffer(text, np.uint8)
     try:
+        raw = np.frombuffer(text.decode(json.detect_encoding(text)).encode(), np.uint8)  # as Windows may save it
         found = call("load", file=raw)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None

@@ -92,6 +92,13 @@ def test_a_loaded_model_fills_and_keeps_its_scaling(frame):
         model.predict(frame)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_saved_again_on_windows(encoding, frame):
+    kmeans("fit", "rows.csv", "-k", 3, "--model", "m")
+    Path("m").write_text(Path("m").read_text("utf-8"), encoding)
+    assert list(gokmeans.load("m").feature_names_in_) == list(frame)
+
+
 def test_a_model_of_texts(tmp_path):
     params = {"distance": "edit", "items": ["kitten", "orange"]}
     (tmp_path / "m").write_text(
