@@ -3,6 +3,7 @@ package kmeans_test
 import (
 	"bytes"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -54,6 +55,14 @@ type keptCase struct {
 // keptCases must not change where testdata/checkpoints has a file for one.
 func keptCases() map[string]keptCase {
 	small, quick := kmeans.Dense(lumps(200, 10), 2), kmeans.EffortQuick
+	spots := lumps(560, 100) // 70 groups, a number that the way down from 520 passes over
+	for i := range 560 {
+		spots[2*i] += float64(i % 70 * 20000)
+	}
+	starts, index := []int{0}, []int32(nil)
+	for i := range int32(40) {
+		starts, index = append(starts, len(index)+2), append(index, i%2, 2+i%3)
+	}
 	return map[string]keptCase{
 		"quick":     {keptFit(9), small, kmeans.Options{Effort: quick}},
 		"max-iter":  {keptFit(9), small, kmeans.Options{MaxIter: 3, Init: kmeans.InitRandom}},
@@ -70,7 +79,8 @@ func keptCases() map[string]keptCase {
 		"sizes":     {keptFit(5), kmeans.Dense(lumps(60, 1), 2), kmeans.Options{MinSize: 11, MaxSize: 13, Restarts: 2}},
 		"fixed":     {keptFit(5), small, kmeans.Options{Fixed: [][]float64{{30, 30}}}},
 		"choose":    {keptChoose(5), kmeans.Dense(lumps(60, 10), 2), kmeans.Options{}},
-		"closes in": {keptChoose(520), kmeans.Dense(lumps(560, 100), 2), kmeans.Options{Effort: quick, Criterion: kmeans.CriterionAIC}},
+		"closes in": {keptChoose(520), kmeans.Dense(spots, 2), kmeans.Options{Effort: quick, Criterion: kmeans.CriterionBIC}},
+		"sparse":    {keptFit(4), kmeans.Sparse(starts, index, lumps(40, 10), 5), kmeans.Options{}},
 		"bisect": {func(ctx context.Context, data kmeans.Data, o *kmeans.Options) (*kmeans.Result, error) {
 			return kmeans.Bisect(ctx, data, 5, o)
 		}, small, kmeans.Options{}},
@@ -138,7 +148,9 @@ func TestResumeFromEverySavePoint(t *testing.T) {
 				if err := os.WriteFile(path, file, 0o600); err != nil {
 					t.Fatal(err)
 				}
-				o.Threads, o.Algorithm = 1+i%2, []kmeans.Algorithm{kmeans.AlgorithmAuto, kmeans.AlgorithmLloyd, kmeans.AlgorithmHamerly}[i%3]
+				if o.Threads = 1 + i%2; name != "sparse" { // those rows have one algorithm
+					o.Algorithm = []kmeans.Algorithm{kmeans.AlgorithmAuto, kmeans.AlgorithmLloyd, kmeans.AlgorithmHamerly}[i%3]
+				}
 				// Each loop that was under way passes its last save point again. No other work is repeated.
 				const most = 12
 				if later := run(fmt.Sprint("from save point ", i), i%16 == 15); len(later) > len(files)-i+most {
@@ -203,6 +215,10 @@ func TestCheckpointIsRefused(t *testing.T) {
 		refused(flipped, keptFit(3), data, kmeans.Options{}, "damaged")
 		refused(good[:at], keptFit(3), data, kmeans.Options{}, "damaged")
 	}
+	newer := slices.Clone(good[:len(good)-sha256.Size])
+	newer[len("kmeans checkpoint\n")]++
+	sum := sha256.Sum256(newer)
+	refused(append(newer, sum[:]...), keptFit(3), data, kmeans.Options{}, "has version 2")
 	for why, o := range map[string]kmeans.Options{
 		"seed was not set, and is now 1": {Seed: 1}, "scale": {Scale: kmeans.ScaleMinMax}, "filling": {FillMissing: true},
 		"distance": {Distance: kmeans.DistanceCosine}, "known": {Known: slices.Repeat([]string{"a", ""}, 50)}, "fixed": {Fixed: [][]float64{{1, 1}}},
