@@ -80,8 +80,11 @@ type threaded[M any] interface {
 	WithThreads(int) M
 }
 
-func decode[M threaded[M]](kind string, data []byte, m M) (*Model, error) {
-	if err := json.Unmarshal(data, m); err != nil {
+func decode[M interface {
+	threaded[M]
+	json.Unmarshaler
+}](kind string, data []byte, m M) (*Model, error) {
+	if err := m.UnmarshalJSON(data); err != nil {
 		return nil, err
 	}
 	return wrap(kind, m), nil

@@ -2,9 +2,11 @@
 package envelope
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/kmeans/kmeans/internal/prepare"
 )
@@ -54,7 +56,7 @@ func Decode(data []byte, kind string, params any) (Header, error) {
 		return Header{}, fmt.Errorf("the model is of kind %q, want %q", found, kind)
 	}
 	var f file
-	if err := json.Unmarshal(data, &f); err != nil {
+	if err := json.Unmarshal(bytes.TrimPrefix(data, byteOrderMark), &f); err != nil {
 		return Header{}, fmt.Errorf("damaged model file: %w", err)
 	}
 	if len(f.Params) == 0 || string(f.Params) == "null" {
@@ -63,13 +65,35 @@ func Decode(data []byte, kind string, params any) (Header, error) {
 	if err := json.Unmarshal(f.Params, params); err != nil {
 		return Header{}, fmt.Errorf("damaged model file: params: %w", err)
 	}
+	var loose any
+	if bytes.Contains(f.Params, []byte("null")) && json.Unmarshal(f.Params, &loose) == nil && hasHole(loose) {
+		return Header{}, errors.New("damaged model file: params: a list has a null")
+	}
 	return Header{Kind: kind, Columns: f.Columns, Prepare: f.Prepare}, nil
+}
+
+// byteOrderMark is what some editors put before a file.
+var byteOrderMark = []byte("\uFEFF")
+
+// hasHole reports whether a list has a null, which would be read as 0. It passes over the caller's own types.
+func hasHole(v any) bool {
+	switch v := v.(type) {
+	case []any:
+		return slices.ContainsFunc(v, func(e any) bool { return e == nil || hasHole(e) })
+	case map[string]any:
+		for name, field := range v {
+			if name != "items" && name != "models" && hasHole(field) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // Kind returns the kind of a model file that this version can read.
 func Kind(data []byte) (string, error) {
 	var l label
-	err := json.Unmarshal(data, &l)
+	err := json.Unmarshal(bytes.TrimPrefix(data, byteOrderMark), &l)
 	var syntax *json.SyntaxError
 	switch {
 	case errors.As(err, &syntax):

@@ -30,7 +30,8 @@ func TestRoundTrip(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	const start = `{"format":"kmeans-model","version":`
 	for text, want := range map[string]string{
-		"a,b\n1,2":                             "not a kmeans model file",
+		"a,b\n1,2": "not a kmeans model file",
+		"\uFEFF" + start + `1,"kind":"a","params":{"centers":[[1,null]]}}`: "has a null",
 		`[1]`:                                  "not a kmeans model file",
 		`{"k":3}`:                              "not a kmeans model file",
 		start + `1,"ki`:                        "damaged",
@@ -41,7 +42,7 @@ func TestRefusals(t *testing.T) {
 		start + `1,"kind":"b","params":1}`:     `kind "b", want "a"`,
 		start + `2,"kind":"a","columns":true}`: "version 2",
 	} {
-		if _, err := Decode([]byte(text), "a", new(float64)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Decode([]byte(text), "a", new(struct{ Centers [][]float64 })); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v, want %q", text, err, want)
 		}
 	}
