@@ -7,6 +7,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,11 @@ from bench.pages import against, digits
 REQUIRES = ["pyspark", "pyarrow", "pandas"]
 
 WIDTH, ITERATIONS, TARGET = 64, 20, 3
-CASES = {
-    "iterations": (f"{ITERATIONS} iterations from random rows", {"initMode": "random", "tol": 0.0}),
-    "defaults": ("Defaults", {}),
+
+# A title, the parameters, and by how much the rows are cut down. Spark's own takes minutes on all of them.
+CASES: dict[str, tuple[str, dict[str, Any], int]] = {
+    "iterations": (f"{ITERATIONS} iterations from random rows", {"initMode": "random", "tol": 0.0}, 1),
+    "defaults": ("Defaults", {}, 8),
 }
 
 # What the projection assumes: rows and cores, the rows of a partition, and what each core has.
@@ -101,7 +104,7 @@ def costs(spark: Any, df: Any, x: Any, k: int, threads: int, folder: Path) -> di
     def typical(found: list[tuple[float, int, bytes]]) -> float:
         return statistics.median(took for took, _, _ in found[1:])
 
-    waves, idle_tasks = 6, 500
+    waves, idle_tasks = 6, min(500, 2 * k)
     one, many = (
         typical(passes(cached(spark, x[: 4 * k * threads * n], threads * n, folder / f"waves{n}"), x[:k], 3))
         for n in (1, 1 + waves)
@@ -133,20 +136,25 @@ def measure(rows: Path, k: int, threads: int, memory: str, cases: list[str]) -> 
 
         df = cached(spark, x, 2 * threads, Path(folder, "all"))
         small = cached(spark, x[: len(x) // 100], threads, Path(folder, "small"))
-        for name, estimator in ("ours", KMeans), ("spark", clustering.KMeans):
-            estimator(k=k, maxIter=3).fit(small)  # starts the workers, and compiles the JVM's loops
-            for case in set(cases) & set(CASES):
-                params: dict[str, Any] = {"k": k, "seed": 1, **CASES[case][1]}  # type: ignore[dict-item]
-                model, took = timed(lambda: estimator(**params).fit(df))  # noqa: B023
-                found[f"{name} {case}"] = [took, model.summary.numIter, inertia(x, model.clusterCenters())]
+        estimators = {"ours": KMeans, "spark": clustering.KMeans}
+        for estimator in estimators.values():
+            estimator(k=k, maxIter=3, initMode="random").fit(small)  # starts the workers, and compiles the JVM's loops
+        for case in filter(cases.__contains__, CASES):
+            _, params, cut = CASES[case]
+            part = x[: len(x) // cut]
+            data = df if cut == 1 else cached(spark, part, 2 * threads, Path(folder, case))
+            for name, estimator in estimators.items():
+                model, took = timed(partial(estimator(k=k, seed=1, **params).fit, data))
+                found[f"{name} {case}"] = [took, model.summary.numIter, inertia(part, model.clusterCenters())]
         return {**found, **(costs(spark, df, x, k, threads, Path(folder)) if "scale" in cases else {})}
 
 
-def comparison(m: Measured, case: str) -> list[str]:
+def comparison(m: Measured, n: int, case: str) -> list[str]:
     (ours, our_passes, our_cost), (theirs, their_passes, their_cost) = m[f"ours {case}"], m[f"spark {case}"]
     lead, gap = theirs / ours, our_cost / their_cost - 1
     return [
         CASES[case][0],
+        count(n // CASES[case][2]),
         seconds(theirs),
         seconds(ours),
         against(ratio(lead), lead >= (TARGET if case == "iterations" else 1)),
@@ -196,8 +204,8 @@ def run(b: Bench) -> None:
     rows = b.array(f"spark-{n}x{WIDTH}", lambda: workloads.stand_in(shape))
     cases = b.select([*CASES, "scale"])
     m = b.peer(measure, rows, k, b.threads, memory, cases)
-    if lines := [comparison(m, case) for case in CASES if case in cases]:
-        head = [f"{count(n)} × {WIDTH}, k = {k}", "Spark's own", "Ours", "Lead", "Iterations", "Our inertia"]
+    if lines := [comparison(m, n, case) for case in CASES if case in cases]:
+        head = [f"{WIDTH} columns, k = {k}", "Rows", "Spark's own", "Ours", "Lead", "Iterations", "Our inertia"]
         b.publish("spark.md", "spark", table(head, lines))
     if "scale" in cases:
         measured = [
