@@ -91,7 +91,6 @@ func pagingOf(model *kmeans.Model, file []byte) *paging {
 func (l *labeling) notePaging() {
 	if l.table.Store != nil {
 		l.read.Store.Hold()
-		l.read.Threads = l.read.Store.Threads(l.read.Threads)
 		l.app.notice(fmt.Sprintf("streaming the rows from disk, to stay within %s of memory", memory.Format(l.read.Store.Cap())))
 	}
 }

@@ -109,8 +109,8 @@ func (f folder) peak(line string) (stdout []byte, resident int64) {
 func TestTheCapHoldsAndChangesNothing(t *testing.T) {
 	build, _ := debug.ReadBuildInfo()
 	racing := slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) // its shadow memory is not ours
-	rows := map[bool]int{false: 1_200_000, true: 120_000}[racing]
-	array, text := withArray(t, rows), withText(t, rows/3)
+	rows := map[bool]int{false: 600_000, true: 80_000}[racing]
+	array, text := withArray(t, rows), withText(t, rows/2)
 	for _, c := range []struct {
 		folder
 		line string

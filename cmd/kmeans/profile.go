@@ -62,7 +62,7 @@ func newProfile(ctx context.Context, m *rows.Matrix, names []string, threads int
 	type sums struct{ lacking, first, second float64 }
 	step := (m.N + stretches - 1) / stretches
 	parts, weights := make([][]sums, stretches), make([]float64, stretches)
-	workers := pool.New(ctx, threads)
+	workers := pool.New(ctx, m.Store.Threads(threads))
 	defer workers.Close()
 	workers.Ranges(m.N, step, func(_, lo, hi int) {
 		part, buf, weight := make([]sums, m.D), make([]float64, m.D), 0.0

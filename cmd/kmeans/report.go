@@ -86,7 +86,7 @@ func (r *result) scaling(ctx context.Context) (*prepare.Transform, error) {
 	if r.model != nil {
 		return scalingOf(r.model)
 	}
-	workers := pool.New(ctx, r.read.Threads)
+	workers := pool.New(ctx, r.table.Store.Threads(r.read.Threads))
 	defer workers.Close()
 	return prepare.Fit(workers, matrixOf(r.table), r.options.Scale, r.table.Unfilled > 0)
 }

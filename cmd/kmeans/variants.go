@@ -196,7 +196,7 @@ func (r *result) directions(ctx context.Context) (unit *rows.Matrix, means [][]f
 	if r.method != methods[0] || r.distance != kmeans.DistanceCosine.String() || r.options.Scale != kmeans.ScaleNone {
 		return nil, nil
 	}
-	workers := pool.New(ctx, r.read.Threads)
+	workers := pool.New(ctx, r.table.Store.Threads(r.read.Threads))
 	defer workers.Close()
 	unit, err := r.filledRows().Unit(workers)
 	if err != nil { // the fit has checked the rows, and the context keeps its own error
