@@ -5,6 +5,7 @@ linters:
   settings:
     misspell:
       locale: US
+      ignore-rules: [labelled] # a folder of the public data
   exclusions:
     generated: lax
     presets: [std-error-handling]

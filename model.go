@@ -10,6 +10,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
@@ -111,7 +112,7 @@ func unprepare(t *prepare.Transform, m metric, centers []float64, width int) [][
 // WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
 func (m *Model) WithThreads(n int) *Model {
 	limited := *m
-	limited.threads = min(n, maxThreads)
+	limited.threads = min(n, fitted.MaxThreads)
 	return &limited
 }
 

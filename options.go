@@ -6,6 +6,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/prepare"
 	"github.com/kmeans/kmeans/internal/search"
@@ -160,12 +161,6 @@ func (o *Options) check() error {
 	switch {
 	case o.Criterion != CriterionAuto:
 		return bridge.BadOptions("k is given, so criterion %s has nothing to choose", o.Criterion)
-	case o.MaxIter < 0:
-		return bridge.BadOptions("the cap on iterations is %d, want at least 1", o.MaxIter)
-	case o.Restarts < 0:
-		return bridge.BadOptions("the number of restarts is %d, want at least 1", o.Restarts)
-	case o.Threads < 0 || o.Threads > maxThreads:
-		return bridge.BadOptions("the number of threads is %d, want 1 to %d", o.Threads, maxThreads)
 	case !(o.Tol >= 0) || math.IsInf(o.Tol, 0):
 		return bridge.BadOptions("the tolerance is %v, want a finite number that is not negative", o.Tol)
 	case o.Start != nil && o.Init != InitKMeansPlusPlus:
@@ -173,7 +168,5 @@ func (o *Options) check() error {
 	case o.Restarts > 1 && (o.Start != nil || o.Init == InitFurthest):
 		return bridge.BadOptions("%d restarts would all have the same start", o.Restarts)
 	}
-	return nil
+	return fitted.CheckRuns(o.Threads, o.MaxIter, o.Restarts)
 }
-
-const maxThreads = 4096

@@ -13,6 +13,7 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/internal/items"
 	"github.com/kmeans/kmeans/internal/metric"
 	"github.com/kmeans/kmeans/internal/pool"
@@ -184,7 +185,7 @@ func (m *ItemModel[T]) Column() string { return m.column }
 // WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
 func (m *ItemModel[T]) WithThreads(n int) *ItemModel[T] {
 	limited := *m
-	limited.threads = min(n, maxThreads)
+	limited.threads = min(n, fitted.MaxThreads)
 	return &limited
 }
 

@@ -9,13 +9,13 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/internal/items"
 	"github.com/kmeans/kmeans/internal/metric"
 )
 
 const (
 	defaultMaxIter = 1000
-	maxThreads     = 4096
 )
 
 // Metric names a distance between rows of numbers, as the command's --distance does.
@@ -132,18 +132,12 @@ func (o *ItemOptions[T]) check(k, n int) error {
 	switch {
 	case err != nil:
 		return bridge.BadOptions("%v", err)
-	case o.MaxIter < 0:
-		return bridge.BadOptions("the cap on iterations is %d, want at least 1", o.MaxIter)
-	case o.Restarts < 0:
-		return bridge.BadOptions("the number of restarts is %d, want at least 1", o.Restarts)
-	case o.Threads < 0 || o.Threads > maxThreads:
-		return bridge.BadOptions("the number of threads is %d, want 1 to %d", o.Threads, maxThreads)
 	case o.Start != nil && len(o.Start) != k:
 		return bridge.BadOptions("k is %d, and the start has %d centers", k, len(o.Start))
 	case o.Start != nil && o.Restarts > 1:
 		return bridge.BadOptions("%d restarts would all have the same start", o.Restarts)
 	}
-	return nil
+	return fitted.CheckRuns(o.Threads, o.MaxIter, o.Restarts)
 }
 
 // run clusters the checked items, and returns the centers too. noun is what to call the items.

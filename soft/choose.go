@@ -8,6 +8,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/internal/mixture"
 	"github.com/kmeans/kmeans/internal/rows"
 )
@@ -53,7 +54,7 @@ func Choose(ctx context.Context, data kmeans.Data, minK, maxK int, options *Opti
 	chooser := &mixture.Chooser{Fitter: j.fitter, Least: minK, Most: maxK}
 	chooser.KMeans = func(m *rows.Matrix, k int, shape Covariance, threads int) [][]float64 {
 		scale := map[Covariance]kmeans.Scale{CovarianceFull: kmeans.ScaleWhiten, CovarianceDiagonal: kmeans.ScaleStandard}[shape]
-		o := &kmeans.Options{Scale: scale, Seed: j.Seed, Effort: j.Effort, Threads: min(threads, maxThreads)}
+		o := &kmeans.Options{Scale: scale, Seed: j.Seed, Effort: j.Effort, Threads: min(threads, fitted.MaxThreads)}
 		if k == 2 {
 			o.Effort, o.Restarts = kmeans.EffortQuick, splitStarts
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/mixture"
 	"github.com/kmeans/kmeans/internal/pool"
@@ -62,7 +63,7 @@ func (m *Model) FillsMissing() bool { return m.header.Prepare.Fills() }
 // WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
 func (m *Model) WithThreads(n int) *Model {
 	limited := *m
-	limited.threads = min(n, maxThreads)
+	limited.threads = min(n, fitted.MaxThreads)
 	return &limited
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/internal/mixture"
 )
 
@@ -105,8 +106,6 @@ const (
 	maxPower     = 20
 	maxRidge     = 1e240
 	minBeta      = 1e-290
-
-	maxThreads = 4096
 )
 
 // checkParameter refuses a value of the method's own parameter that is out of range.
@@ -155,12 +154,6 @@ func (o *Options) check() error {
 		return bridge.BadOptions("epsilon does not apply to the method %s, whose memberships fall too slowly to skip", o.Method)
 	case o.Epsilon > 0 && o.Method == MethodGaussian && o.Covariance == CovarianceFull:
 		return bridge.BadOptions("epsilon needs spherical or diagonal covariance: there is no bound for full")
-	case o.MaxIter < 0:
-		return bridge.BadOptions("the cap on iterations is %d, want at least 1", o.MaxIter)
-	case o.Restarts < 0:
-		return bridge.BadOptions("the number of restarts is %d, want at least 1", o.Restarts)
-	case o.Threads < 0 || o.Threads > maxThreads:
-		return bridge.BadOptions("the number of threads is %d, want 1 to %d", o.Threads, maxThreads)
 	case !(o.Tol >= 0) || math.IsInf(o.Tol, 0):
 		return bridge.BadOptions("the tolerance is %v, want a finite number that is not negative", o.Tol)
 	case o.Start != nil && (o.Init != kmeans.InitKMeansPlusPlus || o.Effort != kmeans.EffortAuto):
@@ -168,5 +161,5 @@ func (o *Options) check() error {
 	case o.Restarts > 1 && (o.Start != nil || o.Init == kmeans.InitFurthest):
 		return bridge.BadOptions("%d restarts would all have the same start", o.Restarts)
 	}
-	return nil
+	return fitted.CheckRuns(o.Threads, o.MaxIter, o.Restarts)
 }

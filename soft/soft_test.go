@@ -275,6 +275,6 @@ func TestSkipping(t *testing.T) {
 
 func TestSkippingOnBirch(t *testing.T) {
 	data := kmeans.Rows(numbers(testenv.Path(t, "labelled/birch1.txt"), 2)) //nolint:misspell // the folder's name
-	const spread = 2.6e5 // the standard deviation of each column
+	const spread = 2.6e5                                                    // the standard deviation of each column
 	checkSkipping(t, data, must(kmeans.Fit(t.Context(), data, 100, &kmeans.Options{Effort: kmeans.EffortQuick})).Model.Centers(), spread, 5)
 }

@@ -13,8 +13,12 @@ import (
 	"github.com/kmeans/kmeans/internal/table"
 )
 
-// methods is the values of --method, the default first. Each is defined in a file of its own.
-var methods = slices.Concat([]*method{kmeansMethod}, chooseMethods, streamMethods, medoidsMethods, softMethods, shapeMethods)
+// methods is the values of --method, the default first. Each family is defined in a file of its own.
+var methods = slices.Concat(
+	[]*method{kmeansMethod, xmeansMethod, bisectingMethod, lbgMethod, isodataMethod},
+	streamMethods, medoidsMethods, softMethods,
+	[]*method{kernelMethod, linkageMethod, hmmMethod},
+)
 
 // method is one way to cluster.
 type method struct {

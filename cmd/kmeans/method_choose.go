@@ -12,8 +12,6 @@ import (
 	"github.com/kmeans/kmeans/internal/report"
 )
 
-var chooseMethods = []*method{xmeansMethod, bisectingMethod, lbgMethod, isodataMethod}
-
 // engineFlags returns the shared flags that every method on the k-means engine honors, and more.
 func engineFlags(more ...string) []string {
 	return append(more, "weights", "scale", "effort", "max-iter", "tol", "empty", "algorithm", "checkpoint", "centers", "model")

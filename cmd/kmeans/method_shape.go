@@ -11,8 +11,6 @@ import (
 	"github.com/kmeans/kmeans/internal/table"
 )
 
-var shapeMethods = []*method{kernelMethod, linkageMethod, hmmMethod}
-
 // shapeModel is what the models of kernel and linkage have in common.
 type shapeModel[M any] interface {
 	*M

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"math"
@@ -49,6 +50,7 @@ func loadModel(path string) (*predictor, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the model: %w", err)
 	}
+	data = bytes.TrimPrefix(data, []byte(envelope.ByteOrderMark))
 	kind, err := envelope.Kind(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w; the model comes first, as in kmeans predict model.json new.csv", path, err)

@@ -12,7 +12,6 @@ import (
 	"github.com/kmeans/kmeans/internal/reshape"
 	"github.com/kmeans/kmeans/internal/search"
 	"github.com/kmeans/kmeans/internal/seed"
-	"github.com/kmeans/kmeans/internal/simd"
 )
 
 // The random streams of a seed, far from those of the search.
@@ -34,8 +33,7 @@ const (
 type walker struct {
 	*lloyd.Run
 	cost      float64 // the inertia after the last descent
-	mean      []float64
-	total     float64 // the inertia around the mean
+	gauge     *lloyd.Gauge
 	options   lloyd.Options
 	source    *rand.ChaCha8
 	joiner    reshape.Joiner
@@ -53,9 +51,8 @@ type region struct {
 // newWalker starts with one cluster.
 func newWalker(space *assign.Space, p *pool.Pool, o search.Options) *walker {
 	w := &walker{options: lloyd.Options{Algorithm: o.Algorithm, Empty: o.Empty, Marks: o.Marks}, source: seed.Source(o.Seed, splitStream)}
-	w.mean, _ = lloyd.Mean(p, space)
-	w.total = lloyd.Inertia(p, space.Matrix, w.mean, nil)
-	w.Run = lloyd.New(space, p, w.mean, w.options)
+	w.gauge = lloyd.NewGauge(p, space)
+	w.Run = lloyd.New(space, p, w.gauge.Mean, w.options)
 	w.settle(0)
 	return w
 }
@@ -101,22 +98,14 @@ func (w *walker) settle(changed int) {
 	}
 }
 
-// inertia is the total less what lies between the clusters, which needs no pass over the rows
-// unless rounding would show. It is infinite while an empty cluster is being repaired.
+// inertia is that after an iteration. It is infinite while an empty cluster is being repaired.
 func (w *walker) inertia() float64 {
-	cost, weight := w.total, 0.0
 	for j := range w.K {
 		if w.Weight(j) == 0 {
 			return math.Inf(1)
 		}
-		weight += w.Weight(j)
-		cost -= float64(w.Weight(j) * simd.Dist64(w.Center(j), w.mean))
 	}
-	offset := math.Sqrt(weight * simd.Dist64(w.mean, make([]float64, w.D)))
-	if cost < 0x1p-24*(w.total+float64(math.Sqrt(w.total)*offset)) {
-		return w.Inertia()
-	}
-	return cost
+	return w.gauge.Cost(w.Run)
 }
 
 func (w *walker) weights() []float64 { return reshape.Clusters(w.Run).Weights }

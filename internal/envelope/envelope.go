@@ -56,7 +56,7 @@ func Decode(data []byte, kind string, params any) (Header, error) {
 		return Header{}, fmt.Errorf("the model is of kind %q, want %q", found, kind)
 	}
 	var f file
-	if err := json.Unmarshal(bytes.TrimPrefix(data, byteOrderMark), &f); err != nil {
+	if err := json.Unmarshal(bytes.TrimPrefix(data, []byte(ByteOrderMark)), &f); err != nil {
 		return Header{}, fmt.Errorf("damaged model file: %w", err)
 	}
 	if len(f.Params) == 0 || string(f.Params) == "null" {
@@ -72,8 +72,8 @@ func Decode(data []byte, kind string, params any) (Header, error) {
 	return Header{Kind: kind, Columns: f.Columns, Prepare: f.Prepare}, nil
 }
 
-// byteOrderMark is what some editors put before a file.
-var byteOrderMark = []byte("\uFEFF")
+// ByteOrderMark is what some editors put before a file.
+const ByteOrderMark = "\uFEFF"
 
 // hasHole reports whether a list has a null, which would be read as 0. It passes over the caller's own types.
 func hasHole(v any) bool {
@@ -93,7 +93,7 @@ func hasHole(v any) bool {
 // Kind returns the kind of a model file that this version can read.
 func Kind(data []byte) (string, error) {
 	var l label
-	err := json.Unmarshal(bytes.TrimPrefix(data, byteOrderMark), &l)
+	err := json.Unmarshal(bytes.TrimPrefix(data, []byte(ByteOrderMark)), &l)
 	var syntax *json.SyntaxError
 	switch {
 	case errors.As(err, &syntax):

@@ -1,4 +1,4 @@
-// Package fitted holds what the kernel, linkage and model-based packages do alike: preparing rows,
+// Package fitted holds what the public packages do alike: checking options, preparing rows,
 // checking a model file's rows, and numbering clusters.
 package fitted
 
@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/bridge"
@@ -31,11 +32,18 @@ type Count struct {
 // CheckCounts refuses counts and a number of threads that are out of range.
 func CheckCounts(threads int, counts ...Count) error {
 	for _, c := range append(counts, Count{"threads", threads, MaxThreads}) {
-		if c.Value < 0 || c.Value > c.Most {
+		if c.Value < 0 {
+			return bridge.BadOptions("the number of %s is %d, want at least 1", c.What, c.Value)
+		} else if c.Value > c.Most {
 			return bridge.BadOptions("the number of %s is %d, want 1 to %d", c.What, c.Value, c.Most)
 		}
 	}
 	return nil
+}
+
+// CheckRuns is CheckCounts for the cap on iterations and the restarts.
+func CheckRuns(threads, iterations, restarts int) error {
+	return CheckCounts(threads, Count{"iterations", iterations, math.MaxInt}, Count{"restarts", restarts, math.MaxInt})
 }
 
 // Input is what a model knows of the rows that it takes.

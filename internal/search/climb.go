@@ -40,14 +40,14 @@ type solution struct {
 type climber struct {
 	*lloyd.Run
 	k      int
-	gauge  *gauge
+	gauge  *lloyd.Gauge
 	source *rand.ChaCha8
 	rng    *rand.Rand
 	best   solution
 	joiner reshape.Joiner
 }
 
-func newClimber(run *lloyd.Run, k int, g *gauge, source *rand.ChaCha8) *climber {
+func newClimber(run *lloyd.Run, k int, g *lloyd.Gauge, source *rand.ChaCha8) *climber {
 	return &climber{Run: run, k: k, gauge: g, source: source, rng: rand.New(source), best: solution{Cost: math.Inf(1)}}
 }
 
@@ -124,7 +124,7 @@ func (c *climber) restore(s solution) {
 func (c *climber) descend(slow, target float64) float64 {
 	var r race
 	_ = c.Descend(func() bool { // the pool keeps the error
-		cost := c.gauge.cost(c.Run)
+		cost := c.gauge.Cost(c.Run)
 		return r.add(cost).pace() > c.share(slow, cost) && r.hope(moveHorizon) < target
 	})
 	return r.Costs[0]

@@ -26,7 +26,7 @@ func (t *task) improve(node *checkpoint.Node, run *lloyd.Run) (_ *lloyd.Run, err
 		t.end(run)
 		run = lloyd.New(t.space, t.pool, run.Centers, t.Options.Options)
 	}
-	c := newClimber(run, t.k, newGauge(t.pool, t.space), seed.Source(t.Seed, searchStream))
+	c := newClimber(run, t.k, lloyd.NewGauge(t.pool, t.space), seed.Source(t.Seed, searchStream))
 	var at ledge
 	if !node.In("climb").Load(&at) {
 		at = c.begin(t.passes())
@@ -66,7 +66,7 @@ type brood struct {
 // breed returns the best of a population of local searches and their offspring. A child starts with
 // the centers of both its parents and merges them down to k, as in the genetic algorithm of Fränti
 // and others (1997). It can replace only its first parent, which keeps the population varied.
-func (t *task) breed(node *checkpoint.Node, g *gauge, first solution) (solution, error) {
+func (t *task) breed(node *checkpoint.Node, g *lloyd.Gauge, first solution) (solution, error) {
 	var at brood
 	if !node.Load(&at) {
 		at.People = []solution{first}
@@ -105,7 +105,7 @@ func (t *task) breed(node *checkpoint.Node, g *gauge, first solution) (solution,
 }
 
 // raise returns the end of a short search from the k or more centers of start.
-func (t *task) raise(node *checkpoint.Node, p *pool.Pool, g *gauge, source *rand.ChaCha8, start func(*rand.Rand) []float64) (_ solution, err error) {
+func (t *task) raise(node *checkpoint.Node, p *pool.Pool, g *lloyd.Gauge, source *rand.ChaCha8, start func(*rand.Rand) []float64) (_ solution, err error) {
 	var at ledge
 	resumed := node.Load(&at)
 	if !resumed {

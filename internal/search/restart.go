@@ -65,7 +65,7 @@ func (t *task) restart(node *checkpoint.Node, reportEach bool) (best *lloyd.Run,
 	}
 	var mu sync.Mutex
 	var at standing
-	gauge, least, winner := newGauge(t.pool, t.space), math.Inf(1), 0
+	gauge, least, winner := lloyd.NewGauge(t.pool, t.space), math.Inf(1), 0
 	if node.Load(&at) {
 		if best, err = t.redo(at.Mark, at.Serial); err != nil {
 			return nil, err
@@ -107,14 +107,14 @@ func (t *task) restart(node *checkpoint.Node, reportEach bool) (best *lloyd.Run,
 }
 
 // pruner returns what Descend needs to give up a run that will not get below the rival's inertia.
-func (t *task) pruner(run *lloyd.Run, r *race, g *gauge, rival float64) func() bool {
+func (t *task) pruner(run *lloyd.Run, r *race, g *lloyd.Gauge, rival float64) func() bool {
 	switch {
 	case t.Prune == None || math.IsInf(rival, 1):
 		return nil
 	case t.Prune == Bound:
 		b := new(bounder)
 		return func() bool {
-			if g.cost(run) <= rival {
+			if g.Cost(run) <= rival {
 				return true
 			}
 			bound, distances := b.lowerBound(run, rival)
@@ -122,7 +122,7 @@ func (t *task) pruner(run *lloyd.Run, r *race, g *gauge, rival float64) func() b
 			return bound <= rival
 		}
 	}
-	return func() bool { return r.add(g.cost(run)).hope(restartHorizon) <= rival }
+	return func() bool { return r.add(g.Cost(run)).hope(restartHorizon) <= rival }
 }
 
 // restartHorizon is the number of further passes for which a restart is trusted to keep its pace.

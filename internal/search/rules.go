@@ -93,10 +93,10 @@ func (t *task) polish(c *climber, enough float64) error {
 		}
 		return c.Descend(nil)
 	}
-	before := solution{slices.Clone(c.Centers), c.gauge.cost(c.Run)}
+	before := solution{slices.Clone(c.Centers), c.gauge.Cost(c.Run)}
 	c.Relax()
 	moveRows(c.Run, &c.joiner, t.passes()/16, enough)
-	if err := c.Descend(nil); err != nil || c.gauge.cost(c.Run) <= before.Cost {
+	if err := c.Descend(nil); err != nil || c.gauge.Cost(c.Run) <= before.Cost {
 		return err
 	}
 	c.restore(before)

@@ -76,7 +76,7 @@ func TestPruningKeepsTheWinner(t *testing.T) {
 		task, abandoned := &task{Options: o, k: 4, pool: p, space: space}, 0
 		for n := range o.Restarts {
 			run, _, err := task.start(nil, p, n, func(run *lloyd.Run, r *race) func() bool {
-				return task.pruner(run, r, newGauge(p, space), plain.Inertia)
+				return task.pruner(run, r, lloyd.NewGauge(p, space), plain.Inertia)
 			})
 			if err != nil {
 				t.Fatal(err)

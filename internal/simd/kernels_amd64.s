@@ -12628,7 +12628,7 @@ test2:
 	VPADDD       X1, X0, X0
 	VPSHUFD      $0xb1, X0, X1
 	VPADDD       X1, X0, X0
-	VMOVD        X0, sum+24(FP)
+	VMOVSS       X0, sum+24(FP)
 	VZEROUPPER
 	RET
 

@@ -269,6 +269,6 @@ func squaresOfBytes() {
 		VPMADDWD(v, v, v)
 		VPADDD(v, sum, sum)
 	})
-	VMOVD(across(sum, 1, VPADDD), result("sum"))
+	VMOVSS(across(sum, 1, VPADDD), result("sum"))
 	ret()
 }

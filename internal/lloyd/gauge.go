@@ -1,33 +1,34 @@
-package search
+package lloyd
 
 import (
 	"math"
 
 	"github.com/kmeans/kmeans/internal/assign"
-	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
-// gauge gives the inertia after an iteration without reading the rows. The centers are then the
+// Gauge gives the inertia after an iteration without reading the rows. The centers are then the
 // means, so it is the inertia around the overall mean less what lies between the clusters.
-type gauge struct {
-	mean    []float64
+type Gauge struct {
+	Mean    []float64 // of all the rows
 	total   float64
 	squares float64 // around the origin
 	noise   float64 // about the most that rounding the centers changes the result
 }
 
-func newGauge(p *pool.Pool, space *assign.Space) *gauge {
-	mean, weight := lloyd.Mean(p, space)
-	g := &gauge{mean: mean, total: lloyd.Inertia(p, space.Matrix, mean, nil)}
+// NewGauge measures the rows of a space.
+func NewGauge(p *pool.Pool, space *assign.Space) *Gauge {
+	mean, weight := Mean(p, space)
+	g := &Gauge{Mean: mean, total: Inertia(p, space.Matrix, mean, nil)}
 	offset := float64(weight * simd.Dist64(mean, make([]float64, space.D)))
 	g.squares = g.total + offset
 	g.noise = 0x1p-50 * (g.total + float64(math.Sqrt(g.total)*math.Sqrt(offset)))
 	return g
 }
 
-func (g *gauge) cost(run *lloyd.Run) float64 {
+// Cost is the inertia of a run that has just iterated.
+func (g *Gauge) Cost(run *Run) float64 {
 	if run.Divergence != nil || run.Trim > 0 || run.Fixed > 0 {
 		return run.Inertia()
 	}
@@ -36,7 +37,7 @@ func (g *gauge) cost(run *lloyd.Run) float64 {
 	}
 	cost := g.total
 	for j := range run.K {
-		cost -= float64(run.Weight(j) * simd.Dist64(run.Center(j), g.mean))
+		cost -= float64(run.Weight(j) * simd.Dist64(run.Center(j), g.Mean))
 	}
 	if cost < g.noise*0x1p20 {
 		return run.Inertia()
@@ -44,8 +45,8 @@ func (g *gauge) cost(run *lloyd.Run) float64 {
 	return cost
 }
 
-// onSphere is cost for centers of length 1 that point to the means: |x-c|² = |x|² + 1 - 2x·c.
-func (g *gauge) onSphere(run *lloyd.Run) float64 {
+// onSphere is Cost for centers of length 1 that point to the means: |x-c|² = |x|² + 1 - 2x·c.
+func (g *Gauge) onSphere(run *Run) float64 {
 	cost := g.squares
 	for j := range run.K {
 		if weight := run.Weight(j); weight > 0 {
