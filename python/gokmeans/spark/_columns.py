@@ -29,7 +29,7 @@ def _column(dataset: DataFrame, name: str) -> tuple[Column, DataType]:
 
 
 def features(dataset: DataFrame, name: str) -> list[Column]:
-    """The values of each row, and for a sparse vector its indices and its size, which are otherwise null."""
+    """The values of each row, and for a sparse vector its indices and its size, which is otherwise null."""
     column, kind = _column(dataset, name)
     if isinstance(kind, VectorUDT):
         values, indices, size = (F.unwrap_udt(column)[part] for part in ("values", "indices", "size"))
@@ -38,6 +38,8 @@ def features(dataset: DataFrame, name: str) -> list[Column]:
         indices, size = F.lit(None).cast("array<int>"), F.lit(None).cast("int")
     else:
         raise TypeError(f"column {name} must hold vectors or arrays of numbers, and is of type {kind.simpleString()}")
+    # The JVM's Arrow writer walks back over a run of null lists at every row, in quadratic time.
+    indices = F.coalesce(indices, F.array().cast("array<int>"))
     return [values.alias("values"), indices.alias("indices"), size.alias("size")]
 
 
