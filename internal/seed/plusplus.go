@@ -10,13 +10,13 @@ import (
 	"github.com/kmeans/kmeans/internal/pool"
 )
 
-// trials is about 2 + ln k, as in scikit-learn, but no more than 6: the gain from more is slight. From
+// trials is about 2 + ln k, as in scikit-learn, but no more than 8: the gain from more is slight. From
 // 2,048 centers on it is 3, or the start would cost more than the iterations.
 func trials(k int) int {
 	if k >= 2048 {
 		return 3
 	}
-	return min(6, 2+(bits.Len(uint(k))-1)*7/10)
+	return min(8, 2+(bits.Len(uint(k))-1)*7/10)
 }
 
 // plusPlus is greedy k-means++. For each center it draws a few rows in proportion to their

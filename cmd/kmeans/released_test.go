@@ -1,0 +1,214 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/promise"
+	"github.com/kmeans/kmeans/minibatch"
+	"github.com/kmeans/kmeans/model"
+)
+
+const (
+	released = "../../released/"
+	plants   = released + "plants.csv"
+	numeric  = " --columns 1-3"
+)
+
+// invoke runs the command in this process.
+func invoke(line string) (status int, stdout, stderr string) {
+	var out, errs bytes.Buffer
+	a := &app{console: &console{stdout: &out, stderr: &errs, width: defaultWidth}, files: new(files), args: strings.Fields(line)}
+	return a.run(nil), out.String(), errs.String()
+}
+
+func mustInvoke(t *testing.T, line string) string {
+	t.Helper()
+	status, out, errs := invoke(line)
+	if status != 0 {
+		t.Fatalf("kmeans %s: status %d: %s", line, status, errs)
+	}
+	return out
+}
+
+// fitting returns a plain fit by a method.
+func fitting(m *method) string {
+	switch m.name {
+	case "hmm":
+		return "fit " + plants + " -k 3 --method hmm --columns visits"
+	case "xmeans":
+		return "fit " + plants + " -k 2..5 --method xmeans" + numeric
+	}
+	return "fit " + plants + " -k 3 --method " + m.name + numeric
+}
+
+// modelForms is a fit for each form that a model file can take, beside those of fitting.
+var modelForms = map[string]string{
+	"whitened":          "-k 3 --scale whiten --missing mean" + numeric,
+	"minmax":            "-k 3 --scale minmax" + numeric,
+	"cosine":            "-k 3 --distance cosine" + numeric,
+	"geo":               "-k 3 --distance geo --columns 1,2",
+	"kl":                "-k 3 --distance kl" + numeric,
+	"trimmed":           "-k 3 --trim 0.1 --scale standard" + numeric,
+	"known":             "--known species" + numeric,
+	"medoids-edit":      "-k 3 --method medoids --distance edit --columns visits",
+	"gaussian-diagonal": "-k 3 --method gaussian --covariance diagonal" + numeric,
+	"kernel-landmarks":  "-k 3 --method kernel --kernel polynomial --landmarks 8" + numeric,
+}
+
+// TestReleasedModelsOpen checks that each committed model file labels rows as it did, and loses nothing
+// when it is read and written again.
+func TestReleasedModelsOpen(t *testing.T) {
+	fits := map[string]string{}
+	for _, m := range methods {
+		fits[m.name] = fitting(m)
+	}
+	for name, flags := range modelForms {
+		fits[name] = "fit " + plants + " " + flags
+	}
+	for name, fit := range fits {
+		path := released + "models/v1-" + name
+		if _, err := os.Stat(path + ".json"); err != nil && promise.Adding() {
+			mustInvoke(t, fit+" --model "+path+".json --labels "+path+".labels")
+		} else if err != nil {
+			t.Errorf("%v: make promise adds it", err)
+		}
+	}
+	paths, _ := filepath.Glob(released + "models/*.json")
+	kinds := map[string]bool{"": true}
+	for _, path := range paths {
+		file, _ := os.ReadFile(path)
+		want, _ := os.ReadFile(strings.TrimSuffix(path, ".json") + ".labels")
+		if got := mustInvoke(t, "predict "+path+" "+plants); got != string(want) {
+			t.Errorf("%s gives other labels", path)
+		}
+		m, err := model.Load(file)
+		if err != nil {
+			t.Fatalf("%s: %v", path, err)
+		}
+		var before, after any
+		again, _ := json.Marshal(m)
+		if online := new(minibatch.Online); bytes.Contains(file, []byte(`"online"`)) && json.Unmarshal(file, online) == nil {
+			again, _ = json.Marshal(online) // a k-means model does not keep what it takes to go on
+		}
+		if json.Unmarshal(file, &before) != nil || json.Unmarshal(again, &after) != nil || !reflect.DeepEqual(before, after) {
+			t.Errorf("%s changes when it is written again:\n%s", path, again)
+		}
+		kind, _ := envelope.Kind(file)
+		kinds[kind] = true
+	}
+	for _, m := range methods {
+		if !kinds[m.kind] {
+			t.Errorf("there is no file of kind %s", m.kind)
+		}
+	}
+}
+
+func TestTheReleasedCommand(t *testing.T) {
+	var items []string
+	for _, cmd := range (&app{console: new(console)}).rootCommand().Commands() {
+		cmd.Flags().VisitAll(func(f *pflag.Flag) {
+			if items = append(items, fmt.Sprintf("%s --%s", cmd.Name(), f.Name)); f.Shorthand != "" {
+				items = append(items, fmt.Sprintf("%s -%s", cmd.Name(), f.Shorthand))
+			}
+			for value := range strings.Lines(mustInvoke(t, "__complete "+cmd.Name()+" --"+f.Name+"=")) {
+				if word := strings.Fields(value)[0]; word[0] != ':' {
+					items = append(items, fmt.Sprintf("%s --%s %s", cmd.Name(), f.Name, word))
+				}
+			}
+		})
+	}
+	image := filepath.Join(t.TempDir(), "image.png")
+	if err := os.WriteFile(image, picture(), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	runs := map[string]string{
+		"fit -k auto":          "fit " + plants + " --truth species",
+		"fit gaussian -k auto": "fit " + plants + " --method gaussian",
+		"predict":              "predict " + released + "models/v1-kmeans.json " + plants,
+		"palette":              "palette " + image + " -k 2",
+	}
+	for _, m := range methods {
+		runs["fit "+m.name] = fitting(m)
+	}
+	for name, flags := range modelForms {
+		runs["fit "+name] = "fit " + plants + " " + flags
+	}
+	for name, line := range runs {
+		var object any
+		if err := json.Unmarshal([]byte(mustInvoke(t, line+" --json")), &object); err != nil {
+			t.Fatal(err)
+		}
+		items = append(items, name+" --json "+strings.Join(jsonPaths("", object), "\n"+name+" --json "))
+	}
+	promise.Check(t, released+"command.txt", strings.Split(strings.Join(items, "\n"), "\n"))
+}
+
+func jsonPaths(path string, v any) (paths []string) {
+	switch v := v.(type) {
+	case map[string]any:
+		for name, field := range v {
+			paths = append(paths, jsonPaths(path+"."+name, field)...)
+		}
+		return paths
+	case []any:
+		if len(v) > 0 {
+			return jsonPaths(path, v[0])
+		}
+	}
+	return []string{path}
+}
+
+// TestEveryMethodWithEveryFlag checks that each pair works, or is refused as bad usage with the flag's name.
+func TestEveryMethodWithEveryFlag(t *testing.T) {
+	dir := t.TempDir()
+	start, tree := filepath.Join(dir, "start.csv"), released+"models/v1-linkage.json"
+	mustInvoke(t, fitting(methods[0])+" --centers "+start)
+	values := map[string]string{
+		"start": start, "fixed": start, "tree": tree, "from": released + "models/v1-online.json", "known": "species", "truth": "species", "weights": "count",
+		"trim": "0.1", "epsilon": "1e-6", "min-share": "0.05", "max-size": "30", "pieces": "9", "landmarks": "9", "tol": "0.01",
+		"memory": "1GB", "separator": "space", "output": "o.csv", "labels": "l.txt", "centers": "c.csv", "model": "m.json", "report": "r.html",
+		"memberships": "m.csv", "checkpoint": "run.checkpoint",
+	}
+	fit, _, _ := (&app{console: new(console)}).rootCommand().Find([]string{"fit"})
+	fit.Flags().VisitAll(func(f *pflag.Flag) {
+		if slices.Contains([]string{"method", "clusters", "columns", "exclude", "sheet", "format", "header", "delimiter", "decimal", "encoding"}, f.Name) {
+			return // these are in the plain fit, or concern the file alone
+		}
+		choices := []string{"2"}
+		if words := strings.Split(mustInvoke(t, "__complete fit --"+f.Name+"="), "\n"); f.NoOptDefVal != "" {
+			choices = []string{f.NoOptDefVal}
+		} else if value, ok := values[f.Name]; ok && filepath.Ext(value) != "" && value[0] > '9' {
+			choices = []string{filepath.Join(dir, value)}
+		} else if ok {
+			choices = []string{value}
+		} else if len(words) > 2 {
+			choices = words[:len(words)-2]
+		}
+		for _, m := range methods {
+			for _, choice := range choices {
+				choice = strings.Replace(strings.Fields(choice)[0], "lp:", "lp:3", 1)
+				line := fitting(m) + " --" + f.Name + "=" + choice
+				if choice == "geo" {
+					line = strings.Replace(line, numeric, " --columns 1,2", 1)
+				} else if choice == "edit" {
+					line = strings.Replace(line, numeric, " --columns visits", 1)
+				}
+				_ = os.Remove(filepath.Join(dir, values["checkpoint"]))
+				if status, _, errs := invoke(line); status != 0 && (status != 2 || !strings.Contains(errs, f.Name) && !strings.Contains(errs, choice)) {
+					t.Errorf("kmeans %s: status %d: %s", line, status, errs)
+				}
+			}
+		}
+	})
+}
