@@ -65,7 +65,7 @@ func (e *exponion) assign(first bool) {
 	}
 	e.survey(e.listMoved())
 	// A stretch should hold several due rows of each cluster, and yet stay in cache.
-	e.ranges(e.chunk(max(1<<15, 256*e.K)), func(w *worker, lo, hi int) {
+	e.ranges(e.chunk(max(1<<16, 256*e.K)), func(w *worker, lo, hi int) {
 		w.buckets.each(e.due(w, e.Labels, lo, hi), e.Labels, e.K, func(a int, list []int32) {
 			w.inBalls += int64(len(list))
 			ball := e.cells[a].ball

@@ -154,10 +154,10 @@ func (s *State) ranges(step int, run func(w *worker, lo, hi int)) {
 // chunk returns a number of rows for a task: at most most, and few enough to share among the
 // workers, in whole vectors.
 func (s *State) chunk(most int) int {
-	const tasksEach, least = 4, 1024
-	tasks := tasksEach * s.Pool.Size()
-	if s.Pool.Size() == 1 {
-		tasks = 1
+	const tasksEach, rowsEach, least = 4, 512, 1024
+	tasks := s.Pool.Size()
+	if tasks > 1 { // more tasks even out the load, but each should have many rows of a cluster
+		tasks *= max(1, min(tasksEach, s.N/tasks/(rowsEach*s.K)))
 	}
 	return simd.Pad(min(s.Stretch(most), max(least, (s.N+tasks-1)/tasks)))
 }
