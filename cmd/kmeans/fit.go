@@ -215,7 +215,7 @@ func (r *result) examine(ctx context.Context) (err error) {
 		if r.profile, err = newProfile(ctx, m, r.table.Columns, r.read.Threads); err != nil {
 			return err
 		}
-		if r.distance == euclidean && !r.given("scale") && slices.Contains(r.method.accepts, "scale") {
+		if r.distance == euclidean && !r.ownScales && !r.given("scale") && slices.Contains(r.method.accepts, "scale") {
 			r.warnings = append(r.warnings, r.profile.dominance()...)
 		}
 	}

@@ -63,6 +63,8 @@ type outcome struct {
 	// explained returns the share of the variance around the rows' mean that lies between the clusters.
 	explained func(ctx context.Context, mean []float64) float64
 
+	ownScales bool // it fits a spread for each column, so no column decides by its units
+
 	iterations int
 	converged  bool
 	stop       string

@@ -154,6 +154,7 @@ func (f *softFitter) explain(o *outcome, res *soft.Result) {
 		o.notes = append(o.notes, fmt.Sprintf("With --%s %.6g. A row counts for the cluster of its largest membership.", name, model.Parameter()))
 	} else {
 		o.more["covariance"], o.more["shares"], o.more["covariances"] = f.options.Covariance, model.Shares(), onDemand(func() any { return model.Covariances() })
+		o.ownScales = f.options.Covariance != soft.CovarianceSpherical
 		o.notes = append(o.notes, fmt.Sprintf("With --covariance %s. A row counts for its likeliest cluster.", f.options.Covariance))
 	}
 	if f.options.Epsilon > 0 {

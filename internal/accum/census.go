@@ -4,11 +4,12 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
-// Census is all that a layout depends on, for rows that are never in one place.
+// Census is all that a layout depends on. Those of rows that are never in one place can be merged.
 type Census struct {
 	Rows             int64
 	Weight           Total
@@ -23,10 +24,12 @@ func NewCensus(m *rows.Matrix, span simd.Span) *Census {
 		c.Weight.Add(float64(m.N))
 		return c
 	}
-	c.Weights = simd.Span64(m.Weights)
-	for _, w := range m.Weights {
-		c.Weight.Add(w)
-		c.Broken = c.Broken || w != math.Trunc(w)
+	for _, part := range memory.Parts(m.Weights) {
+		c.Weights = c.Weights.Union(simd.Span64(part))
+		for _, w := range part {
+			c.Weight.Add(w)
+			c.Broken = c.Broken || w != math.Trunc(w)
+		}
 	}
 	return c
 }

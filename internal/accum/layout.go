@@ -6,7 +6,6 @@ import (
 	"math/big"
 	"math/bits"
 
-	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/simd"
 )
@@ -27,32 +26,7 @@ type Layout struct {
 const maxWhole = 1 << 36
 
 // NewLayout returns the layout for rows of m, whose values lie within span.
-func NewLayout(m *rows.Matrix, span simd.Span) *Layout {
-	l, terms := &Layout{m: m, whole: true}, float64(m.N)
-	if m.Weights != nil {
-		terms = 0
-		for i, w := range m.Weights {
-			memory.Pace(i)
-			terms += w
-			l.whole = l.whole && w == math.Trunc(w)
-		}
-		l.whole = l.whole && terms <= maxWhole
-	}
-	if !l.whole {
-		// A product is two terms: its rounded value and the error of that.
-		w := simd.NoSpan
-		for _, part := range memory.Parts(m.Weights) {
-			w = w.Union(simd.Span64(part))
-		}
-		terms = 2 * float64(m.N)
-		span = simd.Span{Low: max(span.Low+w.Low, -1074), Top: span.Top + w.Top}
-		l.weightCuts = cutsFor(w, terms)
-	}
-	l.cuts = cutsFor(span, terms)
-	l.count = simd.FoldSize(m.D, len(l.cuts))
-	l.Size = l.count + simd.FoldSize(len(l.weightCuts)+2, 0)
-	return l
-}
+func NewLayout(m *rows.Matrix, span simd.Span) *Layout { return NewCensus(m, span).Layout(m) }
 
 // cutsFor returns the constants that split a value within span. Adding and subtracting
 // 1.5·2^(g+52) rounds to a multiple of 2^g and leaves a rest of at most 2^(g-1).

@@ -14,7 +14,7 @@ func mapFile(f *os.File, size int64) (data []byte, unmap func() error) {
 	if size > math.MaxInt {
 		return nil, nil
 	}
-	data, err := unix.Mmap(int(f.Fd()), 0, int(size), unix.PROT_READ, unix.MAP_SHARED)
+	data, err := unix.Mmap(int(f.Fd()), 0, int(size), unix.PROT_READ, unix.MAP_SHARED|populate)
 	if err != nil {
 		return nil, nil
 	}
