@@ -24,9 +24,7 @@ class Line(NamedTuple):
     peers: Mapping[str, float]
 
 
-def draw(
-    path: Path, title: str, subtitle: str, peers: Sequence[str], lines: Sequence[Line]
-) -> None:
+def draw(path: Path, title: str, subtitle: str, peers: Sequence[str], lines: Sequence[Line]) -> None:
     import matplotlib as mpl
     from matplotlib.figure import Figure
 
@@ -90,9 +88,7 @@ def draw(
     axes.set_xscale("log")
     axes.set_ylim(len(lines) - 0.4, -0.6)
     axes.set_yticks([])
-    axes.xaxis.set_major_formatter(
-        lambda v, _: f"{v * 1000:g} ms" if v < 1 else f"{v:g} s"
-    )
+    axes.xaxis.set_major_formatter(lambda v, _: f"{v * 1000:g} ms" if v < 1 else f"{v:g} s")
     axes.minorticks_off()
     axes.tick_params(length=0, pad=6, labelcolor=GRAY, labelsize=9)
     axes.grid(axis="x", color=RULE)

@@ -149,9 +149,7 @@ class Bench:
         if self.writes_docs:
             pages.rewrite(ROOT / "docs" / page, region, text)
 
-    def _recorded(
-        self, call: Sequence[object], run: Callable[[], Measured], reuse: bool
-    ) -> Measured:
+    def _recorded(self, call: Sequence[object], run: Callable[[], Measured], reuse: bool) -> Measured:
         """Keep the outcome of the n-th such call in the cache, or take it from there."""
         key = json.dumps(call, default=_identity)
         self._calls[key] += 1

@@ -15,9 +15,7 @@ def uniform(n: int, d: int, dtype: str = "f8", seed: int = 0) -> Rows:
     return np.random.default_rng(seed).random((n, d), dtype=np.dtype(dtype))
 
 
-def blobs(
-    n: int, d: int, k: int, spread: float = 0.05, dtype: str = "f8", seed: int = 0
-) -> tuple[Rows, Labels]:
+def blobs(n: int, d: int, k: int, spread: float = 0.05, dtype: str = "f8", seed: int = 0) -> tuple[Rows, Labels]:
     """Rows and their classes: k round Gaussians with centers in the unit cube."""
     rng = np.random.default_rng(seed)
     centers = rng.random((k, d)).astype(dtype)
@@ -40,9 +38,7 @@ def distinct_rows(x: Rows, k: int, seed: int = 2003) -> Rows:
 
 def start(b: Bench, rows: Path, k: int) -> Path:
     """The file of a start for a cached array."""
-    return b.array(
-        f"{rows.stem}.start{k}", lambda: distinct_rows(np.load(rows, mmap_mode="r"), k)
-    )
+    return b.array(f"{rows.stem}.start{k}", lambda: distinct_rows(np.load(rows, mmap_mode="r"), k))
 
 
 def labeled(b: Bench, name: str, n: int, d: int, k: int) -> tuple[str, Path, Path]:

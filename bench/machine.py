@@ -47,11 +47,7 @@ def processor() -> str:
 def describe(threads: int, packages: list[str]) -> str:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     software = [output("go", "env", "GOVERSION").replace("go", "Go ", 1)]
-    software += [
-        f"{package_name(p)} {version(p)}"
-        for p in dict.fromkeys(packages)
-        if version(p) and p not in UNTIMED
-    ]
+    software += [f"{package_name(p)} {version(p)}" for p in dict.fromkeys(packages) if version(p) and p not in UNTIMED]
     return (
         f"{threads} thread{'s' * (threads != 1)} of {processor()}, {memory:.0f} GiB,"
         f" {platform.system()}; {', '.join(software)}"

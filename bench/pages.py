@@ -69,9 +69,7 @@ def rewrite(page: Path, region: str, text: str) -> None:
     begin, end = f"<!-- bench:{region} -->", f"<!-- /bench:{region} -->"
     pattern = f"{re.escape(begin)}.*?{re.escape(end)}"
     old = page.read_text(encoding="utf-8")
-    new, found = re.subn(
-        pattern, lambda _: f"{begin}\n{text}\n{end}", old, flags=re.DOTALL
-    )
+    new, found = re.subn(pattern, lambda _: f"{begin}\n{text}\n{end}", old, flags=re.DOTALL)
     if found != 1:
         raise Failed(f"{page} must have the marks {begin} and {end} once")
     page.write_text(new, encoding="utf-8")

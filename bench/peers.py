@@ -35,9 +35,7 @@ def fit(make: Callable[..., Any], x: Any, **options: Any) -> tuple[Any, float]:
     return timed(lambda: make(**options).fit(x))
 
 
-def from_start(
-    rows: Path, start: Path, cap: int, library: str = "", algorithm: str = "lloyd"
-) -> Result:
+def from_start(rows: Path, start: Path, cap: int, library: str = "", algorithm: str = "lloyd") -> Result:
     centers = np.load(start)
     model, took = fit(
         estimator(library),
@@ -56,9 +54,7 @@ def from_start(
     }
 
 
-def from_seeds(
-    rows: Path, k: int, seeds: Iterable[int], library: str = "", **options: Any
-) -> Result:
+def from_seeds(rows: Path, k: int, seeds: Iterable[int], library: str = "", **options: Any) -> Result:
     """A fit for each seed, with the library's defaults. The seconds are their mean."""
     make, x = estimator(library), np.load(rows)
     fits = [fit(make, x, n_clusters=k, random_state=s, **options) for s in seeds]

@@ -33,9 +33,7 @@ def classes(b: Bench, n: int, d: int, k: int, sigma: float = SIGMA) -> Path:
 
     def make() -> np.ndarray:
         rng = np.random.default_rng([n, d, k])
-        return rng.random((k, d))[rng.integers(k, size=n)] + rng.normal(
-            0, sigma, (n, d)
-        )
+        return rng.random((k, d))[rng.integers(k, size=n)] + rng.normal(0, sigma, (n, d))
 
     return b.array(f"classes-{n}-{d}-{k}-{sigma}", make)
 
@@ -64,12 +62,8 @@ def labeled(b: Bench) -> None:
     for name, (n, d, k) in LABELED.items():
         title, rows, _ = data.labeled(b, name, n, d, k)
         found = xmeans(b, rows, max(20, 2 * k))["k"], b.kmeans("fit", rows)["k"]
-        lines.append(
-            [title, str(k), *(f"{f}" if f == k else f"**{f}**" for f in found)]
-        )
-    b.publish(
-        PAGE, "choose-labeled", table(["Set", "True k", "X-means", "No `-k`"], lines)
-    )
+        lines.append([title, str(k), *(f"{f}" if f == k else f"**{f}**" for f in found)])
+    b.publish(PAGE, "choose-labeled", table(["Set", "True k", "X-means", "No `-k`"], lines))
 
 
 def errors(b: Bench) -> None:
@@ -108,9 +102,7 @@ def distortions(b: Bench) -> None:
 def race(b: Bench, title: str, rows: Path, top: int, k: int, fits: int) -> list[str]:
     ours, bound = xmeans(b, rows, top), ""
     try:
-        took = b.peer(
-            sklearn_fits, rows, k, fits, "k-means++", timeout=PEER_LIMIT
-        ).seconds
+        took = b.peer(sklearn_fits, rows, k, fits, "k-means++", timeout=PEER_LIMIT).seconds
     except TimedOut:
         took, bound = PEER_LIMIT - 5, "over "  # less what its start may have taken
     return [

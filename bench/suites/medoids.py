@@ -76,9 +76,7 @@ def fasterpam(path: Path, k: int, distance: str, threads: int) -> dict[str, Any]
 
     def matrix(x: Any) -> Any:
         if distance == "edit":
-            return process.cdist(
-                x, x, scorer=Levenshtein.distance, dtype=np.float32, workers=threads
-            )
+            return process.cdist(x, x, scorer=Levenshtein.distance, dtype=np.float32, workers=threads)
         if distance.startswith("lp:"):
             return pairwise_distances(x, metric="minkowski", p=float(distance[3:]))
         return pairwise_distances(x, metric=distance)
@@ -86,9 +84,7 @@ def fasterpam(path: Path, k: int, distance: str, threads: int) -> dict[str, Any]
     x = path.read_text().split()[1:] if distance == "edit" else np.load(path)
     kmedoids.fasterpam(matrix(x[:50]), 2)  # loads the libraries
     cpus = threads if len(x) >= 1000 else 1  # as its own default has it
-    found, took = timed(
-        lambda: kmedoids.fasterpam(matrix(x), k, random_state=0, n_cpu=cpus)
-    )
+    found, took = timed(lambda: kmedoids.fasterpam(matrix(x), k, random_state=0, n_cpu=cpus))
     return {"seconds": took, "objective": found.loss}
 
 
@@ -154,7 +150,5 @@ def run(b: Bench) -> None:
             [bounded(b, BOUNDED[name]) for name in b.select(BOUNDED)],
         ),
     ]
-    blocks = [
-        f"### {title}\n\n{table(head, lines)}" for title, head, lines in parts if lines
-    ]
+    blocks = [f"### {title}\n\n{table(head, lines)}" for title, head, lines in parts if lines]
     b.publish("medoids.md", "medoids", *blocks)

@@ -23,9 +23,7 @@ PUBLIC = {
     "jain": (373, 2, 2),
 }
 SEEDS = 10
-COLORS = np.array(
-    ["#0072b2", "#e69f00", "#009e73"]
-)  # color-blind readers tell them apart
+COLORS = np.array(["#0072b2", "#e69f00", "#009e73"])  # color-blind readers tell them apart
 
 
 @dataclass
@@ -45,9 +43,7 @@ def tilted() -> tuple[Rows, Labels]:
     classes = np.arange(900) % 3
     along, across = rng.normal(size=(2, 900)) * [[3], [0.25]]
     angle = classes * np.pi / 3 + 0.3
-    z = (along + 1j * (across + np.array([1.5, -1.5, 1.5])[classes])) * np.exp(
-        1j * angle
-    )
+    z = (along + 1j * (across + np.array([1.5, -1.5, 1.5])[classes])) * np.exp(1j * angle)
     return np.column_stack([z.real, z.imag]), classes
 
 
@@ -91,10 +87,7 @@ def sklearn_labels(rows: Path, k: int, seeds: int) -> dict[str, Any]:
 
     warnings.filterwarnings("ignore", "Graph is not fully connected")
     x = np.load(rows)
-    spectral = [
-        SpectralClustering(k, affinity="nearest_neighbors", random_state=seed)
-        for seed in range(seeds)
-    ]
+    spectral = [SpectralClustering(k, affinity="nearest_neighbors", random_state=seed) for seed in range(seeds)]
     single = AgglomerativeClustering(k, linkage="single")
     return {
         "spectral": [model.fit_predict(x) for model in spectral],
@@ -109,11 +102,11 @@ def draw(path: Path, results: list[tuple[Shape, list[Labels]]]) -> None:
 
     figure = Figure((1.5 * len(METHODS), 1.5 * len(results)), layout="constrained")
     grid = figure.subplots(len(results), len(METHODS), squeeze=False)
-    for line, (shape, found) in zip(grid, results):
+    for line, (shape, found) in zip(grid, results, strict=True):
         x = np.load(shape.rows)
         if x.shape[1] == 3:  # a view from above and aside
             x = x @ np.array([[0.82, -0.24], [0, 0.91], [-0.57, -0.35]])
-        for axes, labels in zip(line, found):
+        for axes, labels in zip(line, found, strict=True):
             # A cluster takes the color of the class that it shares most rows with.
             shared = np.zeros((shape.k, shape.k))
             np.add.at(shared, (labels, shape.classes), 1)
@@ -126,7 +119,7 @@ def draw(path: Path, results: list[tuple[Shape, list[Labels]]]) -> None:
             weight = "bold" if score > 0.99 else "normal"
             axes.set_xlabel(index(score), fontsize=9, fontweight=weight, labelpad=2)
         line[0].set_ylabel(shape.title, fontsize=11)
-    for axes, method in zip(grid[0], METHODS):
+    for axes, method in zip(grid[0], METHODS, strict=True):
         axes.set_title(method, fontsize=11)
     path.parent.mkdir(exist_ok=True)
     figure.savefig(path, dpi=100, metadata={"Software": None})

@@ -62,9 +62,7 @@ def pruning(b: Bench, name: str) -> list[str]:
     k, size = RESTARTED[name]
     title, rows = load(b, size)
     same = ["-k", k, "--init", "random", "--restarts", RESTARTS, "--effort", "quick"]
-    none, bound, race = (
-        b.kmeans("fit", rows, *same, "--prune", p) for p in ("none", "bound", "race")
-    )
+    none, bound, race = (b.kmeans("fit", rows, *same, "--prune", p) for p in ("none", "bound", "race"))
     if bound["centers"] != none["centers"]:
         raise Failed(f"{name}: the lower bound changed the winner")
     line = [title, str(k), count(none["distances"]), seconds(none.seconds)]

@@ -64,9 +64,7 @@ class Outcome(NamedTuple):
 def load(b: Bench, name: str) -> tuple[str, Path]:
     if name == "iris":
         iris = ROOT / "examples/iris.csv"
-        return name, b.array(
-            name, lambda: np.loadtxt(iris, delimiter=",", skiprows=1, usecols=range(4))
-        )
+        return name, b.array(name, lambda: np.loadtxt(iris, delimiter=",", skiprows=1, usecols=range(4)))
     if name in LABELED:
         n, k = LABELED[name]
         return data.labeled(b, name, n, 2, k)[:2]
@@ -75,14 +73,10 @@ def load(b: Bench, name: str) -> tuple[str, Path]:
         comma = "," if path.suffix == ".arff" else None
         return name, b.array(
             name,
-            lambda: np.loadtxt(
-                path, comments=["@", "%"], delimiter=comma, usecols=range(d)
-            ),
+            lambda: np.loadtxt(path, comments=["@", "%"], delimiter=comma, usecols=range(d)),
         )
     n = 500 if b.smoke else n
-    return f"{name} (stand-in)", b.array(
-        f"quality-{n}x{d}", lambda: data.blobs(n, d, 60, 0.015 * d)[0]
-    )
+    return f"{name} (stand-in)", b.array(f"quality-{n}x{d}", lambda: data.blobs(n, d, 60, 0.015 * d)[0])
 
 
 def contest(b: Bench, p: Problem) -> tuple[list[str], list[str]]:
@@ -90,40 +84,22 @@ def contest(b: Bench, p: Problem) -> tuple[list[str], list[str]]:
     title, rows = load(b, p.data)
     seeds, found = list(range(1 if b.smoke else SEEDS)), {}
     for effort in EFFORTS:
-        runs = [
-            b.kmeans("fit", rows, "-k", p.k, "--effort", effort, "--seed", s)
-            for s in seeds
-        ]
-        found[effort] = Outcome(
-            [m["inertia"] for m in runs], mean(m.seconds for m in runs)
-        )
+        runs = [b.kmeans("fit", rows, "-k", p.k, "--effort", effort, "--seed", s) for s in seeds]
+        found[effort] = Outcome([m["inertia"] for m in runs], mean(m.seconds for m in runs))
     for name, options in PEERS.items():
         m = b.peer(peers.from_seeds, rows, p.k, seeds, **options)
-        found[name] = Outcome(
-            b.peer(peers.inertias, rows, m["centers"])["inertias"], m.seconds
-        )
+        found[name] = Outcome(b.peer(peers.inertias, rows, m["centers"])["inertias"], m.seconds)
 
-    lowest = (
-        p.lowest if title == p.data else min(min(o.inertias) for o in found.values())
-    )
+    lowest = p.lowest if title == p.data else min(min(o.inertias) for o in found.values())
     above = {name: mean(o.inertias) / lowest - 1 for name, o in found.items()}
     inertias = {name: percent(v) for name, v in above.items()}
-    inertias["normal"] = against(
-        inertias["normal"], above["normal"] <= above["bkmeans"] + SAME
-    )
-    inertias["thorough"] = against(
-        inertias["thorough"], above["thorough"] <= THOROUGH_EXCESS
-    )
+    inertias["normal"] = against(inertias["normal"], above["normal"] <= above["bkmeans"] + SAME)
+    inertias["thorough"] = against(inertias["thorough"], above["thorough"] <= THOROUGH_EXCESS)
     times = {name: seconds(o.seconds) for name, o in found.items()}
     for effort, most in ("normal", NORMAL_TIME), ("thorough", THOROUGH_TIME):
-        times[effort] = against(
-            times[effort], found[effort].seconds <= most * found["bkmeans"].seconds
-        )
+        times[effort] = against(times[effort], found[effort].seconds <= most * found["bkmeans"].seconds)
     lead = ratio(found["bkmeans"].seconds / found["normal"].seconds)
-    b.log(
-        f"{title}, k = {p.k}: "
-        + "; ".join(f"{name} {inertias[name]} in {times[name]}" for name in found)
-    )
+    b.log(f"{title}, k = {p.k}: " + "; ".join(f"{name} {inertias[name]} in {times[name]}" for name in found))
     return [title, str(p.k), f"{lowest:.7g}", *inertias.values()], [
         title,
         str(p.k),
@@ -145,16 +121,11 @@ def recovery(b: Bench, name: str) -> list[str]:
     truth = np.array([x[classes == c].mean(axis=0) for c in np.unique(classes)])
     seeds = list(range(1 if b.smoke else TRUTH_SEEDS))
     solutions = [
-        [
-            b.kmeans("fit", rows, "-k", k, "--effort", effort, "--seed", s)["centers"]
-            for s in seeds
-        ]
+        [b.kmeans("fit", rows, "-k", k, "--effort", effort, "--seed", s)["centers"] for s in seeds]
         for effort in ("quick", "normal")
     ]
     solutions.append(b.peer(peers.from_seeds, rows, k, seeds)["centers"])
-    quick, normal, theirs = (
-        sum(finds_all(c, truth) for c in each) for each in solutions
-    )
+    quick, normal, theirs = (sum(finds_all(c, truth) for c in each) for each in solutions)
     b.log(f"{title}: normal finds every cluster with {normal} of {len(seeds)} seeds")
     return [
         title,

@@ -17,9 +17,7 @@ CASES = {
 
 def case(b: Bench, d: int, k: int, iterations: int) -> list[str]:
     n = 5000 if b.smoke else 1_000_000
-    rows = b.array(
-        f"report-{n}x{d}", lambda: data.blobs(n, d, 20, spread=0.1, dtype="f4")[0]
-    )
+    rows = b.array(f"report-{n}x{d}", lambda: data.blobs(n, d, 20, spread=0.1, dtype="f4")[0])
     page = b.cache / f"report-{n}x{d}-{k}.html"
     fit = ["fit", rows, "-k", k, "--effort", "quick", "--max-iter", iterations]
     plain, shown = [], []

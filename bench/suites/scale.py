@@ -62,9 +62,7 @@ def large_k(b: Bench, name: str) -> list[str]:
         title, (n, k) = "4,000 Gaussians", (2000, 40) if b.smoke else (800_000, 4000)
         rows = b.array(f"scale-gaussians-{n}", lambda: data.blobs(n, 2, k, 0.005)[0])
     start = data.start(b, rows, k)
-    ours = b.repeat(
-        lambda: b.kmeans("fit", rows, "--start", start, "--max-iter", 100_000)
-    )
+    ours = b.repeat(lambda: b.kmeans("fit", rows, "--start", start, "--max-iter", 100_000))
     if not ours["converged"]:
         raise Failed(f"{name} did not converge")
     peer = b.peer(peers.from_start, rows, start, PEER_ITERATIONS)
@@ -102,9 +100,7 @@ def growth(b: Bench, name: str) -> list[str]:
     ]
 
 
-def sklearn_predict(
-    rows: Path, centers: Path, limit: float, sizes: list[int]
-) -> dict[str, Any]:
+def sklearn_predict(rows: Path, centers: Path, limit: float, sizes: list[int]) -> dict[str, Any]:
     """The twin of bench/predict."""
     x = np.load(rows)
     start = np.load(centers).astype(x.dtype)
@@ -186,7 +182,5 @@ def run(b: Bench) -> None:
             [predict(b, name) for name in b.select(PREDICTED)],
         ),
     ]
-    blocks = [
-        f"### {title}\n\n{table(head, lines)}" for title, head, lines in parts if lines
-    ]
+    blocks = [f"### {title}\n\n{table(head, lines)}" for title, head, lines in parts if lines]
     b.publish(PAGE, "scale", *blocks)

@@ -69,9 +69,7 @@ def load(b: Bench, name: str) -> tuple[str, Path, int]:
     if path and not b.smoke:
         rows = b.array(
             "soft-letter",
-            lambda: np.loadtxt(
-                path, delimiter=",", comments=["%", "@"], usecols=range(16)
-            ),
+            lambda: np.loadtxt(path, delimiter=",", comments=["%", "@"], usecols=range(16)),
         )
         return name, rows, 26
     n = 2000 if b.smoke else 20_000
@@ -138,10 +136,7 @@ def run(b: Bench) -> None:
         title, rows, k = load(b, name)
         start = kmeans_start(b, rows, k)
         races += [race(b, title, rows, start, m) for m in ["fuzzy", *FORMS]]
-        skips += [
-            skipping(b, title, rows, start, m)
-            for m in ["soft", "spherical", "diagonal"]
-        ]
+        skips += [skipping(b, title, rows, start, m) for m in ["soft", "spherical", "diagonal"]]
     heads = ["Time", "Peer's time", "Lead", "Memory", "Peer's memory", "Centers apart"]
     gains = ["Fewer distances", "Faster", "Centers apart"]
     b.publish(

@@ -47,9 +47,7 @@ PEERS = {
     "scikit-learn Elkan": "scikit-learn",
 }
 # The leads aimed at: over scikit-learn's Lloyd, over the fastest peer, and over it in the mean.
-TARGETS = dict(
-    zip(workloads.SHAPES, [21, 37, 10, 5, 10, 11, 6, 6, 3, 4, 4, 3], strict=True)
-)
+TARGETS = dict(zip(workloads.SHAPES, [21, 37, 10, 5, 10, 11, 6, 6, 3, 4, 4, 3], strict=True))
 EACH, MEAN = 2, 5
 SLOW = 2  # times the best peer so far: not worth repeating
 HOPELESS = 2.5  # times the process of scikit-learn's Lloyd: stopped
@@ -72,9 +70,7 @@ class Case:
         return self.peers[LLOYD].seconds / m.seconds
 
 
-def peer_run(
-    b: Bench, name: str, w: workloads.Workload, iterations: int
-) -> Callable[..., Measured]:
+def peer_run(b: Bench, name: str, w: workloads.Workload, iterations: int) -> Callable[..., Measured]:
     same: tuple[Any, ...] = (w.rows, w.start, w.shape.cap)
     if name == "Faiss":
         return partial(b.peer, peers.faiss, *same)
@@ -84,9 +80,7 @@ def peer_run(
     return partial(b.peer, peers.from_start, *same, PEERS[name], algorithm)
 
 
-def measure_peers(
-    b: Bench, w: workloads.Workload
-) -> tuple[dict[str, Measured], dict[str, str]]:
+def measure_peers(b: Bench, w: workloads.Workload) -> tuple[dict[str, Measured], dict[str, str]]:
     lloyd = b.repeat(peer_run(b, LLOYD, w, 0))
     found, cells = {LLOYD: lloyd}, {LLOYD: seconds(lloyd.seconds)}
     b.log(f"  {LLOYD}: {cells[LLOYD]}")
@@ -125,19 +119,13 @@ def measure(b: Bench, name: str) -> Case:
     if b.threads > 1:
         variants["one"] = fit("one thread", threads=1)
     for label, m in variants.items():
-        if any(
-            m[field] != ours[field] for field in ("centers", "inertia", "iterations")
-        ):
+        if any(m[field] != ours[field] for field in ("centers", "inertia", "iterations")):
             raise Failed(f"{name}: the run '{label}' gave another result than auto")
     found, cells = measure_peers(b, w)
-    sums = b.peer(
-        peers.inertias, w.rows, [m["centers"] for m in (ours, *found.values())]
-    )
+    sums = b.peer(peers.inertias, w.rows, [m["centers"] for m in (ours, *found.values())])
     check, *theirs = sums["inertias"]
     if abs(check / ours["inertia"] - 1) > 1e-9:
-        raise Failed(
-            f"{name}: we report the inertia {ours['inertia']}, and it is {check}"
-        )
+        raise Failed(f"{name}: we report the inertia {ours['inertia']}, and it is {check}")
     return Case(w, ours, variants, found, cells, dict(zip(found, theirs, strict=True)))
 
 
@@ -170,9 +158,7 @@ def leads(cases: list[Case]) -> str:
     mean = geometric_mean(c.lead for c in cases)
     over = geometric_mean(c.over_lloyd(c.ours) for c in cases)
     total = [against(f"**{ratio(mean)}**", mean >= MEAN), f"**{ratio(over)}**"]
-    return table(
-        head, [*lines, ["**Geometric mean**", "", "", "", "", *total, ""]], left=2
-    )
+    return table(head, [*lines, ["**Geometric mean**", "", "", "", "", *total, ""]], left=2)
 
 
 def by_peer(
@@ -226,11 +212,7 @@ def handicaps(cases: list[Case], threads: int) -> str:
 
     def scaling(c: Case) -> list[str]:
         m = c.variants.get("one")
-        return (
-            [seconds(m.seconds), ratio(m.seconds / c.ours.seconds)]
-            if m
-            else [ABSENT] * 2
-        )
+        return [seconds(m.seconds), ratio(m.seconds / c.ours.seconds)] if m else [ABSENT] * 2
 
     head = [
         "Workload",
@@ -243,10 +225,7 @@ def handicaps(cases: list[Case], threads: int) -> str:
     ]
     return table(
         head,
-        [
-            [c.work.title, *ahead(c, "lloyd"), *ahead(c, "avx2"), *scaling(c)]
-            for c in cases
-        ],
+        [[c.work.title, *ahead(c, "lloyd"), *ahead(c, "avx2"), *scaling(c)] for c in cases],
     )
 
 
@@ -280,7 +259,8 @@ def floors(cases: list[Case], rates: floor.Rates) -> str:
                 ratio(c.ours.seconds / max(reading, computing)),
             ]
         )
-    measured = f"The machine read {rates.bytes / 1e9:.0f} GB/s and multiplied float32 matrices at {rates.operations / 1e9:.0f} GFLOP/s."
+    measured = f"The machine read {rates.bytes / 1e9:.0f} GB/s"
+    f" and multiplied float32 matrices at {rates.operations / 1e9:.0f} GFLOP/s."
     return f"{table(head, lines, left=2)}\n\n{measured}"
 
 

@@ -97,9 +97,7 @@ def measure(b: Bench, s: Shape) -> Case:
         return Case(s, lean(auto), lean(auto))
     name = min(forced, key=lambda algorithm: forced[algorithm].seconds)
     autos, bests = [auto], [forced[name]]
-    if (
-        auto.seconds > CLOSE * forced[name].seconds
-    ):  # the least of six flatters the forced runs
+    if auto.seconds > CLOSE * forced[name].seconds:  # the least of six flatters the forced runs
         for _ in range(b.repeats - 1):
             autos.append(fit("auto"))
             bests.append(fit(name))

@@ -199,10 +199,8 @@ func TestEveryMethodWithEveryFlag(t *testing.T) {
 			for _, choice := range choices {
 				choice = strings.Replace(strings.Fields(choice)[0], "lp:", "lp:3", 1)
 				line := fitting(m) + " --" + f.Name + "=" + choice
-				if choice == "geo" {
-					line = strings.Replace(line, numeric, " --columns 1,2", 1)
-				} else if choice == "edit" {
-					line = strings.Replace(line, numeric, " --columns visits", 1)
+				if columns, ok := map[string]string{"geo": "1,2", "edit": "visits"}[choice]; ok {
+					line = strings.Replace(line, numeric, " --columns "+columns, 1)
 				}
 				_ = os.Remove(filepath.Join(dir, values["checkpoint"]))
 				if status, _, errs := invoke(line); status != 0 && (status != 2 || !strings.Contains(errs, f.Name) && !strings.Contains(errs, choice)) {

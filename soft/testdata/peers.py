@@ -9,9 +9,7 @@ from skfuzzy.cluster import cmeans
 from sklearn.mixture import GaussianMixture
 
 here = Path(__file__).parent
-x = np.loadtxt(
-    here / "../../examples/iris.csv", delimiter=",", skiprows=1, usecols=range(4)
-)
+x = np.loadtxt(here / "../../examples/iris.csv", delimiter=",", skiprows=1, usecols=range(4))
 start = x[[0, 60, 120]] + 0.0123
 squares = ((x[:, None] - start) ** 2).sum(2)
 groups = [x[squares.argmin(1) == j] for j in range(3)]
