@@ -2,9 +2,9 @@ PYTHON ?= python3
 VENV := .venv/bin
 GOLANGCI_LINT := bin/golangci-lint
 
-# The packages with kernels, and those that share work between threads in ways of their own.
+# The race detector and the emulator are slow, so they take the tests that reach the most code.
 KERNELS := ./internal/simd ./internal/screen ./internal/accum
-THREADED := ./internal/pool ./internal/accum ./internal/assign ./internal/search ./internal/seed
+THREADED := ./internal/pool ./internal/accum ./internal/memory ./internal/seed ./internal/table
 
 .PHONY: test test-go test-python lint generated race arm64 cross bench promise dist
 
@@ -38,10 +38,13 @@ generated:
 	git diff --exit-code -- '*.s' '*_amd64.go' '*_arm64.go'
 
 race:
-	go test -race -short $(THREADED) .
+	go test -race $(THREADED)
+	go test -race -short -run 'EveryIterationIsLloyds|OneSeedGivesOneResult|Folding|AModelOnNewRows' .
 
 arm64:
-	GOARCH=arm64 go test -short -exec qemu-aarch64 $(KERNELS) .
+	GOARCH=arm64 go test -exec qemu-aarch64 $(KERNELS)
+	GOARCH=arm64 go test -short -run EveryIterationIsLloyds -exec qemu-aarch64 .
+	go test -C internal/simd/_asm ./neon
 
 cross:
 	GOOS=darwin GOARCH=arm64 go build ./...

@@ -127,9 +127,6 @@ func TestBadInput(t *testing.T) {
 }
 
 func TestRowsTimesKBeyondInt32(t *testing.T) {
-	if testing.Short() {
-		t.Skip("3 million rows")
-	}
 	const n, k = 3_000_000, 1000
 	rng, values := rand.New(rand.NewPCG(1, 2)), make([]float32, 2*n)
 	for i := range values {

@@ -81,9 +81,6 @@ func TestAModelOnNewRows(t *testing.T) {
 }
 
 func TestOneRowAllocatesItsResultAlone(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the race detector makes sync.Pool drop items")
-	}
 	for _, d := range []int{2, 100} {
 		x, _ := naive.Hurt(rand.New(rand.NewPCG(1, 2)), "blobs", 200, d, 40, false)
 		for _, scale := range []kmeans.Scale{kmeans.ScaleNone, kmeans.ScaleStandard} {

@@ -28,9 +28,6 @@ func readRows(t *testing.T, path string) (x [][]float64) {
 
 func publicRows(t *testing.T, name string) [][]float64 {
 	t.Helper()
-	if testing.Short() {
-		t.Skip("public data")
-	}
 	return readRows(t, testenv.Path(t, name))
 }
 
