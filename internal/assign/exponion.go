@@ -66,7 +66,7 @@ func (e *exponion) assign(first bool) {
 	e.survey(e.listMoved())
 	// A stretch should hold several due rows of each cluster, and yet stay in cache.
 	e.ranges(e.chunk(max(1<<16, 256*e.K)), func(w *worker, lo, hi int) {
-		w.buckets.each(e.due(w, e.Labels, lo, hi), e.Labels, e.K, func(a int, list []int32) {
+		w.buckets.each(e.due(w, e.Labels, lo, hi), e.Labels[lo:hi], int32(lo), e.K, func(a int, list []int32) {
 			w.inBalls += int64(len(list))
 			ball := e.cells[a].ball
 			if e.cells[a].every {
@@ -110,10 +110,7 @@ func (e *exponion) labelByPivots() {
 				nearest[int(batch[p])-lo], radii[j] = j, max(radii[j], w.Upper[p])
 			}
 		}
-		w.buckets.each(w.count(0, hi-lo), nearest, e.K, func(j int, list []int32) {
-			for p := range list {
-				list[p] += int32(lo)
-			}
+		w.buckets.each(w.count(0, hi-lo), nearest, int32(lo), e.K, func(j int, list []int32) {
 			around := cell{cap: capShare * radii[j]}
 			w.ruler.From(e.points.At(j), e.points, e.K)
 			w.Distances += int64(e.K)
@@ -128,15 +125,16 @@ func (e *exponion) revise(w *worker, batch []int32, a int32) {
 	keys, index, upper, lower := e.keys, w.Index[:len(batch)], w.Upper[:len(batch)], w.Lower[:len(batch)]
 	movers := 0
 	w.other = memory.Resize(w.other, len(batch))
+	moving := w.other
 	for p, i := range batch {
 		keys[i] = screen.Least(screen.Positive(lower[p]-upper[p]), most) + low
-		radius, w.other[movers] = max(radius, math.Float32bits(upper[p])), int32(p)
+		radius, moving[movers] = max(radius, math.Float32bits(upper[p])), int32(p)
 		if index[p] != a {
 			movers++
 		}
 	}
 	e.widen(a, radius)
-	for _, p := range w.other[:movers] {
+	for _, p := range moving[:movers] {
 		e.move(w, batch[p], index[p])
 		e.store(w, int(p), batch[p], most)
 	}

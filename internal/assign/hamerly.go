@@ -31,14 +31,10 @@ func (g *gaps) lose(a int, loss float32) {
 	}
 }
 
-// due lists the rows from lo to hi whose gap may have closed.
+// due lists the rows from lo to hi whose gap may have closed, counting from lo.
 func (g *gaps) due(w *worker, labels []int32, lo, hi int) []int32 {
 	w.list = memory.Resize(w.list, hi-lo)
-	list := simd.Due(w.list, g.keys[lo:hi], labels[lo:hi], g.limits)
-	for p := range list {
-		list[p] += int32(lo)
-	}
-	return list
+	return simd.Due(w.list, g.keys[lo:hi], labels[lo:hi], g.limits)
 }
 
 // gap is that of the p-th row that the worker has just found.
@@ -82,10 +78,14 @@ func (h *hamerly) assign(first bool) {
 			list = w.count(lo, hi)
 		} else {
 			list = h.due(w, h.Labels, lo, hi)
+			for p := range list {
+				list[p] += int32(lo)
+			}
 		}
 		h.find(w, h.view, list, func(batch []int32) {
+			keys, low, index, upper, lower := h.keys, h.loss.low, w.Index[:len(batch)], w.Upper[:len(batch)], w.Lower[:len(batch)]
 			for p, i := range batch {
-				h.keys[i] = w.gap(p) + h.loss.low[w.Index[p]]
+				keys[i] = screen.Positive(lower[p]-upper[p]) + low[index[p]]
 			}
 		})
 	})

@@ -132,7 +132,7 @@ func (s *State) refresh(v screen.View, first bool) {
 
 // label gives row i the label j.
 func (s *State) label(w *worker, i, j int32) {
-	if s.Labels[i] != j || !s.labeled {
+	if !s.labeled || s.Labels[i] != j { // reading a fresh page before writing it would fault twice
 		s.move(w, i, j)
 	}
 }

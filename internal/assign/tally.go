@@ -39,27 +39,29 @@ type buckets struct {
 	ends, items []int32
 }
 
-// each calls run on the items of each key below n that has any, in their order.
-func (b *buckets) each(list, keys []int32, n int, run func(key int, items []int32)) {
+// each calls run for each key below n that the listed positions have, with first added to them
+// and in their order.
+func (b *buckets) each(list, keys []int32, first int32, n int, run func(key int, items []int32)) {
 	b.ends = memory.Resize(b.ends, n)
 	b.items = memory.Resize(b.items, len(list)+simd.ScanRows*min(n, len(list)))
-	clear(b.ends)
-	for _, i := range list {
-		b.ends[keys[i]]++
+	ends, items := b.ends, b.items
+	clear(ends)
+	for _, p := range list {
+		ends[keys[p]]++
 	}
 	padded := func(at int32) int32 { return (at + simd.ScanRows - 1) &^ (simd.ScanRows - 1) }
 	var at int32
-	for key, size := range b.ends {
-		b.ends[key], at = at, padded(at+size)
+	for key, size := range ends {
+		ends[key], at = at, padded(at+size)
 	}
-	for _, i := range list {
-		b.items[b.ends[keys[i]]] = i
-		b.ends[keys[i]]++
+	for _, p := range list {
+		end := &ends[keys[p]]
+		items[*end], *end = first+p, *end+1
 	}
 	at = 0
-	for key, end := range b.ends {
+	for key, end := range ends {
 		if end > at {
-			run(key, b.items[at:end])
+			run(key, items[at:end])
 			at = padded(end)
 		}
 	}

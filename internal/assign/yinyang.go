@@ -129,7 +129,7 @@ func (y *yinyang) scanDue(w *worker, lo, hi int) []int32 {
 		own[p], least[p] = y.group[a], reach[p]
 		s.Know(p, a, reach[p])
 	}
-	w.buckets.each(due, own, len(y.slack), func(g int, rows []int32) { s.Scan(g, rows) })
+	w.buckets.each(due, own, 0, len(y.slack), func(g int, rows []int32) { s.Scan(g, rows) })
 	for p := range reach {
 		reach[p] = -screen.Inf
 	}

@@ -71,19 +71,28 @@ func (a isa) due() {
 		}
 	}
 	a.filter(func(i Register) Register {
-		v, index := a.zero(), a.read(at(labels, i, 4, 0))
-		if a.wide() {
-			all := K()
-			KXNORW(K0, K0, all)
-			VGATHERDPS(at(limits, index, 4, 0), all, v)
-		} else {
-			all := a.vec()
-			VPCMPEQD(index, index, all)
-			VGATHERDPS(all, at(limits, index, 4, 0), v)
-			VORPS(all, index, index) // keeps the three registers apart, as the instruction demands
+		if !a.wide() {
+			return a.pick(limits, at(labels, i, 4, 0))
 		}
+		v, index, all := a.zero(), a.read(at(labels, i, 4, 0)), K()
+		KXNORW(K0, K0, all)
+		VGATHERDPS(at(limits, index, 4, 0), all, v)
 		return v
 	})
+}
+
+// pick gathers with plain loads, which beat the instruction on most processors without AVX-512.
+func (a isa) pick(table Register, indexes Mem) (v Register) {
+	for lane := range a.bytes / 4 {
+		index := GP64()
+		MOVL(indexes.Offset(4*lane), index.As32())
+		if value := a.broadcast(at(table, index, 4, 0)); lane == 0 {
+			v = value
+		} else {
+			VBLENDPS(U8(1<<lane), value, v, v)
+		}
+	}
+	return v
 }
 
 func (a isa) lookUp(table []vector, index Register) Register {

@@ -157,10 +157,17 @@ func newLabel(what string) string {
 	return fmt.Sprintf("%s%d", what, labels)
 }
 
-// loop runs body for i = 0, step, … while i < end.
-func loop(end Op, step int, body func(i Register)) {
-	i, top, test := GP64(), newLabel("loop"), newLabel("test")
+// loop runs body for i = 0, step, … while i < end, and returns i.
+func loop(end Op, step int, body func(i Register)) Register {
+	i := GP64()
 	XORQ(i, i)
+	resume(i, end, step, body)
+	return i
+}
+
+// resume is loop from the value that i has.
+func resume(i Register, end Op, step int, body func(i Register)) {
+	top, test := newLabel("loop"), newLabel("test")
 	JMP(LabelRef(test))
 	Label(top)
 	body(i)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math/bits"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -154,44 +156,72 @@ func (s scanner) multiply(n int) (acc [][]vector) {
 	if s.int8s && !s.wide() {
 		ones = s.splat(0x00010001)
 	}
-	loop(s.stepsEnd, 4, func(i Register) {
-		var centers []vector
-		for _, m := range columns {
-			centers = append(centers, s.read(m.Offset(panelHead)))
-		}
-		// Each step prefetches a little of the next tile, row by row in turn.
-		ahead := GP64()
-		MOVQ(i, ahead)
-		ANDQ(U8(4*(len(s.rows)-1)), ahead)
-		MOVQ(s.next.Idx(ahead, 2), ahead)
-		PREFETCHT0(at(ahead, i, 1, 0))
-		for r, row := range s.rows {
-			if s.wide() && n == 1 { // a broadcast of its own would take as long as the product
-				if x := at(row, i, 1, recordHead); s.int8s {
-					VPDPBUSD_BCST(x, centers[0], acc[r][0])
-				} else {
-					VFMADD231PS_BCST(x, centers[0], acc[r][0])
+	// take emits a loop body of so many steps. It prefetches a little of the next tile, row by row in turn.
+	take := func(steps int) func(Register) {
+		return func(i Register) {
+			for step := range steps {
+				var centers []vector
+				for _, m := range columns {
+					centers = append(centers, s.read(m.Offset(panelHead+step*line)))
 				}
-				continue
-			}
-			x := s.broadcast(at(row, i, 1, recordHead))
-			for v, c := range centers {
-				switch {
-				case !s.int8s:
-					VFMADD231PS(x, c, acc[r][v])
-				case s.wide():
-					VPDPBUSD(x, c, acc[r][v])
-				default:
-					t := s.vec()
-					VPMADDUBSW(x, c, t)
-					VPMADDWD(ones, t, t)
-					VPADDD(t, acc[r][v], acc[r][v])
+				if step == 0 {
+					s.prefetch(i, steps)
+				}
+				for r, row := range s.rows {
+					s.product(acc[r], at(row, i, 1, recordHead+4*step), centers, ones)
 				}
 			}
+			ADDQ(U32(steps*line), p)
 		}
-		ADDQ(U8(line), p)
-	})
+	}
+	if s.wide() {
+		loop(s.stepsEnd, 4, take(1))
+		return acc
+	}
+	// With half as many products in a step, the loop's own instructions are worth unrolling away.
+	const unroll = 4
+	whole := s.get(s.stepsEnd)
+	ANDQ(I8(-4*unroll), whole)
+	i := loop(whole, 4*unroll, take(unroll))
+	resume(i, s.stepsEnd, 4, take(1))
 	return acc
+}
+
+func (s scanner) prefetch(i Register, steps int) {
+	ahead := GP64()
+	MOVQ(i, ahead)
+	if steps > 1 {
+		SHRQ(U8(bits.Len(uint(steps))-1), ahead)
+	}
+	ANDQ(U8(4*(len(s.rows)-1)), ahead)
+	MOVQ(s.next.Idx(ahead, 2), ahead)
+	PREFETCHT0(at(ahead, i, 1, 0))
+}
+
+// product adds one step of a row, at m, times the centers to its sums.
+func (s scanner) product(sums []vector, m Mem, centers []vector, ones vector) {
+	if len(centers) == 1 { // AVX-512: a broadcast of its own would take as long as the product
+		if s.int8s {
+			VPDPBUSD_BCST(m, centers[0], sums[0])
+		} else {
+			VFMADD231PS_BCST(m, centers[0], sums[0])
+		}
+		return
+	}
+	x := s.broadcast(m)
+	for v, c := range centers {
+		switch {
+		case !s.int8s:
+			VFMADD231PS(x, c, sums[v])
+		case s.wide():
+			VPDPBUSD(x, c, sums[v])
+		default:
+			t := s.vec()
+			VPMADDUBSW(x, c, t)
+			VPMADDWD(ones, t, t)
+			VPADDD(t, sums[v], sums[v])
+		}
+	}
 }
 
 // rescale turns integer dot products into scores.
