@@ -37,7 +37,11 @@ func everyWay(x [][]float64, single bool, fit func(way string, data kmeans.Data,
 }
 
 func TestEveryIterationIsLloyds(t *testing.T) {
+	widths := []int{128, 131, 150} // AVX2 takes int8 from here on
 	for d := 1; d <= 72; d += stride() {
+		widths = append(widths, d)
+	}
+	for _, d := range widths {
 		rng := rand.New(rand.NewPCG(uint64(d), 1))
 		for trial := range 1 + 16/d {
 			kind, single := naive.Kinds[(d+trial)%len(naive.Kinds)], rng.IntN(2) == 0

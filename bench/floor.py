@@ -8,7 +8,7 @@ from bench.context import Bench
 from bench.measure import timed
 from bench.workloads import Shape
 
-INT8_GAIN = 4  # over float32, with the dot-product instructions of x86 and Arm alike
+INT8_GAINS = {"avx512": 4, "neon": 4, "avx2": 2, "portable": 1}  # the peak of int8 over that of float32
 
 
 def measure_rates(side: int, values: int) -> dict[str, float]:
@@ -32,8 +32,8 @@ class Rates:
         sizes = (256, 2**20) if b.smoke else (2048, 2**27)
         return Rates(**b.peer(measure_rates, *sizes).value)
 
-    def computing(self, distances: int, d: int) -> float:
-        return 2 * d * distances / (INT8_GAIN * self.operations)
+    def computing(self, distances: int, d: int, simd: str) -> float:
+        return 2 * d * distances / (INT8_GAINS[simd] * self.operations)
 
 
 def least_bytes(s: Shape, iterations: int) -> int:

@@ -8,7 +8,7 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
-UNTIMED = {"matplotlib", "pillow"}  # they draw and read pictures
+UNTIMED = {"matplotlib", "pillow", "torch", "transformers"}  # they draw, or make the data
 
 
 def cores() -> int:
@@ -41,7 +41,9 @@ def processor() -> str:
     if "model name" not in info or "cpu family" not in info:
         return platform.machine()
     # A virtual machine often hides the product's name, but not its family.
-    return f"{info['model name']} (family {info['cpu family']}, model {info['model']})"
+    flags = info.get("flags", "").split()
+    vectors = "AVX-512" if "avx512f" in flags else "AVX2 and no AVX-512" if "avx2" in flags else "no AVX2"
+    return f"{info['model name']} (family {info['cpu family']}, model {info['model']}, with {vectors})"
 
 
 def describe(threads: int, packages: list[str]) -> str:

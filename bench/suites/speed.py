@@ -214,19 +214,12 @@ def handicaps(cases: list[Case], threads: int) -> str:
         m = c.variants.get("one")
         return [seconds(m.seconds), ratio(m.seconds / c.ours.seconds)] if m else [ABSENT] * 2
 
-    head = [
-        "Workload",
-        "`--algorithm lloyd`",
-        "Lead",
-        "AVX2 alone",
-        "Lead",
-        "One thread",
-        f"Gain from {threads}",
-    ]
-    return table(
-        head,
-        [[c.work.title, *ahead(c, "lloyd"), *ahead(c, "avx2"), *scaling(c)] for c in cases],
-    )
+    head = ["Workload", "`--algorithm lloyd`", "Lead", "One thread", f"Gain from {threads}"]
+    lines = [[c.work.title, *ahead(c, "lloyd"), *scaling(c)] for c in cases]
+    if "avx2" in cases[0].variants:
+        head += ["AVX2 alone", "Lead"]
+        lines = [line + ahead(c, "avx2") for line, c in zip(lines, cases, strict=True)]
+    return table(head, lines)
 
 
 def floors(cases: list[Case], rates: floor.Rates) -> str:
@@ -248,20 +241,21 @@ def floors(cases: list[Case], rates: floor.Rates) -> str:
             c.ours["iterations"],
         )
         reading = floor.least_bytes(s, iterations) / rates.bytes
-        computing = rates.computing(floor.least_distances(s), s.d)
+        computing = rates.computing(floor.least_distances(s), s.d, c.ours["simd"])
         lines.append(
             [
                 c.work.title,
                 c.ours["algorithm"],
                 count(distances),
                 f"{digits(100 * distances / (s.n * s.k * iterations), 2)}%",
-                *map(seconds, [rates.computing(distances, s.d), reading, computing]),
+                *map(seconds, [rates.computing(distances, s.d, c.ours["simd"]), reading, computing]),
                 ratio(c.ours.seconds / max(reading, computing)),
             ]
         )
-    measured = f"The machine read {rates.bytes / 1e9:.0f} GB/s"
-    f" and multiplied float32 matrices at {rates.operations / 1e9:.0f} GFLOP/s."
-    return f"{table(head, lines, left=2)}\n\n{measured}"
+    measured = (
+        f"read {rates.bytes / 1e9:.0f} GB/s and multiplied float32 matrices at {rates.operations / 1e9:.0f} GFLOP/s"
+    )
+    return f"{table(head, lines, left=2)}\n\nThe machine {measured}."
 
 
 def draw(b: Bench, cases: list[Case]) -> None:
@@ -300,8 +294,8 @@ def run(b: Bench) -> None:
         inertias(cases),
         "### Peak memory",
         memory(cases),
-        "### Without bounds, AVX-512 or threads",
-        "Leads are over scikit-learn's Lloyd, which keeps AVX-512 and all its threads.",
+        "### Without bounds or threads",
+        "Leads are over scikit-learn's Lloyd, which keeps all its threads and instructions.",
         handicaps(cases, b.threads),
     )
     b.publish(PAGE, "floor", floors(cases, floor.Rates.measure(b)))

@@ -7,6 +7,7 @@ import (
 	"math"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // field is a member of a JSON object. One whose value is nil is left out.
@@ -36,14 +37,14 @@ func object(fields []field) ([]byte, error) {
 // escapeControls escapes the characters that JSON allows in a string but a terminal would obey.
 func escapeControls(text string) string {
 	var b strings.Builder
-	for _, r := range text {
+	done := 0
+	for i, r := range text {
 		if r > '~' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
-			fmt.Fprintf(&b, `\u%04x`, r)
-		} else {
-			b.WriteRune(r)
+			fmt.Fprintf(&b, `%s\u%04x`, text[done:i], r)
+			done = i + utf8.RuneLen(r)
 		}
 	}
-	return b.String()
+	return b.String() + text[done:]
 }
 
 // finite is a number that JSON writes as null unless it is finite.

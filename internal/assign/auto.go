@@ -20,6 +20,7 @@ type watch struct {
 	counts
 	passes    int  // under this plan
 	chosenFor int  // k
+	blurred   bool // int8 left several centers a row
 	coarse    bool // int8 left too many centers
 	crowded   bool // Exponion's balls held too many
 }
@@ -32,8 +33,10 @@ const (
 )
 
 const (
-	// leastGrouped is the rows for each center that repay the grouping of the centers.
-	leastGrouped = 8
+	// Grouping the centers is repaid by so many rows for each, or by two each and so many in all.
+	groupedEach, groupedAll = 8, 4096
+	// blurredFrom is the reference distances a row, in one pass, that repay a second screen in float32.
+	blurredFrom = 3
 	// Once the rows have been read so many times, a copy in int8 or float32 has paid for its fresh memory.
 	readsForInt8    = 2
 	readsForFloat32 = 6
@@ -77,7 +80,7 @@ func (s *State) chooseAlgorithm() Algorithm {
 		return Hamerly
 	case narrow && !s.watching.crowded && k*each > sortingTime && n*each/2 > surveyTime+2*k*each:
 		return Exponion // the rows that it spares, about half, outweigh a center's survey
-	case narrow && k*each < groupsTime || n < leastGrouped*k:
+	case narrow && k*each < groupsTime || n < min(groupedEach*k, max(2*k, groupedAll)):
 		return Hamerly
 	}
 	return Yinyang
@@ -121,6 +124,7 @@ func (s *State) review() {
 	seen.counts = now
 	seen.passes++
 	distances, refined := now.distances-last.distances, now.refined-last.refined
+	seen.blurred = seen.blurred || refined > blurredFrom*n
 	switch {
 	case s.plan.int8s && refined > n && screen.Coarse(distances, refined):
 		seen.coarse = true

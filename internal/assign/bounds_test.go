@@ -23,9 +23,12 @@ func TestBounds(t *testing.T) {
 		rng := rand.New(rand.NewPCG(uint64(trial), 7))
 		simd.Active = sets[trial/9%len(sets)]
 		kind, n := naive.Kinds[trial%len(naive.Kinds)], 1+rng.IntN(600)
-		d, k := []int{1, 2, 3, 7, 16, 17, 45, 90}[rng.IntN(8)], 1+rng.IntN([]int{5, 40, 90}[rng.IntN(3)])
+		d, k := []int{1, 2, 3, 7, 16, 17, 45, 90, 130}[rng.IntN(9)], 1+rng.IntN([]int{5, 40, 90}[rng.IntN(3)])
 		if trial%10 == 0 {
 			n, d, k = 1200, 2, 300
+		}
+		if trial%10 == 5 { // wide enough for int8 with every set
+			d = 130
 		}
 		x, centers := naive.Hurt(rng, kind, n, d, k, false)
 		t.Run(fmt.Sprintf("%d %s %s n=%d d=%d k=%d", trial, simd.Active.Name, kind, n, d, k), func(t *testing.T) {
@@ -38,6 +41,9 @@ func TestBounds(t *testing.T) {
 			var states []*State
 			for _, a := range Algorithms() {
 				states = append(states, New(space, p, k, a))
+			}
+			for _, s := range states {
+				s.watching.blurred = trial%4 != 0
 			}
 			for pass := range 9 {
 				want, dists := naive.Labels(x, centers), make([][]float64, n)

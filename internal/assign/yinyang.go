@@ -53,6 +53,9 @@ func (y *yinyang) findGroups() {
 func (y *yinyang) assign(first bool) {
 	y.keepRecords(4 * int64(len(y.lower)))
 	y.refresh(y.panels, first)
+	if y.watching.blurred {
+		y.panels.Sharpen(y.Pool)
+	}
 	if !first {
 		y.addDrifts()
 	}

@@ -20,6 +20,7 @@ type Panels struct {
 	sizes  []int32 // the centers in each group
 	points [][]float32
 	zeros  []float32
+	fine   *Panels // see Sharpen
 }
 
 // groupWords caps a group, so that it stays in the second-level cache while rows pass it.
@@ -27,7 +28,11 @@ const groupWords = 1 << 16
 
 // NewPanels returns an empty view with the given center in each slot, and at most per panels in a group.
 func NewPanels(frame *Frame, centers []int32, per, d int, int8s bool) *Panels {
-	c := &Panels{shape: newShape(frame, d, int8s), per: PanelsPerGroup(per, d, int8s)}
+	return newPanels(newShape(frame, d, int8s), centers, PanelsPerGroup(per, d, int8s))
+}
+
+func newPanels(s shape, centers []int32, per int) *Panels {
+	c := &Panels{shape: s, per: per}
 	c.Center = memory.Make[int32](simd.Pad(len(centers)))
 	for slot := copy(c.Center, centers); slot < len(c.Center); slot++ {
 		c.Center[slot] = -1
@@ -40,6 +45,16 @@ func NewPanels(frame *Frame, centers []int32, per, d int, int8s bool) *Panels {
 	}
 	c.Recount()
 	return c
+}
+
+// Sharpen gives an int8 view a twin in float32, for the groups in which int8 leaves a row undecided.
+// That pays where it leaves several centers in each. The view must have been refreshed.
+func (c *Panels) Sharpen(p *pool.Pool) {
+	if c.int8s && c.fine == nil {
+		c.fine = newPanels(newShape(c.frame, c.d, false), c.Center, c.per)
+		c.fine.Center, c.fine.sizes = c.Center, c.sizes
+		c.fine.Refresh(p, c.values, nil)
+	}
 }
 
 // Recount must follow a change to Center. The next Refresh must take up the centers that are new
@@ -81,7 +96,9 @@ func (c *Panels) Batch() int { return min(512, max(32, 1<<(bits.Len(uint(groupWo
 
 // Refresh implements View.
 func (c *Panels) Refresh(p *pool.Pool, values []float64, drift []float32) {
-	c.values = values
+	if c.values = values; c.fine != nil {
+		c.fine.Refresh(p, values, drift)
+	}
 	if len(c.points) < p.Size() {
 		c.points = make([][]float32, p.Size())
 	}

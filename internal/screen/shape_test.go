@@ -43,6 +43,8 @@ func TestScoresAndCeilingsEncloseTheDistance(t *testing.T) {
 }
 
 func TestTheTriangleBoundIsForTightClusters(t *testing.T) {
+	defer func(s simd.Set) { simd.Active = s }(simd.Active)
+	simd.Active.Int8Gain = 4 // so that int8 pays for these rows on any processor
 	for kind, want := range map[string]bool{"blobs": true, "uniform": false} {
 		x, _ := naive.Hurt(rand.New(rand.NewPCG(1, 2)), kind, 500, 100, 20, false)
 		if m := rows.Dense(slices.Concat(x...), 100); NewFrame(m, simd.Span64(m.F64).Top).near != want {

@@ -21,9 +21,9 @@ type Sweep struct {
 	kept    []float32 // the records of all the rows, or nil
 	inPlace bool      // records is a part of kept, and not copies
 
-	records, copies, keys, scores, reach []float32
-	list                                 []int32
-	standings                            []standing
+	records, copies, fine, keys, scores, reach []float32
+	list                                       []int32
+	standings                                  []standing
 }
 
 // standing is what is known of one row so far.
@@ -94,7 +94,7 @@ func (s *Sweep) Scan(g int, list []int32) {
 	if len(list) == 0 {
 		return
 	}
-	s.scan(g, list, nil)
+	s.scan(s.c, s.records, g, list, nil)
 	bounds, low, first, keys := s.Bounds(g), s.low[g], int32(g*s.c.GroupSlots()), s.keys[:2*len(list)]
 	for n, p := range list {
 		score, t := simd.Score(keys[2*n]), &s.standings[p]
@@ -108,17 +108,19 @@ func (s *Sweep) Scan(g int, list []int32) {
 	}
 }
 
-func (s *Sweep) scan(g int, list []int32, scores []float32) {
-	simd.Scan(s.keys, scores, s.records, s.c.stride, list, s.c.panels(g))
-	s.f.Distances += int64(len(list)) * int64(s.c.sizes[g])
+func (s *Sweep) scan(c *Panels, records []float32, g int, list []int32, scores []float32) {
+	simd.Scan(s.keys, scores, records, c.stride, list, c.panels(g))
+	s.f.Distances += int64(len(list)) * int64(c.sizes[g])
 }
 
 // Scores returns the scores of the listed rows for every slot of group g, row after row: each is
 // less than the squared distance. They last until the next call.
-func (s *Sweep) Scores(g int, list []int32) []float32 {
+func (s *Sweep) Scores(g int, list []int32) []float32 { return s.score(s.c, s.records, g, list) }
+
+func (s *Sweep) score(c *Panels, records []float32, g int, list []int32) []float32 {
 	width := len(s.c.Group(g))
 	s.scores = memory.Resize(s.scores, (len(list)+simd.ScanRows)*width)
-	s.scan(g, list, s.scores)
+	s.scan(c, records, g, list, s.scores)
 	return s.scores[:len(list)*width]
 }
 
@@ -195,6 +197,10 @@ func (s *Sweep) tighten(list []int32) (open bool) {
 		f.Upper[p] = s.c.frame.Above(t.exact)
 		if f.Upper[p]*f.Upper[p] >= t.second {
 			s.reach[p], open = f.Upper[p], true
+			if c := s.c.fine; c != nil {
+				s.fine = memory.Resize(s.fine, s.size*c.stride)
+				c.record(s.fine[int(p)*c.stride:][:c.stride], nil, f.Rows, i)
+			}
 		}
 	}
 	return open
@@ -204,9 +210,13 @@ func (s *Sweep) tighten(list []int32) (open bool) {
 func (s *Sweep) refine(g int, list []int32) {
 	const step = 4 * simd.ScanRows
 	f, centers, first := s.f, s.c.Group(g), int32(g*s.c.GroupSlots())
+	c, records := s.c, s.records
+	if c.fine != nil {
+		c, records = c.fine, s.fine
+	}
 	for ; len(list) > 0; list = list[min(step, len(list)):] {
 		part := list[:min(step, len(list))]
-		scores := s.Scores(g, part)
+		scores := s.score(c, records, g, part)
 		for n, p := range part {
 			t, least, next := &s.standings[p], Inf, Inf
 			limit := f.Upper[p] * f.Upper[p]
