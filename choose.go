@@ -75,7 +75,7 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 // Criterion is a way to compare clusterings with different numbers of clusters. Higher is better.
 type Criterion = choose.Criterion
 
-// The criteria. With one of the first three that have a name, Choose is X-means.
+// The criteria. With BIC, AIC or MDL, Choose is X-means.
 const (
 	CriterionAuto       = choose.Auto       // a vote of BIC, CH and the silhouette
 	CriterionBIC        = choose.BIC        // the Bayesian information criterion of equal Gaussian spheres

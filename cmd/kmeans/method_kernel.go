@@ -26,12 +26,12 @@ var kernelMethod = &method{
 	distances: []string{euclidean},
 	setup: func(own *pflag.FlagSet) fitter {
 		f := &kernelFitter{degree: 2, offset: 1}
-		own.StringVar(&f.name, "kernel", "", "`gaussian|polynomial` (default gaussian)")
+		own.StringVar(&f.name, "kernel", "", "compare rows by the kernel `NAME`: gaussian (the default) or polynomial")
 		own.Var(positiveFlag(&f.width), "kernel-width", "the Gaussian's standard deviation `X`, after scaling (default: the mean distance to the tenth neighbor)")
 		own.Var(whole(&f.degree, 1, 100), "kernel-degree", "the power `N` in (gamma x·y + offset)^N (default 2)")
 		own.Var(positiveFlag(&f.gamma), "kernel-gamma", "the polynomial's gamma `X` (default 1 / columns)")
 		own.Var(nonNegative(&f.offset), "kernel-offset", "the polynomial's offset `X` (default 1)")
-		own.Var(word(&f.options.Objective), "kernel-objective", "minimize the normalized cut or the inertia in feature space: `cut|inertia` (default cut for gaussian, else inertia)")
+		own.Var(word(&f.options.Objective), "kernel-objective", "minimize `NAME`: cut (the normalized cut; the default for gaussian) or inertia (in feature space)")
 		own.Var(whole(&f.options.Landmarks, 1, math.MaxInt32), "landmarks", "let `N` rows stand for all; exact if there are no more (default: exact up to 4096 rows, else 512)")
 		return f
 	},
