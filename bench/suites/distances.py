@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bench import Bench, data, megabytes, percent, ratio, seconds, table, timed
+from bench import Bench, data, median, megabytes, percent, ratio, seconds, table, timed
 from bench.pages import against
 
 REQUIRES = ["scikit-learn", "k-means-constrained"]
@@ -26,18 +26,17 @@ def cosine(b: Bench) -> str:
         raw = b.array(f"cosine-raw-{n}-{d}", x.copy)
         rows = b.array(f"cosine-unit-{n}-{d}", unit.copy)
 
-        def fit(path: Path, distance: str, start: Path = start) -> float:
-            args = ["--start", start, "--max-iter", 20, "--distance", distance]
-            run = b.repeat(lambda: b.kmeans("fit", path, *args))
-            return float(run.seconds / run["iterations"])
-
-        plain, normal = fit(rows, "euclidean"), fit(rows, "cosine")
+        args = ["--start", start, "--max-iter", 20, "--distance"]
+        ways = [(rows, "euclidean"), (rows, "cosine"), (raw, "cosine")]
+        # By turns, since the differences are smaller than a machine's drift.
+        turns = [[b.kmeans("fit", path, *args, distance) for path, distance in ways] for _ in range(3 * b.repeats)]
+        plain, normal, free = (m.seconds / m["iterations"] for m in map(median, zip(*turns, strict=True)))
         lines.append(
             [
                 f"{n:,} × {d}, k = {k}",
                 seconds(plain),
                 against(percent(normal / plain - 1), normal <= COSINE_COST * plain),
-                percent(fit(raw, "cosine") / plain - 1),
+                percent(free / plain - 1),
             ]
         )
     head = ["Rows", "Euclidean", "Cosine, rows of length 1", "Cosine, any length"]

@@ -78,6 +78,8 @@ func (s *State) chooseAlgorithm() Algorithm {
 		return Lloyd
 	case s.K <= simd.Lanes:
 		return Hamerly
+	case narrow && k*each >= groupsTime && n >= 2*k && n < float64(s.D*s.D+2)*k:
+		return Yinyang // too few rows share a ball, which grows with the columns
 	case narrow && !s.watching.crowded && k*each > sortingTime && n*each/2 > surveyTime+2*k*each:
 		return Exponion // the rows that it spares, about half, outweigh a center's survey
 	case narrow && k*each < groupsTime || n < min(groupedEach*k, max(2*k, groupedAll)):
@@ -107,7 +109,7 @@ func (s *State) yinyangPanels(int8s bool) int {
 // keepRecords has the workers read the rows from a converted copy, where that pays and fits.
 func (s *State) keepRecords(beside int64) {
 	if s.plan.int8s || s.watching.converted > readsForFloat32*int64(s.N) {
-		records := []screen.Records{s.records(s.Pool, s.plan.int8s, beside)}
+		records := []screen.Records{s.Records(s.Pool, s.plan.int8s, beside)}
 		for _, w := range s.workers {
 			w.Records = records
 		}
@@ -134,7 +136,8 @@ func (s *State) review() {
 	case s.plan.algorithm == Exponion && s.asked == Auto && seen.passes == crowdedAfter:
 		// A due row costs Hamerly all the centers, and Yinyang about a third of them.
 		all := float64(s.K) * s.narrowTime()
-		ball := float64(distances) / float64(max(now.inBalls-last.inBalls, n/2)) * s.narrowTime()
+		surveys := int64(s.K) * int64(s.K) // they die down as centers come to rest
+		ball := float64(distances-surveys) / float64(max(now.inBalls-last.inBalls, n/2)) * s.narrowTime()
 		if seen.crowded = ball+sortingTime > min(0.9*all, groupsTime+all/3); seen.crowded {
 			s.replan()
 		}

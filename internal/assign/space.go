@@ -57,11 +57,8 @@ func (s *Space) budget() int64 {
 	return min(s.Spare/2, own)
 }
 
-// Records returns the rows in int8, or none where they would take too much memory.
-func (s *Space) Records(p *pool.Pool) screen.Records { return s.records(p, true, 0) }
-
-// records returns them in int8 or float32, if they fit beside so many other bytes.
-func (s *Space) records(p *pool.Pool, int8s bool, beside int64) screen.Records {
+// Records returns the rows in int8 or float32, or none unless they fit beside so many other bytes.
+func (s *Space) Records(p *pool.Pool, int8s bool, beside int64) screen.Records {
 	s.recording.Lock()
 	defer s.recording.Unlock()
 	records, done := s.copies[int8s]

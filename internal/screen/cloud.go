@@ -39,7 +39,7 @@ func (c *Cloud) Remove(p int) {
 // Reached lists the points of a cloud that may have the given one within their reach. The list lasts
 // until the next call.
 func (r *Ruler) Reached(c *Cloud, point []float32) []int32 {
-	r.squares, r.list = memory.Resize(r.squares, c.n), memory.Resize(r.list, c.n)
+	r.squares, r.list = memory.Resize(r.squares, len(c.limits))[:c.n], memory.Resize(r.list, len(c.limits))
 	simd.Spread(r.squares, c.tiles, point)
 	return simd.Under(r.list, r.squares, c.limits, 0)
 }

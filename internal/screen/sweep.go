@@ -124,6 +124,9 @@ func (s *Sweep) score(c *Panels, records []float32, g int, list []int32) []float
 	return s.scores[:len(list)*width]
 }
 
+// Lowest is 0, or no more than any score that Scores has just returned for the n-th listed row.
+func (s *Sweep) Lowest(n int) float32 { return simd.Score(s.keys[2*n]) }
+
 // Ceiling is more than the distance between the row at p and the slot with the given score.
 func (s *Sweep) Ceiling(p, slot int32, score float32) float32 {
 	return s.c.ceiling(s.record(p), &s.c.widths[slot], score)

@@ -50,7 +50,7 @@ func newField(space *assign.Space, p *pool.Pool, k int, first []float64) *field 
 	case f.D <= fewColumns:
 		f.prober = newCells(f, k)
 	default:
-		f.prober = newScanner(f)
+		f.prober = newScanner(f, k)
 	}
 	return f
 }

@@ -25,11 +25,14 @@ type found struct {
 	candidate int32
 }
 
-func newScanner(f *field) *scanner {
+// leastKept is the k from which the rows are read so often that a copy in float32 pays.
+const leastKept = 256
+
+func newScanner(f *field, k int) *scanner {
 	s := &scanner{field: f, int8s: screen.Int8Pays(simd.Lanes, f.D, true), finders: make([]scanning, f.pool.Size())}
 	for w := range s.finders {
-		if s.finders[w].Rows = f.Matrix; s.int8s {
-			s.finders[w].Records = []screen.Records{f.Records(f.pool)}
+		if s.finders[w].Rows = f.Matrix; s.int8s || k >= leastKept {
+			s.finders[w].Records = []screen.Records{f.Records(f.pool, s.int8s, 0)}
 		}
 	}
 	return s
@@ -65,7 +68,11 @@ func (s *scanner) probe(candidates []int32) [][]hit {
 				scores, group := w.Sweep.Scores(g, positions), panels.Group(g)
 				for p := range n {
 					own := s.dist[lo+p]
-					for _, slot := range simd.Below(w.near, scores[p*len(group):][:len(group)], s.Frame.Limit(own)) {
+					limit := s.Frame.Limit(own)
+					if w.Sweep.Lowest(p) > limit {
+						continue
+					}
+					for _, slot := range simd.Below(w.near, scores[p*len(group):][:len(group)], limit) {
 						if c := group[slot]; c >= 0 {
 							if dist := w.Dist(lo+p, values, c); dist < own {
 								list = append(list, found{hit{int32(lo + p), dist}, c})
