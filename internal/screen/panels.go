@@ -121,7 +121,9 @@ func (c *Panels) find(f *Finder, list []int32) {
 	s := &f.Sweep
 	s.Begin(f, c, list, f.bounds, c.zeros, c.zeros)
 	all := Count(f.open, 0, len(list))
-	s.Load(all)
+	if s.Load(all); c.Groups() == 1 && !c.int8s {
+		all = s.decide(all)
+	}
 	for g := range c.Groups() {
 		s.Scan(g, all)
 	}

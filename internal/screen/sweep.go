@@ -108,6 +108,22 @@ func (s *Sweep) Scan(g int, list []int32) {
 	}
 }
 
+// decide is Scan and Finish for a float32 view of one group, whose two keys settle nearly every
+// row. It returns the others, in the place of the list.
+func (s *Sweep) decide(list []int32) []int32 {
+	s.scan(s.c, s.records, 0, list, nil)
+	c, index, upper, bounds, open := s.c, s.f.Index, s.f.Upper, s.Bounds(0), list[:0]
+	for n, p := range list {
+		slot, second := simd.Slot(s.keys[2*n]), simd.Score(s.keys[2*n+1])
+		within := c.ceiling(s.record(p), &c.widths[slot], simd.Score(s.keys[2*n]))
+		index[p], upper[p], bounds[p] = c.Center[slot], within, simd.Sqrt(second)*Shrink+s.low[0]
+		if within*within >= second {
+			open = append(open, p)
+		}
+	}
+	return open
+}
+
 func (s *Sweep) scan(c *Panels, records []float32, g int, list []int32, scores []float32) {
 	simd.Scan(s.keys, scores, records, c.stride, list, c.panels(g))
 	s.f.Distances += int64(len(list)) * int64(c.sizes[g])
