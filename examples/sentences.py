@@ -1,6 +1,6 @@
 """Group sentences by meaning, with the embeddings of all-MiniLM-L6-v2.
 
-    pip install onnxruntime "tokenizers>=1" huggingface_hub
+    pip install onnxruntime tokenizers huggingface_hub
     python examples/sentences.py [FILE] [-k N]
 
 FILE has one sentence a line. Without it, the sentences are the first lines of the documentation of
@@ -16,7 +16,7 @@ import numpy as np
 import onnxruntime
 from huggingface_hub import hf_hub_download
 from numpy.typing import NDArray
-from tokenizers import Padding, Tokenizer, Truncation
+from tokenizers import Tokenizer
 
 from gokmeans import KMeans
 
@@ -32,12 +32,15 @@ def docstrings() -> list[str]:
 
 def embed(sentences: list[str]) -> NDArray[np.float32]:
     """Return the mean of each sentence's token vectors."""
-    tokenizer = Tokenizer.from_file(hf_hub_download(MODEL, "tokenizer.json")).compile()
+    tokenizer = Tokenizer.from_file(hf_hub_download(MODEL, "tokenizer.json"))
+    if hasattr(tokenizer, "compile"):  # from version 1 on
+        tokenizer = tokenizer.compile()
     network = onnxruntime.InferenceSession(hf_hub_download(MODEL, "onnx/model.onnx"))
     means = []
     for at in range(0, len(sentences), 32):
-        batch = tokenizer.encode_batch(sentences[at : at + 32], padding=Padding(), truncation=Truncation(256))
+        batch = tokenizer.encode_batch(sentences[at : at + 32])  # each cut or padded to 128 tokens
         ids, mask = np.array([s.ids for s in batch], np.int64), np.array([s.attention_mask for s in batch], np.int64)
+        ids, mask = ids[:, mask.any(axis=0)], mask[:, mask.any(axis=0)]
         tokens = network.run(None, {"input_ids": ids, "attention_mask": mask, "token_type_ids": np.zeros_like(ids)})[0]
         means.append(tokens.mean(axis=1, where=mask[:, :, None] == 1))
     return np.concatenate(means)
