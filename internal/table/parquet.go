@@ -76,6 +76,9 @@ func (p *parquetPart) open() (err error) {
 			if m := &c.MetaData; m.NumValues < g.NumRows || m.TotalCompressedSize > p.in.size || m.TotalUncompressedSize > maxUnpacked {
 				return errors.New("the Parquet footer promises more than the file holds")
 			}
+			if err := checkPages(p.in, &c.MetaData); err != nil {
+				return err
+			}
 		}
 	}
 	if rows < meta.NumRows {

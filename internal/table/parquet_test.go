@@ -140,3 +140,15 @@ func TestNewParquet(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestAParquetPageThatClaimsGigabytesIsRefused(t *testing.T) {
+	type row struct{ X, Y float64 }
+	file := parquetOf(t, row{1, 2}, row{3, 4})
+	// The first page's header follows the magic: its type and two sizes, each a tag and a byte.
+	for _, size := range []int{7, 9} {
+		_, err := readBytes(t, file[:size]+"\xfe\xff\xff\xff\x0f"+file[size+1:], Options{})
+		if err == nil || !strings.Contains(err.Error(), "page promises more") {
+			t.Errorf("2 GB at byte %d: %v", size, err)
+		}
+	}
+}
