@@ -48,7 +48,7 @@ def workload(b: Bench, name: str) -> tuple[list[str], float]:
     # In turns, so that a drift of the machine's speed falls on both.
     turns = [
         (b.kmeans("fit", w.rows, *same), b.peer(from_start, w.rows, w.start, w.shape.cap))
-        for _ in range(1 if b.smoke else 3)
+        for _ in range(1 if b.smoke else 7)
     ]
     command, python = (median(runs) for runs in zip(*turns, strict=True))
     if command["inertia"] != python["inertia"]:
