@@ -40,9 +40,9 @@ def processor() -> str:
     info = dict(re.findall(r"^(.*?)\s*: (.*)$", text, re.MULTILINE))
     if "model name" not in info or "cpu family" not in info:
         return platform.machine()
-    # A virtual machine often hides the product's name, but not its family.
     flags = info.get("flags", "").split()
     vectors = "AVX-512" if "avx512f" in flags else "AVX2 and no AVX-512" if "avx2" in flags else "no AVX2"
+    # A virtual machine often hides the product's name, but not its family.
     return f"{info['model name']} (family {info['cpu family']}, model {info['model']}, with {vectors})"
 
 

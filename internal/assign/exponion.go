@@ -127,7 +127,7 @@ func (e *exponion) revise(w *worker, batch []int32, a int32) {
 	w.other = memory.Resize(w.other, len(batch))
 	moving := w.other
 	for p, i := range batch {
-		keys[i] = screen.Least(screen.Positive(lower[p]-upper[p]), most) + low
+		keys[i] = screen.Least(gap(upper[p], lower[p]), most) + low
 		radius, moving[movers] = max(radius, math.Float32bits(upper[p])), int32(p)
 		if index[p] != a {
 			movers++
@@ -143,7 +143,7 @@ func (e *exponion) revise(w *worker, batch []int32, a int32) {
 // store keeps what the worker has just found for row i. Centers that it left out are farther by at least most.
 func (e *exponion) store(w *worker, p int, i int32, most float32) {
 	j := w.Index[p]
-	e.keys[i] = screen.Least(screen.Least(w.gap(p), most), e.cells[j].cap) + e.loss.low[j]
+	e.keys[i] = screen.Least(screen.Least(gap(w.Upper[p], w.Lower[p]), most), e.cells[j].cap) + e.loss.low[j]
 	e.widen(j, math.Float32bits(w.Upper[p]))
 }
 

@@ -37,8 +37,8 @@ func (g *gaps) due(w *worker, labels []int32, lo, hi int) []int32 {
 	return simd.Due(w.list, g.keys[lo:hi], labels[lo:hi], g.limits)
 }
 
-// gap is that of the p-th row that the worker has just found.
-func (w *worker) gap(p int) float32 { return screen.Positive(w.Lower[p] - w.Upper[p]) }
+// gap is that of a row with these bounds on the distance to its own center and to any other.
+func gap(upper, lower float32) float32 { return screen.Positive(lower - upper) }
 
 // hamerly shrinks a cluster's gaps by its own drift and the largest other, and compares the rows
 // that are due with every center.
@@ -85,7 +85,7 @@ func (h *hamerly) assign(first bool) {
 		h.find(w, h.view, list, func(batch []int32) {
 			keys, low, index, upper, lower := h.keys, h.loss.low, w.Index[:len(batch)], w.Upper[:len(batch)], w.Lower[:len(batch)]
 			for p, i := range batch {
-				keys[i] = screen.Positive(lower[p]-upper[p]) + low[index[p]]
+				keys[i] = gap(upper[p], lower[p]) + low[index[p]]
 			}
 		})
 	})

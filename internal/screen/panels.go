@@ -73,9 +73,6 @@ func PanelsPerGroup(per, d int, int8s bool) int {
 	return min(per, simd.MaxPanels, max(2, groupWords/simd.PanelSize(newShape(nil, d, int8s).steps)&^1))
 }
 
-// Int8 reports whether the view screens in int8.
-func (c *Panels) Int8() bool { return c.int8s }
-
 // GroupSlots is the number of slots in each group but the last.
 func (c *Panels) GroupSlots() int { return c.per * simd.Lanes }
 
