@@ -90,7 +90,7 @@ func (s *State) chooseAlgorithm() Algorithm {
 
 // yinyangPanels returns the panels in a group, or 0 where no size lets the bounds fit.
 func (s *State) yinyangPanels(int8s bool) int {
-	budget, steps := s.budget(), s.D
+	budget, steps := s.budget()-s.keptFloat32(), s.D
 	if int8s {
 		steps /= simd.Active.Int8Gain
 		if kept := screen.RecordBytes(s.N, s.D, true); kept <= budget {

@@ -57,6 +57,16 @@ func (s *Space) budget() int64 {
 	return min(s.Spare/2, own)
 }
 
+// keptFloat32 is the size of the copy in float32 that Records has made, if any.
+func (s *Space) keptFloat32() int64 {
+	s.recording.Lock()
+	defer s.recording.Unlock()
+	if _, done := s.copies[false]; done {
+		return screen.RecordBytes(s.N, s.D, false)
+	}
+	return 0
+}
+
 // Records returns the rows in int8 or float32, or none unless they fit beside so many other bytes.
 func (s *Space) Records(p *pool.Pool, int8s bool, beside int64) screen.Records {
 	s.recording.Lock()
