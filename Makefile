@@ -42,7 +42,7 @@ race:
 	go test -race -short -run 'EveryIterationIsLloyds|OneSeedGivesOneResult|Folding|AModelOnNewRows' .
 
 arm64:
-	GOARCH=arm64 go test -exec qemu-aarch64 $(KERNELS)
+	GOARCH=arm64 go test -exec qemu-aarch64 $(KERNELS) ./internal/testkit/golden
 	GOARCH=arm64 go test -short -run EveryIterationIsLloyds -exec qemu-aarch64 .
 	go test -C internal/simd/_asm ./neon
 

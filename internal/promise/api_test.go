@@ -9,7 +9,8 @@ import (
 	"golang.org/x/tools/go/packages"
 )
 
-func TestTheGoAPI(t *testing.T) {
+// exported returns every exported name of the public packages, with its package.
+func exported(t *testing.T) (all []object) {
 	loaded, err := packages.Load(&packages.Config{Mode: packages.NeedName, Dir: "../.."}, "./...")
 	var public []string
 	for _, p := range loaded {
@@ -18,18 +19,40 @@ func TestTheGoAPI(t *testing.T) {
 		}
 	}
 	if err == nil {
-		loaded, err = packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes, Dir: "../.."}, public...)
+		loaded, err = packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes | packages.NeedSyntax, Dir: "../.."}, public...)
 	}
 	if err != nil || packages.PrintErrors(loaded) > 0 {
 		t.Fatal("the packages do not load: ", err)
 	}
-	var items []string
 	for _, p := range loaded {
 		for _, name := range p.Types.Scope().Names() {
-			if object := p.Types.Scope().Lookup(name); object.Exported() {
-				items = append(items, describe(p.Name+"."+name, object)...)
+			if o := p.Types.Scope().Lookup(name); o.Exported() {
+				all = append(all, object{o, p})
 			}
 		}
+	}
+	return all
+}
+
+type object struct {
+	types.Object
+	in *packages.Package
+}
+
+func (o object) name() string { return o.in.Name + "." + o.Name() }
+
+func TestTheGoAPI(t *testing.T) {
+	var items, aliases []string
+	for _, o := range exported(t) {
+		items = append(items, describe(o.name(), o.Object)...)
+		if alias, ok := o.Type().(*types.Alias); ok && alias.Obj() == o.Object {
+			aliases = append(aliases, " const "+spell(types.Unalias(alias))+" ", " const "+o.name()+" ")
+		}
+	}
+	// A constant of an aliased type is listed by the name that users write, so the type can move.
+	public := strings.NewReplacer(aliases...)
+	for i, item := range items {
+		items[i] = public.Replace(item)
 	}
 	Check(t, "../../released/go.txt", items)
 }
