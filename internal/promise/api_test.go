@@ -19,7 +19,7 @@ func exported(t *testing.T) (all []object) {
 		}
 	}
 	if err == nil {
-		loaded, err = packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes | packages.NeedSyntax, Dir: "../.."}, public...)
+		loaded, err = packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes, Dir: "../.."}, public...)
 	}
 	if err != nil || packages.PrintErrors(loaded) > 0 {
 		t.Fatal("the packages do not load: ", err)
