@@ -50,6 +50,7 @@ type result struct {
 	*job
 	*outcome
 	profile          *profile // nil unless the rows are dense numbers
+	clustered        *profile // the same, without the rows that are in no cluster
 	reading, working time.Duration
 }
 
@@ -215,8 +216,14 @@ func (r *result) examine(ctx context.Context) (err error) {
 		if r.profile, err = newProfile(ctx, m, r.table.Columns, r.read.Threads); err != nil {
 			return err
 		}
+		r.clustered = r.profile
+		if r.unlabeled() > 0 {
+			if r.clustered, err = r.clusteredProfile(ctx, r.filledRows()); err != nil {
+				return err
+			}
+		}
 		if r.distance == euclidean && !r.ownScales && !r.given("scale") && slices.Contains(r.method.accepts, "scale") {
-			r.warnings = append(r.warnings, r.profile.dominance()...)
+			r.warnings = append(r.warnings, r.clustered.dominance()...)
 		}
 	}
 	return r.label(&r.assignment)

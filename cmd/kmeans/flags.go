@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -76,6 +77,7 @@ type parsed struct {
 	text  string
 	parse func(text string) error
 	words []string // all that it takes, where they can be listed
+	adds  bool     // a repeat adds a value, and does not replace it
 }
 
 func (p *parsed) String() string { return p.text }
@@ -96,6 +98,38 @@ func (b both) Set(text string) error { return cmp.Or(b.Value.Set(text), b.other.
 // word is a flag for one of a type's named constants.
 func word(v encoding.TextUnmarshaler) pflag.Value {
 	return &parsed{words: wordsOf(v), parse: func(text string) error { return v.UnmarshalText([]byte(text)) }}
+}
+
+// each is a flag that keeps every distinct value it is given.
+func each(values *[]string) pflag.Value {
+	return &parsed{adds: true, parse: func(text string) error {
+		if !slices.Contains(*values, text) {
+			*values = append(*values, text)
+		}
+		return nil
+	}}
+}
+
+// warnOfRepeats names each value that a later one of the same flag replaced. That is no error, since
+// scripts put their defaults first and the caller's flags after them.
+func (a *app) warnOfRepeats(cmd *cobra.Command, _ []string) {
+	given, again := map[string][]string{}, newFlagSet()
+	again.AddFlagSet(cmd.Flags())
+	_ = again.ParseAll(a.args, func(f *pflag.Flag, value string) error { // they were parsed once without an error
+		given[f.Name] = append(given[f.Name], value)
+		return nil
+	})
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		_, isList := f.Value.(pflag.SliceValue)
+		values := given[f.Name]
+		if p, ok := f.Value.(*parsed); isList || ok && p.adds || len(values) < 2 {
+			return
+		}
+		last := values[len(values)-1]
+		if lost := slices.DeleteFunc(values, func(v string) bool { return v == last }); len(lost) > 0 {
+			a.warn(fmt.Sprintf("%s takes one value, so %s replaces %s", flagName(f), last, list(lost, "and")))
+		}
+	})
 }
 
 // whole is a flag for a decimal number from least to most.

@@ -76,7 +76,8 @@ func (l *labeling) fields() []field {
 		{"sizes", sizes},
 		{"cluster_weights", weights},
 		{"inertia", finite(a.inertia)},
-		{"truth", optional(l.truth != nil, l.truth)},
+		{"truth", optional(l.truths != nil, l.lastTruth())},
+		{"truths", optional(len(l.truths) > 1, l.truths)},
 		{"version", version},
 	}
 }

@@ -18,7 +18,7 @@ type labeling struct {
 	memory int64 // --memory, or 0
 
 	outPath, labelsPath string
-	truthColumn         string
+	truthColumns        []string
 	json, noGuard       bool
 	guards              bool // an output is CSV that may hold text
 
@@ -26,9 +26,9 @@ type labeling struct {
 	arrange func(*table.Table) error // if set, changes the table once it is read
 	outputs []*output
 	table   *table.Table
-	truth   *agreement  // nil without --truth
-	labeled *assignment // set before the outputs are written
-	notices []string    // from writing them
+	truths  []*agreement // one for each --truth
+	labeled *assignment  // set before the outputs are written
+	notices []string     // from writing them
 }
 
 func (l *labeling) outputFlags(set *pflag.FlagSet) {
@@ -39,7 +39,7 @@ func (l *labeling) outputFlags(set *pflag.FlagSet) {
 
 // lastFlags follows a command's own output flags in the help.
 func (l *labeling) lastFlags(set *pflag.FlagSet) {
-	set.StringVar(&l.truthColumn, "truth", "", "compare the clusters with the known classes in `COLUMN`, which is not clustered")
+	set.Var(each(&l.truthColumns), "truth", "compare the clusters with the known classes in `COLUMN`, which is not clustered; may be repeated")
 	set.BoolVar(&l.noGuard, "no-guard", false, "in CSV, leave text that a spreadsheet would run as a formula as it is")
 	quietFlag(set, l.app)
 }
@@ -94,9 +94,7 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 		return usagef("--no-guard applies to a table written as CSV, and none is: add -o FILE.csv")
 	}
 	l.read.Keep = l.outPath != ""
-	if l.truthColumn != "" {
-		l.read.Side = append(l.read.Side, l.truthColumn)
-	}
+	l.read.Side = append(l.read.Side, l.truthColumns...)
 	if err := l.read.Check(); err != nil {
 		return err
 	}
@@ -111,8 +109,8 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 	if l.arrange != nil {
 		err = l.arrange(t)
 	}
-	if err == nil && l.truthColumn != "" {
-		l.truth, err = newAgreement(t.Side[len(t.Side)-1], t.Store)
+	if err == nil {
+		err = l.readTruths(t)
 	}
 	if err == nil && l.read.Keep {
 		err = t.CanWrite(outFormat, 1)
@@ -128,8 +126,11 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 
 // label takes the clusters that the outputs will show.
 func (l *labeling) label(a *assignment) error {
-	if l.labeled = a; l.truth != nil {
-		return l.truth.compare(a)
+	l.labeled = a
+	for _, truth := range l.truths {
+		if err := truth.compare(a); err != nil {
+			return err
+		}
 	}
 	return nil
 }

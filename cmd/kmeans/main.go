@@ -117,6 +117,7 @@ func (a *app) rootCommand() *cobra.Command {
 		SuggestionsMinimumDistance: 2,
 		Args:                       cobra.ArbitraryArgs,
 		FParseErrWhitelist:         cobra.FParseErrWhitelist{UnknownFlags: true}, // a wrong command is the better complaint
+		PersistentPreRun:           a.warnOfRepeats,
 		RunE:                       noCommand,
 	}
 	root.AddCommand(a.fitCommand(), a.predictCommand(), a.paletteCommand())

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/report"
 	"github.com/kmeans/kmeans/internal/table"
@@ -101,8 +102,9 @@ type predictor struct {
 	predict func(ctx context.Context, t *table.Table, threads int) (*assignment, error)
 	// memberships, if set, is how much each row belongs to each cluster.
 	memberships func(ctx context.Context, t *table.Table, threads int) ([][]float64, error)
-	// inertia, if set, is a second pass that runs only when its result will be shown.
-	inertia func(ctx context.Context, t *table.Table, threads int) (float64, error)
+	// score, if set, sums the rows' costs under distance, in a second pass that runs only when it will be shown.
+	distance kmeans.Distance
+	score    func(ctx context.Context, t *table.Table, threads int) (float64, error)
 }
 
 // methodNames lists the methods that pass a test.

@@ -119,9 +119,9 @@ func loadKMeans(file []byte) (*predictor, error) {
 			}
 			return a, err
 		},
-		inertia: func(ctx context.Context, t *table.Table, threads int) (float64, error) {
-			cost, err := model.WithThreads(threads).Score(ctx, dataOf(t))
-			return inertiaOf(model.Distance(), cost), err
+		distance: model.Distance(),
+		score: func(ctx context.Context, t *table.Table, threads int) (float64, error) {
+			return model.WithThreads(threads).Score(ctx, dataOf(t))
 		},
 	}, nil
 }

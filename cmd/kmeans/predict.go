@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/envelope"
 	"github.com/kmeans/kmeans/internal/table"
 )
@@ -106,16 +107,19 @@ func predict(ctx context.Context, l *labeling, memberships *membershipFile, mode
 	if model.plan != nil {
 		model.plan(&l.read)
 	}
+	if model.distance == kmeans.DistanceGeo && len(l.read.Columns) == 1 {
+		l.arrange = l.findPlaces // one name for both columns does not say which is which
+	}
 	if err := l.offerStoreTo(model); err != nil {
 		return err
 	}
 	// The labels are the result, so they go to standard output unless they have another place.
 	homeless := l.outPath == "" && l.labelsPath == ""
-	if homeless && !l.json && l.truthColumn == "" && memberships.path != "-" {
+	if homeless && !l.json && l.truthColumns == nil && memberships.path != "-" {
 		l.labelsPath = "-"
 	}
-	onlyLabels := l.labelsPath == "-" && l.outPath == "" && l.truthColumn == "" && memberships.path == "" && !l.json && !l.noGuard
-	if onlyLabels && !l.read.TextOnly && table.IsPipe(l.path) {
+	onlyLabels := l.labelsPath == "-" && l.outPath == "" && l.truthColumns == nil && memberships.path == "" && !l.json && !l.noGuard
+	if onlyLabels && l.arrange == nil && !l.read.TextOnly && table.IsPipe(l.path) {
 		return predictLines(ctx, l, model)
 	}
 	if err := l.open(ctx, modelPath); err != nil {
@@ -131,8 +135,10 @@ func predict(ctx context.Context, l *labeling, memberships *membershipFile, mode
 	}
 	l.app.busy("labeling "+counted(t.N, "row"), 0, 0)
 	a, err := model.predict(ctx, t, l.read.Threads)
-	if err == nil && model.inertia != nil && (l.json || l.app.showsSummary()) {
-		a.inertia, err = model.inertia(ctx, t, l.read.Threads)
+	objective := math.NaN()
+	if err == nil && model.score != nil && (l.json || l.app.showsSummary()) {
+		objective, err = model.score(ctx, t, l.read.Threads)
+		a.inertia = inertiaOf(model.distance, objective)
 	}
 	if err != nil {
 		return inTable(t, err)
@@ -145,15 +151,15 @@ func predict(ctx context.Context, l *labeling, memberships *membershipFile, mode
 	}, func() []byte {
 		s := newSummary(a, t, l.app.width)
 		s.say("%s of %s in the %s of %s", usedRows(t), source(t), counted(a.k, "cluster"), modelPath)
-		if !math.IsNaN(a.inertia) {
-			s.say("Inertia %s.", figure(a.inertia))
+		if !math.IsNaN(objective) || !math.IsNaN(a.inertia) {
+			s.say("%s.", costText(objectiveNames[model.distance], objective, a.inertia))
 		}
 		if n := a.unlabeled(); n > 0 {
 			s.say("In no cluster, with the label -1: %s.", counted(n, "row"))
 		}
 		s.writeClusters(nil, nil)
-		if l.truth != nil {
-			s.writeTruth(l.truth)
+		for _, truth := range l.truths {
+			s.writeTruth(truth)
 		}
 		return s.Bytes()
 	})

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
 )
@@ -68,6 +69,9 @@ func newProfile(ctx context.Context, m *rows.Matrix, names []string, threads int
 		part, buf, weight := make([]sums, m.D), make([]float64, m.D), 0.0
 		for i := lo; i < hi; i++ {
 			w := m.Weight(i)
+			if w == 0 {
+				continue // its square may be infinite
+			}
 			weight += w
 			for j, v := range m.Row(i, buf) {
 				if s, e := &part[j], v-origin[j]; math.IsNaN(e) {
@@ -93,6 +97,21 @@ func newProfile(ctx context.Context, m *rows.Matrix, names []string, threads int
 		p.variance[j] = max(0, second/weight-shift*shift)
 	}
 	return p, workers.Err()
+}
+
+// clusteredProfile is the profile of the rows of m that are in a cluster.
+func (r *result) clusteredProfile(ctx context.Context, m *rows.Matrix) (*profile, error) {
+	kept := *m
+	if r.unlabeled() > 0 {
+		kept.Weights = memory.Array[float64](m.Store, m.N)
+		for i, label := range r.labels {
+			memory.Pace(i)
+			if label >= 0 {
+				kept.Weights[i] = m.Weight(i)
+			}
+		}
+	}
+	return newProfile(ctx, &kept, r.table.Columns, r.read.Threads)
 }
 
 // dominance returns a warning if one column alone decides unscaled clusters.
@@ -177,6 +196,9 @@ func sparseProfile(m *rows.Matrix, names []string) *profile {
 	zeros := slices.Repeat([]float64{total}, m.D) // the weight of the rows without an entry
 	each := func(do func(j int32, v, w float64)) {
 		for i := range m.N {
+			if m.Weight(i) == 0 {
+				continue
+			}
 			index, values := m.Entries(i)
 			for at, j := range index {
 				do(j, values[at], m.Weight(i))

@@ -136,6 +136,7 @@ func TestTheReleasedCommand(t *testing.T) {
 		"fit -k auto":          "fit " + plants + " --truth species",
 		"fit gaussian -k auto": "fit " + plants + " --method gaussian",
 		"predict":              "predict " + released + "models/v1-kmeans.json " + plants,
+		"fit --truth twice":    "fit " + plants + " -k 2 --truth species --truth count",
 		"palette":              "palette " + image + " -k 2",
 	}
 	for _, m := range methods {

@@ -69,7 +69,7 @@ func (r *result) writeReport(ctx context.Context, w io.Writer) error {
 	if r.iterations > 0 {
 		in.Figures = append(in.Figures, report.Figure{Name: "iterations", Value: float64(r.iterations)})
 	}
-	if a := r.truth; a != nil {
+	if a := r.lastTruth(); a != nil {
 		in.Truth = &report.Truth{Column: a.Column, Classes: a.Classes, Labels: a.labels, Figures: []report.Figure{
 			{Name: "adjusted Rand index", Value: a.AdjustedRand},
 			{Name: "normalized mutual information", Value: a.MutualInfo},

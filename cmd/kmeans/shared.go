@@ -2,8 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -11,7 +9,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/table"
 )
 
@@ -26,7 +23,7 @@ func (j *job) sharedFlags(g *flagGroups) {
 
 	start := g.group(startGroup)
 	start.Var(word(&o.Init), "init", "choose the first centers by `NAME`: kmeans++ (the default), random, furthest, refine, perturb or parallel")
-	start.StringVar(&j.startPath, "start", "", "take the first centers from `FILE`, in the input's units")
+	start.StringVar(&j.startPath, "start", "", "take the first centers from `FILE`: a model, or a table in the input's units")
 
 	search := g.group(searchGroup)
 	search.Var(word(&o.Effort), "effort", "search at `LEVEL` quick (one start), normal (a local search after it) or thorough (some 30 times longer) (default normal; quick with --start or --init furthest)")
@@ -91,42 +88,6 @@ func (j *job) checkFlags() (err error) {
 
 // given reports whether a flag is on the command line.
 func (j *job) given(flag string) bool { return j.flags.Changed(flag) }
-
-// readStart reads --start, whose rows give k unless -k does.
-func (j *job) readStart(ctx context.Context) (err error) {
-	if j.options.Start, err = j.readCenters(ctx, "--start", j.startPath); err != nil || j.startPath == "" {
-		return err
-	}
-	n := len(j.options.Start)
-	if j.want.fixed() && j.want.min != n {
-		return fmt.Errorf("-k is %d, but --start %s has %s", j.want.min, table.Printable(j.startPath), counted(n, "center"))
-	}
-	if !j.given("clusters") {
-		j.want = kRange{n, n}
-	}
-	return nil
-}
-
-// readCenters reads the centers that a flag names, if it names any.
-func (j *job) readCenters(ctx context.Context, flag, path string) (centers [][]float64, err error) {
-	if path == "" {
-		return nil, nil
-	}
-	t, err := table.Read(ctx, path, table.Options{Model: j.table.Columns, Missing: table.MissingError, Threads: j.read.Threads})
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", flag, err)
-	}
-	defer t.Close()
-	m, buf := matrixOf(t), make([]float64, t.D)
-	for i := range t.N {
-		row := slices.Clone(m.Row(i, buf))
-		if err := rows.CheckRow("row", i, row); err != nil {
-			return nil, fmt.Errorf("%s: %w", flag, inTable(t, err))
-		}
-		centers = append(centers, row)
-	}
-	return centers, nil
-}
 
 // libraryOptions returns the shared flags as the library takes them, once the table is read.
 func (j *job) libraryOptions() *kmeans.Options {

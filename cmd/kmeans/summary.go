@@ -209,6 +209,14 @@ var scaleWords = map[kmeans.Scale]string{
 	kmeans.ScaleWhiten:   "whitened",
 }
 
+// costText states what a method minimizes: the objective if that has a name, and else the inertia.
+func costText(objectiveName string, objective, inertia float64) string {
+	if objectiveName == "" {
+		return "Inertia " + figure(inertia)
+	}
+	return fmt.Sprintf("Objective (%s) %s", objectiveName, figure(objective))
+}
+
 // summarize describes a fit.
 func (r *result) summarize(ctx context.Context) []byte {
 	s := newSummary(&r.assignment, r.table, r.app.width)
@@ -224,10 +232,7 @@ func (r *result) summarize(ctx context.Context) []byte {
 	}
 	s.say("%s in %s (%s)", counted(r.k, "cluster"), source(r.table), strings.Join(facts, ", "))
 
-	quality := "Inertia " + figure(r.inertia)
-	if r.objectiveName != "" {
-		quality = fmt.Sprintf("Objective (%s) %s", r.objectiveName, figure(r.objective))
-	}
+	quality := costText(r.objectiveName, r.objective, r.inertia)
 	if r.explained != nil && r.profile != nil {
 		if share := r.explained(ctx, r.profile.mean); share > 0 {
 			quality += fmt.Sprintf("; the clusters explain %s of the variance", percent(share))
@@ -244,18 +249,18 @@ func (r *result) summarize(ctx context.Context) []byte {
 	for _, note := range r.notes {
 		s.say("%s", note)
 	}
-	centers, profile := r.centers, r.profile
+	centers, profile := r.centers, r.clustered
 	if unit, means := r.directions(ctx); unit != nil {
 		centers = means
 		s.say("The table has the means of the rows at length 1. The centers are their directions.")
-		profile, _ = newProfile(ctx, unit, r.table.Columns, r.read.Threads) // the context keeps its error
+		profile, _ = r.clusteredProfile(ctx, unit) // the context keeps its error
 	}
 	s.writeClusters(centers, profile)
 	if scores, ok := r.more["scores"].(*scoreTable); ok {
 		scores.write(s, r.k)
 	}
-	if r.truth != nil {
-		s.writeTruth(r.truth)
+	for _, truth := range r.truths {
+		s.writeTruth(truth)
 	}
 	return s.Bytes()
 }

@@ -42,6 +42,26 @@ type agreement struct {
 	cross  measure.Cross
 }
 
+// readTruths takes the columns of --truth, which are the last of the table's side columns.
+func (l *labeling) readTruths(t *table.Table) error {
+	for _, side := range t.Side[len(t.Side)-len(l.truthColumns):] {
+		truth, err := newAgreement(side, t.Store)
+		if err != nil {
+			return err
+		}
+		l.truths = append(l.truths, truth)
+	}
+	return nil
+}
+
+// lastTruth serves the outputs that have room for one comparison. It is nil without --truth.
+func (l *labeling) lastTruth() *agreement {
+	if l.truths == nil {
+		return nil
+	}
+	return l.truths[len(l.truths)-1]
+}
+
 // newAgreement numbers the classes: numbers by value, and after them texts in byte order.
 func newAgreement(side table.Side, store *memory.Store) (*agreement, error) {
 	values := map[string]float64{}

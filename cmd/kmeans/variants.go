@@ -82,7 +82,7 @@ func (v *variant) plan(j *job) error {
 		j.read.Side = append(j.read.Side, v.known)
 	}
 	if v.distance == kmeans.DistanceGeo {
-		j.arrange = j.app.findPlaces
+		j.arrange = j.findPlaces
 	}
 	o := &j.options
 	j.read.Sparse = staysSparse(v.distance, o.Scale, j.read.Missing == table.MissingMean) && o.Algorithm <= kmeans.AlgorithmLloyd && o.Prune != kmeans.PruneBound
@@ -127,6 +127,12 @@ func (v *variant) nearest() bool {
 	return !v.hold && v.minSize == 0 && v.maxSize == 0 && v.trim == 0 && v.distance <= kmeans.DistanceGeo
 }
 
+// objectiveNames says what is minimized under the distances for which that is not the inertia.
+var objectiveNames = map[kmeans.Distance]string{
+	kmeans.DistanceCosine: "sum of cosine distances", kmeans.DistanceGeo: "sum of squared chords, km²",
+	kmeans.DistanceKL: "sum of divergences", kmeans.DistanceItakuraSaito: "sum of divergences",
+}
+
 // inertiaOf returns the sum of squared distances that belongs to a sum of costs, or NaN.
 func inertiaOf(d kmeans.Distance, cost float64) float64 {
 	switch d {
@@ -140,10 +146,7 @@ func inertiaOf(d kmeans.Distance, cost float64) float64 {
 
 func (v *variant) describeDistance(out *outcome, model *kmeans.Model, t *table.Table) {
 	out.inertia = inertiaOf(v.distance, out.objective)
-	out.objectiveName = map[kmeans.Distance]string{
-		kmeans.DistanceCosine: "sum of cosine distances", kmeans.DistanceGeo: "sum of squared chords, km²",
-		kmeans.DistanceKL: "sum of divergences", kmeans.DistanceItakuraSaito: "sum of divergences",
-	}[v.distance]
+	out.objectiveName = objectiveNames[v.distance]
 	if v.distance != kmeans.DistanceGeo {
 		return
 	}
