@@ -3,10 +3,12 @@ package main
 import (
 	"bufio"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"sync"
 
+	"github.com/kmeans/kmeans/internal/sys/atomicfile"
 	"github.com/kmeans/kmeans/internal/table"
 )
 
@@ -41,13 +43,13 @@ func (f *files) open(outputs []*output, inputs []string, json bool) error {
 			if o.path == "-" && other.path == "-" {
 				return usagef("%s and %s would both write to standard output", other.flag, o.flag)
 			}
-			if sameFile(o.path, other.path) {
+			if o.place().is(other.place()) {
 				return usagef("%s and %s would both write to %s", other.flag, o.flag, o.path)
 			}
 		}
 		for _, input := range inputs {
-			if input != o.replaces && sameFile(o.path, input) {
-				return usagef("%s would replace the input %s: name another file", o.flag, input)
+			if err := o.spare(input); err != nil {
+				return err
 			}
 		}
 		wanted = append(wanted, o)
@@ -73,19 +75,76 @@ func (f *files) start(o *output) (err error) {
 	return nil
 }
 
-// sameFile reports whether two paths lead to one regular file, which need not exist yet.
+// spare refuses an output that would damage an input.
+func (o *output) spare(input string) error {
+	if input == "" {
+		return nil
+	}
+	out, in := o.place(), placeOf(input, os.Stdin)
+	appends := o.path == "-" || atomicfile.IsDescriptor(o.path)
+	switch {
+	case out.isPartOf(in):
+		return usagef("%s would replace a part of the input %s: name a file outside it", o.flag, input)
+	case !out.is(in), input == o.replaces && !appends:
+		return nil
+	case appends:
+		return usagef("%s %s would write into the input: send it to another file", o.flag, o.path)
+	case input == "-":
+		return usagef("%s would replace %s, which is standard input: name another file", o.flag, o.path)
+	}
+	return usagef("%s would replace the input %s: name another file", o.flag, input)
+}
+
+// place is where a path leads.
+type place struct {
+	target string      // with links followed
+	info   fs.FileInfo // nil if nothing is there yet
+}
+
+// placeOf takes the path "-" for the standard file.
+func placeOf(path string, standard *os.File) place {
+	if path == "-" {
+		info, _ := standard.Stat() // a closed one clashes with nothing
+		return place{info: info}
+	}
+	info, _ := os.Stat(path) // opening it reports the error
+	return place{atomicfile.Target(path), info}
+}
+
+func (o *output) place() place { return placeOf(o.path, os.Stdout) }
+
+// is reports whether two places are one regular file, which need not exist yet.
+func (p place) is(other place) bool {
+	if p.info != nil || other.info != nil {
+		return os.SameFile(p.info, other.info) && p.info.Mode().IsRegular()
+	}
+	folder, _ := os.Stat(filepath.Dir(p.target))
+	otherFolder, _ := os.Stat(filepath.Dir(other.target))
+	return os.SameFile(folder, otherFolder) && filepath.Base(p.target) == filepath.Base(other.target)
+}
+
+// sameFile reports whether two paths lead to one regular file. Neither "" nor "-" does.
 func sameFile(a, b string) bool {
-	if a == "-" || b == "-" || a == "" || b == "" {
+	return a != "" && b != "" && placeOf(a, nil).is(placeOf(b, nil))
+}
+
+// isPartOf reports whether the place is one of the Parquet files that are read from a folder.
+func (p place) isPartOf(folder place) bool {
+	format, _ := table.OutputFormat(p.target) // one that cannot be written is not Parquet
+	if p.info == nil || folder.info == nil || format != table.Parquet {
 		return false
 	}
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	if errA == nil || errB == nil {
-		return errA == nil && errB == nil && infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
+	path, _ := filepath.Abs(p.target)
+	for path != filepath.Dir(path) {
+		if name := filepath.Base(path); name[0] == '.' || name[0] == '_' { // the reader skips these
+			return false
+		}
+		path = filepath.Dir(path)
+		if info, _ := os.Stat(path); os.SameFile(info, folder.info) {
+			return true
+		}
 	}
-	infoA, errA = os.Stat(filepath.Dir(a))
-	infoB, errB = os.Stat(filepath.Dir(b))
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB) && filepath.Base(a) == filepath.Base(b)
+	return false
 }
 
 // stream returns the output that goes to standard output, if there is one.

@@ -14,6 +14,7 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/screen"
+	"github.com/kmeans/kmeans/internal/sys/atomicfile"
 	"github.com/kmeans/kmeans/internal/table"
 )
 
@@ -219,7 +220,7 @@ func (s *stream) keepSaved(ctx context.Context) error {
 			return nil
 		case <-time.After(wait):
 		}
-		if path == "" || path == "-" || table.IsPipe(path) {
+		if path == "" || path == "-" || table.IsPipe(path) || atomicfile.IsDescriptor(path) {
 			continue
 		}
 		began := time.Now()

@@ -14,6 +14,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/kmeans/kmeans/internal/sys/atomicfile"
 )
 
 const (
@@ -67,7 +69,7 @@ func (k *Keeper) refuse(format string, args ...any) error {
 	return fmt.Errorf("%s %s; %w: remove it to start over, or name another file", k.path, fmt.Sprintf(format, args...), ErrRefused)
 }
 
-// cannot names the caller's path in place of the temporary one.
+// cannot names the caller's path once, where the cause names a path too.
 func (k *Keeper) cannot(verb string, err error) error {
 	return fmt.Errorf("cannot %s the checkpoint %s: %w", verb, k.path, cmp.Or(errors.Unwrap(err), err))
 }
@@ -85,13 +87,11 @@ func (k *Keeper) read() error {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	f, err := k.create()
-	if err == nil {
-		err = cmp.Or(f.Close(), os.Remove(f.Name()))
-	}
+	f, err := atomicfile.CreateAgain(k.target)
 	if err != nil {
 		return k.cannot("write", err)
 	}
+	f.Abort()
 	return nil
 }
 
@@ -153,28 +153,17 @@ func (k *Keeper) decode(file []byte) error {
 	return nil
 }
 
-// create starts the temporary file. Its name is fixed, so one that a kill has left goes with the next run.
-func (k *Keeper) create() (*os.File, error) {
-	temp := filepath.Join(filepath.Dir(k.target), "."+filepath.Base(k.target)+".kmeans-tmp")
-	os.Remove(temp)
-	return os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-}
-
 // replace puts the bytes on the disk before they take the file's name.
 func (k *Keeper) replace(file []byte) error {
-	f, err := k.create()
+	f, err := atomicfile.CreateAgain(k.target)
 	if err != nil {
 		return k.cannot("write", err)
 	}
-	if old, err := os.Stat(k.target); err == nil {
-		_ = f.Chmod(old.Mode().Perm()) // some file systems have no modes
+	defer f.Abort()
+	if _, err := f.Write(file); err != nil {
+		return k.cannot("write", err)
 	}
-	_, err = f.Write(file)
-	if err = cmp.Or(err, f.Sync(), f.Close()); err == nil {
-		err = os.Rename(f.Name(), k.target)
-	}
-	if err != nil {
-		os.Remove(f.Name())
+	if err := f.Commit(); err != nil {
 		return k.cannot("write", err)
 	}
 	return nil
