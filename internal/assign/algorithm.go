@@ -26,18 +26,20 @@ const (
 )
 
 // algorithms has a line for each. bytes is the least memory that it needs beside the rows and labels.
+// geometric says that it skips distances by the triangle inequality or by boxes.
 var algorithms = [...]struct {
-	name  string
-	new   func(*State) algorithm
-	bytes func(n, d, k int64) int64
+	name      string
+	new       func(*State) algorithm
+	geometric bool
+	bytes     func(n, d, k int64) int64
 }{
 	Auto:     {name: "auto"},
-	Lloyd:    {"lloyd", newBrute, func(_, _, _ int64) int64 { return 0 }},
-	Elkan:    {"elkan", newElkan, func(n, _, k int64) int64 { return 4 * n * (k + 16) }},
-	Hamerly:  {"hamerly", newHamerly, func(n, _, _ int64) int64 { return 4 * n }},
-	Exponion: {"exponion", newExponion, func(n, _, _ int64) int64 { return 4 * n }},
-	Yinyang:  {"yinyang", newYinyang, yinyangBytes},
-	KDTree:   {"kdtree", newKDTree, treeBytes},
+	Lloyd:    {"lloyd", newBrute, false, func(_, _, _ int64) int64 { return 0 }},
+	Elkan:    {"elkan", newElkan, true, func(n, _, k int64) int64 { return 4 * n * (k + 16) }},
+	Hamerly:  {"hamerly", newHamerly, true, func(n, _, _ int64) int64 { return 4 * n }},
+	Exponion: {"exponion", newExponion, true, func(n, _, _ int64) int64 { return 4 * n }},
+	Yinyang:  {"yinyang", newYinyang, true, yinyangBytes},
+	KDTree:   {"kdtree", newKDTree, true, treeBytes},
 }
 
 // algorithm is the state of one Algorithm, for a fixed number of centers unless it is a rearranger.
@@ -79,6 +81,12 @@ func (a Algorithm) MarshalText() ([]byte, error) { return words().Marshal(a) }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (a *Algorithm) UnmarshalText(text []byte) error { return words().Unmarshal(a, text) }
+
+// NeedsPlainRows reports whether an algorithm works only on dense rows under the Euclidean distance.
+// As a method it would be public, through the alias in package kmeans.
+func NeedsPlainRows(a Algorithm) bool {
+	return uint(a) < uint(len(algorithms)) && algorithms[a].geometric
+}
 
 // Fits refuses an algorithm that needs more memory for k centers than the space has left.
 func (s *Space) Fits(a Algorithm, k int) error {

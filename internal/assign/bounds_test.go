@@ -11,6 +11,7 @@ import (
 	"github.com/kmeans/kmeans/internal/naive"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/screen"
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
@@ -32,38 +33,82 @@ func TestBounds(t *testing.T) {
 		}
 		x, centers := naive.Hurt(rng, kind, n, d, k, false)
 		t.Run(fmt.Sprintf("%d %s %s n=%d d=%d k=%d", trial, simd.Active.Name, kind, n, d, k), func(t *testing.T) {
-			p := pool.New(t.Context(), 1+trial%3)
-			defer p.Close()
-			space, err := NewSpace(p, rows.Dense(slices.Concat(x...), d))
-			if err != nil {
-				t.Fatal(err)
-			}
+			p, space := newSpace(t, x, 1+trial%3)
 			var states []*State
 			for _, a := range Algorithms() {
 				states = append(states, New(space, p, k, a))
 			}
-			for _, s := range states {
-				s.watching.blurred = trial%4 != 0
-			}
+			rescreening := New(space, p, k, Yinyang) // few rows seldom call for it
+			rescreening.history.rescreen = true
+			states = append(states, rescreening)
 			for pass := range 9 {
-				want, dists := naive.Labels(x, centers), make([][]float64, n)
-				for i, row := range x {
-					for _, c := range centers {
-						dists[i] = append(dists[i], math.Sqrt(naive.Dist(row, c))*space.Frame.Scale)
-					}
-				}
-				for _, s := range states {
-					s.Assign(slices.Concat(centers...))
-					if !slices.Equal(s.Labels, want) {
-						t.Fatalf("%s, pass %d: wrong labels", s.asked, pass)
-					}
-					if err := cmp.Or(checkSums(s), checkBounds(s, dists)); err != nil {
-						t.Fatalf("%s, pass %d: %v", s.asked, pass, err)
-					}
-				}
+				audit(t, pass, x, centers, states...)
 				centers = disturb(rng, x, centers, states)
 			}
 		})
+	}
+}
+
+// TestBoundsByDefault audits Lloyd's own iterations with nothing set, on shapes that lead auto to
+// each of its plans.
+func TestBoundsByDefault(t *testing.T) {
+	defer func(s simd.Set) { simd.Active = s }(simd.Active)
+	for _, simd.Active = range simd.Sets() {
+		for _, c := range []struct {
+			n, d, k int
+			want    Algorithm
+		}{{500, 4, 8, Hamerly}, {500, 130, 12, Hamerly}, {12000, 2, 40, Exponion}, {600, 30, 40, Yinyang}, {600, 130, 70, Yinyang}} {
+			t.Run(fmt.Sprintf("%s %v", simd.Active.Name, c), func(t *testing.T) {
+				x, centers := naive.Hurt(rand.New(rand.NewPCG(1, 7)), naive.Kinds[0], c.n, c.d, c.k, false)
+				p, space := newSpace(t, x, 2)
+				s := New(space, p, c.k, Auto)
+				if s.Algorithm() != c.want {
+					t.Fatalf("auto takes %s, so this shape no longer audits %s", s.Algorithm(), c.want)
+				}
+				int8s := false
+				for pass := range 8 {
+					audit(t, pass, x, centers, s)
+					int8s = int8s || s.plan.int8s
+					for j, center := range centers {
+						if s.Layout.Weight(s.Sums.Block(j)) > 0 {
+							s.Layout.Mean(center, s.Sums.Block(j))
+						}
+					}
+				}
+				if want := screen.Int8Pays(c.k, c.d, false); want && !int8s {
+					t.Error("no pass was screened in int8")
+				}
+			})
+		}
+	}
+}
+
+func newSpace(t *testing.T, x [][]float64, threads int) (*pool.Pool, *Space) {
+	p := pool.New(t.Context(), threads)
+	t.Cleanup(p.Close)
+	space, err := NewSpace(p, rows.Dense(slices.Concat(x...), len(x[0])))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p, space
+}
+
+// audit has each state make a pass, and checks it.
+func audit(t *testing.T, pass int, x, centers [][]float64, states ...*State) {
+	want, dists := naive.Labels(x, centers), make([][]float64, len(x))
+	for i, row := range x {
+		for _, c := range centers {
+			dists[i] = append(dists[i], math.Sqrt(naive.Dist(row, c))*states[0].Frame.Scale)
+		}
+	}
+	for _, s := range states {
+		s.Assign(slices.Concat(centers...))
+		if !slices.Equal(s.Labels, want) {
+			t.Fatalf("%s, pass %d: wrong labels", s.asked, pass)
+		}
+		if err := cmp.Or(checkSums(s), checkBounds(s, dists)); err != nil {
+			t.Fatalf("%s, pass %d: %v", s.asked, pass, err)
+		}
 	}
 }
 
@@ -71,7 +116,8 @@ func TestBounds(t *testing.T) {
 func disturb(rng *rand.Rand, x, centers [][]float64, states []*State) [][]float64 {
 	share, pull := []float64{0.02, 0.3, 1}[rng.IntN(3)], []float64{1e-12, 1e-3, 1e-2, 0.1, 1}[rng.IntN(5)]
 	for _, c := range centers {
-		if row := x[rng.IntN(len(x))]; rng.Float64() < share {
+		row := x[rng.IntN(len(x))]
+		if rng.Float64() < share {
 			for col := range c {
 				c[col] += pull * (row[col] - c[col])
 			}
@@ -92,7 +138,8 @@ func disturb(rng *rand.Rand, x, centers [][]float64, states []*State) [][]float6
 	}
 	to, next := make([]int32, len(centers)), make([][]float64, len(from))
 	for j, old := range from {
-		if next[j] = slices.Clone(x[rng.IntN(len(x))]); old >= 0 {
+		next[j] = slices.Clone(x[rng.IntN(len(x))])
+		if old >= 0 {
 			next[j], to[old] = centers[old], int32(j)
 		}
 	}

@@ -133,7 +133,8 @@ func (e *elkan) visit(w *worker, i int, a int32) int32 {
 		}
 		if own < 0 {
 			own = w.Dist(i, e.centers, a)
-			if upper = e.Frame.Above(own); ruledOut(j) {
+			upper = e.Frame.Above(own)
+			if ruledOut(j) {
 				continue
 			}
 		}
@@ -161,7 +162,8 @@ func (e *elkan) rearrange(from, to []int32) bool {
 			lower := e.lower[i*stride:][:stride]
 			w.reach = append(w.reach[:0], lower...)
 			for j, old := range from {
-				if lower[j] = 0; old >= 0 {
+				lower[j] = 0
+				if old >= 0 {
 					lower[j] = w.reach[old]
 				}
 			}

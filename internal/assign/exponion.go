@@ -55,7 +55,7 @@ func (e *exponion) assign(first bool) {
 	}
 	e.refresh(e.points, fresh)
 	if first {
-		e.survey(-1)
+		e.findBalls(-1)
 		if e.K >= leastPivoted<<min(e.D, 8) {
 			e.labelByPivots()
 		} else {
@@ -63,7 +63,7 @@ func (e *exponion) assign(first bool) {
 		}
 		return
 	}
-	e.survey(e.listMoved())
+	e.findBalls(e.listMoved())
 	// A stretch should hold several due rows of each cluster, and yet stay in cache.
 	e.ranges(e.chunk(max(1<<16, 256*e.K)), func(w *worker, lo, hi int) {
 		w.buckets.each(e.due(w, e.Labels, lo, hi), e.Labels[lo:hi], int32(lo), e.K, func(a int, list []int32) {
@@ -174,8 +174,8 @@ func (e *exponion) listMoved() (n int) {
 	return n
 }
 
-// survey finds each cluster's ball and shrinks its gaps.
-func (e *exponion) survey(moved int) {
+// findBalls finds each cluster's ball and shrinks its gaps.
+func (e *exponion) findBalls(moved int) {
 	e.Pool.Ranges(e.K, max(1, (1<<17)/((e.K+512)*e.D)), func(id, lo, hi int) {
 		w := e.workers[id]
 		for a := lo; a < hi; a++ {
@@ -194,15 +194,15 @@ func (e *exponion) survey(moved int) {
 			}
 			w.ruler.From(point, e.points, e.K)
 			w.Distances += int64(e.K)
-			e.update(&w.ruler, a, radius)
+			e.updateBall(&w.ruler, a, radius)
 		}
 	})
 }
 
 func (c *cell) reach(radius float32) float32 { return (2*radius + c.cap) * screen.Grow }
 
-// update does the survey of cluster a, once the ruler has measured from its center.
-func (e *exponion) update(ruler *screen.Ruler, a int, radius float32) {
+// updateBall does that for cluster a, once the ruler has measured from its center.
+func (e *exponion) updateBall(ruler *screen.Ruler, a int, radius float32) {
 	c := &e.cells[a]
 	ball, reach := ruler.Within(c.reach(radius)), c.reach(radius)
 	var loss float32

@@ -11,6 +11,9 @@ import (
 
 // groupCenters puts centers that lie near each other into groups of at most size, by halving the
 // set again and again. It returns the center in each slot, with -1 in those left free.
+//
+// Invariant: every center is in one slot. Any such grouping gives the same labels, and a compact one
+// tighter bounds.
 func groupCenters(p *pool.Pool, centers []float64, d, size int) []int32 {
 	type part struct {
 		members       []int32

@@ -26,7 +26,8 @@ func newGaps(s *State) gaps {
 // lose shrinks the gaps of cluster a. Where nothing is lost, even rows with no gap keep their label.
 func (g *gaps) lose(a int, loss float32) {
 	g.loss.add(a, loss)
-	if g.limits[a] = g.loss.high[a]; loss == 0 {
+	g.limits[a] = g.loss.high[a]
+	if loss == 0 {
 		g.limits[a] = -screen.Inf
 	}
 }

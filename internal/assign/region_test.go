@@ -37,7 +37,8 @@ func TestRegionsShareAsTheReferenceDoes(t *testing.T) {
 					s.Layout.Add(want, int(i), 1)
 				}
 			}
-			if region.Share(got, a, b); !slices.Equal(got, want) {
+			region.Share(got, a, b)
+			if !slices.Equal(got, want) {
 				t.Fatalf("trial %d, pass %d: %d rows are nearer to the second center, want %d", trial, pass, s.Layout.Count(got), s.Layout.Count(want))
 			}
 			for c := range a {

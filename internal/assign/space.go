@@ -12,6 +12,8 @@ import (
 )
 
 // Space is valid rows and all that is prepared from them once. Runs on it may go side by side.
+//
+// Invariant: the rows never change, and the copies and the tree that runs share are each made once.
 type Space struct {
 	*rows.Matrix
 	Frame  *screen.Frame

@@ -13,6 +13,9 @@ import (
 
 // State is the labels of a space's rows, the sums of their clusters, and an algorithm that keeps
 // both up to date.
+//
+// Invariant: after Assign, each label is the row's nearest center by the reference distance, the
+// lowest of equals, and each cluster's sums are exactly those of its rows.
 type State struct {
 	*Space
 	Pool   *pool.Pool
@@ -20,15 +23,15 @@ type State struct {
 	Labels []int32
 	Sums   *accum.Sums
 
-	centers  []float64 // of the last pass
-	drift    []float32 // more than each center's move before this pass: 0 for none, Inf for a new center
-	labeled  bool
-	workers  []*worker
-	asked    Algorithm
-	plan     plan
-	running  algorithm // nil when it must start anew
-	watching watch
-	spilled  [][]float32 // see perRow
+	centers []float64 // of the last pass
+	drift   []float32 // more than each center's move before this pass: 0 for none, Inf for a new center
+	labeled bool
+	workers []*worker
+	asked   Algorithm
+	plan    plan
+	running algorithm // nil when it must start anew
+	history history
+	spilled [][]float32 // see perRow
 }
 
 // worker is one thread's scratch space.
@@ -38,7 +41,8 @@ type worker struct {
 	list, other []int32
 	buckets     buckets
 	ruler       screen.Ruler
-	reach       []float32
+	reach       []float32 // Elkan's
+	batch       yinyangBatch
 	inBalls     int64 // rows that Exponion has compared with a ball
 	_           [64]byte
 }
@@ -99,7 +103,7 @@ func (s *State) Assign(centers []float64) {
 
 // take copies the centers and measures their drift. It reports whether the frame holds them.
 func (s *State) take(centers []float64) bool {
-	var wild atomic.Bool
+	var outside atomic.Bool
 	s.Pool.Ranges(s.K, max(1, 8192/(s.D+8)), func(w, lo, hi int) {
 		moved := 0
 		for j := lo; j < hi; j++ {
@@ -113,10 +117,10 @@ func (s *State) take(centers []float64) bool {
 			s.workers[w].Distances += int64(moved)
 		}
 		if !s.Frame.Holds(centers[lo*s.D:hi*s.D], s.D) {
-			wild.Store(true)
+			outside.Store(true)
 		}
 	})
-	return !wild.Load()
+	return !outside.Load()
 }
 
 func (s *State) center(j int) []float64 { return s.centers[j*s.D : (j+1)*s.D] }
@@ -205,8 +209,10 @@ func (s *State) Rearrange(from, to []int32) {
 	centers, drift := memory.Make[float64](len(from)*s.D), make([]float32, len(from))
 	last := int32(-1)
 	for j, old := range from {
-		if drift[j] = screen.Inf; old >= 0 {
-			if drift[j] = s.drift[old]; old < last { // it now loses ties that it won, as if it had moved
+		drift[j] = screen.Inf
+		if old >= 0 {
+			drift[j] = s.drift[old]
+			if old < last { // it now loses ties that it won, as if it had moved
 				drift[j] = max(drift[j], s.Frame.Above(0))
 			}
 			last = max(last, old)

@@ -11,6 +11,8 @@ import (
 )
 
 // tree is a kd-tree over the rows of a space. Each node has a box around its rows and their exact sums.
+//
+// Invariant: a node's rows are one stretch of order, which its children divide between them.
 type tree struct {
 	nodes []node
 	order []int32   // the rows, node by node
@@ -116,7 +118,8 @@ func split(points []float32, order []int32, box []float32) int {
 				high = v
 			}
 		}
-		if box[j], box[d+j] = low, high; high-low > box[d+side]-box[side] {
+		box[j], box[d+j] = low, high
+		if high-low > box[d+side]-box[side] {
 			side = j
 		}
 	}

@@ -53,8 +53,8 @@ func (y *yinyang) findGroups() {
 func (y *yinyang) assign(first bool) {
 	y.keepRecords(4 * int64(len(y.lower)))
 	y.refresh(y.panels, first)
-	if y.watching.blurred {
-		y.panels.Sharpen(y.Pool)
+	if y.history.rescreen {
+		y.panels.AddFloat32(y.Pool)
 	}
 	if !first {
 		y.addDrifts()
@@ -62,7 +62,7 @@ func (y *yinyang) assign(first bool) {
 	y.ranges(y.batch, func(w *worker, lo, hi int) {
 		s, groups := &w.Sweep, y.panels.Groups()
 		s.Begin(&w.Finder, y.panels, w.count(lo, hi), y.lower[lo*groups:], y.groupDrifts.low, y.groupDrifts.high)
-		w.other = memory.Resize(w.other, 3*y.batch+2*simd.Lanes)
+		w.other = memory.Resize(w.other, y.batch+simd.Lanes)
 		due := screen.Count(w.other, 0, hi-lo)
 		if first {
 			s.Load(due)
@@ -101,59 +101,88 @@ func (y *yinyang) addDrifts() {
 			}
 		}
 		y.groupDrifts.add(g, most)
-		if y.slack[g] = y.groupDrifts.high[g]; arrived {
+		y.slack[g] = y.groupDrifts.high[g]
+		if arrived {
 			y.slack[g] = screen.Inf
 		}
 	}
 }
 
+// yinyangBatch is what a worker knows of the rows of one batch, by their position in it.
+type yinyangBatch struct {
+	upper, lower []float32 // on the distance to the row's own center and to any other, before the pass
+	reach        []float32 // upper, tightened by the row's own group; -Inf for a row that is not due
+	ownBound     []float32 // the new bound for the row's own group
+	ownGroup     []int32
+	list         []int32
+}
+
+func (b *yinyangBatch) resize(n int) {
+	b.upper, b.lower = memory.Resize(b.upper, n), memory.Resize(b.lower, n)
+	b.reach, b.ownBound = memory.Resize(b.reach, n), memory.Resize(b.ownBound, n)
+	b.ownGroup, b.list = memory.Resize(b.ownGroup, n), memory.Resize(b.list, n+simd.Lanes)
+}
+
 // scanDue compares the rows of a batch with the groups whose bounds fail, and lists those rows.
 func (y *yinyang) scanDue(w *worker, lo, hi int) []int32 {
-	s, n, room := &w.Sweep, hi-lo, y.batch+simd.Lanes
-	w.reach = memory.Resize(w.reach, 2*y.batch)
-	reach, least := w.reach[:n], w.reach[y.batch:][:n]
-	list, own := w.other[room:], w.other[2*room:]
-	for p, a := range y.Labels[lo:hi] {
-		reach[p], least[p] = y.upper[lo+p]+y.drifts.high[a], screen.Inf
-	}
-	for g, slack := range y.slack {
-		simd.Floor(least, s.Bounds(g), slack)
-	}
-	due := simd.Under(w.other, least, reach, 0)
-	if len(due) == 0 {
-		return due
-	}
-
-	// A row's own group comes first and tightens its reach. Its bound is then set aside, so that
-	// the filter passes over it.
-	s.Load(due)
-	for _, p := range due {
-		a := y.Labels[lo+int(p)]
-		own[p], least[p] = y.group[a], reach[p]
-		s.Know(p, a, reach[p])
-	}
-	w.buckets.each(due, own, 0, len(y.slack), func(g int, rows []int32) { s.Scan(g, rows) })
-	for p := range reach {
-		reach[p] = -screen.Inf
-	}
-	for _, p := range due {
-		bound := &s.Bounds(int(own[p]))[p]
-		reach[p] = screen.Least(least[p], s.Upper(p))
-		least[p], *bound = *bound, screen.Inf
-	}
-	for g, slack := range y.slack {
-		if slack == screen.Inf {
-			list = append(list[:0], due...)
-			list = slices.DeleteFunc(list, func(p int32) bool { return int(own[p]) == g })
-		} else {
-			list = simd.Under(list, s.Bounds(g), reach, slack)
-		}
-		s.Scan(g, list)
-	}
-	for _, p := range due {
-		s.Bounds(int(own[p]))[p] = least[p]
+	w.batch.resize(hi - lo)
+	due := y.listDue(w, lo, hi)
+	if len(due) > 0 {
+		w.Sweep.Load(due)
+		y.scanOwnGroups(w, y.Labels[lo:hi], due)
+		y.scanOtherGroups(w, due)
 	}
 	return due
+}
+
+// listDue lists the rows for which some group's bound no longer rules it out.
+func (y *yinyang) listDue(w *worker, lo, hi int) []int32 {
+	upper, lower := w.batch.upper, w.batch.lower
+	for p, a := range y.Labels[lo:hi] {
+		upper[p], lower[p] = y.upper[lo+p]+y.drifts.high[a], screen.Inf
+	}
+	for g, slack := range y.slack {
+		simd.Floor(lower, w.Sweep.Bounds(g), slack)
+	}
+	return simd.Under(w.other, lower, upper, 0)
+}
+
+// scanOwnGroups compares each due row with the group of its own center, which most likely still holds
+// its nearest. That tightens the reach within which the other groups matter.
+func (y *yinyang) scanOwnGroups(w *worker, labels, due []int32) {
+	s, b := &w.Sweep, &w.batch
+	for _, p := range due {
+		b.ownGroup[p] = y.group[labels[p]]
+		s.Know(p, labels[p], b.upper[p])
+	}
+	w.buckets.each(due, b.ownGroup, 0, len(y.slack), s.Scan)
+	for p := range b.reach {
+		b.reach[p] = -screen.Inf
+	}
+	for _, p := range due {
+		b.reach[p] = screen.Least(b.upper[p], s.Upper(p))
+	}
+}
+
+// scanOtherGroups compares each due row with the other groups within its reach. Meanwhile the bound
+// for its own group is Inf, so that it is not compared with that again.
+func (y *yinyang) scanOtherGroups(w *worker, due []int32) {
+	s, b := &w.Sweep, &w.batch
+	for _, p := range due {
+		bound := &s.Bounds(int(b.ownGroup[p]))[p]
+		b.ownBound[p], *bound = *bound, screen.Inf
+	}
+	for g, slack := range y.slack {
+		if slack < screen.Inf {
+			s.Scan(g, simd.Under(b.list, s.Bounds(g), b.reach, slack))
+			continue
+		}
+		all := append(b.list[:0], due...) // no bound holds for a new center
+		s.Scan(g, slices.DeleteFunc(all, func(p int32) bool { return int(b.ownGroup[p]) == g }))
+	}
+	for _, p := range due {
+		s.Bounds(int(b.ownGroup[p]))[p] = b.ownBound[p]
+	}
 }
 
 // rearrange puts new centers into free slots, as many as it can in one group, since every row is

@@ -6,6 +6,8 @@ import (
 )
 
 // Cloud is points of few columns, in the frame, that each have a reach.
+//
+// Invariant: each limit is rounded up, so Reached may list too many points but never too few.
 type Cloud struct {
 	tiles, limits []float32
 	n, d          int

@@ -8,6 +8,8 @@ import (
 )
 
 // Finder is one worker's scratch space, and the results of its last search.
+//
+// Invariant: Index is what the reference distance would give, and Upper and Lower hold strictly.
 type Finder struct {
 	Rows    *rows.Matrix
 	Records []Records // all the rows in the kernel's forms; optional

@@ -9,18 +9,20 @@ import (
 )
 
 // Panels is the view for many columns. The centers sit in slots, which form groups of whole panels.
+//
+// Invariant: each center has one slot, and a free slot is never nearest to a row.
 type Panels struct {
 	shape
-	values []float64
-	words  []float32
-	per    int     // panels in a group
-	Center []int32 // of each slot, or -1
-	widths []width // of each slot
-	groups []int32 // of each panel
-	sizes  []int32 // the centers in each group
-	points [][]float32
-	zeros  []float32
-	fine   *Panels // see Sharpen
+	values    []float64
+	words     []float32
+	per       int     // panels in a group
+	Center    []int32 // of each slot, or -1
+	widths    []width // of each slot
+	groups    []int32 // of each panel
+	sizes     []int32 // the centers in each group
+	points    [][]float32
+	zeros     []float32
+	inFloat32 *Panels // see AddFloat32
 }
 
 // groupWords caps a group, so that it stays in the second-level cache while rows pass it.
@@ -47,13 +49,13 @@ func newPanels(s shape, centers []int32, per int) *Panels {
 	return c
 }
 
-// Sharpen gives an int8 view a twin in float32, for the groups in which int8 leaves a row undecided.
+// AddFloat32 gives an int8 view a twin in float32, for the groups in which int8 leaves a row undecided.
 // That pays where it leaves several centers in each. The view must have been refreshed.
-func (c *Panels) Sharpen(p *pool.Pool) {
-	if c.int8s && c.fine == nil {
-		c.fine = newPanels(newShape(c.frame, c.d, false), c.Center, c.per)
-		c.fine.Center, c.fine.sizes = c.Center, c.sizes
-		c.fine.Refresh(p, c.values, nil)
+func (c *Panels) AddFloat32(p *pool.Pool) {
+	if c.int8s && c.inFloat32 == nil {
+		c.inFloat32 = newPanels(newShape(c.frame, c.d, false), c.Center, c.per)
+		c.inFloat32.Center, c.inFloat32.sizes = c.Center, c.sizes
+		c.inFloat32.Refresh(p, c.values, nil)
 	}
 }
 
@@ -93,8 +95,9 @@ func (c *Panels) Batch() int { return min(512, max(32, 1<<(bits.Len(uint(groupWo
 
 // Refresh implements View.
 func (c *Panels) Refresh(p *pool.Pool, values []float64, drift []float32) {
-	if c.values = values; c.fine != nil {
-		c.fine.Refresh(p, values, drift)
+	c.values = values
+	if c.inFloat32 != nil {
+		c.inFloat32.Refresh(p, values, drift)
 	}
 	if len(c.points) < p.Size() {
 		c.points = make([][]float32, p.Size())
@@ -118,7 +121,8 @@ func (c *Panels) find(f *Finder, list []int32) {
 	s := &f.Sweep
 	s.Begin(f, c, list, f.bounds, c.zeros, c.zeros)
 	all := Count(f.open, 0, len(list))
-	if s.Load(all); c.Groups() == 1 && !c.int8s {
+	s.Load(all)
+	if c.Groups() == 1 && !c.int8s {
 		all = s.decide(all)
 	}
 	for g := range c.Groups() {

@@ -7,6 +7,9 @@ import (
 )
 
 // View is the centers in the form that one of the kernels reads: *Points or *Panels.
+//
+// Invariant: a view's rounded copies only rule centers out, so every view finds the same nearest
+// center.
 type View interface {
 	// Refresh takes up the centers whose drift is not 0, or all of them for nil. The view keeps
 	// values, for the reference distance.

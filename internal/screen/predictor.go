@@ -21,16 +21,17 @@ func Int8Pays(k, d int, kept bool) bool {
 	return kept || k*simd.Active.Int8Gain > 128
 }
 
-// Predictor labels rows by fixed centers. It is safe for concurrent use.
+// Predictor labels rows by fixed centers. Whichever view screens a row, its label is that of the
+// reference distance. It is safe for concurrent use.
 type Predictor struct {
 	centers []float64
 	d       int
 	view    View // nil when the centers cannot be screened
 	scratch sync.Pool
 
-	// fine is the view in float32, which takes over once int8 has left too many centers.
-	fine   func() View
-	coarse atomic.Bool
+	// inFloat32 is the view in float32, which takes over once int8 has left too many centers.
+	inFloat32 func() View
+	int8Loses atomic.Bool
 }
 
 type predicting struct {
@@ -50,8 +51,9 @@ func NewPredictor(centers []float64, d int) *Predictor {
 			return v
 		}
 		int8s := Int8Pays(m.N, d, false)
-		if p.view = view(int8s); int8s {
-			p.fine = sync.OnceValue(func() View { return view(false) })
+		p.view = view(int8s)
+		if int8s {
+			p.inFloat32 = sync.OnceValue(func() View { return view(false) })
 		}
 	}
 	p.scratch.New = func() any { return &predicting{list: memory.Make[int32](p.Batch())} }
@@ -110,19 +112,19 @@ func (p *Predictor) Label(m rows.Matrix, lo int, labels []int32) bool {
 
 func (p *Predictor) find(f *predicting, lo int, labels []int32) {
 	view := p.view
-	if p.coarse.Load() {
-		view = p.fine()
+	if p.int8Loses.Load() {
+		view = p.inFloat32()
 	}
 	for part := range slices.Chunk(labels, view.Batch()) {
 		f.Find(view, Count(f.list, lo, lo+len(part)))
 		lo += copy(part, f.Index)
 	}
 	const enough = 1 << 15 // distances to judge by
-	if p.fine != nil && view == p.view && f.Distances > enough {
-		p.coarse.CompareAndSwap(false, Coarse(f.Distances, f.Refined))
+	if p.inFloat32 != nil && view == p.view && f.Distances > enough {
+		p.int8Loses.CompareAndSwap(false, Int8Loses(f.Distances, f.Refined))
 		f.Distances, f.Refined = 0, 0
 	}
 }
 
-// Coarse reports whether so many reference distances, among so many in all, cost more than int8 saves.
-func Coarse(distances, refined int64) bool { return 12*refined > distances }
+// Int8Loses reports whether so many reference distances, among so many in all, cost more than int8 saves.
+func Int8Loses(distances, refined int64) bool { return 12*refined > distances }

@@ -99,7 +99,8 @@ func (s *shape) round(words, point []float32, square float32, levels int) (r rou
 		return r
 	}
 	r.step, r.loss, r.sum = simd.Quantize(words, point[:s.d], levels)
-	if r.norm, r.loss = s.root(square), s.root(r.loss); s.frame.near {
+	r.norm, r.loss = s.root(square), s.root(r.loss)
+	if s.frame.near {
 		square, r.loss = r.step*(r.step*float32(simd.Squares(words, s.d))), r.loss+0x1p-22*r.norm
 		r.bias, r.slack = (1-lambda)*(1-s.gamma)*square-mu*r.loss*r.loss, 2*s.gamma*square
 	}

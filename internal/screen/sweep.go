@@ -8,8 +8,8 @@ import (
 // Sweep compares a batch of rows with groups of centers, each group with the rows that need it.
 // Rows go by their position in the batch. Lists of positions need room for a vector more.
 //
-// For each row and each group that it was compared with, a sweep leaves a lower bound on the
-// distance to the group's centers other than the row's nearest, plus an offset for that group.
+// Invariant: for each row and each group that it was compared with, a sweep leaves a lower bound on
+// the distance to the group's centers other than the row's nearest, plus an offset for that group.
 type Sweep struct {
 	f         *Finder
 	c         *Panels
@@ -21,21 +21,21 @@ type Sweep struct {
 	kept    []float32 // the records of all the rows, or nil
 	inPlace bool      // records is a part of kept, and not copies
 
-	records, copies, fine, keys, scores, reach []float32
-	list                                       []int32
-	standings                                  []standing
+	records, copies, inFloat32, keys, scores, reach []float32
+	list                                            []int32
+	standings                                       []standing
 }
 
 // standing is what is known of one row so far.
 type standing struct {
-	best     float32 // the lowest score
-	second   float32 // the next lowest
-	runner   float32 // the next lowest in the group of the best
-	slot     int32   // of the best
-	known    int32   // a center that is no farther than within, or -1
-	within   float32
-	measured int32   // the slot that within has been narrowed for
-	exact    float64 // the reference distance to that, once the scores have failed to decide
+	best        float32 // the lowest score
+	second      float32 // the next lowest
+	groupSecond float32 // the next lowest in the group of the best
+	slot        int32   // of the best
+	known       int32   // a center that is no farther than within, or -1
+	within      float32
+	measured    int32   // the slot that within has been narrowed for
+	exact       float64 // the reference distance to that, once the scores have failed to decide
 }
 
 // Begin starts on a batch of rising rows. bounds has c.Batch() values for each group.
@@ -100,8 +100,8 @@ func (s *Sweep) Scan(g int, list []int32) {
 		score, t := simd.Score(keys[2*n]), &s.standings[p]
 		bounds[p] = simd.Sqrt(score)*Shrink + low
 		if score < t.best {
-			t.runner = simd.Score(keys[2*n+1])
-			t.best, t.second, t.slot = score, Least(t.best, t.runner), first+int32(simd.Slot(keys[2*n]))
+			t.groupSecond = simd.Score(keys[2*n+1])
+			t.best, t.second, t.slot = score, Least(t.best, t.groupSecond), first+int32(simd.Slot(keys[2*n]))
 		} else {
 			t.second = Least(t.second, score)
 		}
@@ -191,7 +191,7 @@ func (s *Sweep) Finish(list []int32) {
 	for _, p := range list {
 		t := &s.standings[p]
 		g := int(c.groups[t.slot/simd.Lanes])
-		s.bounds[g*s.size+int(p)] = simd.Sqrt(t.runner)*Shrink + s.low[g]
+		s.bounds[g*s.size+int(p)] = simd.Sqrt(t.groupSecond)*Shrink + s.low[g]
 	}
 }
 
@@ -216,50 +216,66 @@ func (s *Sweep) tighten(list []int32) (open bool) {
 		f.Upper[p] = s.c.frame.Above(t.exact)
 		if f.Upper[p]*f.Upper[p] >= t.second {
 			s.reach[p], open = f.Upper[p], true
-			if c := s.c.fine; c != nil {
-				s.fine = memory.Resize(s.fine, s.size*c.stride)
-				c.record(s.fine[int(p)*c.stride:][:c.stride], nil, f.Rows, i)
+			if c := s.c.inFloat32; c != nil {
+				s.inFloat32 = memory.Resize(s.inFloat32, s.size*c.stride)
+				c.record(s.inFloat32[int(p)*c.stride:][:c.stride], nil, f.Rows, i)
 			}
 		}
 	}
 	return open
 }
 
-// refine takes the reference distance to each center of group g that may be nearest to a listed row.
+// refine settles group g for the listed rows, which the screen has left undecided.
 func (s *Sweep) refine(g int, list []int32) {
-	const step = 4 * simd.ScanRows
-	f, centers, first := s.f, s.c.Group(g), int32(g*s.c.GroupSlots())
+	const step = 4 * simd.ScanRows // rows whose scores are held at once
 	c, records := s.c, s.records
-	if c.fine != nil {
-		c, records = c.fine, s.fine
+	if c.inFloat32 != nil {
+		c, records = c.inFloat32, s.inFloat32
 	}
-	for ; len(list) > 0; list = list[min(step, len(list)):] {
-		part := list[:min(step, len(list))]
+	width := len(s.c.Group(g))
+	for lo := 0; lo < len(list); lo += step {
+		part := list[lo:min(lo+step, len(list))] // slices.Chunk would clip the room for padding
 		scores := s.score(c, records, g, part)
 		for n, p := range part {
-			t, least, next := &s.standings[p], Inf, Inf
-			limit := f.Upper[p] * f.Upper[p]
-			for l, score := range scores[n*len(centers):][:len(centers)] {
-				if score <= limit {
-					j, dist := centers[l], t.exact
-					if j != f.Index[p] {
-						dist = f.Dist(int(s.rows[p]), s.c.values, j)
-					}
-					if dist < t.exact || dist == t.exact && j < f.Index[p] {
-						t.exact, t.slot, f.Index[p], f.Upper[p] = dist, first+int32(l), j, s.c.frame.Above(dist)
-						limit, s.reach[p] = f.Upper[p]*f.Upper[p], f.Upper[p]
-					}
-					score = Positive(s.c.frame.Below(dist))
-					score *= score
-				}
-				if score < next {
-					least, next = Least(least, score), max(least, score)
-				}
-			}
-			s.Bounds(g)[p] = simd.Sqrt(least)*Shrink + s.low[g]
-			if int(s.c.groups[t.slot/simd.Lanes]) == g {
-				t.runner = next
-			}
+			s.refineRow(g, p, scores[n*width:][:width])
 		}
 	}
+}
+
+// refineRow measures each center of group g whose score does not rule it out for the row at p. The
+// two lowest of the scores and measurements then renew the row's bounds for that group.
+func (s *Sweep) refineRow(g int, p int32, scores []float32) {
+	upper, first := &s.f.Upper[p], int32(g*s.c.GroupSlots())
+	limit := *upper * *upper
+	least, next := Inf, Inf
+	for l, score := range scores {
+		if score <= limit {
+			score = s.measure(p, first+int32(l))
+			limit = *upper * *upper
+		}
+		if score < next {
+			least, next = Least(least, score), max(least, score)
+		}
+	}
+	s.Bounds(g)[p] = simd.Sqrt(least)*Shrink + s.low[g]
+	if t := &s.standings[p]; int(s.c.groups[t.slot/simd.Lanes]) == g {
+		t.groupSecond = next
+	}
+}
+
+// measure takes the reference distance from the row at p to the center in a slot, which becomes the
+// row's best if it is nearer, or as near and lower. It returns a tight score for that center.
+func (s *Sweep) measure(p, slot int32) float32 {
+	f, t, j := s.f, &s.standings[p], s.c.Center[slot]
+	dist := t.exact
+	if j != f.Index[p] {
+		dist = f.Dist(int(s.rows[p]), s.c.values, j)
+	}
+	if dist < t.exact || dist == t.exact && j < f.Index[p] {
+		t.exact, t.slot = dist, slot
+		f.Index[p], f.Upper[p] = j, s.c.frame.Above(dist)
+		s.reach[p] = f.Upper[p]
+	}
+	lower := Positive(s.c.frame.Below(dist))
+	return lower * lower
 }

@@ -4,7 +4,8 @@ import "github.com/kmeans/kmeans/internal/rows"
 
 // Alone is Label that also says, where the bounds prove it, that no other center is as near to a row.
 func (p *Predictor) Alone(m rows.Matrix, lo int, labels []int32, alone []bool) bool {
-	if clear(alone); p.view == nil || !m.Plain() {
+	clear(alone)
+	if p.view == nil || !m.Plain() {
 		return p.Label(m, lo, labels)
 	}
 	f := p.scratch.Get().(*predicting)
