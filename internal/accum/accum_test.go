@@ -67,7 +67,8 @@ func TestMeanOfEqualRows(t *testing.T) {
 		for i := range n {
 			l.Add(block, i, 1)
 		}
-		if l.Mean(got, block); !slices.Equal(got, row) {
+		l.Mean(got, block)
+		if !slices.Equal(got, row) {
 			t.Fatalf("%d copies of %v: %v", n, row, got)
 		}
 	}

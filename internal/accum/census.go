@@ -10,6 +10,9 @@ import (
 )
 
 // Census is all that a layout depends on. Those of rows that are never in one place can be merged.
+//
+// Invariant: the merged census of some parts is that of all their rows, so every worker makes the same
+// layout.
 type Census struct {
 	Rows             int64
 	Weight           Total

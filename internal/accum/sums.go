@@ -11,6 +11,9 @@ import (
 //
 // Where the blocks are small each worker keeps its own changes to all of them. Where they are
 // large it only notes its moves, and Settle shares out the clusters, unless the rows are paged.
+//
+// Invariant: after Settle, each block is the exact sum of its cluster's rows, whatever the order of
+// the moves.
 type Sums struct {
 	*Layout
 	total   table

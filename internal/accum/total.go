@@ -6,6 +6,8 @@ import (
 )
 
 // Total is an exact sum of finite float64 values of any size, in fixed point. Its zero value is 0.
+//
+// Invariant: adding never rounds, so the order of the terms does not matter. Value rounds once.
 type Total struct {
 	limbs [67]int64 // limb l counts units of 2^(32l - 1075)
 	adds  int32     // since the limbs last carried

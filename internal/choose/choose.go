@@ -12,6 +12,9 @@ import (
 	"github.com/kmeans/kmeans/internal/seed"
 )
 
+// Choosing k is one walk, up by splits and down by merges. For each k on the way it keeps the
+// clustering of the lowest inertia, and the criteria then compare those.
+
 // Budgets, in the unit of effort: rows × (columns + 16), which is about the cost of one pass.
 const (
 	searchEach = 1 << 18 // up to this effort × the highest k, every k gets a local search
@@ -293,7 +296,8 @@ func (c *chooser) fit(space *assign.Space, k int) (*search.Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		if c.searches += anew.Distances; anew.Inertia < found.Inertia {
+		c.searches += anew.Distances
+		if anew.Inertia < found.Inertia {
 			if o.Start, o.Restarts, o.Init, o.Effort, o.Progress = anew.Centers, 0, seed.PlusPlus, search.Quick, c.settings.Progress; o.Progress != nil {
 				// The callback is to end on the result.
 				o.MaxIter, o.Node = 1, nil

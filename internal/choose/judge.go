@@ -14,6 +14,8 @@ import (
 	"github.com/kmeans/kmeans/internal/seed"
 )
 
+// All clusterings of a space are scored by one judge, on the same rows, so that their scores compare.
+
 // Score is how a clustering with K clusters did.
 type Score struct {
 	K                                  int

@@ -8,6 +8,8 @@ import (
 	"strings"
 )
 
+// The vote sees only the scores, never the rows, so one table of scores has one verdict.
+
 // Verdict is a number of clusters and the reason for it.
 type Verdict struct {
 	K        int

@@ -14,6 +14,9 @@ import (
 	"github.com/kmeans/kmeans/internal/seed"
 )
 
+// A walker splits and merges the clusters of one run. After each step it descends, so its cost is that
+// of its present centers.
+
 // The random streams of a seed, far from those of the search.
 const (
 	splitStream = math.MinInt32 + iota
@@ -33,7 +36,7 @@ const (
 type walker struct {
 	*lloyd.Run
 	cost      float64 // the inertia after the last descent
-	gauge     *lloyd.Gauge
+	scatter   *lloyd.Scatter
 	options   lloyd.Options
 	source    *rand.ChaCha8
 	joiner    reshape.Joiner
@@ -51,8 +54,8 @@ type region struct {
 // newWalker starts with one cluster.
 func newWalker(space *assign.Space, p *pool.Pool, o search.Options) *walker {
 	w := &walker{options: lloyd.Options{Algorithm: o.Algorithm, Empty: o.Empty, Marks: o.Marks}, source: seed.Source(o.Seed, splitStream)}
-	w.gauge = lloyd.NewGauge(p, space)
-	w.Run = lloyd.New(space, p, w.gauge.Mean, w.options)
+	w.scatter = lloyd.NewScatter(p, space)
+	w.Run = lloyd.New(space, p, w.scatter.Mean, w.options)
 	w.settle(0)
 	return w
 }
@@ -105,7 +108,7 @@ func (w *walker) inertia() float64 {
 			return math.Inf(1)
 		}
 	}
-	return w.gauge.Cost(w.Run)
+	return w.scatter.Cost(w.Run)
 }
 
 func (w *walker) weights() []float64 { return reshape.Clusters(w.Run).Weights }

@@ -43,7 +43,8 @@ func Pack(p *pool.Pool, m *rows.Matrix, cosine bool, partition int, first int64)
 	copy(out.Weights, m.Weights)
 	buf := make([]float64, m.D)
 	for i := range m.N {
-		if row := m.Row(i, buf); h.Single {
+		row := m.Row(i, buf)
+		if h.Single {
 			for j, v := range row {
 				out.F32[i*m.D+j] = float32(v)
 			}

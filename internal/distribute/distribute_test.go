@@ -81,7 +81,8 @@ func (c *fake) run(message []byte) ([]byte, error) {
 		reports = append(reports[2:], must(Merge(reports[0], reports[1])))
 	}
 	var r report
-	if err := decode(reports[0], &r); r.Far != nil {
+	err := decode(reports[0], &r)
+	if r.Far != nil {
 		c.repairs++
 	} else if err == nil && r.Sample != nil {
 		c.mostDrawn = max(c.mostDrawn, len(r.Sample.Rows))

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/accum"
+	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/simd"
@@ -37,6 +38,9 @@ type Result struct {
 // Cluster runs a Task with the plan on every block, and returns the merged reports.
 type Cluster func(plan []byte) (report []byte, err error)
 
+// fit is the driver's side of a fit.
+//
+// Invariant: it holds the centers and their exact sums, and of the rows no more than a sample.
 type fit struct {
 	Options
 	survey
@@ -49,6 +53,7 @@ type fit struct {
 	centers    [][]float64
 	blocks     [][]float64 // of the last pass
 	inertia    float64
+	shift      float64 // the largest squared move of the last update
 	iterations int
 }
 
@@ -142,31 +147,22 @@ func (f *fit) assign() error {
 	return nil
 }
 
-// descend iterates until no center moves, which it reports, or a limit is reached. Either way the
-// last pass is one with the final centers.
+// descend iterates on from the iterations so far, and reports whether the centers came to rest.
 func (f *fit) descend() (converged bool, err error) {
-	for settled := false; ; {
-		if err := f.assign(); err != nil || settled || f.iterations == f.MaxIter {
-			return false, err
-		}
-		blocks, err := f.repair()
-		if err != nil {
-			return false, err
-		}
-		f.iterations++
-		moved, shift := f.update(blocks)
-		if !moved {
-			return true, nil
-		}
-		if f.Cosine {
-			settled = f.Tol > 0 && shift/2 <= f.Tol
-		} else {
-			settled = f.Tol > 0 && shift <= f.Tol*f.Tol
-		}
-	}
+	loop := lloyd.Loop{Assign: f.assign, Update: f.update, Settled: f.settled}
+	stop, err := loop.Iterate(f.iterations+1, f.MaxIter)
+	return stop == lloyd.Converged, err
 }
 
-// repair returns the blocks with rows lent to the empty clusters, which takes a pass if there are any.
+// settled is Spark's test of the tolerance, which goes by the longest move.
+func (f *fit) settled() bool {
+	if f.Cosine {
+		return f.Tol > 0 && f.shift/2 <= f.Tol
+	}
+	return f.Tol > 0 && f.shift <= f.Tol*f.Tol
+}
+
+// repair returns the blocks with rows moved to the empty clusters, which takes a pass if there are any.
 func (f *fit) repair() ([][]float64, error) {
 	var empty []int
 	for j, block := range f.blocks {
@@ -182,13 +178,18 @@ func (f *fit) repair() ([][]float64, error) {
 		return nil, cmp.Or(err, errChanged)
 	}
 	blocks := slices.Collect(slices.Chunk(slices.Concat(f.blocks...), f.layout.Size))
-	r.Far.lend(blocks, empty)
+	r.Far.refill(blocks, empty)
 	return blocks, nil
 }
 
-// update sets the centers to the means, and drops the clusters that are still empty. It returns whether
-// anything changed, and the largest squared move.
-func (f *fit) update(blocks [][]float64) (moved bool, shift float64) {
+// update sets the centers to the means, and drops the clusters that are still empty.
+func (f *fit) update() (moved bool, err error) {
+	blocks, err := f.repair()
+	if err != nil {
+		return false, err
+	}
+	f.iterations++
+	f.shift = 0
 	var means [][]float64
 	for j, block := range blocks {
 		if f.layout.Weight(block) == 0 {
@@ -196,14 +197,16 @@ func (f *fit) update(blocks [][]float64) (moved bool, shift float64) {
 			continue
 		}
 		mean := make([]float64, f.Width)
-		if f.layout.Mean(mean, block); f.Cosine && rows.Normalize(mean, f.origin) == 0 {
+		f.layout.Mean(mean, block)
+		if f.Cosine && rows.Normalize(mean, f.origin) == 0 {
 			mean = f.centers[j] // the rows cancel, so every direction is as good
 		}
-		moved, shift = moved || !slices.Equal(mean, f.centers[j]), max(shift, simd.Dist64(mean, f.centers[j]))
+		moved = moved || !slices.Equal(mean, f.centers[j])
+		f.shift = max(f.shift, simd.Dist64(mean, f.centers[j]))
 		means = append(means, mean)
 	}
 	f.centers = means
-	return moved, shift
+	return moved, nil
 }
 
 // renumber is search.Renumber: by falling weight, and then by the centers, with another pass since

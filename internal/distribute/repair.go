@@ -32,7 +32,8 @@ func findFarthest(s *assign.State, centers []float64) *farthest {
 	var order []int
 	for i, j := range s.Labels {
 		if s.Weight(i) > 0 {
-			if f.Sizes[j]++; dists[i] > 0 {
+			f.Sizes[j]++
+			if dists[i] > 0 {
 				order = append(order, i)
 			}
 		}
@@ -74,9 +75,9 @@ func (f *farthest) merge(other *farthest) {
 	}
 }
 
-// lend is lloyd.Farthest: each empty cluster, lowest first, takes the farthest row with its copies,
+// refill is lloyd.Farthest: each empty cluster, lowest first, takes the farthest row with its copies,
 // unless that would empty the donor.
-func (f *farthest) lend(blocks [][]float64, empty []int) {
+func (f *farthest) refill(blocks [][]float64, empty []int) {
 	for _, row := range f.Rows {
 		if len(empty) > 0 && row.Copies < f.Sizes[row.Label] {
 			accum.Merge(blocks[row.Label], row.Block, -1)

@@ -16,6 +16,9 @@ import (
 	"github.com/kmeans/kmeans/internal/seed"
 )
 
+// The start is searched on a sample that the driver holds. Whether a row is in it depends on its
+// values and its number in the whole data, never on its block.
+
 // The start is searched on so many rows for each center, and no fewer than leastSample. Where they
 // would hold more than mostValues there are fewer, down to the number that a random start is drawn from.
 const (
@@ -123,7 +126,8 @@ func (f *fit) seed() ([]float64, error) {
 	rng, importance := seed.Stream(f.Seed, 0), 1.25 // of all the rows
 	var rough []float64
 	for round := 1; ; round++ {
-		if d.Salt, d.Size = rng.Uint64(), size; round < rounds {
+		d.Salt, d.Size = rng.Uint64(), size
+		if round < rounds {
 			d.Size = max(least, size/4)
 		}
 		if f.Census.Rows > int64(size) {
@@ -144,7 +148,8 @@ func (f *fit) seed() ([]float64, error) {
 		if f.Random {
 			return seed.Fill(seed.Start(space, f.pool, k, seed.Random, rng), f.K, f.Width), f.pool.Err()
 		}
-		if o.Sphere = f.Cosine; round < rounds {
+		o.Sphere = f.Cosine
+		if round < rounds {
 			o.Effort, o.MaxIter = search.Quick, 2
 		}
 		found, err := search.Fit(space, f.pool, k, o)

@@ -67,7 +67,8 @@ func (t *Task) assign(p *pool.Pool, id string, m *rows.Matrix, r *report) error 
 		space.Layout, space.Spare = layout, 2*rowBytes(m, k) // the engine spends up to half
 		state = assign.New(space, p, k, algorithm)
 	}
-	if state.Assign(centers); p.Err() != nil {
+	state.Assign(centers)
+	if p.Err() != nil {
 		return p.Err()
 	}
 	if t.plan.Repair {

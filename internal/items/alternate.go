@@ -45,7 +45,8 @@ func (e *elkan[T]) update(rule Rule[T]) bool {
 	}
 	var due, empty []int
 	for j, n := range counts {
-		if changed := e.changed[j].Swap(false); n == 0 {
+		changed := e.changed[j].Swap(false)
+		if n == 0 {
 			empty = append(empty, j)
 		} else if changed {
 			due, members[j] = append(due, j), make([]int32, 0, n)
@@ -127,7 +128,8 @@ func (e *elkan[T]) result(medoids []int32) *Result[T] {
 		order[rank] = j
 	}
 	for _, j := range order {
-		if number[j] = int32(len(r.Centers)); sizes[j] > 0 {
+		number[j] = int32(len(r.Centers))
+		if sizes[j] > 0 {
 			r.Centers, r.Sizes = append(r.Centers, e.centers[j]), append(r.Sizes, sizes[j])
 			if medoids != nil {
 				r.Medoids = append(r.Medoids, int(medoids[j]))

@@ -55,7 +55,8 @@ func newElkan[T any](s *Space[T], set Set[T], centers []T) *elkan[T] {
 func (e *elkan[T]) keepLower(earlier []float32) []float32 {
 	if n, k := len(e.Items), len(e.centers); e.bounded && n <= storeBytes/4/k {
 		clear(earlier)
-		if e.lower = earlier; len(earlier) != n*k {
+		e.lower = earlier
+		if len(earlier) != n*k {
 			e.lower = memory.Make[float32](n * k)
 		}
 	}
@@ -67,7 +68,8 @@ func (e *elkan[T]) adopt(list []int32, state []served) {
 	clear(e.stale)
 	for p, i := range list {
 		o := state[p]
-		if e.labels[i], e.own[i] = o.label, o.near; e.bounded {
+		e.labels[i], e.own[i] = o.label, o.near
+		if e.bounded {
 			e.upper[i], e.lowest[i] = e.over(o.near), e.under(o.second)
 		}
 	}
@@ -207,7 +209,8 @@ func (e *elkan[T]) search(w, i int) {
 				continue
 			}
 			d, before := e.measure(w, e.Items[i], e.centers[j]), e.own[i]
-			if least = note(j, d); e.offer(i, j, d) {
+			least = note(j, d)
+			if e.offer(i, j, d) {
 				upper, least = e.over(d), e.under(before)
 			}
 		}
@@ -223,7 +226,8 @@ func (e *elkan[T]) settle() {
 	e.pool.Ranges(len(e.Items), step, func(w, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			if e.own[i] < 0 {
-				if e.own[i] = e.measure(w, e.Items[i], e.centers[e.labels[i]]); e.bounded {
+				e.own[i] = e.measure(w, e.Items[i], e.centers[e.labels[i]])
+				if e.bounded {
 					e.upper[i] = e.over(e.own[i])
 				}
 			}

@@ -13,6 +13,9 @@ import (
 	"github.com/kmeans/kmeans/internal/seed"
 )
 
+// A fit makes several starts, improves each by swaps or by a rule, and keeps the best. A search may
+// work on a sample, but the result labels every item.
+
 const (
 	// Every swap is tried on up to mostTriangle items, or mostCheap where floors cost next to nothing.
 	// More are sampled: a pass takes the square of their number.
@@ -126,8 +129,10 @@ func (f *fit[T]) byRule(set Set[T]) (best *Result[T]) {
 		lower = e.keepLower(lower)
 		iterations, stop := e.alternate(&f.Options, progress)
 		r := e.result(nil)
-		if r.Iterations, r.Stop, progress = iterations, stop, nil; best == nil || r.Objective < best.Objective {
-			if best = r; t > 0 && f.Progress != nil {
+		r.Iterations, r.Stop, progress = iterations, stop, nil
+		if best == nil || r.Objective < best.Objective {
+			best = r
+			if t > 0 && f.Progress != nil {
 				f.Progress(r.Centers, r.Objective)
 			}
 		}
@@ -249,7 +254,8 @@ func (f *fit[T]) someSwaps(set Set[T], start []int32, rng *rand.Rand) found {
 		before := s.cost
 		s.sweep(candidates, len(candidates))
 		s.show(f.Progress)
-		if run.passes++; s.cost >= before*(1-leastGain) {
+		run.passes++
+		if s.cost >= before*(1-leastGain) {
 			run.stop = lloyd.Tolerance
 			break
 		}

@@ -8,6 +8,8 @@ import (
 	"github.com/kmeans/kmeans/internal/metric"
 )
 
+// A floor is never more than the true distance, so it can only spare a swap that would not gain.
+
 const (
 	// The most items whose floors fit in storeBytes: as a square, and as a triangle.
 	mostSquare   = 11_500
@@ -90,13 +92,15 @@ func (s *swapper[T]) prepareFloors(k int, store bool) {
 	s.unit = 1
 	if s.Kernel != nil {
 		s.kernel = s.Kernel(s.pool, s.Items)
-		if s.unit = s.kernel.Unit(); store && (!s.Cheap || k > n/smallCluster) && n <= mostSquare {
+		s.unit = s.kernel.Unit()
+		if store && (!s.Cheap || k > n/smallCluster) && n <= mostSquare {
 			s.kernel.Store(s.pool)
 			s.meters[0].floors += int64(n) * int64(n-1) / 2
 		}
 		return
 	}
-	if s.reach = make([]reach, n); store && n <= mostTriangle {
+	s.reach = make([]reach, n)
+	if store && n <= mostTriangle {
 		s.known = memory.Make[int32](int(cell(n+side, n+side)))
 	}
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/kmeans/kmeans/internal/metric"
 )
 
+// Starts and samples draw only items of positive weight.
+
 // shuffled lists the items of positive weight in random order.
 func (s Set[T]) shuffled(rng *rand.Rand) []int32 {
 	list := slices.DeleteFunc(sequence(len(s.Items)), func(i int32) bool { return s.weight(int(i)) == 0 })
@@ -87,7 +89,8 @@ func (s *Space[T]) spread(set Set[T], floors metric.Floors, chosen []int32, k, t
 			}
 			s.pool.Ranges(n, step, func(w, lo, hi int) {
 				for i := lo; i < hi; i++ {
-					if tried[i] = near[i]; stored != nil && float64(stored[i])*unit >= near[i] {
+					tried[i] = near[i]
+					if stored != nil && float64(stored[i])*unit >= near[i] {
 						continue
 					}
 					if j == 0 || !s.Bounded || apart[labels[i]] <= 2*s.over(near[i]) {

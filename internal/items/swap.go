@@ -65,7 +65,8 @@ func (s *swapper[T]) desk(w int) *desk {
 	if s.desks[w] == nil {
 		n, k := len(s.Items), len(s.medoids)
 		d := &desk{list: memory.Make[int32](simd.Pad(n)), change: memory.Make[float64](k), toMedoid: memory.Make[float64](k)}
-		if s.desks[w] = d; s.kernel != nil {
+		s.desks[w] = d
+		if s.kernel != nil {
 			d.floors = s.kernel.Scratch()
 		} else {
 			d.floors = memory.Make[float32](metric.Group * n)
@@ -112,7 +113,8 @@ func (s *swapper[T]) serve(w, i int, but int32) {
 
 func (s *swapper[T]) bound(i int) {
 	o := &s.state[i]
-	if s.limits[i] = float32(math.Inf(1)); o.second/s.unit < math.MaxFloat32/2 {
+	s.limits[i] = float32(math.Inf(1))
+	if o.second/s.unit < math.MaxFloat32/2 {
 		s.limits[i] = float32(o.second/s.unit*(1+0x1p-22) + 0x1p-120)
 	}
 	if s.reach != nil && s.Bounded {
@@ -168,7 +170,8 @@ func (s *swapper[T]) mayGain(d *desk, floors []float32) bool {
 func (s *swapper[T]) try(c int32, floors []float32) bool {
 	s.pool.Ranges(len(s.state), 4*step, func(w, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			if s.exact[i] = math.Inf(1); floors[i] < s.limits[i] {
+			s.exact[i] = math.Inf(1)
+			if floors[i] < s.limits[i] {
 				s.exact[i] = s.measure(w, s.Items[i], s.Items[c])
 			}
 		}
@@ -213,10 +216,10 @@ func (s *swapper[T]) try(c int32, floors []float32) bool {
 // none. Before a swap it gives up after the first quiet of them.
 func (s *swapper[T]) sweep(candidates []int32, quiet int) (last int) {
 	workers := s.pool.Size()
-	hopeful := make([][]float32, workers*mostWave)
+	promising := make([][]float32, workers*mostWave)
 	for next, groups := 0, workers; next < quiet && s.cost > 0 && s.pool.Err() == nil; {
 		wave := candidates[next:min(quiet, next+groups*s.group())]
-		clear(hopeful)
+		clear(promising)
 		s.pool.Ranges(len(wave), s.group(), func(w, lo, hi int) {
 			if s.kernel == nil && s.state[wave[lo]].near == 0 {
 				return
@@ -224,13 +227,14 @@ func (s *swapper[T]) sweep(candidates []int32, quiet int) (last int) {
 			floors := s.floorsFrom(w, wave[lo:hi])
 			for g, c := range wave[lo:hi] {
 				if s.state[c].near > 0 && s.mayGain(s.desk(w), floors[g]) {
-					hopeful[lo+g] = slices.Clone(floors[g])
+					promising[lo+g] = slices.Clone(floors[g])
 				}
 			}
 		})
-		groups = min(2*groups, len(hopeful)/s.group())
+		groups = min(2*groups, len(promising)/s.group())
 		for p, c := range wave {
-			if next++; hopeful[p] != nil && s.try(c, hopeful[p]) {
+			next++
+			if promising[p] != nil && s.try(c, promising[p]) {
 				last, quiet, groups = next, len(candidates), workers
 				break
 			}

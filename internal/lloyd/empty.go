@@ -9,6 +9,9 @@ import (
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
+// A repair moves rows into the empty clusters for one update. It changes the sums and takes that back,
+// and never touches a label or a bound.
+
 // Empty is a way to repair a cluster that has lost all its weight.
 type Empty int
 
@@ -29,26 +32,27 @@ func (e Empty) MarshalText() ([]byte, error) { return empties.Marshal(e) }
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (e *Empty) UnmarshalText(text []byte) error { return empties.Unmarshal(e, text) }
 
-// loan is a row that counts for another cluster than its own in one update.
-type loan struct{ row, to int32 }
+// move sends a row to another cluster than its nearest.
+type move struct{ row, to int32 }
 
-func (r *Run) lend(loans []loan, back bool) {
-	for _, l := range loans {
+// moveSums makes the moves in the sums, or takes them back, and leaves the labels alone.
+func (r *Run) moveSums(moves []move, back bool) {
+	for _, m := range moves {
 		memory.Check()
-		from, to := r.Labels[l.row], l.to
+		from, to := r.Labels[m.row], m.to
 		if back {
 			from, to = to, from
 		}
-		r.Sums.Move(0, l.row, from, to)
+		r.Sums.Move(0, m.row, from, to)
 	}
-	if len(loans) > 0 {
+	if len(moves) > 0 {
 		r.Sums.Settle(r.Pool)
 	}
 }
 
 // repair finds rows for the empty clusters, lowest first. Those for which there are none, because
 // every cluster holds copies of a single row, are dropped.
-func (r *Run) repair() (loans []loan) {
+func (r *Run) repair() (moves []move) {
 	var empty []int32
 	for j := r.Fixed; j < r.K; j++ {
 		if r.Weight(j) == 0 {
@@ -63,14 +67,14 @@ func (r *Run) repair() (loans []loan) {
 		return nil
 	}
 	if r.options.Empty == Split {
-		loans, empty = r.splitLargest(empty, dists)
+		moves, empty = r.splitLargest(empty, dists)
 	} else {
-		loans, empty = r.takeFarthest(empty, dists)
+		moves, empty = r.takeFarthest(empty, dists)
 	}
 	if len(empty) > 0 && !r.Keep {
-		r.drop(empty, loans)
+		r.drop(empty, moves)
 	}
-	return loans
+	return moves
 }
 
 // free reports whether row i may change clusters.
@@ -84,7 +88,7 @@ func (r *Run) farther(dists []float64, a, b int32) bool {
 // splitLargest gives each empty cluster a part of the heaviest cluster that can be split. That
 // cluster's farthest row and the row farthest from that are two poles, and the rows nearer to the
 // first one leave.
-func (r *Run) splitLargest(empty []int32, dists []float64) (loans []loan, left []int32) {
+func (r *Run) splitLargest(empty []int32, dists []float64) (moves []move, left []int32) {
 	members, weights := make([][]int32, r.K), make([]float64, r.K)
 	for i, j := range r.Labels {
 		if r.Matrix.Weight(i) > 0 && j >= 0 && r.free(i) {
@@ -103,7 +107,7 @@ func (r *Run) splitLargest(empty []int32, dists []float64) (loans []loan, left [
 			weights[j] = r.Weight(j)
 		}
 	}
-	// A row's distance stays that to the center it is labeled with, also once it is lent.
+	// A row's distance stays that to the center it is labeled with, also once it has moved.
 	reach := memory.Make[float64](r.N)
 	pole := func(of []int32, by []float64) *rows.Target {
 		best := of[0]
@@ -129,7 +133,8 @@ func (r *Run) splitLargest(empty []int32, dists []float64) (loans []loan, left [
 			}
 			return leaves
 		})
-		if weights[donor] = 0; len(members[taker]) > 0 {
+		weights[donor] = 0
+		if len(members[taker]) > 0 {
 			weigh(donor)
 			weigh(taker)
 			empty = empty[1:]
@@ -138,25 +143,25 @@ func (r *Run) splitLargest(empty []int32, dists []float64) (loans []loan, left [
 	for j, list := range members {
 		for _, i := range list {
 			if r.Labels[i] != int32(j) {
-				loans = append(loans, loan{i, int32(j)})
+				moves = append(moves, move{i, int32(j)})
 			}
 		}
 	}
-	return loans, empty
+	return moves, empty
 }
 
-// drop removes clusters without weight, and renumbers the loans to match.
-func (r *Run) drop(empty []int32, loans []loan) {
+// drop removes clusters without weight, and renumbers the moves to match.
+func (r *Run) drop(empty []int32, moves []move) {
 	var from []int32
 	for j := range int32(r.K) {
 		if _, gone := slices.BinarySearch(empty, j); !gone {
 			from = append(from, j)
 		}
 	}
-	for l := range loans {
-		memory.Pace(l)
-		to, _ := slices.BinarySearch(from, loans[l].to)
-		loans[l].to = int32(to)
+	for m := range moves {
+		memory.Pace(m)
+		to, _ := slices.BinarySearch(from, moves[m].to)
+		moves[m].to = int32(to)
 	}
 	r.Dropped += len(empty)
 	r.Edit(from, nil, func(int) int { return int(from[0]) })

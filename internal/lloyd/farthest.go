@@ -8,12 +8,16 @@ import (
 	"github.com/kmeans/kmeans/internal/memory"
 )
 
+// Copies of a row move together, and no donor is left empty. Equal distances go by the rows' values,
+// so the repair does not depend on the order of the rows.
+
 // takeFarthest gives each empty cluster the farthest row and its copies, and returns the clusters
 // left without. It queues only a band of the farthest rows at a time, and seldom needs a second.
-func (r *Run) takeFarthest(empty []int32, dists []float64) (loans []loan, left []int32) {
+func (r *Run) takeFarthest(empty []int32, dists []float64) (moves []move, left []int32) {
 	sizes := make([]int, r.K)
 	for i, j := range r.Labels {
-		if memory.Pace(i); r.Matrix.Weight(i) > 0 && j >= 0 {
+		memory.Pace(i)
+		if r.Matrix.Weight(i) > 0 && j >= 0 {
 			sizes[j]++
 		}
 	}
@@ -26,25 +30,25 @@ func (r *Run) takeFarthest(empty []int32, dists []float64) (loans []loan, left [
 		queue.rows, below = r.band(queue.rows[:0], dists, below, width)
 		heap.Init(queue)
 		for len(empty) > 0 && queue.Len() > 0 && r.Pool.Err() == nil {
-			row, before := queue.rows[0], len(loans)
+			row, before := queue.rows[0], len(moves)
 			for queue.Len() > 0 && r.Compare(int(queue.rows[0]), int(row)) == 0 {
-				loans = append(memory.Reserve(r.Store, loans, 1), loan{heap.Pop(queue).(int32), empty[0]})
+				moves = append(memory.Reserve(r.Store, moves, 1), move{heap.Pop(queue).(int32), empty[0]})
 			}
-			if donor, copies := r.Labels[row], len(loans)-before; copies < sizes[donor] {
+			if donor, copies := r.Labels[row], len(moves)-before; copies < sizes[donor] {
 				sizes[donor], empty = sizes[donor]-copies, empty[1:]
 			} else {
-				loans = loans[:before]
+				moves = moves[:before]
 			}
 		}
 	}
 	memory.Free(queue.rows)
-	return loans, empty
+	return moves, empty
 }
 
-// band lists the rows that could be lent and have one of the width highest distances below a limit.
+// band lists the rows that could be moved and have one of the width highest distances below a limit.
 // It returns the limit for the next band, or 0 after the last.
 func (r *Run) band(list []int32, dists []float64, below float64, width int) ([]int32, float64) {
-	lendable := func(i int) bool {
+	movable := func(i int) bool {
 		return dists[i] > 0 && dists[i] < below && r.Matrix.Weight(i) > 0 && r.Labels[i] >= 0 && r.free(i)
 	}
 	var highest []float64
@@ -57,7 +61,8 @@ func (r *Run) band(list []int32, dists []float64, below float64, width int) ([]i
 		}
 	}
 	for i, dist := range dists {
-		if memory.Pace(i); dist > least && lendable(i) {
+		memory.Pace(i)
+		if dist > least && movable(i) {
 			if highest = append(highest, dist); len(highest) > 2*width {
 				trim()
 			}
@@ -65,7 +70,8 @@ func (r *Run) band(list []int32, dists []float64, below float64, width int) ([]i
 	}
 	trim()
 	for i, dist := range dists {
-		if memory.Pace(i); dist >= least && lendable(i) {
+		memory.Pace(i)
+		if dist >= least && movable(i) {
 			list = append(memory.Reserve(r.Store, list, 1), int32(i))
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
+// The sums here are exact until they are rounded at the end, so they do not depend on the threads.
+
 // Inertia is the weighted sum of the reference distances from the rows to the centers with their
 // labels, or of the divergences, correctly rounded. Nil labels are all 0, and -1 leaves a row out.
 func Inertia(p *pool.Pool, m *rows.Matrix, centers []float64, labels []int32) float64 {
@@ -45,7 +47,8 @@ func Costs(p *pool.Pool, m *rows.Matrix, centers []float64, labels []int32, cost
 	targets := m.Targets(p, centers)
 	p.Ranges(m.N, m.Step(), func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			if costs[i] = 0; labels[i] >= 0 {
+			costs[i] = 0
+			if labels[i] >= 0 {
 				costs[i] = m.Cost(i, &targets[labels[i]])
 			}
 		}

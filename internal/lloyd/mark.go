@@ -8,6 +8,8 @@ import (
 
 // Mark is where an iteration began. Doing that iteration again brings back the labels, the sums and
 // the next centers, so a checkpoint need hold none of them. Its fields are part of that file's format.
+//
+// Invariant: a run that resumes at a mark ends with the same bits as one that never stopped.
 type Mark struct {
 	Centers, Prices []float64
 	Earlier         int     // the iterations before it in its descent

@@ -6,9 +6,13 @@ import (
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/quota"
 	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/screen"
 )
 
 // Rules are how a run departs from plain k-means. The zero value is none.
+//
+// Invariant: the algorithm sees only its own labels. A rule overrules them after a pass and gives them
+// back before the next, so the bounds hold under any rule.
 type Rules struct {
 	// The center rules.
 	Sphere bool // centers have length 1, as the rows do
@@ -24,19 +28,18 @@ type Rules struct {
 // Overrules reports whether there is an assignment rule.
 func (r *Rules) Overrules() bool { return r.Held != nil || r.Trim > 0 || r.Limits != nil }
 
-// Assign labels every row by the centers and the rules, and updates the sums. The algorithm sees only
-// its own labels, so its bounds hold under any rule.
+// Assign labels every row by the centers and the rules, and updates the sums.
 func (r *Run) Assign(centers []float64) {
 	r.release()
 	r.State.Assign(centers)
 	if !r.Overrules() || r.Pool.Err() != nil {
 		return
 	}
-	var wanted []loan
+	var wanted []move
 	want := func(labels []int32) {
 		for i, j := range labels {
 			if j >= 0 && j != r.Labels[i] {
-				wanted = append(wanted, loan{int32(i), j})
+				wanted = append(wanted, move{int32(i), j})
 			}
 		}
 	}
@@ -51,7 +54,7 @@ func (r *Run) Assign(centers []float64) {
 		r.Cutoff = Cutoff(r.Matrix, r.costs, r.Trim) * (1 + 0x1p-30)
 		for i, cost := range r.costs {
 			if cost > r.Cutoff {
-				wanted = append(wanted, loan{int32(i), -1})
+				wanted = append(wanted, move{int32(i), -1})
 			}
 		}
 	}
@@ -59,14 +62,14 @@ func (r *Run) Assign(centers []float64) {
 }
 
 // release gives the overruled rows their nearest centers again, and returns what they had.
-func (r *Run) release() []loan {
+func (r *Run) release() []move {
 	had := r.relabel(r.overruled)
 	r.overruled = nil
 	return had
 }
 
 // relabel carries out moves, and turns them into the moves back.
-func (r *Run) relabel(moves []loan) []loan {
+func (r *Run) relabel(moves []move) []move {
 	if len(moves) == 0 || r.Pool.Err() != nil {
 		return nil
 	}
@@ -90,9 +93,9 @@ type stall struct {
 	at    int // the iteration that reached it
 }
 
-// circles reports whether the inertia has stopped falling.
-func (s *stall) circles(r *Run, iteration int) bool {
-	const from, patience = 32, 16
+// stalled reports whether the inertia has stopped falling.
+func (s *stall) stalled(r *Run, iteration int) bool {
+	const from, patience = 32, 16 // each look reads the rows, so short descents are spared it
 	if iteration < from || r.Limits == nil && r.Trim == 0 {
 		return false
 	}
@@ -117,33 +120,32 @@ func (r *Run) Costs() []float64 {
 	return r.costs
 }
 
-// Cutoff returns the least of the costs for which the rows above it hold no more than a share of the weight.
+// Cutoff returns the least of the costs for which the rows above it hold no more than a share of the
+// weight. It is a quickselect by weight: the answer is the last pivot or the cost of an open row, and
+// spare is the weight that may still be left out among those.
 func Cutoff(m *rows.Matrix, costs []float64, share float64) float64 {
+	const golden = 2654435761                        // 2³²/φ, whose multiples scatter the pivots without a random stream
 	spare := share * m.TotalWeight() * (1 + 0x1p-40) // 0.29 of 100 is 29
-	list := make([]int32, len(costs))
-	for i := range list {
-		list[i] = int32(i)
-	}
-	for cutoff, turn := 0.0, uint32(1); ; turn++ {
-		if len(list) == 0 {
-			return cutoff
-		}
-		pivot, above, equal := costs[list[turn*2654435761%uint32(len(list))]], 0.0, 0.0
-		for _, i := range list {
+	open := screen.Sequence(len(costs))
+	var pivot float64
+	for turn := uint32(1); len(open) > 0 && spare >= 0; turn++ {
+		pivot = costs[open[turn*golden%uint32(len(open))]]
+		var above, equal float64
+		for _, i := range open {
 			if costs[i] > pivot {
 				above += m.Weight(int(i))
 			} else if costs[i] == pivot {
 				equal += m.Weight(int(i))
 			}
 		}
-		if above > spare {
-			cutoff, list = pivot, slices.DeleteFunc(list, func(i int32) bool { return costs[i] <= pivot })
-		} else if cutoff, spare = pivot, spare-above-equal; spare >= 0 {
-			list = slices.DeleteFunc(list, func(i int32) bool { return costs[i] >= pivot })
-		} else {
-			return pivot
+		if above > spare { // the pivot is too low
+			open = slices.DeleteFunc(open, func(i int32) bool { return costs[i] <= pivot })
+		} else { // it will do, and so may a lower one if the rows at the pivot can be spared too
+			spare = spare - above - equal
+			open = slices.DeleteFunc(open, func(i int32) bool { return costs[i] >= pivot })
 		}
 	}
+	return pivot
 }
 
 // place turns the mean of cluster j into its center.

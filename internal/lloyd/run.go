@@ -1,4 +1,3 @@
-// Package lloyd is the one iteration loop: assign, repair empty clusters, update, stop.
 package lloyd
 
 import (
@@ -44,7 +43,7 @@ type Run struct {
 	shifts  []float64
 	means   [][]float64 // scratch of each worker
 
-	overruled     []loan // the rows that a rule has moved, with their nearest centers
+	overruled     []move // the rows that a rule has moved, with their nearest centers
 	costs, origin []float64
 	flow          quota.Flow
 }
@@ -88,51 +87,43 @@ func (r *Run) Descend(after func() bool) error {
 	} else if r.Sphere {
 		r.project()
 	}
-	for iteration := first; ; iteration++ {
-		r.begin(iteration, watch)
-		r.Assign(r.Centers)
-		if err := r.Pool.Err(); err != nil {
-			return err
-		}
-		moved := r.update(iteration == first || r.Trim > 0)
-		if err := r.Pool.Err(); err != nil {
-			return err
-		}
-		r.Iterations++
-		proceed := after == nil || after()
-		switch {
-		case !moved:
-			r.Stop = Converged
+	updateAll := true // the centers may have been changed since the last descent
+	loop := Loop{
+		Before: func(iteration int) { r.begin(iteration, watch) },
+		Assign: func() error {
+			r.Assign(r.Centers)
 			return r.Pool.Err()
-		case !proceed:
-			r.Stop = Abandoned
-			return r.Pool.Err()
-		case r.options.Shift > 0 && r.shift() <= r.options.Shift:
-			r.Stop = Tolerance
-		case watch.circles(r, iteration):
-			r.Stop = Converged
-		case iteration == r.options.MaxIter:
-			r.Stop = MaxIter
-		default:
-			continue
-		}
-		r.Assign(r.Centers)
-		return r.Pool.Err()
+		},
+		Update: func() (bool, error) {
+			moved := r.update(updateAll)
+			updateAll = r.Trim > 0
+			r.Iterations++
+			return moved, r.Pool.Err()
+		},
+		After:   after,
+		Settled: func() bool { return r.options.Shift > 0 && r.shift() <= r.options.Shift },
+		Stalled: func(iteration int) bool { return watch.stalled(r, iteration) },
 	}
+	stop, err := loop.Iterate(first, r.options.MaxIter)
+	if err != nil {
+		return err
+	}
+	r.Stop = stop
+	return r.Pool.Err()
 }
 
 // update sets the centers to the means of their clusters and reports whether any moved. Unless
 // all is set, it passes over the clusters that have not changed.
 //
-// The rows that repair an empty cluster are lent to it for the update only. The next pass moves
+// The rows that repair an empty cluster count for it in the update only. The next pass moves
 // them for good, so the labels and bounds never need to know.
 func (r *Run) update(all bool) bool {
 	k := r.K
-	loans := r.repair()
+	moves := r.repair()
 	if r.Pool.Err() != nil {
 		return false
 	}
-	r.lend(loans, false)
+	r.moveSums(moves, false)
 	var moved atomic.Bool
 	moved.Store(r.K < k) // rows without weight may have lost their center
 	r.shifts, r.Lengths = memory.Resize(r.shifts, r.K), memory.Resize(r.Lengths, r.K)
@@ -144,7 +135,8 @@ func (r *Run) update(all bool) bool {
 		for j := lo; j < hi; j++ {
 			r.shifts[j] = 0
 			if (r.Sums.Changed(j) || all) && j >= r.Fixed && (!r.Keep || r.Weight(j) > 0) {
-				if r.Layout.Mean(mean, r.Sums.Block(j)); r.Sphere {
+				r.Layout.Mean(mean, r.Sums.Block(j))
+				if r.Sphere {
 					r.place(j, mean)
 				}
 				some = some || !slices.Equal(mean, r.Center(j))
@@ -158,8 +150,8 @@ func (r *Run) update(all bool) bool {
 			moved.Store(true)
 		}
 	})
-	r.lend(loans, true)
-	memory.Free(loans)
+	r.moveSums(moves, true)
+	memory.Free(moves)
 	return moved.Load()
 }
 
@@ -191,9 +183,9 @@ func (r *Run) Edit(from []int32, added []float64, heir func(old int) int) {
 	r.Centers = centers
 	overruled := r.release()
 	r.Rearrange(from, to)
-	for n, l := range overruled {
-		if l.to >= 0 {
-			overruled[n].to = to[l.to]
+	for n, m := range overruled {
+		if m.to >= 0 {
+			overruled[n].to = to[m.to]
 		}
 	}
 	r.overruled = r.relabel(overruled)

@@ -5,8 +5,8 @@ import (
 	"github.com/kmeans/kmeans/internal/screen"
 )
 
-// floorer is one worker's scratch space.
-type floorer struct {
+// floorScratch is one worker's scratch space.
+type floorScratch struct {
 	ruler  screen.Ruler
 	point  []float32
 	floors []float64

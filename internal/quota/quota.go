@@ -29,7 +29,7 @@ type Flow struct {
 	prices  []float64 // of each cluster; any values will do to start from
 	m       *assign.Space
 	points  *screen.Points // nil where the centers cannot be screened
-	workers []floorer
+	workers []floorScratch
 	targets []rows.Target
 	k       int // also the hub, through which quota passes from one cluster to another
 	lo, hi  int
@@ -58,12 +58,13 @@ func (f *Flow) Assign(p *pool.Pool, m *assign.Space, centers []float64, nearest 
 		f.prices = nil
 		return nearest
 	}
-	if f.targets, f.points = m.Targets(p, centers), nil; m.Plain() && m.Frame.Holds(centers, m.D) {
+	f.targets, f.points = m.Targets(p, centers), nil
+	if m.Plain() && m.Frame.Holds(centers, m.D) {
 		f.points = screen.NewPoints(m.Frame, k, m.D)
 		f.points.Refresh(p, centers, nil)
 	}
 	if f.workers == nil {
-		f.workers = make([]floorer, p.Size())
+		f.workers = make([]floorScratch, p.Size())
 	}
 	f.prices = append(f.prices, make([]float64, k+1)...)[:k+1]
 	f.prices[k] = 0
@@ -80,7 +81,8 @@ func (f *Flow) Assign(p *pool.Pool, m *assign.Space, centers []float64, nearest 
 		}
 	}
 	for j, quota := range f.quotas {
-		if f.prices[j] -= f.prices[k]; f.lo < quota && quota < f.hi {
+		f.prices[j] -= f.prices[k]
+		if f.lo < quota && quota < f.hi {
 			f.prices[j] = 0 // but for rounding, it is
 		}
 	}
@@ -154,7 +156,8 @@ func (f *Flow) open(p *pool.Pool) {
 	}
 	f.excess[k] = -f.m.N
 	for j, members := range f.members {
-		if f.quotas[j] = min(max(len(members), f.lo), f.hi); f.prices[j] > 0 {
+		f.quotas[j] = min(max(len(members), f.lo), f.hi)
+		if f.prices[j] > 0 {
 			f.quotas[j] = f.hi
 		} else if f.prices[j] < 0 {
 			f.quotas[j] = f.lo

@@ -12,21 +12,33 @@ import (
 	"github.com/kmeans/kmeans/internal/screen"
 )
 
-// The search's thresholds are shares of the mean cost of one cluster, since a move concerns few.
+// The local search adds centers, takes as many away, and keeps the best that it has seen.
+//
+// Invariant: best has k centers, and its cost never rises.
+
+// The thresholds are shares of the mean cost of one cluster, since a move concerns few.
 const (
 	roughPace = 0.05  // below this gain a pass, the added centers have found their places
 	finePace  = 0.004 // below this, a descent is as good as over
 	realGain  = 0.001 // less is no reason to go on searching
-	leeway    = 1     // the search goes on from a clustering that is up to this much worse than the best
+	leeway    = 1     // the search goes on from a clustering up to this much worse, to get out of a local optimum
 )
 
 const (
-	// moveHorizon is the number of further passes for which a move is trusted to keep its pace.
+	// moveHorizon is the number of further passes for which a move is trusted to keep its pace. A
+	// descent mostly slows down, so one that would not catch up by then is given up.
 	moveHorizon = 20
-	// patience is the number of moves without a gain that end the search.
+	// patience is the number of moves without a gain that end the search. Few clusters offer few
+	// moves, so they get two each.
 	patience = 20
-	// jitter is how much chance may add to a cluster's error or a merge's cost.
+	// jitter is how much chance may add to a cluster's error or a merge's cost, so that a move that
+	// failed is not simply made again.
 	jitter = 0.3
+	// halvingTries is the number of splits of a cluster after which its error counts half.
+	halvingTries = 3
+	// A move splits one cluster in clustersPerSplit at first, since misplaced centers grow in number
+	// with k, and at least leastDepth. After each failure it splits a quarter fewer.
+	clustersPerSplit, leastDepth = 6, 5
 )
 
 // solution is k centers and their inertia.
@@ -39,20 +51,20 @@ type solution struct {
 // of removals. The run keeps its bounds throughout.
 type climber struct {
 	*lloyd.Run
-	k      int
-	gauge  *lloyd.Gauge
-	source *rand.ChaCha8
-	rng    *rand.Rand
-	best   solution
-	joiner reshape.Joiner
+	k       int
+	scatter *lloyd.Scatter
+	source  *rand.ChaCha8
+	rng     *rand.Rand
+	best    solution
+	joiner  reshape.Joiner
 }
 
-func newClimber(run *lloyd.Run, k int, g *lloyd.Gauge, source *rand.ChaCha8) *climber {
-	return &climber{Run: run, k: k, gauge: g, source: source, rng: rand.New(source), best: solution{Cost: math.Inf(1)}}
+func newClimber(run *lloyd.Run, k int, scatter *lloyd.Scatter, source *rand.ChaCha8) *climber {
+	return &climber{Run: run, k: k, scatter: scatter, source: source, rng: rand.New(source), best: solution{Cost: math.Inf(1)}}
 }
 
-// ledge is a search between two moves.
-type ledge struct {
+// climbState is a search between two moves, as a checkpoint holds it.
+type climbState struct {
 	Mark              lloyd.Mark
 	Best              solution
 	End, Depth, Fails int
@@ -60,27 +72,28 @@ type ledge struct {
 	Random            []byte
 }
 
-func (c *climber) deepest() int { return min(max(5, c.k/6), (c.k+1)/2) }
+// deepest is the most clusters that one move splits. It is no more than half of them.
+func (c *climber) deepest() int { return min(max(leastDepth, c.k/clustersPerSplit), (c.k+1)/2) }
 
 // begin readies a search of about so many passes from the run's centers.
-func (c *climber) begin(passes int) ledge {
-	at := ledge{End: c.Iterations + passes, Depth: c.deepest(), Tries: make([]float64, c.k)}
+func (c *climber) begin(passes int) climbState {
+	at := climbState{End: c.Iterations + passes, Depth: c.deepest(), Tries: make([]float64, c.k)}
 	c.keep(c.descend(finePace, math.Inf(1)))
 	return at
 }
 
 // resume readies a search that was saved.
-func (c *climber) resume(at ledge) error {
+func (c *climber) resume(at climbState) error {
 	c.best = at.Best
 	return cmp.Or(c.source.UnmarshalBinary(at.Random), c.Redo(at.Mark))
 }
 
 // climb searches on. It calls gained after each gain.
-func (c *climber) climb(node *checkpoint.Node, at ledge, gained func()) {
+func (c *climber) climb(node *checkpoint.Node, at climbState, gained func()) {
 	for depth, fails, tries := at.Depth, at.Fails, at.Tries; ; {
 		if node != nil {
 			random, _ := c.source.MarshalBinary() // it cannot fail
-			node.Save(ledge{c.Mark(), c.best, at.End, depth, fails, slices.Clone(tries), random})
+			node.Save(climbState{c.Mark(), c.best, at.End, depth, fails, slices.Clone(tries), random})
 		}
 		if c.Iterations >= at.End || fails >= min(patience, 2*c.k) || c.K != c.k || c.Pool.Err() != nil {
 			return
@@ -120,12 +133,12 @@ func (c *climber) restore(s solution) {
 	copy(c.Centers, s.Centers)
 }
 
-// descend iterates while the pace is above slow and there is hope of the target. It returns the cost.
+// descend iterates while the pace is above slow and the target is within reach. It returns the cost.
 func (c *climber) descend(slow, target float64) float64 {
-	var r race
+	var r trend
 	_ = c.Descend(func() bool { // the pool keeps the error
-		cost := c.gauge.Cost(c.Run)
-		return r.add(cost).pace() > c.share(slow, cost) && r.hope(moveHorizon) < target
+		cost := c.scatter.Cost(c.Run)
+		return r.add(cost).pace() > c.share(slow, cost) && r.projected(moveHorizon) < target
 	})
 	return r.Costs[0]
 }
@@ -136,7 +149,7 @@ func (c *climber) breathe(depth int, tries []float64) float64 {
 	c.Relax()
 	errors, order := clusterErrors(c.Run), screen.Sequence(c.K)
 	for j := range errors {
-		errors[j] *= c.chance() / (3 + tries[j])
+		errors[j] *= c.chance() / (halvingTries + tries[j])
 	}
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(errors[b], errors[a]) })
 	for _, j := range order[:depth] {

@@ -25,7 +25,7 @@ const (
 const (
 	summaryStream = -1 - iota
 	searchStream
-	breedStream // and all below
+	geneticStream // and all below
 )
 
 // task is one fit.
@@ -45,7 +45,9 @@ func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	t := &task{Options: o, k: k, pool: p, space: space, whole: space}
 	searching := t.searches()
 	if searching && o.Given != nil {
-		if searching, t.Restarts = false, cmp.Or(o.Restarts, normalRestarts); o.Effort == Thorough {
+		searching = false
+		t.Restarts = cmp.Or(o.Restarts, normalRestarts)
+		if o.Effort == Thorough {
 			t.Restarts = cmp.Or(o.Restarts, thoroughRestarts)
 		}
 	}
@@ -158,7 +160,7 @@ func (t *task) searches() bool {
 	if t.Effort == EffortAuto {
 		return t.k > 1 && t.Start == nil && t.Init != seed.Furthest
 	}
-	return t.k > 1 && t.Effort != Quick
+	return t.k > 1 && AsksForSearch(t.Effort)
 }
 
 // summarize replaces a large space with a summary, drawn with the help of a rough clustering.

@@ -8,6 +8,8 @@ import (
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
+// A row moves only where that lowers the inertia, and both centers follow it at once.
+
 // A move that costs up to nearMiss times what it saves is tried in up to so many sweeps, since the
 // other moves shift the centers.
 const (
@@ -38,7 +40,8 @@ func moveRows(run *lloyd.Run, joiner *reshape.Joiner, passes int, enough float64
 				break
 			}
 		}
-		if moved = moved || gain > 0; gain <= enough {
+		moved = moved || gain > 0
+		if gain <= enough {
 			break
 		}
 	}

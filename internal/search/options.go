@@ -8,6 +8,8 @@ import (
 )
 
 // Options are the settings of a fit.
+//
+// Invariant: Algorithm, Progress and Node never change the result.
 type Options struct {
 	lloyd.Options
 	Start    []float64 // nil to make one
@@ -38,6 +40,10 @@ const (
 	Normal
 	Thorough
 )
+
+// AsksForSearch reports whether an effort asks for a search after the first descent, even from a given
+// start. As a method it would be public, through the alias in package kmeans.
+func AsksForSearch(e Effort) bool { return e == Normal || e == Thorough }
 
 var efforts = enum.Words[Effort]{What: "effort", Names: []string{"auto", "quick", "normal", "thorough"}}
 

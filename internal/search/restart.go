@@ -11,19 +11,22 @@ import (
 	"github.com/kmeans/kmeans/internal/seed"
 )
 
-// wave is the number of restarts that race the same earlier best. It is fixed, so that the result
-// does not depend on the threads.
+// Restarts run in waves, and each is compared only with the best of the earlier waves. So which are
+// given up, and which wins, does not depend on the threads.
+
+// wave is the number of restarts that race the same earlier best. More keep more cores busy, and
+// fewer give up more restarts.
 const wave = 4
 
-// runner is a restart under way, with its race as it was before the marked iteration.
-type runner struct {
+// restartState is a restart under way, with its trend as it was before the marked iteration.
+type restartState struct {
 	Mark lloyd.Mark
-	Race race
+	Race trend
 }
 
-// start runs the n-th restart, with after made from its race. It also returns the time that its start took.
-func (t *task) start(node *checkpoint.Node, p *pool.Pool, n int, after func(*lloyd.Run, *race) func() bool) (*lloyd.Run, time.Duration, error) {
-	var at runner
+// start runs the n-th restart, with after made from its trend. It also returns the time that its start took.
+func (t *task) start(node *checkpoint.Node, p *pool.Pool, n int, after func(*lloyd.Run, *trend) func() bool) (*lloyd.Run, time.Duration, error) {
+	var at restartState
 	start, began, resumed := t.Start, time.Now(), node.Load(&at)
 	if resumed {
 		start = at.Mark.Centers
@@ -37,14 +40,14 @@ func (t *task) start(node *checkpoint.Node, p *pool.Pool, n int, after func(*llo
 	proceed := after(run, &at.Race)
 	return run, seeding, run.Descend(func() bool {
 		if node != nil {
-			node.Save(runner{run.Mark(), at.Race})
+			node.Save(restartState{run.Mark(), at.Race})
 		}
 		return proceed == nil || proceed()
 	})
 }
 
-// standing is the best of the waves that have ended.
-type standing struct {
+// leader is the best of the waves that have ended.
+type leader struct {
 	Next, Winner int
 	Least        float64
 	Mark         lloyd.Mark
@@ -54,7 +57,7 @@ type standing struct {
 // restart returns the best run of the restarts, the first of equals.
 func (t *task) restart(node *checkpoint.Node, reportEach bool) (best *lloyd.Run, err error) {
 	if t.Restarts <= 1 {
-		run, seeding, err := t.start(node.In("start", 0), t.pool, 0, func(run *lloyd.Run, _ *race) func() bool {
+		run, seeding, err := t.start(node.In("start", 0), t.pool, 0, func(run *lloyd.Run, _ *trend) func() bool {
 			if reportEach {
 				return t.reporter(run)
 			}
@@ -64,8 +67,8 @@ func (t *task) restart(node *checkpoint.Node, reportEach bool) (best *lloyd.Run,
 		return run, err
 	}
 	var mu sync.Mutex
-	var at standing
-	gauge, least, winner := lloyd.NewGauge(t.pool, t.space), math.Inf(1), 0
+	var at leader
+	scatter, least, winner := lloyd.NewScatter(t.pool, t.space), math.Inf(1), 0
 	if node.Load(&at) {
 		if best, err = t.redo(at.Mark, at.Serial); err != nil {
 			return nil, err
@@ -75,8 +78,8 @@ func (t *task) restart(node *checkpoint.Node, reportEach bool) (best *lloyd.Run,
 	for first := at.Next; first < t.Restarts; first += wave {
 		n, rival := min(wave, t.Restarts-first), least
 		if err := t.each(n, func(p *pool.Pool, i int) error {
-			run, seeding, err := t.start(node.In("start", first+i), p, first+i, func(run *lloyd.Run, r *race) func() bool {
-				return t.pruner(run, r, gauge, rival)
+			run, seeding, err := t.start(node.In("start", first+i), p, first+i, func(run *lloyd.Run, r *trend) func() bool {
+				return t.pruner(run, r, scatter, rival)
 			})
 			if err != nil {
 				return err
@@ -98,7 +101,7 @@ func (t *task) restart(node *checkpoint.Node, reportEach bool) (best *lloyd.Run,
 		}); err != nil {
 			return nil, err
 		}
-		node.Save(standing{first + n, winner, least, best.Mark(), best.Pool != t.pool})
+		node.Save(leader{first + n, winner, least, best.Mark(), best.Pool != t.pool})
 		if least < rival {
 			t.report(best)
 		}
@@ -107,14 +110,14 @@ func (t *task) restart(node *checkpoint.Node, reportEach bool) (best *lloyd.Run,
 }
 
 // pruner returns what Descend needs to give up a run that will not get below the rival's inertia.
-func (t *task) pruner(run *lloyd.Run, r *race, g *lloyd.Gauge, rival float64) func() bool {
+func (t *task) pruner(run *lloyd.Run, r *trend, scatter *lloyd.Scatter, rival float64) func() bool {
 	switch {
 	case t.Prune == None || math.IsInf(rival, 1):
 		return nil
 	case t.Prune == Bound:
 		b := new(bounder)
 		return func() bool {
-			if g.Cost(run) <= rival {
+			if scatter.Cost(run) <= rival {
 				return true
 			}
 			bound, distances := b.lowerBound(run, rival)
@@ -122,19 +125,19 @@ func (t *task) pruner(run *lloyd.Run, r *race, g *lloyd.Gauge, rival float64) fu
 			return bound <= rival
 		}
 	}
-	return func() bool { return r.add(g.Cost(run)).hope(restartHorizon) <= rival }
+	return func() bool { return r.add(scatter.Cost(run)).projected(restartHorizon) <= rival }
 }
 
 // restartHorizon is the number of further passes for which a restart is trusted to keep its pace.
 const restartHorizon = 30
 
-// race follows the cost of a descent.
-type race struct {
+// trend follows the cost of a descent, to tell where it is heading.
+type trend struct {
 	Costs  [4]float64 // the latest first
 	Passes int
 }
 
-func (r *race) add(cost float64) *race {
+func (r *trend) add(cost float64) *trend {
 	copy(r.Costs[1:], r.Costs[:])
 	r.Costs[0] = cost
 	r.Passes++
@@ -142,12 +145,12 @@ func (r *race) add(cost float64) *race {
 }
 
 // pace is the mean gain of the last three passes, or Inf before there are any.
-func (r *race) pace() float64 {
+func (r *trend) pace() float64 {
 	if r.Passes < len(r.Costs) {
 		return math.Inf(1)
 	}
 	return (r.Costs[3] - r.Costs[0]) / 3
 }
 
-// hope is the cost after so many more passes at the present pace.
-func (r *race) hope(passes float64) float64 { return r.Costs[0] - float64(passes*r.pace()) }
+// projected is the cost after so many more passes at the present pace.
+func (r *trend) projected(passes float64) float64 { return r.Costs[0] - float64(passes*r.pace()) }

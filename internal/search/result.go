@@ -11,6 +11,8 @@ import (
 )
 
 // Result is a finished clustering.
+//
+// Invariant: the sizes, the weights and the inertia are those of its labels.
 type Result struct {
 	Centers    []float64
 	Labels     []int32

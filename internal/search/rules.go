@@ -12,6 +12,9 @@ import (
 	"github.com/kmeans/kmeans/internal/seed"
 )
 
+// These are the steps of the search that depend on the run's rules. Each falls back to a way that
+// needs only the rows' costs, or is left out, where the Euclidean one does not apply.
+
 // Where some centers are given, the clusters keep their numbers, so the effort goes into restarts.
 const (
 	normalRestarts   = 8
@@ -93,10 +96,10 @@ func (t *task) polish(c *climber, enough float64) error {
 		}
 		return c.Descend(nil)
 	}
-	before := solution{slices.Clone(c.Centers), c.gauge.Cost(c.Run)}
+	before := solution{slices.Clone(c.Centers), c.scatter.Cost(c.Run)}
 	c.Relax()
 	moveRows(c.Run, &c.joiner, t.passes()/16, enough)
-	if err := c.Descend(nil); err != nil || c.gauge.Cost(c.Run) <= before.Cost {
+	if err := c.Descend(nil); err != nil || c.scatter.Cost(c.Run) <= before.Cost {
 		return err
 	}
 	c.restore(before)

@@ -75,13 +75,14 @@ func TestPruningKeepsTheWinner(t *testing.T) {
 		}
 		task, abandoned := &task{Options: o, k: 4, pool: p, space: space}, 0
 		for n := range o.Restarts {
-			run, _, err := task.start(nil, p, n, func(run *lloyd.Run, r *race) func() bool {
-				return task.pruner(run, r, lloyd.NewGauge(p, space), plain.Inertia)
+			run, _, err := task.start(nil, p, n, func(run *lloyd.Run, r *trend) func() bool {
+				return task.pruner(run, r, lloyd.NewScatter(p, space), plain.Inertia)
 			})
 			if err != nil {
 				t.Fatal(err)
 			}
-			if least = min(least, run.Inertia()); run.Stop == lloyd.Abandoned {
+			least = min(least, run.Inertia())
+			if run.Stop == lloyd.Abandoned {
 				abandoned++
 			}
 		}

@@ -9,9 +9,11 @@ import (
 
 // cells probes by the triangle inequality: a candidate can take a row only if it is less than
 // twice as far from the row's center as the row is.
+//
+// Invariant: each row is in the cell of its nearest center so far.
 type cells struct {
-	*field
-	hubs         screen.Cloud // the centers, which reach twice as far as their farthest row
+	*partialStart
+	centerCloud  screen.Cloud // the centers, which reach twice as far as their farthest row
 	cells        []cell
 	owner, place []int32 // of each row: its cell, and where it is in that
 	shrunk       []int32
@@ -26,9 +28,9 @@ type cell struct {
 	farthest int32
 }
 
-func newCells(f *field, k int) *cells {
+func newCells(f *partialStart, k int) *cells {
 	c := &cells{
-		field: f, hubs: screen.NewCloud(k, f.D), owner: make([]int32, f.N), place: make([]int32, f.N),
+		partialStart: f, centerCloud: screen.NewCloud(k, f.D), owner: make([]int32, f.N), place: make([]int32, f.N),
 		rulers: make([][2]screen.Ruler, f.pool.Size()),
 	}
 	all := make([]hit, f.N)
@@ -63,7 +65,7 @@ func (c *cells) measure(j int32, point []float32) {
 		}
 	}
 	simd.Load64(point, c.centers[int(j)*c.D:][:c.D], c.Frame.Shift, c.Frame.Scale)
-	c.hubs.Set(int(j), point[:c.D], 2*c.Frame.Above(most))
+	c.centerCloud.Set(int(j), point[:c.D], 2*c.Frame.Above(most))
 }
 
 func (c *cells) probe(candidates []int32) [][]hit {
@@ -75,7 +77,7 @@ func (c *cells) probe(candidates []int32) [][]hit {
 		var point [simd.Lanes]float32
 		center, hits, rulers := c.Row(int(candidates[t]), buf[:]), c.hits[t][:0], &c.rulers[w]
 		c.Frame.Load(point[:], c.Matrix, int(candidates[t]))
-		for _, j := range rulers[0].Reached(&c.hubs, point[:c.D]) {
+		for _, j := range rulers[0].Reached(&c.centerCloud, point[:c.D]) {
 			for _, p := range rulers[1].Reached(&c.cells[j].cloud, point[:c.D]) {
 				i := c.cells[j].rows[p]
 				if dist := c.Dist(int(i), center); dist < c.dist[i] {
@@ -95,7 +97,8 @@ func (c *cells) added(taken []hit) {
 		cell := &c.cells[j]
 		last := cell.rows[len(cell.rows)-1]
 		cell.rows[p], c.place[last], cell.rows = last, p, cell.rows[:len(cell.rows)-1]
-		if cell.cloud.Remove(int(p)); h.row == cell.farthest {
+		cell.cloud.Remove(int(p))
+		if h.row == cell.farthest {
 			c.shrunk = append(c.shrunk, j)
 		}
 	}

@@ -10,6 +10,8 @@ import (
 	"github.com/kmeans/kmeans/internal/pool"
 )
 
+// These starts add one row at a time, chosen by its exact distance to the centers so far.
+
 // trials is about 2 + ln k, as in scikit-learn, but no more than 8: the gain from more is slight. From
 // 2,048 centers on it is 3, or the start would cost more than the iterations.
 func trials(k int) int {
@@ -26,11 +28,11 @@ func trials(k int) int {
 // with probability d'/d, which makes it a draw from the present distances.
 func plusPlus(space *assign.Space, p *pool.Pool, k int, rng *rand.Rand) []float64 {
 	first := newUrn(space.N, false, space.Weight).draw(rng)
-	return newField(space, p, k, appendRow(nil, space, first)).grow(k, rng)
+	return newPartialStart(space, p, k, appendRow(nil, space, first)).grow(k, rng)
 }
 
 // grow is plusPlus from the centers that there are.
-func (f *field) grow(k int, rng *rand.Rand) []float64 {
+func (f *partialStart) grow(k int, rng *rand.Rand) []float64 {
 	mass := func(i int) float64 { return float64(f.Weight(i) * f.dist[i]) }
 	u := newUrn(f.N, false, mass)
 
@@ -66,7 +68,7 @@ func (f *field) grow(k int, rng *rand.Rand) []float64 {
 }
 
 // gain is how much a probed candidate would lower the weighted sum of the distances.
-func (f *field) gain(hits []hit) (sum float64) {
+func (f *partialStart) gain(hits []hit) (sum float64) {
 	for _, h := range hits {
 		if less := f.dist[h.row] - h.dist; less > 0 {
 			sum += float64(f.Weight(int(h.row)) * less)
@@ -79,7 +81,7 @@ func (f *field) gain(hits []hit) (sum float64) {
 // furthest from all the centers so far; of equals, the first.
 func furthest(space *assign.Space, p *pool.Pool, k int, _ *rand.Rand) []float64 {
 	mean, _ := lloyd.Mean(p, space)
-	f := newField(space, p, k, mean)
+	f := newPartialStart(space, p, k, mean)
 	reach := func(i int) float64 {
 		if f.Weight(i) == 0 {
 			return 0

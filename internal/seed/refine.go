@@ -12,6 +12,8 @@ import (
 	"github.com/kmeans/kmeans/internal/screen"
 )
 
+// These two starts first reduce the rows to a small pool, and then cluster that.
+
 // briefly is the cap on iterations in the small clusterings that make a start.
 var briefly = lloyd.Options{MaxIter: 4}
 

@@ -11,10 +11,13 @@ import (
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
+// These starts suit a run's rules. Given centers come first and keep their numbers, and rows that
+// trimming would leave out are kept from becoming centers.
+
 // Extend adds to the given centers by k-means++ until there are k.
 func Extend(space *assign.Space, p *pool.Pool, given []float64, k int, rng *rand.Rand) []float64 {
 	space = Summary(space, p, given, sampleSize(k), rng)
-	return Fill(newField(space, p, k, given).grow(k, rng), k, space.D)
+	return Fill(newPartialStart(space, p, k, given).grow(k, rng), k, space.D)
 }
 
 // Inliers returns a sample of the rows without those that trimming is likely to leave out, and half
@@ -55,7 +58,7 @@ func Inliers(space *assign.Space, p *pool.Pool, k int, trim float64, rng *rand.R
 
 // direct probes by measuring every row from every candidate.
 type direct struct {
-	*field
+	*partialStart
 	hits [][]hit
 }
 
@@ -64,7 +67,7 @@ func (d *direct) ahead(need int) int {
 	if !d.Thin() {
 		return need
 	}
-	return (&scanner{field: d.field}).ahead(need)
+	return (&scanner{partialStart: d.partialStart}).ahead(need)
 }
 
 func (d *direct) added([]hit) {}

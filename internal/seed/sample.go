@@ -12,6 +12,8 @@ import (
 	"github.com/kmeans/kmeans/internal/screen"
 )
 
+// A sample stands for its space: each part of the rows has about the same share of the weight in both.
+
 // Sample returns the space itself if it has at most size rows. Otherwise it cuts the rows into
 // size stretches of equal weight and draws one from each. A row drawn twice weighs 2.
 func Sample(space *assign.Space, size int, rng *rand.Rand) *assign.Space {

@@ -7,8 +7,10 @@ import (
 )
 
 // scanner probes with the blocked kernel, whole panels of candidates against all the rows.
+//
+// Invariant: the kernel only rules rows out. A hit always has its reference distance.
 type scanner struct {
-	*field
+	*partialStart
 	int8s   bool
 	finders []scanning
 	found   [][]found // of each batch
@@ -28,10 +30,11 @@ type found struct {
 // leastKept is the k from which the rows are read so often that a copy in float32 pays.
 const leastKept = 256
 
-func newScanner(f *field, k int) *scanner {
-	s := &scanner{field: f, int8s: screen.Int8Pays(simd.Lanes, f.D, true), finders: make([]scanning, f.pool.Size())}
+func newScanner(f *partialStart, k int) *scanner {
+	s := &scanner{partialStart: f, int8s: screen.Int8Pays(simd.Lanes, f.D, true), finders: make([]scanning, f.pool.Size())}
 	for w := range s.finders {
-		if s.finders[w].Rows = f.Matrix; s.int8s || k >= leastKept {
+		s.finders[w].Rows = f.Matrix
+		if s.int8s || k >= leastKept {
 			s.finders[w].Records = []screen.Records{f.Records(f.pool, s.int8s, 0)}
 		}
 	}

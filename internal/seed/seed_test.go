@@ -55,7 +55,8 @@ func TestDrawsFollowTheWeights(t *testing.T) {
 		counts := make([]float64, 4)
 		for n := range draws {
 			centers := Start(space, p, 3, init, Stream(1, n))
-			if counts[int(centers[0])]++; !slices.Equal(slices.Sorted(slices.Values(centers)), []float64{0, 2, 3}) {
+			counts[int(centers[0])]++
+			if !slices.Equal(slices.Sorted(slices.Values(centers)), []float64{0, 2, 3}) {
 				t.Fatalf("%s: centers %v", init, centers)
 			}
 		}

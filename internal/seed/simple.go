@@ -9,6 +9,8 @@ import (
 	"github.com/kmeans/kmeans/internal/pool"
 )
 
+// These starts measure no distances.
+
 // random draws k rows by weight, each at most once.
 func random(space *assign.Space, _ *pool.Pool, k int, rng *rand.Rand) (centers []float64) {
 	for u := newUrn(space.N, false, space.Weight); len(centers) < k*space.D && u.total() > 0; {

@@ -69,7 +69,8 @@ func (u *urn) draw(rng *rand.Rand) (node int32) {
 		pick := 0
 		for c, v := range u.children(level, node) {
 			if v > 0 {
-				if pick = c; left < v {
+				pick = c
+				if left < v {
 					break
 				}
 				left -= v

@@ -86,7 +86,8 @@ func (a isa) pick(table Register, indexes Mem) (v Register) {
 	for lane := range a.bytes / 4 {
 		index := GP64()
 		MOVL(indexes.Offset(4*lane), index.As32())
-		if value := a.broadcast(at(table, index, 4, 0)); lane == 0 {
+		value := a.broadcast(at(table, index, 4, 0))
+		if lane == 0 {
 			v = value
 		} else {
 			VBLENDPS(U8(1<<lane), value, v, v)

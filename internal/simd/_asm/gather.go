@@ -106,7 +106,8 @@ func gatherBlock(size int, rows []Register, column Register, rowSize Mem, scale 
 	for r := range 4 {
 		low, high := YMM(), YMM()
 		for half, v := range []vector{low, high} {
-			if m := at(rows[r+4*half], column, 1, 0); size == 8 {
+			m := at(rows[r+4*half], column, 1, 0)
+			if size == 8 {
 				VMASKMOVPD(m, mask, v)
 				VFMSUB213PD(shift, scale, v)
 				VCVTPD2PSY(v, v.AsX())

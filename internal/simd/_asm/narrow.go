@@ -66,7 +66,8 @@ func (a isa) nearestStep(d, n int, i Register) {
 		}
 		all[r] = lanes{tile, make([]Op, d), a.splat(0x7E000000), a.splat(0x7E000000), a.zero()} // 2^125
 		for j := range d {
-			if all[r].columns[j] = (Mem{Base: tile, Disp: j * line}); spare > 0 {
+			all[r].columns[j] = (Mem{Base: tile, Disp: j * line})
+			if spare > 0 {
 				all[r].columns[j], spare = a.read(all[r].columns[j]), spare-1
 			}
 		}

@@ -6,9 +6,11 @@ import (
 	"github.com/kmeans/kmeans/internal/pool"
 )
 
-// field holds each row's reference distance to the nearest of a growing set of centers, and finds
+// partialStart holds each row's reference distance to the nearest of a growing set of centers, and finds
 // the rows that a candidate for the next center would take.
-type field struct {
+//
+// Invariant: dist is exact whichever prober is in use, so the draws do not depend on that.
+type partialStart struct {
 	*assign.Space
 	pool    *pool.Pool
 	centers []float64
@@ -32,9 +34,9 @@ type prober interface {
 	added(taken []hit)
 }
 
-// newField starts with one center or more, and has room for k.
-func newField(space *assign.Space, p *pool.Pool, k int, first []float64) *field {
-	f := &field{Space: space, pool: p, centers: append(make([]float64, 0, k*space.D), first...), dist: memory.Make[float64](space.N)}
+// newPartialStart starts with one center or more, and has room for k.
+func newPartialStart(space *assign.Space, p *pool.Pool, k int, first []float64) *partialStart {
+	f := &partialStart{Space: space, pool: p, centers: append(make([]float64, 0, k*space.D), first...), dist: memory.Make[float64](space.N)}
 	targets := f.Targets(p, first)
 	p.Ranges(f.N, f.Step(), func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
@@ -46,7 +48,7 @@ func newField(space *assign.Space, p *pool.Pool, k int, first []float64) *field 
 	})
 	switch {
 	case f.Thin() || f.Divergence != nil || len(targets) > 1 && f.D <= fewColumns:
-		f.prober = &direct{field: f}
+		f.prober = &direct{partialStart: f}
 	case f.D <= fewColumns:
 		f.prober = newCells(f, k)
 	default:
@@ -58,10 +60,10 @@ func newField(space *assign.Space, p *pool.Pool, k int, first []float64) *field 
 // fewColumns is the most for which the triangle inequality beats scanning all the rows.
 const fewColumns = 6
 
-func (f *field) size() int { return len(f.centers) / f.D }
+func (f *partialStart) size() int { return len(f.centers) / f.D }
 
 // add makes a probed candidate a center, and returns the rows that it takes.
-func (f *field) add(candidate int32, hits []hit) []hit {
+func (f *partialStart) add(candidate int32, hits []hit) []hit {
 	f.centers = appendRow(f.centers, f.Space, candidate)
 	taken := hits[:0]
 	for _, h := range hits {
