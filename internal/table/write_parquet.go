@@ -1,9 +1,9 @@
 package table
 
 import (
+	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"io"
 	"reflect"
 	"slices"
@@ -14,6 +14,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
+	"github.com/kmeans/kmeans/internal/table/splice"
 )
 
 // outField is a named node that is written with the writer's own encoding and compression.
@@ -127,52 +128,63 @@ func (o *outTable) writeParquet(out io.Writer) error {
 	return w.Close()
 }
 
-// copyRows writes Parquet from Parquet with its own schema, and the added columns after it.
+// copyRows writes Parquet from Parquet: its own columns as they are, then those of the partitions'
+// folders, then the added ones.
 func (t *parquetTable) copyRows(ctx context.Context, out io.Writer, added *addition) error {
-	first := t.parts[0].file
-	fields, leaves := newOutField("", first.Root()).fields, len(first.Schema().Columns())
 	extra := slices.Concat(t.columns[len(t.columns)-len(t.parts[0].keys):], added.columns)
+	types := map[stored]splice.Type{storedInt: splice.Int64, storedFloat: splice.Double, storedText: splice.String}
+	var fields []parquet.Field
+	var described []splice.Column
 	for _, c := range extra {
 		fields = append(fields, newOutField(c.name, parquetNode(c.stored)))
+		described = append(described, splice.Column{Name: c.name, Type: types[c.stored], HasNulls: len(added.t.Dropped) > 0})
 	}
-	w := newParquetWriter(out, fields, len(t.columns))
-	for _, key := range []string{"pandas", "geo"} { // other metadata lists the columns, and would hide the new ones
-		if value, ok := first.Lookup(key); ok {
-			w.SetKeyValueMetadata(key, value)
-		}
-	}
-	batch := make([]parquet.Row, max(1, 1024/len(t.columns)))
-	err := t.groups(func(p *parquetPart, g parquet.RowGroup, _ int) error {
-		var cells []cell.Cell
-		for _, v := range p.values {
-			cells = append(cells, cell.Of(v))
-		}
-		return p.safely(func() error {
-			rows := g.Rows()
-			defer rows.Close()
-			for ctx.Err() == nil {
-				n, readErr := rows.ReadRows(batch)
-				for i := range batch[:n] {
-					more, err := added.next()
-					if err != nil {
-						return err
-					}
-					cells = append(cells[:len(p.values)], more...)
-					for k := range cells {
-						batch[i] = append(batch[i], parquetValue(&cells[k], &extra[k], 0, 1, leaves+k))
-					}
-				}
-				if _, err := w.WriteRows(batch[:n]); err != nil || errors.Is(readErr, io.EOF) {
-					return err
-				} else if readErr != nil {
-					return damaged("Parquet", readErr)
-				}
-			}
-			return ctx.Err()
-		})
-	})
+	w, err := splice.NewWriter(out, described)
 	if err != nil {
 		return err
 	}
-	return w.Close()
+	// A row group's new columns are held in memory, where a dictionary leaves a few bits a label.
+	group := parquet.NewWriter(io.Discard, parquet.NewSchema("table", outField{Node: parquet.Group{}, fields: fields}), //nolint:staticcheck // as above
+		parquet.Compression(&parquet.Snappy), parquet.DataPageVersion(1), parquet.DefaultEncoding(&parquet.RLEDictionary),
+		parquet.DefaultEncodingFor(parquet.Double, &parquet.Plain))
+	for i := range t.parts {
+		p := &t.parts[i]
+		err := p.safely(func() error {
+			return w.Append(p.in.at, p.in.size, func(rows int64) ([]byte, error) {
+				return p.newColumns(ctx, group, rows, extra, added)
+			})
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return t.parts[0].safely(w.Close)
+}
+
+// newColumns returns a Parquet file with the extra columns of the next rows.
+func (p *parquetPart) newColumns(ctx context.Context, w *parquet.Writer, rows int64, extra []column, added *addition) ([]byte, error) { //nolint:staticcheck // as above
+	var file bytes.Buffer
+	w.Reset(&file)
+	cells := make([]cell.Cell, len(extra))
+	for k, v := range p.values {
+		if v != "" { // the folder of nulls
+			cells[k] = cell.Of(v)
+		}
+	}
+	batch := []parquet.Row{make(parquet.Row, len(extra))}
+	for range rows {
+		more, err := added.next()
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		copy(cells[len(p.values):], more)
+		for k := range cells {
+			batch[0][k] = parquetValue(&cells[k], &extra[k], 0, 1, k)
+		}
+		if _, err := w.WriteRows(batch); err != nil {
+			return nil, err
+		}
+	}
+	err := w.Close()
+	return file.Bytes(), err
 }
