@@ -63,7 +63,7 @@ func OutputFormat(path string) (Format, error) {
 		return Parquet, nil
 	case "ndjson":
 		return JSONL, nil
-	case "xls", "xlsm", "xlsb", "ods", "arff", "libsvm", "svm", "fvecs", "bvecs", "ivecs", "idx", "npz", "feather", "arrow",
+	case "xls", "xlsm", "xltx", "xltm", "xlam", "xlsb", "ods", "arff", "libsvm", "svm", "fvecs", "bvecs", "ivecs", "idx", "npz", "feather", "arrow",
 		"h5", "hdf5", "html", "xml", "pdf", "png", "zip", "bz2", "xz":
 		return "", usagef("cannot write .%s: use .csv, .tsv, .xlsx, .parquet, .json or .jsonl", ext)
 	}
@@ -80,8 +80,6 @@ func (t *Table) CanWrite(format Format, added int) error {
 		return fmt.Errorf("%d rows of %d columns are past the limit of %d values for sparse rows made dense: use --labels", t.InputRows, t.width, maxSpread)
 	case format == Parquet && t.width+added > maxLeaves && t.src.columns[t.width/2].list == "":
 		return fmt.Errorf("%d columns are past the limit of %d for writing Parquet: write .csv", t.width+added, maxLeaves)
-	case format == XLSX && t.Store != nil && int64(t.InputRows)*int64(t.width+added) > t.Store.Heap()/256:
-		return fmt.Errorf("a workbook is put together in memory, and this one is too large for a cap of %s: write .csv or .parquet", memory.Format(t.Store.Cap()))
 	case format == XLSX:
 		return checkSheet(t.InputRows+1, t.width+added)
 	}
@@ -117,6 +115,7 @@ type addition struct {
 	columns      []column
 	cells        []cell.Cell
 	row, dropped int
+	notices      []string // from a rewriter
 }
 
 // newAddition names the added columns apart from the taken ones.
@@ -184,7 +183,13 @@ func (t *Table) Write(ctx context.Context, w io.Writer, added []Added, opts Writ
 		if err := rewrite(ctx, w, a); err != nil {
 			return nil, err
 		}
-		return notices, a.end()
+		return append(notices, a.notices...), a.end()
+	}
+	switch {
+	case s.format == XLSX && opts.Format == XLSX:
+		notices = append(notices, "wrote the table to a new workbook, since .xlsx cannot hold this one's macro sheets")
+	case s.format == Parquet && opts.Format == Parquet:
+		notices = append(notices, "the parts' schemas differ, so each column was written as integers, floats, booleans or strings")
 	}
 	if s.margins {
 		notices = append(notices, "wrote only the table, without the titles, comments or notes around it")

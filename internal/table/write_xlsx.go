@@ -1,11 +1,19 @@
 package table
 
 import (
+	"archive/zip"
+	"bufio"
+	"bytes"
+	"cmp"
 	"context"
+	"encoding/xml"
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"strconv"
+	"strings"
+	"sync"
 	"unicode/utf16"
 
 	"github.com/xuri/excelize/v2"
@@ -13,118 +21,117 @@ import (
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
-// sheetValue returns a cell for excelize, which never takes a string for a formula. A number with
-// more digits than the 15 that Excel keeps is text if it is a whole one, as IDs are.
-func sheetValue(c *cell.Cell, col *column) (any, error) {
-	if c.Kind == cell.Null || c.Kind == cell.Text && len(c.Text) == 0 {
-		return nil, nil
+var escapeStart = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^x[0-9A-Fa-f]{4}_`) })
+
+// sheetText spells text for a workbook's XML. It is the inverse of unescape.
+func sheetText(text string) []byte {
+	var b bytes.Buffer
+	for {
+		before, after, found := strings.Cut(text, "_")
+		_ = xml.EscapeText(&b, []byte(before)) // a buffer does not fail
+		switch {
+		case !found:
+			return b.Bytes()
+		case escapeStart().MatchString(after):
+			b.WriteString("_x005F_")
+		default:
+			b.WriteByte('_')
+		}
+		text = after
 	}
-	kind, v := asStored(c, col.comma)
+}
+
+// sheetValue returns a cell's type and value in a workbook, where "" is the type of numbers. A number
+// with more digits than the 15 that Excel keeps is text if it is a whole one, as IDs are.
+func sheetValue(c *cell.Cell, col *column) (kind string, value []byte, err error) {
+	as, v := asStored(c, col.comma)
 	switch {
-	case col.stored == storedText && c.Kind != cell.Number, kind == storedText, kind == storedUnknown:
-	case math.IsInf(v, 0), kind == storedInt && math.Abs(v) >= 1e15:
-	case kind == storedBool:
-		return v != 0, nil
-	case kind == storedSingle:
-		return strconv.ParseFloat(c.String(), 64)
+	case col.stored == storedText && c.Kind != cell.Number, as == storedText, as == storedUnknown:
+	case math.IsInf(v, 0), as == storedInt && math.Abs(v) >= 1e15:
+	case as == storedBool:
+		return "b", strconv.AppendInt(nil, int64(v), 10), nil
+	case as == storedSingle:
+		return "", c.Append(nil), nil
 	default:
-		return v, nil
+		return "", (&cell.Cell{Kind: cell.Number, Num: v}).Append(nil), nil
 	}
 	text := string(cell.UTF8(c.Append(nil)))
 	if len(text) > excelize.TotalCellChars && len(utf16.Encode([]rune(text))) > excelize.TotalCellChars {
-		return nil, fmt.Errorf("column %s has text past the %d characters of a workbook's cell: write .csv or .parquet", quote(col.name), excelize.TotalCellChars)
+		return "", nil, fmt.Errorf("column %s has text past the %d characters of a workbook's cell: write .csv or .parquet", quote(col.name), excelize.TotalCellChars)
 	}
-	return text, nil
+	return "inlineStr", sheetText(text), nil
 }
 
-// setExtent records the size of a sheet. Readers such as openpyxl see nothing beyond it.
-func setExtent(book *excelize.File, sheet string, columns, rows int) error {
-	corner, err := excelize.CoordinatesToCellName(columns, rows)
-	if err != nil {
-		return err
-	}
-	return book.SetSheetDimension(sheet, "A1:"+corner)
+// sheetPlace is where and how a cell is written.
+type sheetPlace struct {
+	row, column int
+	prefix      string // of the sheet's elements
+	style       string // "" for none
 }
 
+// appendCell appends a cell's XML, or nothing for an empty one. Text is never a formula.
+func (p sheetPlace) appendCell(b []byte, c *cell.Cell, col *column) ([]byte, error) {
+	if c.Kind == cell.Null || c.Kind == cell.Text && len(c.Text) == 0 {
+		return b, nil
+	}
+	kind, value, err := sheetValue(c, col)
+	b = fmt.Appendf(b, `<%sc r="%s%d"`, p.prefix, columnName(p.column), p.row)
+	if p.style != "" {
+		b = fmt.Appendf(b, ` s="%s"`, sheetText(p.style))
+	}
+	if kind != "" {
+		b = fmt.Appendf(b, ` t="%s"`, kind)
+	}
+	if kind == "inlineStr" {
+		return fmt.Appendf(b, `><%[1]sis><%[1]st xml:space="preserve">%[2]s</%[1]st></%[1]sis></%[1]sc>`, p.prefix, value), err
+	}
+	return fmt.Appendf(b, `><%[1]sv>%[2]s</%[1]sv></%[1]sc>`, p.prefix, value), err
+}
+
+// writeXLSX writes a new workbook. excelize makes all but the rows, which it would keep in a named
+// temporary file that an interrupt leaves behind.
 func (o *outTable) writeXLSX(out io.Writer) error {
 	if err := o.findTypes(); err != nil {
 		return err
 	}
 	book := excelize.NewFile()
 	defer book.Close()
-	if err := setExtent(book, book.GetSheetName(0), len(o.columns), o.rows+1); err != nil {
-		return err
-	}
-	w, err := book.NewStreamWriter(book.GetSheetName(0))
+	empty, err := book.WriteToBuffer()
 	if err != nil {
 		return err
 	}
-	values, number := make([]any, len(o.columns)), 0
-	write := func(cells []cell.Cell) (err error) {
+	z, err := zip.NewReader(bytes.NewReader(empty.Bytes()), int64(empty.Len()))
+	if err != nil {
+		return err
+	}
+	// It is o.each that an interrupt stops.
+	return editParts(context.Background(), out, z.File, map[string]partEdit{"xl/worksheets/sheet1.xml": o.writeSheet})
+}
+
+func (o *outTable) writeSheet(w *bufio.Writer, _ io.Reader) error {
+	extent := area{top: 1, bottom: o.rows + 1, right: len(o.columns)} // readers such as openpyxl see nothing beyond it
+	fmt.Fprintf(w, `%s<worksheet xmlns="%s"><dimension ref="%s"/><sheetData>`, xml.Header, excelize.NameSpaceSpreadSheet.Value, extent.ref(""))
+	var b []byte
+	number := 0
+	writeRow := func(cells []cell.Cell) (err error) {
+		number++
+		b = fmt.Appendf(b[:0], `<row r="%d">`, number)
 		for j := range cells {
 			col := &o.columns[j]
-			if number == 0 {
+			if number == 1 {
 				col = &column{name: col.name, stored: storedText}
 			}
-			if values[j], err = sheetValue(&cells[j], col); err != nil {
+			if b, err = (sheetPlace{row: number, column: j}).appendCell(b, &cells[j], col); err != nil {
 				return err
 			}
 		}
-		number++
-		return w.SetRow("A"+strconv.Itoa(number), values)
-	}
-	if err := write(o.headings()); err != nil {
+		_, err = w.Write(append(b, "</row>"...))
 		return err
 	}
-	if err := o.each(write); err != nil {
+	if err := writeRow(o.headings()); err != nil {
 		return err
 	}
-	if err := w.Flush(); err != nil {
-		return err
-	}
-	return book.Write(out)
-}
-
-// extend writes the whole workbook again, with the added columns to the right of the sheet's own.
-func (s *sheet) extend(ctx context.Context, out io.Writer, in *input, header int, rows []sheetRow, added *addition) error {
-	if err := checkSheet(0, s.edge+len(added.columns)); err != nil {
-		return err
-	}
-	book, err := excelize.OpenReader(io.NewSectionReader(in.at, 0, in.size))
-	if err != nil {
-		return damaged("workbook's", err)
-	}
-	defer book.Close()
-	ref := func(column, row int) string {
-		name, _ := excelize.CoordinatesToCellName(column+1, row) // both are within a sheet
-		return name
-	}
-	for k := 0; header > 0 && k < len(added.columns); k++ {
-		at := ref(s.edge+k, header)
-		if err := book.SetCellStr(s.name, at, added.columns[k].name); err != nil {
-			return err
-		}
-		if style, err := book.GetCellStyle(s.name, ref(s.right-1, header)); err == nil {
-			_ = book.SetCellStyle(s.name, at, at, style) // only for looks
-		}
-	}
-	for _, row := range rows {
-		cells, err := added.next()
-		for k := 0; k < len(cells) && err == nil; k++ {
-			var v any
-			if v, err = sheetValue(&cells[k], &added.columns[k]); err == nil && v != nil {
-				err = book.SetCellValue(s.name, ref(s.edge+k, row.number), v)
-			}
-		}
-		if err != nil {
-			return err
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-	}
-	if err := setExtent(book, s.name, s.edge+len(added.columns), s.rows[len(s.rows)-1].number); err != nil {
-		return err
-	}
-	return book.Write(out)
+	err := o.each(writeRow)
+	_, errEnd := w.WriteString("</sheetData></worksheet>")
+	return cmp.Or(err, errEnd)
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,10 +14,9 @@ import (
 
 // sheet is the cells of a worksheet that are not empty.
 type sheet struct {
-	name        string
+	name, path  string
 	rows        []sheetRow
 	left, right int     // the first column with a value, from 0, and the one after the last
-	edge        int     // the column after the last with a value or a formula
 	unsaved     example // formulas without a result
 }
 
@@ -116,9 +114,6 @@ func (s *sheet) read(d *xml.Decoder, b *workbook) error {
 			if formula && len(value) == 0 && (!saved || kind != "str") {
 				s.unsaved.add(row.number, &cell.Cell{Kind: cell.Text, Text: []byte(ref)})
 			}
-			if formula || c.Kind != cell.Null {
-				s.edge = max(s.edge, column+1)
-			}
 			if !c.Empty() {
 				row.columns, row.cells = append(row.columns, uint16(column)), append(row.cells, c)
 				s.left, s.right = min(s.left, column), max(s.right, column+1)
@@ -128,7 +123,7 @@ func (s *sheet) read(d *xml.Decoder, b *workbook) error {
 }
 
 func (b *workbook) readSheet(ctx context.Context, ref sheetRef) (*sheet, error) {
-	s := &sheet{name: ref.Name, left: maxSheetColumns}
+	s := &sheet{name: ref.Name, path: ref.path, left: maxSheetColumns}
 	return s, b.part(ctx, ref.path, func(d *xml.Decoder) error { return s.read(d, b) })
 }
 
@@ -248,14 +243,12 @@ func openXLSX(ctx context.Context, in *input, o *Options) (*source, error) {
 		s.spread(&rows[i], cells)
 		return rows[i].number
 	})
-	if b.files["xl/vbaproject.bin"] == nil { // with macros, it could not be opened under the name .xlsx
+	if !b.hasMacroSheets() {
 		header := 0
 		if l.named {
 			header = records[l.header].place
 		}
-		src.rewrite = map[Format]rewriter{XLSX: func(ctx context.Context, w io.Writer, added *addition) error {
-			return s.extend(ctx, w, in, header, rows, added)
-		}}
+		src.rewrite = map[Format]rewriter{XLSX: bookExtension{book: b, sheet: s, header: header, rows: rows}.write}
 	}
 	return src, nil
 }

@@ -20,10 +20,13 @@ import (
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
-// workbook is an open .xlsx file. excelize writes workbooks but does not read them here, since its
+// workbook is an open .xlsx file. excelize does not read it, since its
 // row reader gives no types and takes damaged XML for the end of a sheet.
 type workbook struct {
-	files   map[string]*zip.File
+	parts   []*zip.File
+	files   map[string]*zip.File // the same, by partName
+	main    string               // the part that lists the sheets
+	links   []partLink           // from that part
 	sheets  []sheetRef
 	strings [][]byte
 	styles  []numberStyle
@@ -83,7 +86,7 @@ func (c cancelable) Read(p []byte) (int, error) {
 
 // part decodes a part of the workbook, and reads it to its end, where its checksum is.
 func (b *workbook) part(ctx context.Context, name string, read func(*xml.Decoder) error) error {
-	f := b.files[strings.ToLower(name)]
+	f := b.files[partName(name)]
 	if f == nil {
 		return fmt.Errorf("the workbook is damaged: it lacks %s", quote(name))
 	}
@@ -104,26 +107,43 @@ func (b *workbook) decode(ctx context.Context, name string, into any) error {
 	return b.part(ctx, name, func(d *xml.Decoder) error { return d.Decode(into) })
 }
 
-// links returns the parts that a part refers to, by their IDs and by the last word of their types.
-func (b *workbook) links(ctx context.Context, from string) (map[string]string, error) {
-	var rels struct {
-		Relationship []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:",attr"`
-			Target string `xml:",attr"`
-		}
-	}
+// partName returns the form in which the names of parts are compared.
+func partName(name string) string { return strings.ToLower(strings.ReplaceAll(name, `\`, "/")) }
+
+// partLink is one part's reference to another.
+type partLink struct {
+	ID     string `xml:"Id,attr"`
+	Type   string `xml:",attr"`
+	Target string `xml:",attr"`
+}
+
+// linksPart returns the part that has another's links.
+func linksPart(from string) string {
 	dir, file := path.Split(from)
-	err := b.decode(ctx, dir+"_rels/"+file+".rels", &rels)
-	links := map[string]string{}
-	for _, r := range rels.Relationship {
-		target, absolute := strings.CutPrefix(r.Target, "/")
+	return dir + "_rels/" + file + ".rels"
+}
+
+// readLinks returns a part's links, with their targets as names of parts.
+func (b *workbook) readLinks(ctx context.Context, from string) ([]partLink, error) {
+	var rels struct{ Relationship []partLink }
+	err := b.decode(ctx, linksPart(from), &rels)
+	for i, l := range rels.Relationship {
+		target, absolute := strings.CutPrefix(l.Target, "/")
 		if !absolute {
-			target = path.Join(dir, target)
+			target = path.Join(path.Dir(from), target)
 		}
-		links[r.ID], links[path.Base(r.Type)] = target, target
+		rels.Relationship[i].Target = target
 	}
-	return links, err
+	return rels.Relationship, err
+}
+
+// linkTargets returns where links lead, by their IDs and by the last word of their types.
+func linkTargets(links []partLink) map[string]string {
+	found := map[string]string{}
+	for _, l := range links {
+		found[l.ID], found[path.Base(l.Type)] = l.Target, l.Target
+	}
+	return found
 }
 
 func openWorkbook(ctx context.Context, in *input) (*workbook, error) {
@@ -131,13 +151,13 @@ func openWorkbook(ctx context.Context, in *input) (*workbook, error) {
 	if err != nil {
 		return nil, errors.New("the workbook or zip archive is truncated or damaged")
 	}
-	b, size := &workbook{files: map[string]*zip.File{}}, uint64(0)
+	b, size := &workbook{parts: z.File, files: map[string]*zip.File{}}, uint64(0)
 	for _, f := range z.File {
 		// The zip reader holds each part to the size that it claims.
 		if size += min(f.UncompressedSize64, maxDocument+1); size > maxDocument {
 			return nil, fmt.Errorf("unpacked, the workbook is past the limit of %d GiB: export the sheet as CSV", maxDocument>>30)
 		}
-		b.files[strings.ToLower(strings.ReplaceAll(f.Name, `\`, "/"))] = f
+		b.files[partName(f.Name)] = f
 	}
 	if err := in.holds("a workbook", int64(size)); err != nil {
 		return nil, err
@@ -150,7 +170,7 @@ func openWorkbook(ctx context.Context, in *input) (*workbook, error) {
 	case b.files["_rels/.rels"] == nil:
 		return nil, errors.New("this is a zip archive but not a workbook: unpack it")
 	}
-	links, err := b.links(ctx, "")
+	root, err := b.readLinks(ctx, "")
 	if err != nil {
 		return nil, err
 	}
@@ -160,21 +180,22 @@ func openWorkbook(ctx context.Context, in *input) (*workbook, error) {
 			From04 string `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
 	}
-	main := links["officeDocument"]
-	if err := b.decode(ctx, main, &book); err != nil {
+	b.main = linkTargets(root)["officeDocument"]
+	if err := b.decode(ctx, b.main, &book); err != nil {
 		return nil, err
 	}
 	if len(book.Sheets) == 0 {
 		return nil, errors.New("this is an Office document without sheets")
 	}
-	if links, err = b.links(ctx, main); err != nil {
+	if b.links, err = b.readLinks(ctx, b.main); err != nil {
 		return nil, err
 	}
+	links := linkTargets(b.links)
 	b.sheets, b.from04 = book.Sheets, book.Settings.From04 == "1" || book.Settings.From04 == "true"
 	for i := range b.sheets {
 		b.sheets[i].path = links[b.sheets[i].ID]
 	}
-	if name := links["sharedStrings"]; b.files[strings.ToLower(name)] != nil {
+	if name := links["sharedStrings"]; b.files[partName(name)] != nil {
 		var shared struct {
 			Items []richText `xml:"si"`
 		}
@@ -203,11 +224,9 @@ func (b *workbook) readStyles(ctx context.Context, name string) error {
 	if err := b.decode(ctx, name, &sheet); err != nil {
 		return err
 	}
-	// Quoted text, escapes, padding, colors and locales say nothing about the number. [h] does.
-	literal := regexp.MustCompile(`(?i)"[^"]*"|[\\_*].|\[[^\]hms][^\]]*\]|\[magenta\]|general`)
 	custom := map[int]numberStyle{}
 	for _, f := range sheet.Formats {
-		style := numberStyle{date: strings.ContainsAny(literal.ReplaceAllString(f.Code, ""), "ymdhsYMDHS")}
+		style := numberStyle{date: showsDate(f.Code)}
 		if strings.Trim(f.Code, "0") == "" {
 			style.digits = min(len(f.Code), 32)
 		}
@@ -216,11 +235,29 @@ func (b *workbook) readStyles(ctx context.Context, name string) error {
 	for _, f := range sheet.Cells {
 		style, ok := custom[f.ID]
 		if id := f.ID; !ok {
-			style.date = id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 45 && id <= 47 || id >= 50 && id <= 58
+			style.date = id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 50 && id <= 58 // 45 to 47 are durations
 		}
 		b.styles = append(b.styles, style)
 	}
 	return nil
+}
+
+var (
+	// Quoted text, escapes, padding, colors and locales say nothing about the number. [h] does.
+	literalPattern = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]hms][^\]]*\]|\[magenta\]|general`)
+	})
+	elapsedPattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\[(h+|m+|s+)\]`) })
+)
+
+// showsDate reports whether a number format shows a date or a time of day. A duration is neither: it
+// has elapsed time as in [h]:mm, or seconds without an hour as in mm:ss.
+func showsDate(code string) bool {
+	code = literalPattern().ReplaceAllString(strings.ToLower(code), "")
+	if elapsedPattern().MatchString(code) {
+		return false
+	}
+	return strings.ContainsAny(code, "ydh") || strings.Contains(code, "m") && !strings.Contains(code, "s")
 }
 
 // cell returns what a cell of a type and a style holds.

@@ -6,10 +6,12 @@ import json
 import subprocess
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from openpyxl.worksheet.table import Table
 
 SPARK = b"org.apache.spark.sql.parquet.row.metadata"
 X = [0.5, 0.6, None, 9.5, 0.7, 9.6]
@@ -117,3 +119,25 @@ def test_sparks_schema_gains_the_column(label, tmp_path):
     added = {"name": "cluster", "type": "long", "nullable": True, "metadata": {}}
     for metadata in [pq.read_metadata(out).metadata, pq.read_schema(out).metadata]:
         assert json.loads(metadata[SPARK]) == {"type": "struct", "fields": [*fields, added]}
+
+
+def test_a_workbooks_table_takes_the_labels(label, tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.active
+    for row in [("x", "wait"), *((x, datetime.timedelta(hours=30)) for x in X)]:
+        sheet.append(row)
+    sheet.add_table(Table(displayName="Visits", ref="A1:B7"))
+    book.create_sheet("Notes")["A1"] = "=SUM(Visits[x])"
+    book.save(tmp_path / "in.xlsx")
+    got = openpyxl.load_workbook(label(tmp_path / "in.xlsx", "xlsx"))
+    assert list(got.active.values) == [(*row, c) for row, c in zip(sheet.values, ["cluster", *LABELS], strict=True)]
+    table = got.active.tables["Visits"]
+    assert (table.ref, table.autoFilter.ref, table.column_names) == ("A1:C7", "A1:C7", ["x", "wait", "cluster"])
+    assert got["Notes"]["A1"].value == "=SUM(Visits[x])"
+
+
+def test_a_new_workbook(label, tmp_path):
+    (tmp_path / "in.csv").write_text("x,note\n0.5,=1+1\n0.6, <b>&\n9.5,007\n")
+    got = openpyxl.load_workbook(label(tmp_path / "in.csv", "xlsx"), read_only=True, data_only=True)
+    assert list(got.active.values) == [("x", "note", "cluster"), (0.5, "=1+1", 0), (0.6, " <b>&", 0), (9.5, "007", 1)]
+    got.close()
