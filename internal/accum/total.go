@@ -58,13 +58,24 @@ func (t *Total) carry() {
 
 // Value is the sum, correctly rounded.
 func (t *Total) Value() float64 {
+	exact := t.units()
+	v, _ := exact.SetMantExp(exact, -1075).Float64()
+	return v
+}
+
+// over is the quotient of two sums, correctly rounded. The divisor must not be 0.
+func (t *Total) over(divisor *Total) float64 {
+	v, _ := new(big.Float).SetPrec(53).Quo(t.units(), divisor.units()).Float64()
+	return v
+}
+
+// units is the sum in units of the lowest limb.
+func (t *Total) units() *big.Float {
 	var sum, limb big.Int
 	for l := len(t.limbs) - 1; l >= 0; l-- {
 		sum.Add(sum.Lsh(&sum, 32), limb.SetInt64(t.limbs[l]))
 	}
-	exact := new(big.Float).SetInt(&sum)
-	v, _ := exact.SetMantExp(exact, -1075).Float64()
-	return v
+	return new(big.Float).SetInt(&sum)
 }
 
 // Sum merges the totals of several workers and returns the value.

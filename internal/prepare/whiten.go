@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/kmeans/kmeans/internal/accum"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
 )
@@ -23,14 +24,23 @@ const (
 
 // fitWhitening adds the inverse square root of the correlation matrix to t, which standardizes.
 // Of all whitenings that one keeps each prepared column closest to its raw column.
-func (t *Transform) fitWhitening(p *pool.Pool, m *rows.Matrix) error {
+func (t *Transform) fitWhitening(p *pool.Pool, m *rows.Matrix, columns []accum.Column) error {
 	d := m.D
+	var constant []int
+	for j, c := range columns {
+		if c.Constant() {
+			constant = append(constant, j)
+		}
+	}
 	total := make([]float64, d*d+1) // the upper triangle of Σwzzᵀ, and Σw
 	fold(p, m.N, taskRows(d, true), len(total), func(part []float64, lo, hi int) {
 		z := make([]float64, (hi-lo)*d)
 		for i := lo; i < hi; i++ {
 			if row := z[(i-lo)*d:][:d]; m.Weight(i) > 0 {
 				t.Forward(row, m.Row(i, row))
+				for _, j := range constant {
+					row[j] = 0
+				}
 				part[d*d] += m.Weight(i)
 			}
 		}
@@ -40,7 +50,7 @@ func (t *Transform) fitWhitening(p *pool.Pool, m *rows.Matrix) error {
 				floats.AddScaled(part[j*d+j:][:d-j], m.Weight(i)*tail[0], tail)
 			}
 		}
-	}, addTo(total))
+	}, func(part []float64) { floats.Add(total, part) })
 	if err := p.Err(); err != nil {
 		return err
 	}
@@ -78,4 +88,27 @@ func (t *Transform) fitWhitening(p *pool.Pool, m *rows.Matrix) error {
 	t.p.Whiten = power(func(v float64) float64 { return 1 / math.Sqrt(v) })
 	t.p.Unwhiten = power(math.Sqrt)
 	return p.Err()
+}
+
+// fold sums each stretch of step rows into a zeroed part of the given size, and hands the parts to
+// merge in row order.
+func fold(p *pool.Pool, n, step, size int, sum func(part []float64, lo, hi int), merge func(part []float64)) {
+	parts := make([][]float64, max(1, min(4*p.Size(), 1<<25/size))) // at most 256 MB of them
+	for first := 0; first < n; first += len(parts) * step {
+		count := min(len(parts), (n-first+step-1)/step)
+		p.Each(count, func(_, t int) {
+			if parts[t] == nil {
+				parts[t] = make([]float64, size)
+			}
+			clear(parts[t])
+			lo := first + t*step
+			sum(parts[t], lo, min(n, lo+step))
+		})
+		if p.Err() != nil {
+			return
+		}
+		for _, part := range parts[:count] {
+			merge(part)
+		}
+	}
 }
