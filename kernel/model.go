@@ -77,6 +77,7 @@ func (m *Model) label(p *pool.Pool, x *rows.Matrix, labels []int32, measure bool
 	s, step := &m.saved, stepFor(m.saved.Support)
 	tasks := (x.N + step - 1) / step
 	costs, ties := make([]float64, tasks), make([]bool, tasks)
+	members := s.members()
 	err = each(p, x.N, step, func(lo, hi int) error {
 		buf, values, dots := make([]float64, x.D), make([]float64, len(s.Support)), make([]float64, m.K())
 		sum, anyTie := 0.0, false
@@ -87,7 +88,14 @@ func (m *Model) label(p *pool.Pool, x *rows.Matrix, labels []int32, measure bool
 				return fmt.Errorf("row %d: %w", i, err)
 			}
 			for c, center := range s.Centers {
-				dots[c] = floats.Dot(center, values)
+				if members[c] == nil {
+					dots[c] = floats.Dot(center, values)
+					continue
+				}
+				dots[c] = 0
+				for _, member := range members[c] {
+					dots[c] += member.value * values[member.to]
+				}
 			}
 			degree, own := 1.0, 0.0
 			if s.Objective == ObjectiveCut {
@@ -107,6 +115,25 @@ func (m *Model) label(p *pool.Pool, x *rows.Matrix, labels []int32, measure bool
 		return nil
 	})
 	return floats.Sum(costs), slices.Contains(ties, true), err
+}
+
+// members lists the support rows of each center that has few, as those of an exact fit have, with
+// their shares. For the other centers it has nil.
+func (p *params) members() [][]edge {
+	const sparse = 16 // a product by list costs about so many of a dense one
+	members := make([][]edge, len(p.Centers))
+	for c, center := range p.Centers {
+		for i, share := range center {
+			if share != 0 {
+				members[c] = append(members[c], edge{i, share})
+			}
+			if len(members[c])*sparse > len(center) {
+				members[c] = nil
+				break
+			}
+		}
+	}
+	return members
 }
 
 // keep leaves the listed centers, in that order.

@@ -22,10 +22,19 @@ const (
 	mostRounds = 30
 	// residual is far below the gaps between the eigenvalues of a chain of exactRows points.
 	residual = 1e-8
+
+	// A round's time grows with the square of the number of vectors. More than fineVectors get only
+	// roughRounds, which make them smooth enough for a start. For more than mostVectors clusters, that
+	// many come out as random mixtures of the leading ones, and keep clusters apart as a random projection does.
+	fineVectors = 128
+	mostVectors = 256
+	roughRounds = 4
+	// roughDegree steps along the graph cross any of so many clusters.
+	roughDegree = 40
 )
 
 // spectral returns the start of Ng, Jordan and Weiss: k-means on the directions that the rows have
-// among the k leading eigenvectors of the normalized graph.
+// among the k leading eigenvectors of the normalized graph, or among mostVectors mixtures of them.
 func (j *job) spectral(graph [][]edge, weights []float64) ([]int32, error) {
 	n := len(graph)
 	if j.k == 1 {
@@ -43,20 +52,24 @@ func (j *job) spectral(graph [][]edge, weights []float64) ([]int32, error) {
 			edges[p].value /= roots[i] * roots[e.to]
 		}
 	}
-	vectors, err := leading(j.pool, graph, j.k, seed.Stream(j.Seed, spectralStream))
+	width, effort := min(j.k, mostVectors), kmeans.EffortNormal
+	if j.k > 2*mostVectors { // a few rows each leave little for a search to find
+		effort = kmeans.EffortQuick
+	}
+	vectors, err := leading(j.pool, graph, width, seed.Stream(j.Seed, spectralStream))
 	if err != nil {
 		return nil, err
 	}
-	flat := make([]float64, n*j.k)
+	flat := make([]float64, n*width)
 	for i := range n {
-		row := flat[i*j.k:][:j.k]
+		row := flat[i*width:][:width]
 		for c := range row {
 			row[c] = vectors[c][i]
 		}
 		floats.Scale(1/max(leastWidth, floats.Norm(row, 2)), row)
 	}
-	found, err := kmeans.Fit(j.ctx, kmeans.Dense(flat, j.k).WithWeights(weights), j.k,
-		&kmeans.Options{Effort: kmeans.EffortNormal, Seed: j.Seed, Threads: j.Threads})
+	found, err := kmeans.Fit(j.ctx, kmeans.Dense(flat, width).WithWeights(weights), j.k,
+		&kmeans.Options{Effort: effort, Seed: j.Seed, Threads: j.Threads})
 	if err != nil {
 		return nil, err
 	}
@@ -68,6 +81,10 @@ func (j *job) spectral(graph [][]edge, weights []float64) ([]int32, error) {
 // eigenvalues, which well-separated clusters have, and a single Lanczos vector would miss.
 func leading(p *pool.Pool, a [][]edge, k int, rng *rand.Rand) ([][]float64, error) {
 	n, size := len(a), min(len(a), k+spareVectors)
+	rounds, degree := mostRounds, mostDegree
+	if k > fineVectors {
+		rounds, degree = roughRounds, roughDegree
+	}
 	block, err := matrix(3*size, n)
 	if err != nil {
 		return nil, err
@@ -107,10 +124,10 @@ func leading(p *pool.Pool, a [][]edge, k int, rng *rand.Rand) ([][]float64, erro
 			misses[c] = floats.Norm(images[c], 2)
 		})
 		vectors, rotated = rotated, vectors
-		if floats.Max(misses[:k]) < residual || round == mostRounds {
+		if floats.Max(misses[:k]) < residual || round == rounds {
 			return vectors[:k], p.Err()
 		}
-		p.Each(size, func(_, c int) { filter(vectors[c], images[c], rotated[c], a, values[0]) })
+		p.Each(size, func(_, c int) { filter(vectors[c], images[c], rotated[c], a, values[0], degree) })
 	}
 }
 
@@ -125,9 +142,9 @@ func multiply(dst []float64, a [][]edge, v []float64) {
 }
 
 // filter damps the part of v that has eigenvalues from -1 to cutoff. It overwrites image and before.
-func filter(v, image, before []float64, a [][]edge, cutoff float64) {
+func filter(v, image, before []float64, a [][]edge, cutoff float64, most int) {
 	half := max(cutoff+1, 0.01) / 2 // (λ+1)/half - 1 maps that range to [-1, 1]
-	degree := int(min(mostDegree, mostGrowth/math.Acosh(max(1, 2/half-1))))
+	degree := int(min(float64(most), mostGrowth/math.Acosh(max(1, 2/half-1))))
 	clear(before)
 	for step, times := 0, 1.0; step < degree; step, times = step+1, 2 {
 		multiply(image, a, v)
