@@ -12,7 +12,6 @@ package minibatch
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -113,9 +112,7 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	if err := res.label(p, x, o.Start == nil); err != nil {
 		return nil, err
 	}
-	if empty := slices.Index(res.Weights, 0); empty >= 0 {
-		res.Warnings = append(res.Warnings, fmt.Sprintf("cluster %d is empty: no row is nearest to its center", empty))
-	}
+	res.Warnings = fitted.EmptyWarnings(res.Weights)
 	m.stepper = stepper{}
 	res.Model, res.Stats.Fit = m.Model(), time.Since(began)-res.Stats.Seed
 	return res, nil

@@ -105,6 +105,7 @@ func (m *Online) Model() *kmeans.Model {
 }
 
 // Weights returns the weight of the rows that each center is the mean of, less what it has forgotten.
+// A cluster of weight 0 is empty.
 func (m *Online) Weights() []float64 { return slices.Clone(m.state.Weights) }
 
 // Steps is the number of batches so far.

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/screen"
 	"github.com/kmeans/kmeans/internal/sys/atomicfile"
@@ -259,12 +260,13 @@ func (s *stream) finish(ctx context.Context, interrupted, prints bool) error {
 		stop = "interrupted"
 	}
 	r.outcome = &outcome{assignment: assignment{k: model.K()}, centers: model.Centers(), model: s.model}
+	r.warnings = s.emptyWarnings()
 	text, err := r.app.resultText(r.json, func() ([]byte, error) {
 		return object([]field{
 			{"rows", s.rows}, {"dropped", s.dropped}, {"columns", r.table.Columns}, {"k", r.k}, {"sizes", s.sizes},
 			{"cluster_weights", s.model.Weights()}, {"inertia", finite(s.inertia)}, {"version", version}, {"seed", r.options.Seed},
 			{"method", r.method.name}, {"distance", r.distance}, {"scale", r.options.Scale}, {"objective", finite(s.inertia)},
-			{"stop", stop}, {"warnings", []string{}}, {"batches", s.batches}, {"centers", r.centers},
+			{"stop", stop}, {"warnings", append([]string{}, r.warnings...)}, {"batches", s.batches}, {"centers", r.centers},
 		})
 	}, func() []byte { return s.summarize(ctx) })
 	if err == nil {
@@ -277,7 +279,19 @@ func (s *stream) finish(ctx context.Context, interrupted, prints bool) error {
 		text = nil
 	}
 	r.app.notice(r.notices...)
+	r.app.warn(r.warnings...)
 	return r.app.deliver(ctx, text)
+}
+
+// emptyWarnings names the clusters that got no row, here or in the model that the stream went on from.
+func (s *stream) emptyWarnings() []string {
+	weights := s.model.Weights()
+	for c, size := range s.sizes {
+		if size == 0 && s.from == "" {
+			weights[c] = 0
+		}
+	}
+	return fitted.EmptyWarnings(weights)
 }
 
 func (s *stream) summarize(ctx context.Context) []byte {

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/internal/report"
 	"github.com/kmeans/kmeans/internal/simd"
 	"github.com/kmeans/kmeans/internal/table"
@@ -173,8 +174,12 @@ func (f *onlineFitter) fit(ctx context.Context, j *job) (*outcome, error) {
 	if o.labels, err = model.Predict(ctx, dataOf(t)); err == nil {
 		o.inertia, err = model.Score(ctx, dataOf(t))
 	}
-	o.objective = o.inertia
-	return o, err
+	if err != nil {
+		return nil, err
+	}
+	_, weights := fitted.Totals(o.labels, t.Weights, o.k)
+	o.objective, o.warnings = o.inertia, fitted.EmptyWarnings(weights)
+	return o, nil
 }
 
 const endOfInput = "end-of-input"
