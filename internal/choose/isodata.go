@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/assign"
-	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/reshape"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -42,20 +41,20 @@ type round struct {
 
 // ISODATA fits k clusters, and then drops, merges and splits, iterating after each step, until no
 // limit is broken. It splits up to 2k clusters, and only where the halves keep the other limits.
-// It returns the limits that it used.
+// Only strays may end lighter than the limit. It returns the limits that it used.
 func ISODATA(space *assign.Space, p *pool.Pool, k int, limits Limits, o search.Options) (*search.Result, Limits, error) {
-	first, err := search.Fit(space, p, k, o.In("fit"))
+	limits.DropBelow = cmp.Or(limits.DropBelow, dropShare*space.TotalWeight()/float64(k))
+	w, first, strays, err := withoutStrays(space, p, k, limits.DropBelow, o)
 	if err != nil {
 		return nil, limits, err
 	}
-	w := &walker{Run: lloyd.New(space, p, first.Centers, o.Options), source: seed.Source(o.Seed, splitStream)}
-	if err := descend(w.Run, o.In("first descent")); err != nil {
-		return nil, limits, err
-	}
+	w.source = seed.Source(o.Seed, splitStream)
 	typical := slices.Sorted(slices.Values(w.spreads()))[w.K/2]
-	limits = Limits{
-		cmp.Or(limits.DropBelow, dropShare*space.TotalWeight()/float64(k)),
-		cmp.Or(limits.SplitAbove, splitFactor*typical), cmp.Or(limits.MergeWithin, mergeFactor*typical),
+	limits.SplitAbove = cmp.Or(limits.SplitAbove, splitFactor*typical)
+	limits.MergeWithin = cmp.Or(limits.MergeWithin, mergeFactor*typical)
+	last := o.In("take back")
+	if strays != nil { // rounds that were saved with the strays' rows in them do not apply
+		o = o.In("aside")
 	}
 	var at round
 	if o = o.In("rounds"); o.Node.Load(&at) {
@@ -71,6 +70,10 @@ func ISODATA(space *assign.Space, p *pool.Pool, k int, limits Limits, o search.O
 		}
 		_ = descend(w.Run, o.In("descent")) // the pool keeps the error
 		o.Node.Save(round{w.pause(), rounds})
+	}
+	if strays != nil && p.Err() == nil {
+		first.Iterations += w.Iterations
+		w.takeBack(space, strays, limits, last)
 	}
 	if err := cmp.Or(p.Err(), search.Renumber(w.Run)); err != nil {
 		return nil, limits, err
