@@ -76,10 +76,32 @@ func FitItems[T any](ctx context.Context, all []T, k int, distance Distance[T], 
 		settings.Progress = func(p Progress[*entry[T]]) { o.Progress(Progress[T]{p.Iteration, values(p.Centers), p.Objective}) }
 	}
 	return measuring(ctx, distance, o.Threads, func(s *items.Space[*entry[T]]) (*ItemResult[T], error) {
-		s.Kernel = editKernel(all, distance)
-		found, centers, err := run(s, entries(all, true), k, settings, "items", began)
+		numbered := entries(all, true)
+		if s.Kernel = editKernel(all, distance); s.Kernel == nil {
+			if err := checkDiagonal(ctx, s, numbered); err != nil {
+				return nil, err
+			}
+		}
+		found, centers, err := run(s, numbered, k, settings, "items", began)
 		return &ItemResult[T]{&ItemModel[T]{centers: values(centers), distance: distance, column: o.Column}, found}, err
 	})
+}
+
+// checkDiagonal refuses a distance under which an item is away from itself, as under a similarity.
+func checkDiagonal[T any](ctx context.Context, s *items.Space[*entry[T]], all []*entry[T]) error {
+	// The root of a float32 rounding error is less than this share of the distances.
+	const rounding = 1e-3
+	farthest := 0.0 // of the distances seen so far
+	for i := 0; i < len(all) && ctx.Err() == nil; i++ {
+		own := s.Between(all[i], all[i])
+		for other := 0; other < len(all) && own > rounding*farthest && ctx.Err() == nil; other++ {
+			farthest = max(farthest, s.Between(all[i], all[other]))
+		}
+		if own > rounding*farthest {
+			return bridge.BadOptions("the distance between %v and itself is %v, want 0: are these similarities?", all[i], own)
+		}
+	}
+	return nil
 }
 
 // editKernel returns the fast form of the distance if its function is still that of [Edit], or else nil.

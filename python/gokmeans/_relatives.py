@@ -116,6 +116,7 @@ class KMedoids(CenterClusterer):
             self._check_distances(X)
             if X.shape[0] != X.shape[1] or not np.allclose(X, X.T, atol=1e-6 * X.max()):
                 raise ValueError(f"Precomputed distances must be square and symmetric. X, of shape {X.shape}, is not.")
+            self._check_diagonal(X)
             if start is not None:
                 raise ValueError("init cannot be an array with metric='precomputed'.")
             found = self._call("medoids.precomputed", X.astype(np.float64, copy=False), options, weights=weights)
@@ -133,6 +134,17 @@ class KMedoids(CenterClusterer):
     def _check_distances(self, X: Array) -> None:
         assert_all_finite(X, input_name="X", estimator_name=type(self).__name__)
         check_non_negative(X, "KMedoids with metric='precomputed'")
+
+    @staticmethod
+    def _check_diagonal(X: Array) -> None:
+        """Refuse a row that is farther from itself than the root of a rounding error explains."""
+        rounding = (1e-3 if X.dtype == np.float32 else 1e-6) * np.median(X.max(axis=1))
+        if len(wrong := np.flatnonzero(X.diagonal() > rounding)):
+            i = wrong[0]
+            raise ValueError(
+                f"X[{i}, {i}] is {X[i, i]:g}, but the distance from row {i} to itself must be 0: "
+                "are these similarities? metric='precomputed' takes distances, such as 1 - similarity."
+            )
 
     def _fitted_model(self) -> Model:
         if self.metric == "precomputed":

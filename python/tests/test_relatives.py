@@ -69,6 +69,17 @@ def test_precomputed_distances_are_checked(iris):
             KMedoids(2, metric="precomputed").fit(bad)
 
 
+def test_a_precomputed_diagonal_is_zero(iris):
+    distances = cdist(iris, iris)
+    with pytest.raises(ValueError, match=r"X\[0, 0\] is 1, .* similarities"):
+        KMedoids(2, metric="precomputed").fit(np.exp(-distances))
+    distances[7, 7] = 1e-8
+    assert len(KMedoids(2, metric="precomputed").fit(distances).medoid_indices_) == 2
+    distances[9, 9] = 0.01
+    with pytest.raises(ValueError, match=r"X\[9, 9\] is 0.01"):
+        KMedoids(2, metric="precomputed").fit(distances)
+
+
 def test_fuzzy_meets_bezdeks_conditions(iris):
     model = FuzzyCMeans(3, m=1.7, random_state=0).fit(iris)
     squares = cdist(iris, model.cluster_centers_, "sqeuclidean")
