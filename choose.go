@@ -42,6 +42,9 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 	if err := j.prepare(minK); err != nil {
 		return nil, err
 	}
+	if err := j.checkApart(max(2, minK)); err != nil {
+		return nil, err
+	}
 	if maxK == 0 {
 		if maxK = choose.Top(j.space); minK > 1 {
 			maxK = max(maxK, 2*minK)

@@ -6,7 +6,8 @@ import (
 )
 
 // ValueError names a value that is not finite or is beyond ±1e120, or a weight that is not between
-// 0 and 1e40. With a Reason, it names one that the distance does not take. What is "row", "start",
+// 0 and 1e40. With a Reason, it names one that the distance does not take, or
+// cannot tell from another row's because they differ by less than 1e-153. What is "row", "start",
 // "fixed center" or "weight". Row and Column count from 0, and Column is -1 for a weight or a whole row.
 type ValueError = rows.ValueError
 

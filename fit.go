@@ -35,6 +35,9 @@ func Fit(ctx context.Context, data Data, k int, options *Options) (_ *Result, er
 	if err := j.prepare(k); err != nil {
 		return nil, err
 	}
+	if err := j.checkApart(k); err != nil {
+		return nil, err
+	}
 	settings := j.settings()
 	if err := j.constrain(&settings, k, classes); err != nil {
 		return nil, err
@@ -114,6 +117,14 @@ func (j *job) prepare(k int) (err error) {
 		return bridge.BadOptions("%v", err)
 	}
 	return nil
+}
+
+// checkApart refuses prepared rows that are too close for squared distances to make k clusters of them.
+func (j *job) checkApart(k int) error {
+	if j.space.Divergence != nil {
+		return nil
+	}
+	return j.space.CheckApart(j.pool, k)
 }
 
 // start returns the given start of k centers in the prepared space, or nil.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/choose"
@@ -30,6 +31,9 @@ func Bisect(ctx context.Context, data Data, k int, options *Options) (*Result, e
 		return nil, bridge.BadOptions("bisecting starts from one cluster, so it takes no start")
 	}
 	return withJob(ctx, data, k, options, func(j *job) (*Result, error) {
+		if err := j.checkApart(k); err != nil {
+			return nil, err
+		}
 		var found *search.Result
 		var tree []choose.Node
 		if err := j.keeping(ctx, call{"method": "bisecting", "k": k}, j.settings(), func(p *pool.Pool, o search.Options) (err error) {
@@ -89,6 +93,11 @@ func LBG(ctx context.Context, data Data, k int, options *LBGOptions) (*Result, e
 		k = data.Len()
 	}
 	return withJob(ctx, data, k, &o.Options, func(j *job) (*Result, error) {
+		if o.Distortion == 0 { // otherwise k is only a limit
+			if err := j.checkApart(k); err != nil {
+				return nil, err
+			}
+		}
 		weight := j.space.TotalWeight()
 		var found *search.Result
 		if err := j.keeping(ctx, call{"method": "lbg", "k": k, "distortion": o.Distortion}, j.settings(), func(p *pool.Pool, settings search.Options) (err error) {
@@ -124,7 +133,8 @@ type ISODATAOptions struct {
 // ISODATA is Ball and Hall's method. It fits k clusters, and then drops those that are too light,
 // merges those that are too near and splits those that are too wide, iterating after each step. It
 // splits only up to 2k clusters, and where the halves would be neither dropped nor merged. The rows
-// of a dropped cluster go to the others. The result's Reason gives the limits that were used.
+// of a dropped cluster go to the others. Outliers that would drag the others' centers away stay
+// clusters, with a warning. The result's Reason gives the limits that were used.
 func ISODATA(ctx context.Context, data Data, k int, options *ISODATAOptions) (*Result, error) {
 	o := *cmp.Or(options, new(ISODATAOptions))
 	if err := cmp.Or(checkLimit("the weight to drop below", o.DropBelow), checkLimit("the spread to split above", o.SplitAbove),
@@ -132,6 +142,9 @@ func ISODATA(ctx context.Context, data Data, k int, options *ISODATAOptions) (*R
 		return nil, err
 	}
 	return withJob(ctx, data, k, &o.Options, func(j *job) (_ *Result, err error) {
+		if err := j.checkApart(k); err != nil {
+			return nil, err
+		}
 		settings := j.settings()
 		if settings.Start, err = j.start(k); err != nil {
 			return nil, err
@@ -148,7 +161,11 @@ func ISODATA(ctx context.Context, data Data, k int, options *ISODATAOptions) (*R
 		res := j.result(found, 0)
 		res.Reason = fmt.Sprintf("ISODATA went from %d to %d clusters, dropping below a weight of %.4g, splitting above a standard deviation of %.4g and merging within a distance of %.4g.",
 			k, len(res.Sizes), used.DropBelow, used.SplitAbove, used.MergeWithin)
-		if len(res.Sizes) == 2*k {
+		if light := slices.IndexFunc(res.Weights, func(w float64) bool { return w < used.DropBelow }); light >= 0 && len(res.Weights) > 1 {
+			res.Warnings = append(res.Warnings, fmt.Sprintf(
+				"the clusters that weigh less than %.4g, first cluster %d, are outliers: they stay, since their rows would drag other centers away", used.DropBelow, light))
+		}
+		if len(res.Sizes) >= 2*k {
 			res.Warnings = append(res.Warnings, fmt.Sprintf("ISODATA splits no further than %d clusters, twice the k that it was given", 2*k))
 		}
 		return res, nil

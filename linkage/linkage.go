@@ -77,6 +77,7 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	if o.Pieces == 0 {
 		o.Pieces = int(min(float64(x.N), 4*max(math.Sqrt(float64(x.N)), float64(k))))
 	}
+	o.Pieces, _ = x.Apart(p, o.Pieces) // rows that are too close may share a piece
 	engine := &kmeans.Options{Effort: kmeans.EffortQuick, Tol: tolerance, Seed: o.Seed, MaxIter: o.MaxIter, Threads: o.Threads}
 	if o.Progress != nil {
 		engine.Progress = func(p kmeans.Progress) { o.Progress(p.Iteration) }

@@ -66,6 +66,9 @@ func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) 
 	if err != nil {
 		return nil, err
 	}
+	if err := m.checkApart(p, all, raw.Weights, k); err != nil {
+		return nil, err
+	}
 	if settings.Start, err = m.start(o.Start, raw.D); err != nil {
 		return nil, err
 	}
@@ -89,6 +92,19 @@ func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) 
 		m.params.Rows = m.originals(raw, found.Medoids)
 	}
 	return &Result{m, found}, nil
+}
+
+// checkApart refuses rows that are too close for the distance, if it is one whose squares underflow.
+func (m *Model) checkApart(p *pool.Pool, all [][]float64, weights []float64, k int) error {
+	if m.metric.Between([]float64{0}, []float64{rows.MinDifference * rows.MinDifference}) > 0 {
+		return nil
+	}
+	x, err := rows.Slices(all)
+	if err != nil {
+		return err
+	}
+	x.Weights = weights
+	return x.CheckApart(p, k)
 }
 
 // start returns the given start as the distance takes it.

@@ -81,6 +81,9 @@ func begin(p *pool.Pool, data kmeans.Data, k int, o *Options) (*Online, *rows.Ma
 	if x, err = m.prepare(p, x); err != nil {
 		return nil, nil, err
 	}
+	if err := x.CheckApart(p, k); err != nil {
+		return nil, nil, err
+	}
 	for j, center := range o.Start {
 		if len(center) != x.D {
 			return nil, nil, &kmeans.WidthError{What: "start", Row: j, Got: len(center), Want: x.D}

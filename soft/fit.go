@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/accum"
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/envelope"
 	"github.com/kmeans/kmeans/internal/lanes"
@@ -85,6 +86,8 @@ type job struct {
 	header  envelope.Header
 	method  mixture.Mixture // without components
 	fitter  *mixture.Fitter
+
+	constant []bool // the columns that differ by rounding at most, where the ridge needs them
 }
 
 func newJob(ctx context.Context, data kmeans.Data, options *Options) (j *job, err error) {
@@ -124,11 +127,18 @@ func (j *job) prepare(least, most int) (err error) {
 	if j.header.Prepare, err = prepare.Fit(j.pool, j.rows, j.Scale, j.FillMissing); err != nil {
 		return err
 	}
+	if j.Method == MethodGaussian && j.Ridge == 0 {
+		for _, c := range accum.Columns(j.pool, j.rows) { // scaling would hide what is rounding
+			j.constant = append(j.constant, c.Constant())
+		}
+	}
 	if j.rows, err = j.header.Prepare.Apply(j.pool, j.rows); err != nil {
 		return err
 	}
-	_, err = j.rows.Span(j.pool)
-	return err
+	if _, err = j.rows.Span(j.pool); err != nil {
+		return err
+	}
+	return j.rows.CheckApart(j.pool, min(most, max(2, least)))
 }
 
 // given returns the caller's start in the prepared space.
@@ -192,7 +202,12 @@ func (j *job) newFitter(centers [][]float64) (err error) {
 	} else if engine.Tiles, err = mixture.Gather(j.pool, j.rows, slices.Concat(centers...), j.Epsilon); err != nil {
 		return err
 	}
-	j.fitter = mixture.NewFitter(engine, mixture.Limits{MaxIter: j.MaxIter, Tol: j.Tol}, j.Ridge)
+	j.fitter = mixture.NewFitter(engine, mixture.Limits{MaxIter: j.MaxIter, Tol: j.Tol}, j.Ridge, j.constant)
+	if j.Method == MethodSoft && j.Beta == 0 || j.Method == MethodGaussian && j.Ridge == 0 {
+		if err := j.fitter.CheckVariance(); err != nil {
+			return err
+		}
+	}
 	if j.Progress != nil {
 		calls := 0
 		j.fitter.Progress = func(m *mixture.Mixture, objective float64) {

@@ -50,7 +50,8 @@ type Options struct {
 	// Power is the p of MethodHarmonic, from 2 to 20. The default is 3.5.
 	Power float64
 	// Covariance is the form of MethodGaussian, and Ridge is added to each of its variances, in the
-	// scaled units, like scikit-learn's reg_covar. The default is a millionth of the column's variance.
+	// scaled units, like scikit-learn's reg_covar. The default is a millionth of the column's variance,
+	// or of the squared length that its values cover if that is less, as it is with a far cluster.
 	Covariance Covariance
 	Ridge      float64
 
@@ -77,7 +78,8 @@ type Options struct {
 	// MaxIter caps the iterations from one start. The default is 1,000.
 	MaxIter int
 	// Tol stops the iterations once the squared moves of the centers add up to no more than Tol times
-	// the mean variance of the columns. The changes in a Gaussian's spread and share count as moves.
+	// the mean variance of the columns, without what far clusters add to it.
+	// The changes in a Gaussian's spread and share count as moves.
 	// The default is 1e-8 for MethodGaussian, and otherwise 1e-10.
 	Tol float64
 

@@ -76,7 +76,7 @@ func (f *softFitter) declare(own *pflag.FlagSet) {
 		own.Var(bounded(&o.Power, "from 2 to 20", func(v float64) bool { return v >= 2 && v <= 20 }), "power", "take the harmonic mean of the distances to the power `P` (default 3.5)")
 	case soft.MethodGaussian:
 		own.Var(word(&o.Covariance), "covariance", "give the clusters the `SHAPE` full (any ellipsoid; the default), diagonal (along the axes) or spherical")
-		own.Var(bounded(&o.Ridge, "above 0", aboveZero), "ridge", "add `X` to every variance (default: a millionth of the column's)")
+		own.Var(bounded(&o.Ridge, "above 0", aboveZero), "ridge", "add `X` to every variance (default: at most a millionth of the column's)")
 	}
 	if o.Method == soft.MethodSoft || o.Method == soft.MethodGaussian {
 		own.Var(bounded(&o.Epsilon, "between 0 and 1", func(v float64) bool { return v > 0 && v < 1 }), "epsilon", "go faster by skipping memberships that provably add up to less than `X` a row, such as 1e-6")

@@ -70,6 +70,9 @@ func Fit(p *pool.Pool, cluster Cluster, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(f.centers) < o.K && rows.MayBeTooClose(f.Census.Values) {
+		return nil, fmt.Errorf("k is %d, but only %d rows can be told apart, and others may differ %s", o.K, len(f.centers), rows.TooClose)
+	}
 	return f.result(o.K), nil
 }
 

@@ -68,7 +68,11 @@ func (in *Input) Prepare(p *pool.Pool, data bridge.Data, k int, scale prepare.Sc
 	if in.Header.Prepare, err = prepare.Fit(p, raw, scale, fill); err != nil {
 		return nil, err
 	}
-	return in.apply(p, raw)
+	x, err := in.apply(p, raw)
+	if err != nil {
+		return nil, err
+	}
+	return x, x.CheckApart(p, k)
 }
 
 func (in *Input) apply(p *pool.Pool, raw *rows.Matrix) (*rows.Matrix, error) {

@@ -195,7 +195,7 @@ func (c *Chooser) propose(p *pool.Pool, shape Shape, parent Component, members [
 		return best
 	}
 	own := c.Tiles.Pick(members)
-	f := NewFitter(&Engine{Pool: p, Tiles: Keep(p, own)}, trial, 0)
+	f := NewFitter(&Engine{Pool: p, Tiles: Keep(p, own)}, trial, 0, nil)
 	f.Ridge = c.Ridge
 	score := func(m *Mixture) float64 {
 		objective, _ := f.Evaluate(m, Output{}) // the caller sees the pool's error

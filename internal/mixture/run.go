@@ -1,6 +1,7 @@
 package mixture
 
 import (
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,8 +14,11 @@ const (
 	// leastVariance keeps every factor finite, and leastShare every logarithm.
 	leastVariance = 1e-290
 	leastShare    = 1e-290
-	// defaultRidge is the share of a column's variance that is added to each Gaussian's.
+	// defaultRidge is the share of a column's variance that is added to each Gaussian's. Where the
+	// square of the column's extent is less, that counts, so that a far cluster does not blur near ones.
 	defaultRidge = 1e-6
+	// A standard deviation of more than farApart extents comes from the gaps between clusters.
+	farApart = 10
 )
 
 // Fitter iterates mixtures on the rows of an engine. Once the pool is canceled, what it returns
@@ -24,11 +28,13 @@ type Fitter struct {
 	Limits
 	Mean     []float64
 	Weight   float64   // of all the rows
-	Variance float64   // the mean over the columns, by weight
+	Variance float64   // the mean over the columns, by weight, without what far clusters add
 	Ridge    []float64 // added to each column's variance in each Gaussian
 
 	// Progress, if set, gets the mixture that an iteration began with, and its objective.
 	Progress func(m *Mixture, objective float64)
+
+	faint bool // the rows differ, but their variance is under leastVariance
 }
 
 // Limits end the iterations, as in package lloyd.
@@ -44,10 +50,12 @@ type Run struct {
 	Stop       lloyd.Stop
 }
 
-// NewFitter measures the rows. A ridge of 0 asks for the default.
-func NewFitter(e *Engine, limits Limits, ridge float64) *Fitter {
+// NewFitter measures the rows. A ridge of 0 asks for the default, which heeds the columns that
+// are known to be constant but for rounding.
+func NewFitter(e *Engine, limits Limits, ridge float64, constant []bool) *Fitter {
 	t := e.Tiles
 	f := &Fitter{Engine: e, Limits: limits, Ridge: make([]float64, t.D)}
+	variances := make([]float64, t.D)
 	heaviest := 0
 	if t.Weights != nil {
 		heaviest = floats.MaxIdx(t.Weights)
@@ -63,24 +71,38 @@ func NewFitter(e *Engine, limits Limits, ridge float64) *Fitter {
 		for a := range t.D {
 			move := moments[1+a] / f.Weight
 			f.Mean[a] += move
-			f.Ridge[a] = max(0, moments[1+t.D+a]/f.Weight-move*move)
+			variances[a] = max(0, moments[1+t.D+a]/f.Weight-move*move)
 		}
 	}
 	e.Distances = 0
-	if f.Variance = floats.Sum(f.Ridge) / float64(t.D); f.Variance < leastVariance {
+	extents := e.extents()
+	for a, extent := range extents {
+		f.Variance += min(variances[a], farApart*farApart*extent*extent) / float64(t.D)
+	}
+	if f.Variance < leastVariance {
+		f.faint = f.Variance > 0
 		f.Variance = 1
 	}
-	for a, variance := range f.Ridge {
+	for a, variance := range variances {
 		switch {
 		case ridge > 0:
-			f.Ridge[a] = max(ridge, leastVariance)
-		case variance < leastVariance:
-			f.Ridge[a] = defaultRidge * f.Variance
+			f.Ridge[a] = ridge
+		case variance < leastVariance || constant != nil && constant[a]:
+			f.Ridge[a] = max(defaultRidge*f.Variance, variance/defaultRidge) // it drowns the rounding
 		default:
-			f.Ridge[a] = defaultRidge * variance
+			f.Ridge[a] = defaultRidge * min(variance, extents[a]*extents[a])
 		}
+		f.Ridge[a] = max(f.Ridge[a], leastVariance)
 	}
 	return f
+}
+
+// CheckVariance refuses rows that vary too little to take a default β or ridge from.
+func (f *Fitter) CheckVariance() error {
+	if f.faint {
+		return fmt.Errorf("the variance of the rows is under the limit of %g for this method: scale the columns", leastVariance)
+	}
+	return nil
 }
 
 // Iterate runs from a start until a limit is reached.
@@ -161,10 +183,14 @@ func (f *Fitter) covariance(shape Shape, first, second []float64) []float64 {
 				covariance[at-a+b] = second[at-a+b] - move*first[b]
 			}
 		}
-		covariance[CovarianceAt(shape, a, a)] += max(0, second[at]-move*move) + f.Ridge[a]
+		variance := max(0, second[at]-move*move)
+		if shape != Spherical {
+			variance += f.Ridge[a]
+		}
+		covariance[CovarianceAt(shape, a, a)] += variance
 	}
-	if shape == Spherical {
-		covariance[0] /= float64(d)
+	if shape == Spherical { // its one variance must suit the finest column
+		covariance[0] = covariance[0]/float64(d) + slices.Min(f.Ridge)
 	}
 	return covariance
 }
