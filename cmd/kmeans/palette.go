@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"image/color"
-	"image/png"
 	"io"
 	"math"
 	"path/filepath"
@@ -85,6 +84,10 @@ func (j *paletteJob) run(ctx context.Context, path string) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
+	space := palette.ReadSpace(data, img)
+	if space.Lost != "" {
+		j.app.warn(fmt.Sprintf("%s has a color profile (%s) that does not describe RGB values, so the colors may be off: convert the image to RGB first", path, table.Printable(space.Lost)))
+	}
 	h, err := palette.Count(img)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
@@ -103,7 +106,7 @@ func (j *paletteJob) run(ctx context.Context, path string) error {
 	colors := palette.Colors(res.Model.Centers())
 	_, weights := (&assignment{k: len(colors), labels: res.Labels}).totals(h.Weights)
 	swatches := newSwatches(colors, weights)
-	out.write = func(w io.Writer) error { return png.Encode(w, h.Quantize(colors, res.Labels)) }
+	out.write = func(w io.Writer) error { return space.Encode(w, h.Quantize(colors, res.Labels)) }
 
 	size := img.Rect.Size()
 	text, err := j.app.resultText(j.json, func() ([]byte, error) {

@@ -10,6 +10,7 @@ import (
 	_ "image/gif" // the formats that Decode reads
 	_ "image/jpeg"
 	_ "image/png"
+	"iter"
 
 	_ "golang.org/x/image/webp" // and the fourth
 )
@@ -85,24 +86,37 @@ func toNRGBA(src image.Image, canvas image.Rectangle) *image.NRGBA {
 	return img
 }
 
+// jpegSegments yields the marker and the body of each segment before a JPEG file's pixels.
+func jpegSegments(jpeg []byte) iter.Seq2[byte, []byte] {
+	const fill, startOfScan = 0xff, 0xda
+	return func(yield func(byte, []byte) bool) {
+		for rest := jpeg[2:]; len(rest) >= 4 && rest[0] == fill && rest[1] != startOfScan; {
+			if rest[1] == fill {
+				rest = rest[1:]
+				continue
+			}
+			end := min(len(rest), max(4, 2+int(binary.BigEndian.Uint16(rest[2:]))))
+			if !yield(rest[1], rest[4:end]) {
+				return
+			}
+			rest = rest[end:]
+		}
+	}
+}
+
 // orientation returns a JPEG file's Exif orientation, from 1 to 8, or 0 if it has none.
 func orientation(jpeg []byte) int {
 	const (
 		app1           = 0xe1
-		startOfScan    = 0xda
 		orientationTag = 0x0112
 		entrySize      = 12
 	)
 	var tiff []byte
-	for rest, found := jpeg[2:], false; !found; {
-		if len(rest) < 4 || rest[0] != 0xff || rest[1] == startOfScan {
-			return 0
+	for marker, body := range jpegSegments(jpeg) {
+		if exif, ok := bytes.CutPrefix(body, []byte("Exif\x00\x00")); ok && marker == app1 {
+			tiff = exif
+			break
 		}
-		end := min(len(rest), max(4, 2+int(binary.BigEndian.Uint16(rest[2:]))))
-		if rest[1] == app1 {
-			tiff, found = bytes.CutPrefix(rest[4:end], []byte("Exif\x00\x00"))
-		}
-		rest = rest[end:]
 	}
 	if len(tiff) < 8 {
 		return 0
