@@ -3,7 +3,7 @@ VENV := .venv/bin
 GOLANGCI_LINT := bin/golangci-lint
 
 # The race detector and the emulator are slow, so they take the tests that reach the most code.
-KERNELS := ./internal/simd ./internal/screen ./internal/accum
+KERNELS := ./internal/simd ./internal/screen ./internal/accum ./internal/metric
 THREADED := ./internal/pool ./internal/accum ./internal/memory ./internal/seed ./internal/table
 
 .PHONY: test test-go test-python lint generated race arm64 cross bench promise dist
@@ -27,7 +27,7 @@ $(GOLANGCI_LINT):
 lint: $(GOLANGCI_LINT) .venv/installed
 	@unformatted=$$(git ls-files -z '*.go' | xargs -0 gofmt -l); test -z "$$unformatted" || { echo "gofmt: $$unformatted"; false; }
 	go vet ./...
-	go vet -C internal/simd/_asm .
+	go vet -C internal/simd/_asm ./...
 	$(GOLANGCI_LINT) run
 	$(VENV)/ruff check
 	$(VENV)/ruff format --check

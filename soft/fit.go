@@ -11,7 +11,6 @@ import (
 	"github.com/kmeans/kmeans/internal/accum"
 	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/envelope"
-	"github.com/kmeans/kmeans/internal/lanes"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/mixture"
@@ -293,5 +292,5 @@ func (j *job) warnings(res *Result, m *mixture.Mixture, k int) (warnings []strin
 }
 
 func (j *job) stats() Stats {
-	return Stats{SIMD: lanes.For(&simd.Active).Name, Distances: j.fitter.Distances, Seed: j.seeding, Fit: time.Since(j.began) - j.seeding}
+	return Stats{SIMD: simd.Active.LineKernels.Name, Distances: j.fitter.Distances, Seed: j.seeding, Fit: time.Since(j.began) - j.seeding}
 }

@@ -1,8 +1,6 @@
 // Package metric holds the built-in distances of k-medoids and k-medians.
 package metric
 
-//go:generate go run -C _asm . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg metric
-
 import (
 	"fmt"
 	"math"
@@ -27,13 +25,8 @@ type Metric struct {
 	form int
 }
 
-// The forms of distance that the kernels know.
-const (
-	rootOfSquares = iota
-	sumOfAbs
-	halfSquare
-	noKernel
-)
+// noKernel is the form of a distance that simd.PairFloors does not know.
+const noKernel = -1
 
 // Parse returns the distance that a word of --distance names.
 func Parse(name string) (Metric, error) {
@@ -41,11 +34,11 @@ func Parse(name string) (Metric, error) {
 	p, err := strconv.ParseFloat(text, 64)
 	switch {
 	case name == "euclidean" || isLp && p == 2:
-		return Metric{Between: euclidean, Bounded: true, form: rootOfSquares}, nil
+		return Metric{Between: euclidean, Bounded: true, form: simd.RootOfSquares}, nil
 	case name == "manhattan" || isLp && p == 1:
-		return Metric{Between: manhattan, Bounded: true, form: sumOfAbs}, nil
+		return Metric{Between: simd.Manhattan, Bounded: true, form: simd.SumOfAbs}, nil
 	case name == "cosine":
-		return Metric{Between: cosine, Bounded: true, Chord: chord, Unit: true, form: halfSquare}, nil
+		return Metric{Between: cosine, Bounded: true, Chord: chord, Unit: true, form: simd.HalfSquare}, nil
 	case !isLp:
 		return Metric{}, fmt.Errorf("unknown distance %q: want euclidean, manhattan, cosine or lp:P", name)
 	case err != nil || !(p >= leastP):
@@ -60,30 +53,6 @@ func euclidean(a, b []float64) float64 { return math.Sqrt(simd.Dist64(a, b)) }
 func cosine(a, b []float64) float64 { return simd.Dist64(a, b) / 2 }
 
 func chord(cosine float64) float64 { return math.Sqrt(2 * cosine) }
-
-// manhattan has the same bits under every instruction set.
-func manhattan(a, b []float64) (sum float64) {
-	b = b[:len(a)]
-	whole := len(a) &^ 7
-	if whole > 0 {
-		sum = manhattanEights(a[:whole], b)
-	}
-	for j := whole; j < len(a); j++ {
-		sum += math.Abs(a[j] - b[j])
-	}
-	return sum
-}
-
-// manhattanGo takes a positive multiple of eight columns.
-func manhattanGo(a, b []float64) float64 {
-	var s0, s1, s2, s3, s4, s5, s6, s7 float64
-	for ; len(a) >= 8; a, b = a[8:], b[8:] {
-		y := (*[8]float64)(b)
-		s0, s1, s2, s3 = s0+math.Abs(a[0]-y[0]), s1+math.Abs(a[1]-y[1]), s2+math.Abs(a[2]-y[2]), s3+math.Abs(a[3]-y[3])
-		s4, s5, s6, s7 = s4+math.Abs(a[4]-y[4]), s5+math.Abs(a[5]-y[5]), s6+math.Abs(a[6]-y[6]), s7+math.Abs(a[7]-y[7])
-	}
-	return ((s0 + s4) + (s2 + s6)) + ((s1 + s5) + (s3 + s7))
-}
 
 // lp divides by the largest difference first, so that no power overflows.
 func lp(p float64) func(a, b []float64) float64 {

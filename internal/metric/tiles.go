@@ -6,13 +6,14 @@ import (
 
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 const (
 	// Tile is the number of rows that lie side by side, column after column.
-	Tile = 32
+	Tile = simd.PairTile
 	// Group is the number of rows that the kernel measures from at once.
-	Group = 4
+	Group = simd.PairGroup
 
 	// narrow is the most columns at which computing a floor costs less than storing it.
 	narrow = 48
@@ -68,13 +69,13 @@ func (m Metric) NewTiles(p *pool.Pool, rows [][]float64) Floors {
 				t.values[lo*d+j*Tile+i-lo] = float32(e)
 				abs, squares = abs+math.Abs(e), squares+e*e
 			}
-			if m.form != sumOfAbs {
+			if m.form != simd.SumOfAbs {
 				abs = math.Sqrt(squares)
 			}
 			t.slack[i] = float32(abs*0x1p-22 + tiny)
 		}
 	})
-	if m.form == halfSquare {
+	if m.form == simd.HalfSquare {
 		t.unit *= t.unit / 2
 	}
 	return t
@@ -111,7 +112,7 @@ func (t *tiled) Scratch() []float32 { return memory.Make[float32](Group * (t.str
 func (t *tiled) From(scratch []float32, from []int32) (out [Group][]float32) {
 	points := scratch[Group*t.stride:]
 	t.pack(points, from)
-	floors(scratch, t.stride, t.values, points, t.form)
+	simd.PairFloors(scratch, t.stride, t.values, points, t.form)
 	for g := range from {
 		out[g] = scratch[g*t.stride:][:t.stride]
 	}
@@ -129,37 +130,9 @@ func (t *tiled) Store(p *pool.Pool) {
 		var block [Tile * Tile]float32
 		for other := lo; other < t.stride && p.Err() == nil; other += Tile {
 			for g := range Tile / Group {
-				floors(block[g*Group*Tile:], Tile, t.values[other*t.d:][:Tile*t.d], points[g*size:][:size], t.form)
+				simd.PairFloors(block[g*Group*Tile:], Tile, t.values[other*t.d:][:Tile*t.d], points[g*size:][:size], t.form)
 			}
 			t.put(lo, other, &block)
 		}
 	})
-}
-
-// floorsGo writes Group rows of floors, stride apart: those from the packed points to the tiles.
-func floorsGo(out []float32, stride int, tiles, points []float32, form int) {
-	d := len(points)/Group - 2
-	for i := range len(tiles) / d {
-		column := tiles[i/Tile*Tile*d+i%Tile:]
-		var s0, s1, s2, s3 float64
-		for j := range d {
-			x, c := column[j*Tile], (*[Group]float32)(points[j*Group:])
-			e0, e1, e2, e3 := float64(x-c[0]), float64(x-c[1]), float64(x-c[2]), float64(x-c[3])
-			if form == sumOfAbs {
-				s0, s1, s2, s3 = s0+math.Abs(e0), s1+math.Abs(e1), s2+math.Abs(e2), s3+math.Abs(e3)
-			} else {
-				s0, s1, s2, s3 = s0+e0*e0, s1+e1*e1, s2+e2*e2, s3+e3*e3
-			}
-		}
-		for g, sum := range [Group]float64{s0, s1, s2, s3} {
-			if form != sumOfAbs {
-				sum = math.Sqrt(sum)
-			}
-			floor := max(0, float32(sum)*points[d*Group+g]-points[(d+1)*Group+g])
-			if form == halfSquare {
-				floor *= floor
-			}
-			out[g*stride+i] = floor
-		}
-	}
 }

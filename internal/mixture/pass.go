@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kmeans/kmeans/internal/lanes"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/simd"
 )
@@ -46,14 +45,14 @@ type pass struct {
 	unit      float64 // a typical squared distance, which keeps Harmonic's weights in range
 
 	*Engine
-	kernels *lanes.Set
+	kernels *simd.LineKernels
 	skipper *skipper
 }
 
 // worker is one thread's scratch.
 type worker struct {
-	tile, costs                      []lanes.Line
-	least, index, sum, weights, temp *lanes.Line
+	tile, costs                      []simd.Line
+	least, index, sum, weights, temp *simd.Line
 	list                             []int
 	row                              []float64
 	distances                        int64
@@ -84,12 +83,12 @@ func (m *Mixture) Bytes(k, d, threads int) float64 {
 		size = float64(d) * float64(d+3) / 2
 	}
 	const copies = 10 // three arrays in each of the old, the new and the best components, and the sums
-	return 8 * (float64(k)*size*float64(copies+threads) + float64(threads)*float64(k+d)*lanes.Rows)
+	return 8 * (float64(k)*size*float64(copies+threads) + float64(threads)*float64(k+d)*simd.LineRows)
 }
 
 func (e *Engine) run(p *pass) (objective float64, moments []float64) {
 	t, k := e.Tiles, len(p.Components)
-	p.Engine, p.kernels = e, lanes.For(&simd.Active)
+	p.Engine, p.kernels = e, &simd.Active.LineKernels
 	if t.epsilon > 0 {
 		if p.skipper = newSkipper(p.Mixture, t.epsilon); p.hard {
 			p.skipper.cut = math.SmallestNonzeroFloat64 // only the cheapest counts
@@ -100,7 +99,7 @@ func (e *Engine) run(p *pass) (objective float64, moments []float64) {
 	}
 	const line = 8 // values in a cache line, which keeps the tasks' sums apart
 	size := 1 + k*p.moments
-	step := min(mostTiles, max(leastTiles, taskWork/lanes.Rows/k/p.momentSize(t.D)))
+	step := min(mostTiles, max(leastTiles, taskWork/simd.LineRows/k/p.momentSize(t.D)))
 	tasks := (t.count() + step - 1) / step
 	wave := min(tasks, e.Pool.Size()*max(1, waveValues/size/e.Pool.Size()))
 	if len(e.parts) < wave*(size+line) {
@@ -185,7 +184,7 @@ func (p *pass) visit(w *worker, i int, moments []float64) (objective float64) {
 	return objective
 }
 
-func (p *pass) cost(out *lanes.Line, tile []lanes.Line, c *Component) {
+func (p *pass) cost(out *simd.Line, tile []simd.Line, c *Component) {
 	switch {
 	case p.Method != Gaussian || p.Shape == Spherical:
 		p.kernels.Round(out, tile, c.Center, p.slope(c, 0), c.plus)
@@ -197,7 +196,7 @@ func (p *pass) cost(out *lanes.Line, tile []lanes.Line, c *Component) {
 }
 
 // add adds a tile to a component's moments. The rows weigh shares·w.sum.
-func (p *pass) add(w *worker, moments []float64, tile []lanes.Line, shares *lanes.Line, center []float64) {
+func (p *pass) add(w *worker, moments []float64, tile []simd.Line, shares *simd.Line, center []float64) {
 	weight := p.kernels.Weigh(w.weights, w.sum, shares, 0)
 	if weight == 0 {
 		return

@@ -3,7 +3,7 @@ package mixture
 import (
 	"math"
 
-	"github.com/kmeans/kmeans/internal/lanes"
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 // Every rule works with a row's costs relative to its least. Their sum then lies between 1 and k,
@@ -23,8 +23,8 @@ func (m *Mixture) power() float64 {
 func (m *Mixture) exponential() bool { return m.Method == Soft || m.Method == Gaussian }
 
 // share applies the method's rule. Afterward a row weighs costs[j]·w.sum in component j.
-func (p *pass) share(w *worker, costs []lanes.Line, weights *lanes.Line) (objective float64) {
-	*w.sum = lanes.Line{}
+func (p *pass) share(w *worker, costs []simd.Line, weights *simd.Line) (objective float64) {
+	*w.sum = simd.Line{}
 	if p.exponential() {
 		p.kernels.Decay(w.sum, w.least, costs)
 		for i, sum := range w.sum {
@@ -69,7 +69,7 @@ func (p *pass) share(w *worker, costs []lanes.Line, weights *lanes.Line) (object
 }
 
 // memberships writes those of tile i.
-func (p *pass) memberships(w *worker, costs []lanes.Line, i int) {
+func (p *pass) memberships(w *worker, costs []simd.Line, i int) {
 	switch {
 	case p.exponential():
 		p.kernels.Decay(w.sum, w.least, costs)

@@ -5,18 +5,18 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/kmeans/kmeans/internal/lanes"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/screen"
+	"github.com/kmeans/kmeans/internal/simd"
 )
 
 // Tiles is valid rows, cut into tiles. A short tile is filled up with its last row, at weight 0.
 type Tiles struct {
 	*rows.Matrix
-	members [][]int32    // the rows of each tile; nil for the rows in their order
-	lines   []lanes.Line // of every tile, its columns and then its weights; nil to make them on demand
+	members [][]int32   // the rows of each tile; nil for the rows in their order
+	lines   []simd.Line // of every tile, its columns and then its weights; nil to make them on demand
 
 	// For skipping: what may be left out of a row, and the low and the high corner of each tile.
 	epsilon float64
@@ -29,13 +29,13 @@ func View(m *rows.Matrix) *Tiles { return &Tiles{Matrix: m} }
 // Keep returns tiles that are made once, where there is memory for that.
 func Keep(p *pool.Pool, m *rows.Matrix) *Tiles { return View(m).keep(p) }
 
-func newLines(n int) []lanes.Line {
-	return unsafe.Slice((*lanes.Line)(memory.Make[float64](n*lanes.Rows)), n)
+func newLines(n int) []simd.Line {
+	return unsafe.Slice((*simd.Line)(memory.Make[float64](n*simd.LineRows)), n)
 }
 
 func (t *Tiles) keep(p *pool.Pool) *Tiles {
 	height := t.D + 1
-	if int64(t.count())*int64(height)*8*lanes.Rows > (memory.Limit()-t.Bytes())/2 {
+	if int64(t.count())*int64(height)*8*simd.LineRows > (memory.Limit()-t.Bytes())/2 {
 		return t
 	}
 	lines := newLines(t.count() * height)
@@ -49,13 +49,13 @@ func (t *Tiles) keep(p *pool.Pool) *Tiles {
 	return t
 }
 
-func (t *Tiles) step() int { return 1 + t.Step()/lanes.Rows }
+func (t *Tiles) step() int { return 1 + t.Step()/simd.LineRows }
 
 func (t *Tiles) count() int {
 	if t.members != nil {
 		return len(t.members)
 	}
-	return (t.N + lanes.Rows - 1) / lanes.Rows
+	return (t.N + simd.LineRows - 1) / simd.LineRows
 }
 
 // size is the number of rows in tile i.
@@ -63,7 +63,7 @@ func (t *Tiles) size(i int) int {
 	if t.members != nil {
 		return len(t.members[i])
 	}
-	return min(lanes.Rows, t.N-i*lanes.Rows)
+	return min(simd.LineRows, t.N-i*simd.LineRows)
 }
 
 // row is the number of the row in a lane of tile i.
@@ -71,17 +71,17 @@ func (t *Tiles) row(i, lane int) int {
 	if t.members != nil {
 		return int(t.members[i][lane])
 	}
-	return i*lanes.Rows + lane
+	return i*simd.LineRows + lane
 }
 
 // read returns tile i and its weights, which it may put into room.
-func (t *Tiles) read(i int, room []lanes.Line, buf []float64) ([]lanes.Line, *lanes.Line) {
+func (t *Tiles) read(i int, room []simd.Line, buf []float64) ([]simd.Line, *simd.Line) {
 	if t.lines != nil {
 		room = t.lines[i*(t.D+1):]
 		return room[:t.D], &room[t.D]
 	}
 	n := t.size(i)
-	for lane := range lanes.Rows {
+	for lane := range simd.LineRows {
 		r := t.row(i, min(lane, n-1))
 		for a, v := range t.Row(r, buf) {
 			room[a][lane] = v
@@ -103,7 +103,7 @@ const (
 // up to less than epsilon a row. The centers only guide the grouping.
 func Gather(p *pool.Pool, m *rows.Matrix, centers []float64, epsilon float64) (*Tiles, error) {
 	labels, k := make([]int32, m.N), len(centers)/m.D
-	if m.D > treeColumns && m.N/k >= groupTiles*lanes.Rows {
+	if m.D > treeColumns && m.N/k >= groupTiles*simd.LineRows {
 		if err := screen.NewPredictor(centers, m.D).Predict(p, m, labels); err != nil {
 			return nil, err
 		}
@@ -116,7 +116,7 @@ func Gather(p *pool.Pool, m *rows.Matrix, centers []float64, epsilon float64) (*
 	for keys := make([][]float64, p.Size()); len(groups) > 0; {
 		var large [][]int32
 		for _, g := range groups {
-			if len(g) > lanes.Rows {
+			if len(g) > simd.LineRows {
 				large = append(large, g)
 			} else if len(g) > 0 {
 				t.members = append(t.members, g)
@@ -126,7 +126,7 @@ func Gather(p *pool.Pool, m *rows.Matrix, centers []float64, epsilon float64) (*
 		p.Each(len(large), func(w, i int) {
 			g := large[i]
 			keys[w] = memory.Resize(keys[w], len(g))
-			half := (len(g) + lanes.Rows) / (2 * lanes.Rows) * lanes.Rows
+			half := (len(g) + simd.LineRows) / (2 * simd.LineRows) * simd.LineRows
 			t.halve(p, g, keys[w], half)
 			groups[2*i], groups[2*i+1] = g[:half], g[half:]
 		})
@@ -137,7 +137,7 @@ func Gather(p *pool.Pool, m *rows.Matrix, centers []float64, epsilon float64) (*
 	t.keep(p)
 	t.boxes = make([]float64, t.count()*2*t.D)
 	p.Ranges(t.count(), t.step(), func(_, lo, hi int) {
-		room, buf := make([]lanes.Line, t.D+1), make([]float64, t.D)
+		room, buf := make([]simd.Line, t.D+1), make([]float64, t.D)
 		for i := lo; i < hi; i++ {
 			tile, _ := t.read(i, room, buf)
 			low, high := t.box(i)

@@ -56,6 +56,39 @@ func dueAVX512(list []int32, values []float32, labels []int32, limits []float32)
 func floorAVX512(least []float32, values []float32, minus float32)
 
 //go:noescape
+func pairFloorsAVX512(out []float32, stride int, tiles []float32, points []float32, form int)
+
+//go:noescape
+func roundAVX512(out *[128]float64, tile [][128]float64, center []float64, times float64, plus float64)
+
+//go:noescape
+func diagonalAVX512(out *[128]float64, tile [][128]float64, center []float64, factor []float64, plus float64)
+
+//go:noescape
+func fullAVX512(out *[128]float64, tile [][128]float64, center []float64, factor []float64, plus float64)
+
+//go:noescape
+func leastAVX512(least *[128]float64, index *[128]float64, lines [][128]float64)
+
+//go:noescape
+func decayAVX512(sum *[128]float64, least *[128]float64, lines [][128]float64)
+
+//go:noescape
+func ratiosAVX512(sum *[128]float64, least *[128]float64, lines [][128]float64)
+
+//go:noescape
+func powersAVX512(sum *[128]float64, least *[128]float64, lines [][128]float64, power float64)
+
+//go:noescape
+func weighAVX512(out *[128]float64, weights *[128]float64, line *[128]float64, center float64) (sum float64)
+
+//go:noescape
+func momentsAVX512(first []float64, weights *[128]float64, tile [][128]float64, center []float64)
+
+//go:noescape
+func spreadsAVX512(first []float64, second []float64, weights *[128]float64, tile [][128]float64, center []float64)
+
+//go:noescape
 func dist32AVX2(x []float32, c []float64) (sum float64)
 
 //go:noescape
@@ -107,6 +140,39 @@ func dueAVX2(list []int32, values []float32, labels []int32, limits []float32) i
 func floorAVX2(least []float32, values []float32, minus float32)
 
 //go:noescape
+func pairFloorsAVX2(out []float32, stride int, tiles []float32, points []float32, form int)
+
+//go:noescape
+func roundAVX2(out *[128]float64, tile [][128]float64, center []float64, times float64, plus float64)
+
+//go:noescape
+func diagonalAVX2(out *[128]float64, tile [][128]float64, center []float64, factor []float64, plus float64)
+
+//go:noescape
+func fullAVX2(out *[128]float64, tile [][128]float64, center []float64, factor []float64, plus float64)
+
+//go:noescape
+func leastAVX2(least *[128]float64, index *[128]float64, lines [][128]float64)
+
+//go:noescape
+func decayAVX2(sum *[128]float64, least *[128]float64, lines [][128]float64)
+
+//go:noescape
+func ratiosAVX2(sum *[128]float64, least *[128]float64, lines [][128]float64)
+
+//go:noescape
+func powersAVX2(sum *[128]float64, least *[128]float64, lines [][128]float64, power float64)
+
+//go:noescape
+func weighAVX2(out *[128]float64, weights *[128]float64, line *[128]float64, center float64) (sum float64)
+
+//go:noescape
+func momentsAVX2(first []float64, weights *[128]float64, tile [][128]float64, center []float64)
+
+//go:noescape
+func spreadsAVX2(first []float64, second []float64, weights *[128]float64, tile [][128]float64, center []float64)
+
+//go:noescape
 func squaresAVX2(words []float32) (sum int32)
 
 //go:noescape
@@ -114,6 +180,9 @@ func gather32AVX2(tiles []float32, rows *byte, stride int, indirect bool, list [
 
 //go:noescape
 func gather64AVX2(tiles []float32, rows *byte, stride int, indirect bool, list []int32, shift []float64, scale float64)
+
+//go:noescape
+func manhattanAVX2(a []float64, b []float64) float64
 
 //go:noescape
 func prefetchAMD64(p *byte, n int)

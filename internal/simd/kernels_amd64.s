@@ -426,6 +426,296 @@ DATA compaction<>+2032(SB)/8, $0x0007060504030201
 DATA compaction<>+2040(SB)/8, $0x0706050403020100
 GLOBL compaction<>(SB), RODATA|NOPTR, $2048
 
+DATA constants<>+0(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+8(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+16(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+24(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+32(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+40(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+48(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+56(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+64(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+72(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+80(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+88(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+96(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+104(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+112(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+120(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+128(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+136(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+144(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+152(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+160(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+168(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+176(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+184(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+192(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+200(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+208(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+216(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+224(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+232(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+240(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+248(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+256(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+264(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+272(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+280(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+288(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+296(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+304(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+312(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+320(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+328(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+336(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+344(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+352(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+360(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+368(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+376(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+384(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+392(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+400(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+408(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+416(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+424(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+432(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+440(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+448(SB)/8, $0x3f81111111111111
+DATA constants<>+456(SB)/8, $0x3f81111111111111
+DATA constants<>+464(SB)/8, $0x3f81111111111111
+DATA constants<>+472(SB)/8, $0x3f81111111111111
+DATA constants<>+480(SB)/8, $0x3f81111111111111
+DATA constants<>+488(SB)/8, $0x3f81111111111111
+DATA constants<>+496(SB)/8, $0x3f81111111111111
+DATA constants<>+504(SB)/8, $0x3f81111111111111
+DATA constants<>+512(SB)/8, $0x3fa5555555555555
+DATA constants<>+520(SB)/8, $0x3fa5555555555555
+DATA constants<>+528(SB)/8, $0x3fa5555555555555
+DATA constants<>+536(SB)/8, $0x3fa5555555555555
+DATA constants<>+544(SB)/8, $0x3fa5555555555555
+DATA constants<>+552(SB)/8, $0x3fa5555555555555
+DATA constants<>+560(SB)/8, $0x3fa5555555555555
+DATA constants<>+568(SB)/8, $0x3fa5555555555555
+DATA constants<>+576(SB)/8, $0x3fc5555555555555
+DATA constants<>+584(SB)/8, $0x3fc5555555555555
+DATA constants<>+592(SB)/8, $0x3fc5555555555555
+DATA constants<>+600(SB)/8, $0x3fc5555555555555
+DATA constants<>+608(SB)/8, $0x3fc5555555555555
+DATA constants<>+616(SB)/8, $0x3fc5555555555555
+DATA constants<>+624(SB)/8, $0x3fc5555555555555
+DATA constants<>+632(SB)/8, $0x3fc5555555555555
+DATA constants<>+640(SB)/8, $0x3fe0000000000000
+DATA constants<>+648(SB)/8, $0x3fe0000000000000
+DATA constants<>+656(SB)/8, $0x3fe0000000000000
+DATA constants<>+664(SB)/8, $0x3fe0000000000000
+DATA constants<>+672(SB)/8, $0x3fe0000000000000
+DATA constants<>+680(SB)/8, $0x3fe0000000000000
+DATA constants<>+688(SB)/8, $0x3fe0000000000000
+DATA constants<>+696(SB)/8, $0x3fe0000000000000
+DATA constants<>+704(SB)/8, $0x3ff0000000000000
+DATA constants<>+712(SB)/8, $0x3ff0000000000000
+DATA constants<>+720(SB)/8, $0x3ff0000000000000
+DATA constants<>+728(SB)/8, $0x3ff0000000000000
+DATA constants<>+736(SB)/8, $0x3ff0000000000000
+DATA constants<>+744(SB)/8, $0x3ff0000000000000
+DATA constants<>+752(SB)/8, $0x3ff0000000000000
+DATA constants<>+760(SB)/8, $0x3ff0000000000000
+DATA constants<>+768(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+776(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+784(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+792(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+800(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+808(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+816(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+824(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+832(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+840(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+848(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+856(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+864(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+872(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+880(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+888(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+896(SB)/8, $0x3fc1111111111111
+DATA constants<>+904(SB)/8, $0x3fc1111111111111
+DATA constants<>+912(SB)/8, $0x3fc1111111111111
+DATA constants<>+920(SB)/8, $0x3fc1111111111111
+DATA constants<>+928(SB)/8, $0x3fc1111111111111
+DATA constants<>+936(SB)/8, $0x3fc1111111111111
+DATA constants<>+944(SB)/8, $0x3fc1111111111111
+DATA constants<>+952(SB)/8, $0x3fc1111111111111
+DATA constants<>+960(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+968(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+976(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+984(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+992(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1000(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1008(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1016(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1024(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1032(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1040(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1048(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1056(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1064(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1072(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1080(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1088(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1096(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1104(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1112(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1120(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1128(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1136(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1144(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1152(SB)/8, $0x3fd2492492492492
+DATA constants<>+1160(SB)/8, $0x3fd2492492492492
+DATA constants<>+1168(SB)/8, $0x3fd2492492492492
+DATA constants<>+1176(SB)/8, $0x3fd2492492492492
+DATA constants<>+1184(SB)/8, $0x3fd2492492492492
+DATA constants<>+1192(SB)/8, $0x3fd2492492492492
+DATA constants<>+1200(SB)/8, $0x3fd2492492492492
+DATA constants<>+1208(SB)/8, $0x3fd2492492492492
+DATA constants<>+1216(SB)/8, $0x3fd999999999999a
+DATA constants<>+1224(SB)/8, $0x3fd999999999999a
+DATA constants<>+1232(SB)/8, $0x3fd999999999999a
+DATA constants<>+1240(SB)/8, $0x3fd999999999999a
+DATA constants<>+1248(SB)/8, $0x3fd999999999999a
+DATA constants<>+1256(SB)/8, $0x3fd999999999999a
+DATA constants<>+1264(SB)/8, $0x3fd999999999999a
+DATA constants<>+1272(SB)/8, $0x3fd999999999999a
+DATA constants<>+1280(SB)/8, $0x3fe5555555555555
+DATA constants<>+1288(SB)/8, $0x3fe5555555555555
+DATA constants<>+1296(SB)/8, $0x3fe5555555555555
+DATA constants<>+1304(SB)/8, $0x3fe5555555555555
+DATA constants<>+1312(SB)/8, $0x3fe5555555555555
+DATA constants<>+1320(SB)/8, $0x3fe5555555555555
+DATA constants<>+1328(SB)/8, $0x3fe5555555555555
+DATA constants<>+1336(SB)/8, $0x3fe5555555555555
+DATA constants<>+1344(SB)/8, $0x4000000000000000
+DATA constants<>+1352(SB)/8, $0x4000000000000000
+DATA constants<>+1360(SB)/8, $0x4000000000000000
+DATA constants<>+1368(SB)/8, $0x4000000000000000
+DATA constants<>+1376(SB)/8, $0x4000000000000000
+DATA constants<>+1384(SB)/8, $0x4000000000000000
+DATA constants<>+1392(SB)/8, $0x4000000000000000
+DATA constants<>+1400(SB)/8, $0x4000000000000000
+DATA constants<>+1408(SB)/8, $0x0000000000000000
+DATA constants<>+1416(SB)/8, $0x0000000000000000
+DATA constants<>+1424(SB)/8, $0x0000000000000000
+DATA constants<>+1432(SB)/8, $0x0000000000000000
+DATA constants<>+1440(SB)/8, $0x0000000000000000
+DATA constants<>+1448(SB)/8, $0x0000000000000000
+DATA constants<>+1456(SB)/8, $0x0000000000000000
+DATA constants<>+1464(SB)/8, $0x0000000000000000
+DATA constants<>+1472(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1480(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1488(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1496(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1504(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1512(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1520(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1528(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1536(SB)/8, $0x20b0000000000000
+DATA constants<>+1544(SB)/8, $0x20b0000000000000
+DATA constants<>+1552(SB)/8, $0x20b0000000000000
+DATA constants<>+1560(SB)/8, $0x20b0000000000000
+DATA constants<>+1568(SB)/8, $0x20b0000000000000
+DATA constants<>+1576(SB)/8, $0x20b0000000000000
+DATA constants<>+1584(SB)/8, $0x20b0000000000000
+DATA constants<>+1592(SB)/8, $0x20b0000000000000
+DATA constants<>+1600(SB)/8, $0xc075e00000000000
+DATA constants<>+1608(SB)/8, $0xc075e00000000000
+DATA constants<>+1616(SB)/8, $0xc075e00000000000
+DATA constants<>+1624(SB)/8, $0xc075e00000000000
+DATA constants<>+1632(SB)/8, $0xc075e00000000000
+DATA constants<>+1640(SB)/8, $0xc075e00000000000
+DATA constants<>+1648(SB)/8, $0xc075e00000000000
+DATA constants<>+1656(SB)/8, $0xc075e00000000000
+DATA constants<>+1664(SB)/8, $0x43380000000003ff
+DATA constants<>+1672(SB)/8, $0x43380000000003ff
+DATA constants<>+1680(SB)/8, $0x43380000000003ff
+DATA constants<>+1688(SB)/8, $0x43380000000003ff
+DATA constants<>+1696(SB)/8, $0x43380000000003ff
+DATA constants<>+1704(SB)/8, $0x43380000000003ff
+DATA constants<>+1712(SB)/8, $0x43380000000003ff
+DATA constants<>+1720(SB)/8, $0x43380000000003ff
+DATA constants<>+1728(SB)/8, $0x43300000000003ff
+DATA constants<>+1736(SB)/8, $0x43300000000003ff
+DATA constants<>+1744(SB)/8, $0x43300000000003ff
+DATA constants<>+1752(SB)/8, $0x43300000000003ff
+DATA constants<>+1760(SB)/8, $0x43300000000003ff
+DATA constants<>+1768(SB)/8, $0x43300000000003ff
+DATA constants<>+1776(SB)/8, $0x43300000000003ff
+DATA constants<>+1784(SB)/8, $0x43300000000003ff
+DATA constants<>+1792(SB)/8, $0x4330000000000000
+DATA constants<>+1800(SB)/8, $0x4330000000000000
+DATA constants<>+1808(SB)/8, $0x4330000000000000
+DATA constants<>+1816(SB)/8, $0x4330000000000000
+DATA constants<>+1824(SB)/8, $0x4330000000000000
+DATA constants<>+1832(SB)/8, $0x4330000000000000
+DATA constants<>+1840(SB)/8, $0x4330000000000000
+DATA constants<>+1848(SB)/8, $0x4330000000000000
+DATA constants<>+1856(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1864(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1872(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1880(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1888(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1896(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1904(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1912(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1920(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1928(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1936(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1944(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1952(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1960(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1968(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1976(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1984(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+1992(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2000(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2008(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2016(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2024(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2032(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2040(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+2048(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2056(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2064(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2072(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2080(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2088(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2096(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2104(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2112(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+2120(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+2128(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+2136(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+2144(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+2152(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+2160(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+2168(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+2176(SB)/8, $0x00095f619980c433
+DATA constants<>+2184(SB)/8, $0x00095f619980c433
+DATA constants<>+2192(SB)/8, $0x00095f619980c433
+DATA constants<>+2200(SB)/8, $0x00095f619980c433
+DATA constants<>+2208(SB)/8, $0x00095f619980c433
+DATA constants<>+2216(SB)/8, $0x00095f619980c433
+DATA constants<>+2224(SB)/8, $0x00095f619980c433
+DATA constants<>+2232(SB)/8, $0x00095f619980c433
+DATA constants<>+2240(SB)/8, $0x000fffffffffffff
+DATA constants<>+2248(SB)/8, $0x000fffffffffffff
+DATA constants<>+2256(SB)/8, $0x000fffffffffffff
+DATA constants<>+2264(SB)/8, $0x000fffffffffffff
+DATA constants<>+2272(SB)/8, $0x000fffffffffffff
+DATA constants<>+2280(SB)/8, $0x000fffffffffffff
+DATA constants<>+2288(SB)/8, $0x000fffffffffffff
+DATA constants<>+2296(SB)/8, $0x000fffffffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $2304
+
 // func dist32AVX512(x []float32, c []float64) (sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2
 TEXT ·dist32AVX512(SB), $0-56
@@ -7885,6 +8175,1643 @@ test2:
 	VZEROUPPER
 	RET
 
+// func pairFloorsAVX512(out []float32, stride int, tiles []float32, points []float32, form int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·pairFloorsAVX512(SB), $0-88
+	MOVQ         out_base+0(FP), AX
+	MOVQ         tiles_base+32(FP), CX
+	MOVQ         points_base+56(FP), DX
+	MOVQ         stride+24(FP), BX
+	MOVQ         form+80(FP), SI
+	MOVQ         tiles_len+40(FP), DI
+	MOVQ         points_len+64(FP), R8
+	LEAQ         (CX)(DI*4), DI
+	LEAQ         -32(DX)(R8*4), R8
+	MOVL         $0x7fffffff, R9
+	VMOVD        R9, X0
+	VPBROADCASTD X0, Z0
+	VXORPS       Z1, Z1, Z1
+	CMPQ         SI, $0x00
+	JEQ          form0
+	CMPQ         SI, $0x01
+	JEQ          form1
+	CMPQ         SI, $0x02
+	JEQ          form2
+
+form0:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	MOVQ   DX, SI
+
+columns0at0:
+	VMOVUPS      (CX), Z9
+	VMOVUPS      64(CX), Z10
+	VBROADCASTSS (SI), Z11
+	VSUBPS       Z11, Z9, Z12
+	VFMADD231PS  Z12, Z12, Z0
+	VSUBPS       Z11, Z10, Z12
+	VFMADD231PS  Z12, Z12, Z2
+	VBROADCASTSS 4(SI), Z11
+	VSUBPS       Z11, Z9, Z12
+	VFMADD231PS  Z12, Z12, Z3
+	VSUBPS       Z11, Z10, Z12
+	VFMADD231PS  Z12, Z12, Z4
+	VBROADCASTSS 8(SI), Z11
+	VSUBPS       Z11, Z9, Z12
+	VFMADD231PS  Z12, Z12, Z5
+	VSUBPS       Z11, Z10, Z12
+	VFMADD231PS  Z12, Z12, Z6
+	VBROADCASTSS 12(SI), Z11
+	VSUBPS       Z11, Z9, Z9
+	VFMADD231PS  Z9, Z9, Z7
+	VSUBPS       Z11, Z10, Z9
+	VFMADD231PS  Z9, Z9, Z8
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000010, SI
+	CMPQ         SI, R8
+	JB           columns0at0
+	MOVQ         AX, SI
+	VBROADCASTSS (R8), Z9
+	VBROADCASTSS 16(R8), Z10
+	VSQRTPS      Z0, Z0
+	VFMSUB213PS  Z10, Z9, Z0
+	VMAXPS       Z1, Z0, Z0
+	VMOVUPS      Z0, (SI)
+	VSQRTPS      Z2, Z2
+	VFMSUB213PS  Z10, Z9, Z2
+	VMAXPS       Z1, Z2, Z2
+	VMOVUPS      Z2, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	VBROADCASTSS 4(R8), Z0
+	VBROADCASTSS 20(R8), Z2
+	VSQRTPS      Z3, Z3
+	VFMSUB213PS  Z2, Z0, Z3
+	VMAXPS       Z1, Z3, Z3
+	VMOVUPS      Z3, (SI)
+	VSQRTPS      Z4, Z4
+	VFMSUB213PS  Z2, Z0, Z4
+	VMAXPS       Z1, Z4, Z4
+	VMOVUPS      Z4, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	VBROADCASTSS 8(R8), Z0
+	VBROADCASTSS 24(R8), Z2
+	VSQRTPS      Z5, Z5
+	VFMSUB213PS  Z2, Z0, Z5
+	VMAXPS       Z1, Z5, Z5
+	VMOVUPS      Z5, (SI)
+	VSQRTPS      Z6, Z6
+	VFMSUB213PS  Z2, Z0, Z6
+	VMAXPS       Z1, Z6, Z6
+	VMOVUPS      Z6, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	VBROADCASTSS 12(R8), Z0
+	VBROADCASTSS 28(R8), Z2
+	VSQRTPS      Z7, Z7
+	VFMSUB213PS  Z2, Z0, Z7
+	VMAXPS       Z1, Z7, Z7
+	VMOVUPS      Z7, (SI)
+	VSQRTPS      Z8, Z8
+	VFMSUB213PS  Z2, Z0, Z8
+	VMAXPS       Z1, Z8, Z8
+	VMOVUPS      Z8, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	ADDQ         $0x00000080, AX
+	CMPQ         CX, DI
+	JB           form0
+	VZEROUPPER
+	RET
+
+form1:
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	MOVQ   DX, SI
+
+columns1at0:
+	VMOVUPS      (CX), Z10
+	VMOVUPS      64(CX), Z11
+	VBROADCASTSS (SI), Z12
+	VSUBPS       Z12, Z10, Z13
+	VANDPS       Z0, Z13, Z13
+	VADDPS       Z13, Z2, Z2
+	VSUBPS       Z12, Z11, Z13
+	VANDPS       Z0, Z13, Z13
+	VADDPS       Z13, Z3, Z3
+	VBROADCASTSS 4(SI), Z12
+	VSUBPS       Z12, Z10, Z13
+	VANDPS       Z0, Z13, Z13
+	VADDPS       Z13, Z4, Z4
+	VSUBPS       Z12, Z11, Z13
+	VANDPS       Z0, Z13, Z13
+	VADDPS       Z13, Z5, Z5
+	VBROADCASTSS 8(SI), Z12
+	VSUBPS       Z12, Z10, Z13
+	VANDPS       Z0, Z13, Z13
+	VADDPS       Z13, Z6, Z6
+	VSUBPS       Z12, Z11, Z13
+	VANDPS       Z0, Z13, Z13
+	VADDPS       Z13, Z7, Z7
+	VBROADCASTSS 12(SI), Z12
+	VSUBPS       Z12, Z10, Z10
+	VANDPS       Z0, Z10, Z10
+	VADDPS       Z10, Z8, Z8
+	VSUBPS       Z12, Z11, Z10
+	VANDPS       Z0, Z10, Z10
+	VADDPS       Z10, Z9, Z9
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000010, SI
+	CMPQ         SI, R8
+	JB           columns1at0
+	MOVQ         AX, SI
+	VBROADCASTSS (R8), Z10
+	VBROADCASTSS 16(R8), Z11
+	VFMSUB213PS  Z11, Z10, Z2
+	VMAXPS       Z1, Z2, Z2
+	VMOVUPS      Z2, (SI)
+	VFMSUB213PS  Z11, Z10, Z3
+	VMAXPS       Z1, Z3, Z3
+	VMOVUPS      Z3, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	VBROADCASTSS 4(R8), Z2
+	VBROADCASTSS 20(R8), Z3
+	VFMSUB213PS  Z3, Z2, Z4
+	VMAXPS       Z1, Z4, Z4
+	VMOVUPS      Z4, (SI)
+	VFMSUB213PS  Z3, Z2, Z5
+	VMAXPS       Z1, Z5, Z5
+	VMOVUPS      Z5, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	VBROADCASTSS 8(R8), Z2
+	VBROADCASTSS 24(R8), Z3
+	VFMSUB213PS  Z3, Z2, Z6
+	VMAXPS       Z1, Z6, Z6
+	VMOVUPS      Z6, (SI)
+	VFMSUB213PS  Z3, Z2, Z7
+	VMAXPS       Z1, Z7, Z7
+	VMOVUPS      Z7, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	VBROADCASTSS 12(R8), Z2
+	VBROADCASTSS 28(R8), Z3
+	VFMSUB213PS  Z3, Z2, Z8
+	VMAXPS       Z1, Z8, Z8
+	VMOVUPS      Z8, (SI)
+	VFMSUB213PS  Z3, Z2, Z9
+	VMAXPS       Z1, Z9, Z9
+	VMOVUPS      Z9, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	ADDQ         $0x00000080, AX
+	CMPQ         CX, DI
+	JB           form1
+	VZEROUPPER
+	RET
+
+form2:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	MOVQ   DX, SI
+
+columns2at0:
+	VMOVUPS      (CX), Z9
+	VMOVUPS      64(CX), Z10
+	VBROADCASTSS (SI), Z11
+	VSUBPS       Z11, Z9, Z12
+	VFMADD231PS  Z12, Z12, Z0
+	VSUBPS       Z11, Z10, Z12
+	VFMADD231PS  Z12, Z12, Z2
+	VBROADCASTSS 4(SI), Z11
+	VSUBPS       Z11, Z9, Z12
+	VFMADD231PS  Z12, Z12, Z3
+	VSUBPS       Z11, Z10, Z12
+	VFMADD231PS  Z12, Z12, Z4
+	VBROADCASTSS 8(SI), Z11
+	VSUBPS       Z11, Z9, Z12
+	VFMADD231PS  Z12, Z12, Z5
+	VSUBPS       Z11, Z10, Z12
+	VFMADD231PS  Z12, Z12, Z6
+	VBROADCASTSS 12(SI), Z11
+	VSUBPS       Z11, Z9, Z9
+	VFMADD231PS  Z9, Z9, Z7
+	VSUBPS       Z11, Z10, Z9
+	VFMADD231PS  Z9, Z9, Z8
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000010, SI
+	CMPQ         SI, R8
+	JB           columns2at0
+	MOVQ         AX, SI
+	VBROADCASTSS (R8), Z9
+	VBROADCASTSS 16(R8), Z10
+	VSQRTPS      Z0, Z0
+	VFMSUB213PS  Z10, Z9, Z0
+	VMAXPS       Z1, Z0, Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      Z0, (SI)
+	VSQRTPS      Z2, Z2
+	VFMSUB213PS  Z10, Z9, Z2
+	VMAXPS       Z1, Z2, Z2
+	VMULPS       Z2, Z2, Z2
+	VMOVUPS      Z2, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	VBROADCASTSS 4(R8), Z0
+	VBROADCASTSS 20(R8), Z2
+	VSQRTPS      Z3, Z3
+	VFMSUB213PS  Z2, Z0, Z3
+	VMAXPS       Z1, Z3, Z3
+	VMULPS       Z3, Z3, Z3
+	VMOVUPS      Z3, (SI)
+	VSQRTPS      Z4, Z4
+	VFMSUB213PS  Z2, Z0, Z4
+	VMAXPS       Z1, Z4, Z4
+	VMULPS       Z4, Z4, Z4
+	VMOVUPS      Z4, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	VBROADCASTSS 8(R8), Z0
+	VBROADCASTSS 24(R8), Z2
+	VSQRTPS      Z5, Z5
+	VFMSUB213PS  Z2, Z0, Z5
+	VMAXPS       Z1, Z5, Z5
+	VMULPS       Z5, Z5, Z5
+	VMOVUPS      Z5, (SI)
+	VSQRTPS      Z6, Z6
+	VFMSUB213PS  Z2, Z0, Z6
+	VMAXPS       Z1, Z6, Z6
+	VMULPS       Z6, Z6, Z6
+	VMOVUPS      Z6, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	VBROADCASTSS 12(R8), Z0
+	VBROADCASTSS 28(R8), Z2
+	VSQRTPS      Z7, Z7
+	VFMSUB213PS  Z2, Z0, Z7
+	VMAXPS       Z1, Z7, Z7
+	VMULPS       Z7, Z7, Z7
+	VMOVUPS      Z7, (SI)
+	VSQRTPS      Z8, Z8
+	VFMSUB213PS  Z2, Z0, Z8
+	VMAXPS       Z1, Z8, Z8
+	VMULPS       Z8, Z8, Z8
+	VMOVUPS      Z8, 64(SI)
+	LEAQ         (SI)(BX*4), SI
+	ADDQ         $0x00000080, AX
+	CMPQ         CX, DI
+	JB           form2
+	VZEROUPPER
+	RET
+
+// func roundAVX512(out *[128]float64, tile [][128]float64, center []float64, times float64, plus float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·roundAVX512(SB), $0-72
+	MOVQ center_base+32(FP), AX
+	XORQ CX, CX
+
+loop1:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	MOVQ   tile_len+16(FP), DX
+	MOVQ   tile_base+8(FP), BX
+	ADDQ   CX, BX
+	XORQ   SI, SI
+
+loop2:
+	VBROADCASTSD (AX)(SI*8), Z16
+	VSUBPD       (BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z0
+	VSUBPD       64(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z1
+	VSUBPD       128(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z2
+	VSUBPD       192(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z3
+	VSUBPD       256(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z4
+	VSUBPD       320(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z5
+	VSUBPD       384(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z6
+	VSUBPD       448(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z7
+	VSUBPD       512(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z8
+	VSUBPD       576(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z9
+	VSUBPD       640(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z10
+	VSUBPD       704(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z11
+	VSUBPD       768(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z12
+	VSUBPD       832(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z13
+	VSUBPD       896(BX), Z16, Z17
+	VFMADD231PD  Z17, Z17, Z14
+	VSUBPD       960(BX), Z16, Z16
+	VFMADD231PD  Z16, Z16, Z15
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, DX
+	JLT          loop2
+	VBROADCASTSD times+56(FP), Z16
+	VMULPD       Z16, Z0, Z0
+	VMULPD       Z16, Z1, Z1
+	VMULPD       Z16, Z2, Z2
+	VMULPD       Z16, Z3, Z3
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z15, Z15
+	VBROADCASTSD plus+64(FP), Z16
+	VADDPD       Z16, Z0, Z0
+	VADDPD       Z16, Z1, Z1
+	VADDPD       Z16, Z2, Z2
+	VADDPD       Z16, Z3, Z3
+	VADDPD       Z16, Z4, Z4
+	VADDPD       Z16, Z5, Z5
+	VADDPD       Z16, Z6, Z6
+	VADDPD       Z16, Z7, Z7
+	VADDPD       Z16, Z8, Z8
+	VADDPD       Z16, Z9, Z9
+	VADDPD       Z16, Z10, Z10
+	VADDPD       Z16, Z11, Z11
+	VADDPD       Z16, Z12, Z12
+	VADDPD       Z16, Z13, Z13
+	VADDPD       Z16, Z14, Z14
+	VADDPD       Z16, Z15, Z15
+	VMINPD       constants<>+1472(SB), Z0, Z0
+	VMINPD       constants<>+1472(SB), Z1, Z1
+	VMINPD       constants<>+1472(SB), Z2, Z2
+	VMINPD       constants<>+1472(SB), Z3, Z3
+	VMINPD       constants<>+1472(SB), Z4, Z4
+	VMINPD       constants<>+1472(SB), Z5, Z5
+	VMINPD       constants<>+1472(SB), Z6, Z6
+	VMINPD       constants<>+1472(SB), Z7, Z7
+	VMINPD       constants<>+1472(SB), Z8, Z8
+	VMINPD       constants<>+1472(SB), Z9, Z9
+	VMINPD       constants<>+1472(SB), Z10, Z10
+	VMINPD       constants<>+1472(SB), Z11, Z11
+	VMINPD       constants<>+1472(SB), Z12, Z12
+	VMINPD       constants<>+1472(SB), Z13, Z13
+	VMINPD       constants<>+1472(SB), Z14, Z14
+	VMINPD       constants<>+1472(SB), Z15, Z15
+	MOVQ         out+0(FP), DX
+	VMOVUPD      Z0, (DX)(CX*1)
+	VMOVUPD      Z1, 64(DX)(CX*1)
+	VMOVUPD      Z2, 128(DX)(CX*1)
+	VMOVUPD      Z3, 192(DX)(CX*1)
+	VMOVUPD      Z4, 256(DX)(CX*1)
+	VMOVUPD      Z5, 320(DX)(CX*1)
+	VMOVUPD      Z6, 384(DX)(CX*1)
+	VMOVUPD      Z7, 448(DX)(CX*1)
+	VMOVUPD      Z8, 512(DX)(CX*1)
+	VMOVUPD      Z9, 576(DX)(CX*1)
+	VMOVUPD      Z10, 640(DX)(CX*1)
+	VMOVUPD      Z11, 704(DX)(CX*1)
+	VMOVUPD      Z12, 768(DX)(CX*1)
+	VMOVUPD      Z13, 832(DX)(CX*1)
+	VMOVUPD      Z14, 896(DX)(CX*1)
+	VMOVUPD      Z15, 960(DX)(CX*1)
+	ADDQ         $0x00000400, CX
+	CMPQ         CX, $0x00000400
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func diagonalAVX512(out *[128]float64, tile [][128]float64, center []float64, factor []float64, plus float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·diagonalAVX512(SB), $0-88
+	MOVQ center_base+32(FP), AX
+	MOVQ factor_base+56(FP), CX
+	XORQ DX, DX
+
+loop1:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	MOVQ   tile_len+16(FP), BX
+	MOVQ   tile_base+8(FP), SI
+	ADDQ   DX, SI
+	XORQ   DI, DI
+
+loop2:
+	VBROADCASTSD (CX)(DI*8), Z16
+	VBROADCASTSD (AX)(DI*8), Z17
+	VSUBPD       (SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z0
+	VSUBPD       64(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z1
+	VSUBPD       128(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z2
+	VSUBPD       192(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z3
+	VSUBPD       256(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z4
+	VSUBPD       320(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z5
+	VSUBPD       384(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z6
+	VSUBPD       448(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z7
+	VSUBPD       512(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z8
+	VSUBPD       576(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z9
+	VSUBPD       640(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z10
+	VSUBPD       704(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z11
+	VSUBPD       768(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z12
+	VSUBPD       832(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z13
+	VSUBPD       896(SI), Z17, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z18, Z18, Z14
+	VSUBPD       960(SI), Z17, Z17
+	VMULPD       Z16, Z17, Z17
+	VFMADD231PD  Z17, Z17, Z15
+	ADDQ         $0x00000400, SI
+	ADDQ         $0x00000001, DI
+	CMPQ         DI, BX
+	JLT          loop2
+	VBROADCASTSD plus+80(FP), Z16
+	VADDPD       Z16, Z0, Z0
+	VADDPD       Z16, Z1, Z1
+	VADDPD       Z16, Z2, Z2
+	VADDPD       Z16, Z3, Z3
+	VADDPD       Z16, Z4, Z4
+	VADDPD       Z16, Z5, Z5
+	VADDPD       Z16, Z6, Z6
+	VADDPD       Z16, Z7, Z7
+	VADDPD       Z16, Z8, Z8
+	VADDPD       Z16, Z9, Z9
+	VADDPD       Z16, Z10, Z10
+	VADDPD       Z16, Z11, Z11
+	VADDPD       Z16, Z12, Z12
+	VADDPD       Z16, Z13, Z13
+	VADDPD       Z16, Z14, Z14
+	VADDPD       Z16, Z15, Z15
+	VMINPD       constants<>+1472(SB), Z0, Z0
+	VMINPD       constants<>+1472(SB), Z1, Z1
+	VMINPD       constants<>+1472(SB), Z2, Z2
+	VMINPD       constants<>+1472(SB), Z3, Z3
+	VMINPD       constants<>+1472(SB), Z4, Z4
+	VMINPD       constants<>+1472(SB), Z5, Z5
+	VMINPD       constants<>+1472(SB), Z6, Z6
+	VMINPD       constants<>+1472(SB), Z7, Z7
+	VMINPD       constants<>+1472(SB), Z8, Z8
+	VMINPD       constants<>+1472(SB), Z9, Z9
+	VMINPD       constants<>+1472(SB), Z10, Z10
+	VMINPD       constants<>+1472(SB), Z11, Z11
+	VMINPD       constants<>+1472(SB), Z12, Z12
+	VMINPD       constants<>+1472(SB), Z13, Z13
+	VMINPD       constants<>+1472(SB), Z14, Z14
+	VMINPD       constants<>+1472(SB), Z15, Z15
+	MOVQ         out+0(FP), BX
+	VMOVUPD      Z0, (BX)(DX*1)
+	VMOVUPD      Z1, 64(BX)(DX*1)
+	VMOVUPD      Z2, 128(BX)(DX*1)
+	VMOVUPD      Z3, 192(BX)(DX*1)
+	VMOVUPD      Z4, 256(BX)(DX*1)
+	VMOVUPD      Z5, 320(BX)(DX*1)
+	VMOVUPD      Z6, 384(BX)(DX*1)
+	VMOVUPD      Z7, 448(BX)(DX*1)
+	VMOVUPD      Z8, 512(BX)(DX*1)
+	VMOVUPD      Z9, 576(BX)(DX*1)
+	VMOVUPD      Z10, 640(BX)(DX*1)
+	VMOVUPD      Z11, 704(BX)(DX*1)
+	VMOVUPD      Z12, 768(BX)(DX*1)
+	VMOVUPD      Z13, 832(BX)(DX*1)
+	VMOVUPD      Z14, 896(BX)(DX*1)
+	VMOVUPD      Z15, 960(BX)(DX*1)
+	ADDQ         $0x00000400, DX
+	CMPQ         DX, $0x00000400
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func fullAVX512(out *[128]float64, tile [][128]float64, center []float64, factor []float64, plus float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·fullAVX512(SB), $0-88
+	MOVQ center_base+32(FP), AX
+	XORQ CX, CX
+
+loop1:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   factor_base+56(FP), DX
+	MOVQ   tile_len+16(FP), BX
+	XORQ   SI, SI
+
+loop2:
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	LEAQ   1(SI), DI
+	MOVQ   tile_base+8(FP), R8
+	ADDQ   CX, R8
+	XORQ   R9, R9
+
+loop3:
+	VBROADCASTSD (DX)(R9*8), Z16
+	VBROADCASTSD (AX)(R9*8), Z17
+	VSUBPD       (R8), Z17, Z18
+	VFMADD231PD  Z16, Z18, Z8
+	VSUBPD       64(R8), Z17, Z18
+	VFMADD231PD  Z16, Z18, Z9
+	VSUBPD       128(R8), Z17, Z18
+	VFMADD231PD  Z16, Z18, Z10
+	VSUBPD       192(R8), Z17, Z18
+	VFMADD231PD  Z16, Z18, Z11
+	VSUBPD       256(R8), Z17, Z18
+	VFMADD231PD  Z16, Z18, Z12
+	VSUBPD       320(R8), Z17, Z18
+	VFMADD231PD  Z16, Z18, Z13
+	VSUBPD       384(R8), Z17, Z18
+	VFMADD231PD  Z16, Z18, Z14
+	VSUBPD       448(R8), Z17, Z17
+	VFMADD231PD  Z16, Z17, Z15
+	ADDQ         $0x00000400, R8
+	ADDQ         $0x00000001, R9
+	CMPQ         R9, DI
+	JLT          loop3
+	LEAQ         (DX)(DI*8), DX
+	VFMADD231PD  Z8, Z8, Z0
+	VFMADD231PD  Z9, Z9, Z1
+	VFMADD231PD  Z10, Z10, Z2
+	VFMADD231PD  Z11, Z11, Z3
+	VFMADD231PD  Z12, Z12, Z4
+	VFMADD231PD  Z13, Z13, Z5
+	VFMADD231PD  Z14, Z14, Z6
+	VFMADD231PD  Z15, Z15, Z7
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, BX
+	JLT          loop2
+	VBROADCASTSD plus+80(FP), Z8
+	VADDPD       Z8, Z0, Z0
+	VADDPD       Z8, Z1, Z1
+	VADDPD       Z8, Z2, Z2
+	VADDPD       Z8, Z3, Z3
+	VADDPD       Z8, Z4, Z4
+	VADDPD       Z8, Z5, Z5
+	VADDPD       Z8, Z6, Z6
+	VADDPD       Z8, Z7, Z7
+	VMINPD       constants<>+1472(SB), Z0, Z0
+	VMINPD       constants<>+1472(SB), Z1, Z1
+	VMINPD       constants<>+1472(SB), Z2, Z2
+	VMINPD       constants<>+1472(SB), Z3, Z3
+	VMINPD       constants<>+1472(SB), Z4, Z4
+	VMINPD       constants<>+1472(SB), Z5, Z5
+	VMINPD       constants<>+1472(SB), Z6, Z6
+	VMINPD       constants<>+1472(SB), Z7, Z7
+	MOVQ         out+0(FP), DX
+	VMOVUPD      Z0, (DX)(CX*1)
+	VMOVUPD      Z1, 64(DX)(CX*1)
+	VMOVUPD      Z2, 128(DX)(CX*1)
+	VMOVUPD      Z3, 192(DX)(CX*1)
+	VMOVUPD      Z4, 256(DX)(CX*1)
+	VMOVUPD      Z5, 320(DX)(CX*1)
+	VMOVUPD      Z6, 384(DX)(CX*1)
+	VMOVUPD      Z7, 448(DX)(CX*1)
+	ADDQ         $0x00000200, CX
+	CMPQ         CX, $0x00000400
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func leastAVX512(least *[128]float64, index *[128]float64, lines [][128]float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·leastAVX512(SB), $0-40
+	MOVQ least+0(FP), AX
+	MOVQ index+8(FP), CX
+	XORQ DX, DX
+
+loop1:
+	VMOVUPD constants<>+1472(SB), Z0
+	VMOVUPD constants<>+1472(SB), Z1
+	VMOVUPD constants<>+1472(SB), Z2
+	VMOVUPD constants<>+1472(SB), Z3
+	VMOVUPD constants<>+1472(SB), Z4
+	VMOVUPD constants<>+1472(SB), Z5
+	VMOVUPD constants<>+1472(SB), Z6
+	VMOVUPD constants<>+1472(SB), Z7
+	VXORPD  Z8, Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	VXORPD  Z10, Z10, Z10
+	VXORPD  Z11, Z11, Z11
+	VXORPD  Z12, Z12, Z12
+	VXORPD  Z13, Z13, Z13
+	VXORPD  Z14, Z14, Z14
+	VXORPD  Z15, Z15, Z15
+	VXORPD  Z16, Z16, Z16
+	MOVQ    lines_len+24(FP), BX
+	MOVQ    lines_base+16(FP), SI
+	ADDQ    DX, SI
+	XORQ    DI, DI
+
+loop2:
+	VMOVUPD   (SI), Z17
+	VCMPPD    $0x01, Z0, Z17, K1
+	VBLENDMPD Z16, Z8, K1, Z8
+	VMINPD    Z17, Z0, Z0
+	VMOVUPD   64(SI), Z17
+	VCMPPD    $0x01, Z1, Z17, K1
+	VBLENDMPD Z16, Z9, K1, Z9
+	VMINPD    Z17, Z1, Z1
+	VMOVUPD   128(SI), Z17
+	VCMPPD    $0x01, Z2, Z17, K1
+	VBLENDMPD Z16, Z10, K1, Z10
+	VMINPD    Z17, Z2, Z2
+	VMOVUPD   192(SI), Z17
+	VCMPPD    $0x01, Z3, Z17, K1
+	VBLENDMPD Z16, Z11, K1, Z11
+	VMINPD    Z17, Z3, Z3
+	VMOVUPD   256(SI), Z17
+	VCMPPD    $0x01, Z4, Z17, K1
+	VBLENDMPD Z16, Z12, K1, Z12
+	VMINPD    Z17, Z4, Z4
+	VMOVUPD   320(SI), Z17
+	VCMPPD    $0x01, Z5, Z17, K1
+	VBLENDMPD Z16, Z13, K1, Z13
+	VMINPD    Z17, Z5, Z5
+	VMOVUPD   384(SI), Z17
+	VCMPPD    $0x01, Z6, Z17, K1
+	VBLENDMPD Z16, Z14, K1, Z14
+	VMINPD    Z17, Z6, Z6
+	VMOVUPD   448(SI), Z17
+	VCMPPD    $0x01, Z7, Z17, K1
+	VBLENDMPD Z16, Z15, K1, Z15
+	VMINPD    Z17, Z7, Z7
+	VADDPD    constants<>+704(SB), Z16, Z16
+	ADDQ      $0x00000400, SI
+	ADDQ      $0x00000001, DI
+	CMPQ      DI, BX
+	JLT       loop2
+	VMOVUPD   Z0, (AX)(DX*1)
+	VMOVUPD   Z8, (CX)(DX*1)
+	VMOVUPD   Z1, 64(AX)(DX*1)
+	VMOVUPD   Z9, 64(CX)(DX*1)
+	VMOVUPD   Z2, 128(AX)(DX*1)
+	VMOVUPD   Z10, 128(CX)(DX*1)
+	VMOVUPD   Z3, 192(AX)(DX*1)
+	VMOVUPD   Z11, 192(CX)(DX*1)
+	VMOVUPD   Z4, 256(AX)(DX*1)
+	VMOVUPD   Z12, 256(CX)(DX*1)
+	VMOVUPD   Z5, 320(AX)(DX*1)
+	VMOVUPD   Z13, 320(CX)(DX*1)
+	VMOVUPD   Z6, 384(AX)(DX*1)
+	VMOVUPD   Z14, 384(CX)(DX*1)
+	VMOVUPD   Z7, 448(AX)(DX*1)
+	VMOVUPD   Z15, 448(CX)(DX*1)
+	ADDQ      $0x00000200, DX
+	CMPQ      DX, $0x00000400
+	JLT       loop1
+	VZEROUPPER
+	RET
+
+// func decayAVX512(sum *[128]float64, least *[128]float64, lines [][128]float64)
+// Requires: AVX, AVX512F
+TEXT ·decayAVX512(SB), $0-40
+	MOVQ sum+0(FP), AX
+	MOVQ least+8(FP), CX
+	MOVQ lines_len+24(FP), DX
+	MOVQ lines_base+16(FP), BX
+	XORQ SI, SI
+
+loop1:
+	XORQ DI, DI
+
+loop2:
+	VMOVUPD      (CX)(DI*1), Z0
+	VSUBPD       (BX)(DI*1), Z0, Z0
+	VMOVUPD      64(CX)(DI*1), Z1
+	VSUBPD       64(BX)(DI*1), Z1, Z1
+	VMOVUPD      128(CX)(DI*1), Z2
+	VSUBPD       128(BX)(DI*1), Z2, Z2
+	VMOVUPD      192(CX)(DI*1), Z3
+	VSUBPD       192(BX)(DI*1), Z3, Z3
+	VMOVUPD      256(CX)(DI*1), Z4
+	VSUBPD       256(BX)(DI*1), Z4, Z4
+	VMOVUPD      320(CX)(DI*1), Z5
+	VSUBPD       320(BX)(DI*1), Z5, Z5
+	VMOVUPD      384(CX)(DI*1), Z6
+	VSUBPD       384(BX)(DI*1), Z6, Z6
+	VMOVUPD      448(CX)(DI*1), Z7
+	VSUBPD       448(BX)(DI*1), Z7, Z7
+	VMAXPD       constants<>+1600(SB), Z0, Z0
+	VMAXPD       constants<>+1600(SB), Z1, Z1
+	VMAXPD       constants<>+1600(SB), Z2, Z2
+	VMAXPD       constants<>+1600(SB), Z3, Z3
+	VMAXPD       constants<>+1600(SB), Z4, Z4
+	VMAXPD       constants<>+1600(SB), Z5, Z5
+	VMAXPD       constants<>+1600(SB), Z6, Z6
+	VMAXPD       constants<>+1600(SB), Z7, Z7
+	VMOVUPD      constants<>+1664(SB), Z8
+	VFMADD231PD  constants<>+2048(SB), Z0, Z8
+	VSUBPD       constants<>+1664(SB), Z8, Z9
+	VFNMADD231PD constants<>+1856(SB), Z9, Z0
+	VFNMADD231PD constants<>+1920(SB), Z9, Z0
+	VPSLLQ       $0x34, Z8, Z8
+	VMOVUPD      constants<>+1664(SB), Z9
+	VFMADD231PD  constants<>+2048(SB), Z1, Z9
+	VSUBPD       constants<>+1664(SB), Z9, Z10
+	VFNMADD231PD constants<>+1856(SB), Z10, Z1
+	VFNMADD231PD constants<>+1920(SB), Z10, Z1
+	VPSLLQ       $0x34, Z9, Z9
+	VMOVUPD      constants<>+1664(SB), Z10
+	VFMADD231PD  constants<>+2048(SB), Z2, Z10
+	VSUBPD       constants<>+1664(SB), Z10, Z11
+	VFNMADD231PD constants<>+1856(SB), Z11, Z2
+	VFNMADD231PD constants<>+1920(SB), Z11, Z2
+	VPSLLQ       $0x34, Z10, Z10
+	VMOVUPD      constants<>+1664(SB), Z11
+	VFMADD231PD  constants<>+2048(SB), Z3, Z11
+	VSUBPD       constants<>+1664(SB), Z11, Z12
+	VFNMADD231PD constants<>+1856(SB), Z12, Z3
+	VFNMADD231PD constants<>+1920(SB), Z12, Z3
+	VPSLLQ       $0x34, Z11, Z11
+	VMOVUPD      constants<>+1664(SB), Z12
+	VFMADD231PD  constants<>+2048(SB), Z4, Z12
+	VSUBPD       constants<>+1664(SB), Z12, Z13
+	VFNMADD231PD constants<>+1856(SB), Z13, Z4
+	VFNMADD231PD constants<>+1920(SB), Z13, Z4
+	VPSLLQ       $0x34, Z12, Z12
+	VMOVUPD      constants<>+1664(SB), Z13
+	VFMADD231PD  constants<>+2048(SB), Z5, Z13
+	VSUBPD       constants<>+1664(SB), Z13, Z14
+	VFNMADD231PD constants<>+1856(SB), Z14, Z5
+	VFNMADD231PD constants<>+1920(SB), Z14, Z5
+	VPSLLQ       $0x34, Z13, Z13
+	VMOVUPD      constants<>+1664(SB), Z14
+	VFMADD231PD  constants<>+2048(SB), Z6, Z14
+	VSUBPD       constants<>+1664(SB), Z14, Z15
+	VFNMADD231PD constants<>+1856(SB), Z15, Z6
+	VFNMADD231PD constants<>+1920(SB), Z15, Z6
+	VPSLLQ       $0x34, Z14, Z14
+	VMOVUPD      constants<>+1664(SB), Z15
+	VFMADD231PD  constants<>+2048(SB), Z7, Z15
+	VSUBPD       constants<>+1664(SB), Z15, Z16
+	VFNMADD231PD constants<>+1856(SB), Z16, Z7
+	VFNMADD231PD constants<>+1920(SB), Z16, Z7
+	VPSLLQ       $0x34, Z15, Z15
+	VMOVUPD      constants<>+0(SB), Z16
+	VMOVUPD      constants<>+0(SB), Z17
+	VMOVUPD      constants<>+0(SB), Z18
+	VMOVUPD      constants<>+0(SB), Z19
+	VMOVUPD      constants<>+0(SB), Z20
+	VMOVUPD      constants<>+0(SB), Z21
+	VMOVUPD      constants<>+0(SB), Z22
+	VMOVUPD      constants<>+0(SB), Z23
+	VMOVUPD      constants<>+64(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+128(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+192(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+256(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+320(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+384(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+448(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+512(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+576(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+640(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+704(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VMOVUPD      constants<>+704(SB), Z24
+	VFMADD213PD  Z24, Z0, Z16
+	VFMADD213PD  Z24, Z1, Z17
+	VFMADD213PD  Z24, Z2, Z18
+	VFMADD213PD  Z24, Z3, Z19
+	VFMADD213PD  Z24, Z4, Z20
+	VFMADD213PD  Z24, Z5, Z21
+	VFMADD213PD  Z24, Z6, Z22
+	VFMADD213PD  Z24, Z7, Z23
+	VFMSUB213PD  constants<>+1536(SB), Z8, Z16
+	VFMSUB213PD  constants<>+1536(SB), Z9, Z17
+	VFMSUB213PD  constants<>+1536(SB), Z10, Z18
+	VFMSUB213PD  constants<>+1536(SB), Z11, Z19
+	VFMSUB213PD  constants<>+1536(SB), Z12, Z20
+	VFMSUB213PD  constants<>+1536(SB), Z13, Z21
+	VFMSUB213PD  constants<>+1536(SB), Z14, Z22
+	VFMSUB213PD  constants<>+1536(SB), Z15, Z23
+	VMAXPD       constants<>+1408(SB), Z16, Z16
+	VMAXPD       constants<>+1408(SB), Z17, Z17
+	VMAXPD       constants<>+1408(SB), Z18, Z18
+	VMAXPD       constants<>+1408(SB), Z19, Z19
+	VMAXPD       constants<>+1408(SB), Z20, Z20
+	VMAXPD       constants<>+1408(SB), Z21, Z21
+	VMAXPD       constants<>+1408(SB), Z22, Z22
+	VMAXPD       constants<>+1408(SB), Z23, Z23
+	VMOVUPD      Z16, (BX)(DI*1)
+	VADDPD       (AX)(DI*1), Z16, Z16
+	VMOVUPD      Z16, (AX)(DI*1)
+	VMOVUPD      Z17, 64(BX)(DI*1)
+	VADDPD       64(AX)(DI*1), Z17, Z17
+	VMOVUPD      Z17, 64(AX)(DI*1)
+	VMOVUPD      Z18, 128(BX)(DI*1)
+	VADDPD       128(AX)(DI*1), Z18, Z18
+	VMOVUPD      Z18, 128(AX)(DI*1)
+	VMOVUPD      Z19, 192(BX)(DI*1)
+	VADDPD       192(AX)(DI*1), Z19, Z19
+	VMOVUPD      Z19, 192(AX)(DI*1)
+	VMOVUPD      Z20, 256(BX)(DI*1)
+	VADDPD       256(AX)(DI*1), Z20, Z20
+	VMOVUPD      Z20, 256(AX)(DI*1)
+	VMOVUPD      Z21, 320(BX)(DI*1)
+	VADDPD       320(AX)(DI*1), Z21, Z21
+	VMOVUPD      Z21, 320(AX)(DI*1)
+	VMOVUPD      Z22, 384(BX)(DI*1)
+	VADDPD       384(AX)(DI*1), Z22, Z22
+	VMOVUPD      Z22, 384(AX)(DI*1)
+	VMOVUPD      Z23, 448(BX)(DI*1)
+	VADDPD       448(AX)(DI*1), Z23, Z23
+	VMOVUPD      Z23, 448(AX)(DI*1)
+	ADDQ         $0x00000200, DI
+	CMPQ         DI, $0x00000400
+	JLT          loop2
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, DX
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func ratiosAVX512(sum *[128]float64, least *[128]float64, lines [][128]float64)
+// Requires: AVX, AVX512F
+TEXT ·ratiosAVX512(SB), $0-40
+	MOVQ sum+0(FP), AX
+	MOVQ least+8(FP), CX
+	MOVQ lines_len+24(FP), DX
+	MOVQ lines_base+16(FP), BX
+	XORQ SI, SI
+
+loop1:
+	XORQ DI, DI
+
+loop2:
+	VMOVUPD (CX)(DI*1), Z0
+	VDIVPD  (BX)(DI*1), Z0, Z0
+	VMOVUPD 64(CX)(DI*1), Z1
+	VDIVPD  64(BX)(DI*1), Z1, Z1
+	VMOVUPD 128(CX)(DI*1), Z2
+	VDIVPD  128(BX)(DI*1), Z2, Z2
+	VMOVUPD 192(CX)(DI*1), Z3
+	VDIVPD  192(BX)(DI*1), Z3, Z3
+	VMINPD  constants<>+704(SB), Z0, Z0
+	VMINPD  constants<>+704(SB), Z1, Z1
+	VMINPD  constants<>+704(SB), Z2, Z2
+	VMINPD  constants<>+704(SB), Z3, Z3
+	VMULPD  Z0, Z0, Z4
+	VMULPD  Z1, Z1, Z5
+	VMULPD  Z2, Z2, Z6
+	VMULPD  Z3, Z3, Z7
+	VMOVUPD Z4, (BX)(DI*1)
+	VADDPD  (AX)(DI*1), Z0, Z0
+	VMOVUPD Z0, (AX)(DI*1)
+	VMOVUPD Z5, 64(BX)(DI*1)
+	VADDPD  64(AX)(DI*1), Z1, Z1
+	VMOVUPD Z1, 64(AX)(DI*1)
+	VMOVUPD Z6, 128(BX)(DI*1)
+	VADDPD  128(AX)(DI*1), Z2, Z2
+	VMOVUPD Z2, 128(AX)(DI*1)
+	VMOVUPD Z7, 192(BX)(DI*1)
+	VADDPD  192(AX)(DI*1), Z3, Z3
+	VMOVUPD Z3, 192(AX)(DI*1)
+	ADDQ    $0x00000100, DI
+	CMPQ    DI, $0x00000400
+	JLT     loop2
+	ADDQ    $0x00000400, BX
+	ADDQ    $0x00000001, SI
+	CMPQ    SI, DX
+	JLT     loop1
+	VZEROUPPER
+	RET
+
+// func powersAVX512(sum *[128]float64, least *[128]float64, lines [][128]float64, power float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·powersAVX512(SB), $0-48
+	MOVQ sum+0(FP), AX
+	MOVQ least+8(FP), CX
+	MOVQ lines_len+24(FP), DX
+	MOVQ lines_base+16(FP), BX
+	XORQ SI, SI
+
+loop1:
+	XORQ DI, DI
+
+loop2:
+	VMOVUPD      (CX)(DI*1), Z0
+	VDIVPD       (BX)(DI*1), Z0, Z0
+	VMOVUPD      64(CX)(DI*1), Z1
+	VDIVPD       64(BX)(DI*1), Z1, Z1
+	VMOVUPD      128(CX)(DI*1), Z2
+	VDIVPD       128(BX)(DI*1), Z2, Z2
+	VMOVUPD      192(CX)(DI*1), Z3
+	VDIVPD       192(BX)(DI*1), Z3, Z3
+	VMINPD       constants<>+704(SB), Z0, Z0
+	VMINPD       constants<>+704(SB), Z1, Z1
+	VMINPD       constants<>+704(SB), Z2, Z2
+	VMINPD       constants<>+704(SB), Z3, Z3
+	VPADDQ       constants<>+2176(SB), Z0, Z4
+	VPADDQ       constants<>+2176(SB), Z1, Z5
+	VPADDQ       constants<>+2176(SB), Z2, Z6
+	VPADDQ       constants<>+2176(SB), Z3, Z7
+	VPSRLQ       $0x34, Z4, Z8
+	VPSRLQ       $0x34, Z5, Z9
+	VPSRLQ       $0x34, Z6, Z10
+	VPSRLQ       $0x34, Z7, Z11
+	VORPD        constants<>+1792(SB), Z8, Z8
+	VORPD        constants<>+1792(SB), Z9, Z9
+	VORPD        constants<>+1792(SB), Z10, Z10
+	VORPD        constants<>+1792(SB), Z11, Z11
+	VSUBPD       constants<>+1728(SB), Z8, Z8
+	VSUBPD       constants<>+1728(SB), Z9, Z9
+	VSUBPD       constants<>+1728(SB), Z10, Z10
+	VSUBPD       constants<>+1728(SB), Z11, Z11
+	VANDPD       constants<>+2240(SB), Z4, Z4
+	VANDPD       constants<>+2240(SB), Z5, Z5
+	VANDPD       constants<>+2240(SB), Z6, Z6
+	VANDPD       constants<>+2240(SB), Z7, Z7
+	VPADDQ       constants<>+2112(SB), Z4, Z4
+	VPADDQ       constants<>+2112(SB), Z5, Z5
+	VPADDQ       constants<>+2112(SB), Z6, Z6
+	VPADDQ       constants<>+2112(SB), Z7, Z7
+	VADDPD       constants<>+704(SB), Z4, Z12
+	VSUBPD       constants<>+704(SB), Z4, Z4
+	VDIVPD       Z12, Z4, Z4
+	VMULPD       Z4, Z4, Z12
+	VADDPD       constants<>+704(SB), Z5, Z13
+	VSUBPD       constants<>+704(SB), Z5, Z5
+	VDIVPD       Z13, Z5, Z5
+	VMULPD       Z5, Z5, Z13
+	VADDPD       constants<>+704(SB), Z6, Z14
+	VSUBPD       constants<>+704(SB), Z6, Z6
+	VDIVPD       Z14, Z6, Z6
+	VMULPD       Z6, Z6, Z14
+	VADDPD       constants<>+704(SB), Z7, Z15
+	VSUBPD       constants<>+704(SB), Z7, Z7
+	VDIVPD       Z15, Z7, Z7
+	VMULPD       Z7, Z7, Z15
+	VMOVUPD      constants<>+768(SB), Z16
+	VMOVUPD      constants<>+768(SB), Z17
+	VMOVUPD      constants<>+768(SB), Z18
+	VMOVUPD      constants<>+768(SB), Z19
+	VMOVUPD      constants<>+832(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+896(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+960(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+1024(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+1088(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+1152(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+1216(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+1280(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+1344(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMULPD       Z4, Z16, Z16
+	VFMADD231PD  constants<>+1984(SB), Z8, Z16
+	VMULPD       Z5, Z17, Z17
+	VFMADD231PD  constants<>+1984(SB), Z9, Z17
+	VMULPD       Z6, Z18, Z18
+	VFMADD231PD  constants<>+1984(SB), Z10, Z18
+	VMULPD       Z7, Z19, Z19
+	VFMADD231PD  constants<>+1984(SB), Z11, Z19
+	VBROADCASTSD power+40(FP), Z4
+	VMULPD       Z4, Z16, Z16
+	VMULPD       Z4, Z17, Z17
+	VMULPD       Z4, Z18, Z18
+	VMULPD       Z4, Z19, Z19
+	VMAXPD       constants<>+1600(SB), Z16, Z16
+	VMAXPD       constants<>+1600(SB), Z17, Z17
+	VMAXPD       constants<>+1600(SB), Z18, Z18
+	VMAXPD       constants<>+1600(SB), Z19, Z19
+	VMOVUPD      constants<>+1664(SB), Z4
+	VFMADD231PD  constants<>+2048(SB), Z16, Z4
+	VSUBPD       constants<>+1664(SB), Z4, Z5
+	VFNMADD231PD constants<>+1856(SB), Z5, Z16
+	VFNMADD231PD constants<>+1920(SB), Z5, Z16
+	VPSLLQ       $0x34, Z4, Z4
+	VMOVUPD      constants<>+1664(SB), Z5
+	VFMADD231PD  constants<>+2048(SB), Z17, Z5
+	VSUBPD       constants<>+1664(SB), Z5, Z6
+	VFNMADD231PD constants<>+1856(SB), Z6, Z17
+	VFNMADD231PD constants<>+1920(SB), Z6, Z17
+	VPSLLQ       $0x34, Z5, Z5
+	VMOVUPD      constants<>+1664(SB), Z6
+	VFMADD231PD  constants<>+2048(SB), Z18, Z6
+	VSUBPD       constants<>+1664(SB), Z6, Z7
+	VFNMADD231PD constants<>+1856(SB), Z7, Z18
+	VFNMADD231PD constants<>+1920(SB), Z7, Z18
+	VPSLLQ       $0x34, Z6, Z6
+	VMOVUPD      constants<>+1664(SB), Z7
+	VFMADD231PD  constants<>+2048(SB), Z19, Z7
+	VSUBPD       constants<>+1664(SB), Z7, Z8
+	VFNMADD231PD constants<>+1856(SB), Z8, Z19
+	VFNMADD231PD constants<>+1920(SB), Z8, Z19
+	VPSLLQ       $0x34, Z7, Z7
+	VMOVUPD      constants<>+0(SB), Z8
+	VMOVUPD      constants<>+0(SB), Z9
+	VMOVUPD      constants<>+0(SB), Z10
+	VMOVUPD      constants<>+0(SB), Z11
+	VMOVUPD      constants<>+64(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+128(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+192(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+256(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+320(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+384(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+448(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+512(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+576(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+640(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+704(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VMOVUPD      constants<>+704(SB), Z12
+	VFMADD213PD  Z12, Z16, Z8
+	VFMADD213PD  Z12, Z17, Z9
+	VFMADD213PD  Z12, Z18, Z10
+	VFMADD213PD  Z12, Z19, Z11
+	VFMSUB213PD  constants<>+1536(SB), Z4, Z8
+	VFMSUB213PD  constants<>+1536(SB), Z5, Z9
+	VFMSUB213PD  constants<>+1536(SB), Z6, Z10
+	VFMSUB213PD  constants<>+1536(SB), Z7, Z11
+	VMAXPD       constants<>+1408(SB), Z8, Z8
+	VMAXPD       constants<>+1408(SB), Z9, Z9
+	VMAXPD       constants<>+1408(SB), Z10, Z10
+	VMAXPD       constants<>+1408(SB), Z11, Z11
+	VMULPD       constants<>+1472(SB), Z0, Z4
+	VMINPD       constants<>+704(SB), Z4, Z4
+	VMULPD       Z4, Z8, Z8
+	VMULPD       constants<>+1472(SB), Z1, Z4
+	VMINPD       constants<>+704(SB), Z4, Z4
+	VMULPD       Z4, Z9, Z9
+	VMULPD       constants<>+1472(SB), Z2, Z4
+	VMINPD       constants<>+704(SB), Z4, Z4
+	VMULPD       Z4, Z10, Z10
+	VMULPD       constants<>+1472(SB), Z3, Z4
+	VMINPD       constants<>+704(SB), Z4, Z4
+	VMULPD       Z4, Z11, Z11
+	VMULPD       Z0, Z8, Z0
+	VMULPD       Z1, Z9, Z1
+	VMULPD       Z2, Z10, Z2
+	VMULPD       Z3, Z11, Z3
+	VMOVUPD      Z0, (BX)(DI*1)
+	VADDPD       (AX)(DI*1), Z8, Z8
+	VMOVUPD      Z8, (AX)(DI*1)
+	VMOVUPD      Z1, 64(BX)(DI*1)
+	VADDPD       64(AX)(DI*1), Z9, Z9
+	VMOVUPD      Z9, 64(AX)(DI*1)
+	VMOVUPD      Z2, 128(BX)(DI*1)
+	VADDPD       128(AX)(DI*1), Z10, Z10
+	VMOVUPD      Z10, 128(AX)(DI*1)
+	VMOVUPD      Z3, 192(BX)(DI*1)
+	VADDPD       192(AX)(DI*1), Z11, Z11
+	VMOVUPD      Z11, 192(AX)(DI*1)
+	ADDQ         $0x00000100, DI
+	CMPQ         DI, $0x00000400
+	JLT          loop2
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, DX
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func weighAVX512(out *[128]float64, weights *[128]float64, line *[128]float64, center float64) (sum float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·weighAVX512(SB), $0-40
+	MOVQ          out+0(FP), AX
+	MOVQ          weights+8(FP), CX
+	MOVQ          line+16(FP), DX
+	VBROADCASTSD  center+24(FP), Z0
+	VXORPD        Z1, Z1, Z1
+	VXORPD        Z2, Z2, Z2
+	VMOVUPD       (DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        (CX), Z3, Z3
+	VMOVUPD       Z3, (AX)
+	VADDPD        Z3, Z1, Z1
+	VMOVUPD       64(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        64(CX), Z3, Z3
+	VMOVUPD       Z3, 64(AX)
+	VADDPD        Z3, Z2, Z2
+	VMOVUPD       128(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        128(CX), Z3, Z3
+	VMOVUPD       Z3, 128(AX)
+	VADDPD        Z3, Z1, Z1
+	VMOVUPD       192(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        192(CX), Z3, Z3
+	VMOVUPD       Z3, 192(AX)
+	VADDPD        Z3, Z2, Z2
+	VMOVUPD       256(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        256(CX), Z3, Z3
+	VMOVUPD       Z3, 256(AX)
+	VADDPD        Z3, Z1, Z1
+	VMOVUPD       320(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        320(CX), Z3, Z3
+	VMOVUPD       Z3, 320(AX)
+	VADDPD        Z3, Z2, Z2
+	VMOVUPD       384(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        384(CX), Z3, Z3
+	VMOVUPD       Z3, 384(AX)
+	VADDPD        Z3, Z1, Z1
+	VMOVUPD       448(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        448(CX), Z3, Z3
+	VMOVUPD       Z3, 448(AX)
+	VADDPD        Z3, Z2, Z2
+	VMOVUPD       512(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        512(CX), Z3, Z3
+	VMOVUPD       Z3, 512(AX)
+	VADDPD        Z3, Z1, Z1
+	VMOVUPD       576(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        576(CX), Z3, Z3
+	VMOVUPD       Z3, 576(AX)
+	VADDPD        Z3, Z2, Z2
+	VMOVUPD       640(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        640(CX), Z3, Z3
+	VMOVUPD       Z3, 640(AX)
+	VADDPD        Z3, Z1, Z1
+	VMOVUPD       704(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        704(CX), Z3, Z3
+	VMOVUPD       Z3, 704(AX)
+	VADDPD        Z3, Z2, Z2
+	VMOVUPD       768(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        768(CX), Z3, Z3
+	VMOVUPD       Z3, 768(AX)
+	VADDPD        Z3, Z1, Z1
+	VMOVUPD       832(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        832(CX), Z3, Z3
+	VMOVUPD       Z3, 832(AX)
+	VADDPD        Z3, Z2, Z2
+	VMOVUPD       896(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        896(CX), Z3, Z3
+	VMOVUPD       Z3, 896(AX)
+	VADDPD        Z3, Z1, Z1
+	VMOVUPD       960(DX), Z3
+	VSUBPD        Z0, Z3, Z3
+	VMULPD        960(CX), Z3, Z3
+	VMOVUPD       Z3, 960(AX)
+	VADDPD        Z3, Z2, Z2
+	VADDPD        Z2, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X0, X1, X0
+	VMOVSD        X0, sum+32(FP)
+	VZEROUPPER
+	RET
+
+// func momentsAVX512(first []float64, weights *[128]float64, tile [][128]float64, center []float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·momentsAVX512(SB), $0-80
+	MOVQ    center_base+56(FP), AX
+	MOVQ    weights+24(FP), CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 64(CX), Z1
+	VMOVUPD 128(CX), Z2
+	VMOVUPD 192(CX), Z3
+	VMOVUPD 256(CX), Z4
+	VMOVUPD 320(CX), Z5
+	VMOVUPD 384(CX), Z6
+	VMOVUPD 448(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 576(CX), Z9
+	VMOVUPD 640(CX), Z10
+	VMOVUPD 704(CX), Z11
+	VMOVUPD 768(CX), Z12
+	VMOVUPD 832(CX), Z13
+	VMOVUPD 896(CX), Z14
+	VMOVUPD 960(CX), Z15
+	MOVQ    tile_len+40(FP), CX
+	MOVQ    tile_base+32(FP), DX
+	XORQ    BX, BX
+
+loop1:
+	VXORPD        Z16, Z16, Z16
+	VXORPD        Z17, Z17, Z17
+	VBROADCASTSD  (AX)(BX*8), Z18
+	VSUBPD        (DX), Z18, Z19
+	VFMADD231PD   Z0, Z19, Z16
+	VSUBPD        64(DX), Z18, Z19
+	VFMADD231PD   Z1, Z19, Z17
+	VSUBPD        128(DX), Z18, Z19
+	VFMADD231PD   Z2, Z19, Z16
+	VSUBPD        192(DX), Z18, Z19
+	VFMADD231PD   Z3, Z19, Z17
+	VSUBPD        256(DX), Z18, Z19
+	VFMADD231PD   Z4, Z19, Z16
+	VSUBPD        320(DX), Z18, Z19
+	VFMADD231PD   Z5, Z19, Z17
+	VSUBPD        384(DX), Z18, Z19
+	VFMADD231PD   Z6, Z19, Z16
+	VSUBPD        448(DX), Z18, Z19
+	VFMADD231PD   Z7, Z19, Z17
+	VSUBPD        512(DX), Z18, Z19
+	VFMADD231PD   Z8, Z19, Z16
+	VSUBPD        576(DX), Z18, Z19
+	VFMADD231PD   Z9, Z19, Z17
+	VSUBPD        640(DX), Z18, Z19
+	VFMADD231PD   Z10, Z19, Z16
+	VSUBPD        704(DX), Z18, Z19
+	VFMADD231PD   Z11, Z19, Z17
+	VSUBPD        768(DX), Z18, Z19
+	VFMADD231PD   Z12, Z19, Z16
+	VSUBPD        832(DX), Z18, Z19
+	VFMADD231PD   Z13, Z19, Z17
+	VSUBPD        896(DX), Z18, Z19
+	VFMADD231PD   Z14, Z19, Z16
+	VSUBPD        960(DX), Z18, Z18
+	VFMADD231PD   Z15, Z18, Z17
+	VADDPD        Z17, Z16, Z16
+	VEXTRACTF64X4 $0x01, Z16, Y17
+	VADDPD        Y17, Y16, Y16
+	VEXTRACTF64X2 $0x01, Y16, X17
+	VADDPD        X17, X16, X16
+	VUNPCKHPD     X16, X16, X17
+	VADDSD        X17, X16, X17
+	MOVQ          first_base+0(FP), SI
+	VMOVSD        (SI)(BX*8), X16
+	VSUBSD        X17, X16, X16
+	VMOVSD        X16, (SI)(BX*8)
+	ADDQ          $0x00000400, DX
+	ADDQ          $0x00000001, BX
+	CMPQ          BX, CX
+	JLT           loop1
+	VZEROUPPER
+	RET
+
+// func spreadsAVX512(first []float64, second []float64, weights *[128]float64, tile [][128]float64, center []float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·spreadsAVX512(SB), $0-104
+	MOVQ    center_base+80(FP), AX
+	MOVQ    weights+48(FP), CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 64(CX), Z1
+	VMOVUPD 128(CX), Z2
+	VMOVUPD 192(CX), Z3
+	VMOVUPD 256(CX), Z4
+	VMOVUPD 320(CX), Z5
+	VMOVUPD 384(CX), Z6
+	VMOVUPD 448(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 576(CX), Z9
+	VMOVUPD 640(CX), Z10
+	VMOVUPD 704(CX), Z11
+	VMOVUPD 768(CX), Z12
+	VMOVUPD 832(CX), Z13
+	VMOVUPD 896(CX), Z14
+	VMOVUPD 960(CX), Z15
+	MOVQ    tile_len+64(FP), CX
+	MOVQ    tile_base+56(FP), DX
+	XORQ    BX, BX
+
+loop1:
+	VXORPD        Z16, Z16, Z16
+	VXORPD        Z17, Z17, Z17
+	VXORPD        Z18, Z18, Z18
+	VXORPD        Z19, Z19, Z19
+	VBROADCASTSD  (AX)(BX*8), Z20
+	VSUBPD        (DX), Z20, Z21
+	VMULPD        Z0, Z21, Z22
+	VADDPD        Z22, Z16, Z16
+	VFMADD231PD   Z22, Z21, Z18
+	VSUBPD        64(DX), Z20, Z21
+	VMULPD        Z1, Z21, Z22
+	VADDPD        Z22, Z17, Z17
+	VFMADD231PD   Z22, Z21, Z19
+	VSUBPD        128(DX), Z20, Z21
+	VMULPD        Z2, Z21, Z22
+	VADDPD        Z22, Z16, Z16
+	VFMADD231PD   Z22, Z21, Z18
+	VSUBPD        192(DX), Z20, Z21
+	VMULPD        Z3, Z21, Z22
+	VADDPD        Z22, Z17, Z17
+	VFMADD231PD   Z22, Z21, Z19
+	VSUBPD        256(DX), Z20, Z21
+	VMULPD        Z4, Z21, Z22
+	VADDPD        Z22, Z16, Z16
+	VFMADD231PD   Z22, Z21, Z18
+	VSUBPD        320(DX), Z20, Z21
+	VMULPD        Z5, Z21, Z22
+	VADDPD        Z22, Z17, Z17
+	VFMADD231PD   Z22, Z21, Z19
+	VSUBPD        384(DX), Z20, Z21
+	VMULPD        Z6, Z21, Z22
+	VADDPD        Z22, Z16, Z16
+	VFMADD231PD   Z22, Z21, Z18
+	VSUBPD        448(DX), Z20, Z21
+	VMULPD        Z7, Z21, Z22
+	VADDPD        Z22, Z17, Z17
+	VFMADD231PD   Z22, Z21, Z19
+	VSUBPD        512(DX), Z20, Z21
+	VMULPD        Z8, Z21, Z22
+	VADDPD        Z22, Z16, Z16
+	VFMADD231PD   Z22, Z21, Z18
+	VSUBPD        576(DX), Z20, Z21
+	VMULPD        Z9, Z21, Z22
+	VADDPD        Z22, Z17, Z17
+	VFMADD231PD   Z22, Z21, Z19
+	VSUBPD        640(DX), Z20, Z21
+	VMULPD        Z10, Z21, Z22
+	VADDPD        Z22, Z16, Z16
+	VFMADD231PD   Z22, Z21, Z18
+	VSUBPD        704(DX), Z20, Z21
+	VMULPD        Z11, Z21, Z22
+	VADDPD        Z22, Z17, Z17
+	VFMADD231PD   Z22, Z21, Z19
+	VSUBPD        768(DX), Z20, Z21
+	VMULPD        Z12, Z21, Z22
+	VADDPD        Z22, Z16, Z16
+	VFMADD231PD   Z22, Z21, Z18
+	VSUBPD        832(DX), Z20, Z21
+	VMULPD        Z13, Z21, Z22
+	VADDPD        Z22, Z17, Z17
+	VFMADD231PD   Z22, Z21, Z19
+	VSUBPD        896(DX), Z20, Z21
+	VMULPD        Z14, Z21, Z22
+	VADDPD        Z22, Z16, Z16
+	VFMADD231PD   Z22, Z21, Z18
+	VSUBPD        960(DX), Z20, Z20
+	VMULPD        Z15, Z20, Z21
+	VADDPD        Z21, Z17, Z17
+	VFMADD231PD   Z21, Z20, Z19
+	VADDPD        Z17, Z16, Z16
+	VEXTRACTF64X4 $0x01, Z16, Y17
+	VADDPD        Y17, Y16, Y16
+	VEXTRACTF64X2 $0x01, Y16, X17
+	VADDPD        X17, X16, X16
+	VUNPCKHPD     X16, X16, X17
+	VADDSD        X17, X16, X17
+	MOVQ          first_base+0(FP), SI
+	VMOVSD        (SI)(BX*8), X16
+	VSUBSD        X17, X16, X16
+	VMOVSD        X16, (SI)(BX*8)
+	VADDPD        Z19, Z18, Z18
+	VEXTRACTF64X4 $0x01, Z18, Y16
+	VADDPD        Y16, Y18, Y18
+	VEXTRACTF64X2 $0x01, Y18, X16
+	VADDPD        X16, X18, X18
+	VUNPCKHPD     X18, X18, X16
+	VADDSD        X16, X18, X16
+	MOVQ          second_base+24(FP), SI
+	VMOVSD        (SI)(BX*8), X17
+	VADDSD        X16, X17, X17
+	VMOVSD        X17, (SI)(BX*8)
+	ADDQ          $0x00000400, DX
+	ADDQ          $0x00000001, BX
+	CMPQ          BX, CX
+	JLT           loop1
+	VZEROUPPER
+	RET
+
 // func dist32AVX2(x []float32, c []float64) (sum float64)
 // Requires: AVX
 TEXT ·dist32AVX2(SB), $0-56
@@ -12830,6 +14757,1634 @@ test2:
 	VZEROUPPER
 	RET
 
+// func pairFloorsAVX2(out []float32, stride int, tiles []float32, points []float32, form int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·pairFloorsAVX2(SB), $0-88
+	MOVQ         out_base+0(FP), AX
+	MOVQ         tiles_base+32(FP), CX
+	MOVQ         points_base+56(FP), DX
+	MOVQ         stride+24(FP), BX
+	MOVQ         form+80(FP), SI
+	MOVQ         tiles_len+40(FP), DI
+	MOVQ         points_len+64(FP), R8
+	LEAQ         (CX)(DI*4), DI
+	LEAQ         -32(DX)(R8*4), R8
+	MOVL         $0x7fffffff, R9
+	VMOVD        R9, X0
+	VPBROADCASTD X0, Y0
+	VXORPS       Y1, Y1, Y1
+	CMPQ         SI, $0x00
+	JEQ          form0
+	CMPQ         SI, $0x01
+	JEQ          form1
+	CMPQ         SI, $0x02
+	JEQ          form2
+
+form0:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	MOVQ   DX, R9
+	MOVQ   CX, SI
+
+columns0at0:
+	VMOVUPS      (SI), Y9
+	VMOVUPS      32(SI), Y10
+	VBROADCASTSS (R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y0
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y2
+	VBROADCASTSS 4(R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y3
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y4
+	VBROADCASTSS 8(R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y5
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y6
+	VBROADCASTSS 12(R9), Y11
+	VSUBPS       Y11, Y9, Y9
+	VFMADD231PS  Y9, Y9, Y7
+	VSUBPS       Y11, Y10, Y9
+	VFMADD231PS  Y9, Y9, Y8
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000010, R9
+	CMPQ         R9, R8
+	JB           columns0at0
+	MOVQ         AX, R9
+	VBROADCASTSS (R8), Y9
+	VBROADCASTSS 16(R8), Y10
+	VSQRTPS      Y0, Y0
+	VFMSUB213PS  Y10, Y9, Y0
+	VMAXPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R9)
+	VSQRTPS      Y2, Y2
+	VFMSUB213PS  Y10, Y9, Y2
+	VMAXPS       Y1, Y2, Y2
+	VMOVUPS      Y2, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 4(R8), Y0
+	VBROADCASTSS 20(R8), Y2
+	VSQRTPS      Y3, Y3
+	VFMSUB213PS  Y2, Y0, Y3
+	VMAXPS       Y1, Y3, Y3
+	VMOVUPS      Y3, (R9)
+	VSQRTPS      Y4, Y4
+	VFMSUB213PS  Y2, Y0, Y4
+	VMAXPS       Y1, Y4, Y4
+	VMOVUPS      Y4, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 8(R8), Y0
+	VBROADCASTSS 24(R8), Y2
+	VSQRTPS      Y5, Y5
+	VFMSUB213PS  Y2, Y0, Y5
+	VMAXPS       Y1, Y5, Y5
+	VMOVUPS      Y5, (R9)
+	VSQRTPS      Y6, Y6
+	VFMSUB213PS  Y2, Y0, Y6
+	VMAXPS       Y1, Y6, Y6
+	VMOVUPS      Y6, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 12(R8), Y0
+	VBROADCASTSS 28(R8), Y2
+	VSQRTPS      Y7, Y7
+	VFMSUB213PS  Y2, Y0, Y7
+	VMAXPS       Y1, Y7, Y7
+	VMOVUPS      Y7, (R9)
+	VSQRTPS      Y8, Y8
+	VFMSUB213PS  Y2, Y0, Y8
+	VMAXPS       Y1, Y8, Y8
+	VMOVUPS      Y8, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VXORPS       Y0, Y0, Y0
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	VXORPS       Y5, Y5, Y5
+	VXORPS       Y6, Y6, Y6
+	VXORPS       Y7, Y7, Y7
+	VXORPS       Y8, Y8, Y8
+	MOVQ         DX, R9
+	MOVQ         CX, SI
+
+columns0at64:
+	VMOVUPS      64(SI), Y9
+	VMOVUPS      96(SI), Y10
+	VBROADCASTSS (R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y0
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y2
+	VBROADCASTSS 4(R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y3
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y4
+	VBROADCASTSS 8(R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y5
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y6
+	VBROADCASTSS 12(R9), Y11
+	VSUBPS       Y11, Y9, Y9
+	VFMADD231PS  Y9, Y9, Y7
+	VSUBPS       Y11, Y10, Y9
+	VFMADD231PS  Y9, Y9, Y8
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000010, R9
+	CMPQ         R9, R8
+	JB           columns0at64
+	MOVQ         AX, R9
+	VBROADCASTSS (R8), Y9
+	VBROADCASTSS 16(R8), Y10
+	VSQRTPS      Y0, Y0
+	VFMSUB213PS  Y10, Y9, Y0
+	VMAXPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 64(R9)
+	VSQRTPS      Y2, Y2
+	VFMSUB213PS  Y10, Y9, Y2
+	VMAXPS       Y1, Y2, Y2
+	VMOVUPS      Y2, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 4(R8), Y0
+	VBROADCASTSS 20(R8), Y2
+	VSQRTPS      Y3, Y3
+	VFMSUB213PS  Y2, Y0, Y3
+	VMAXPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 64(R9)
+	VSQRTPS      Y4, Y4
+	VFMSUB213PS  Y2, Y0, Y4
+	VMAXPS       Y1, Y4, Y4
+	VMOVUPS      Y4, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 8(R8), Y0
+	VBROADCASTSS 24(R8), Y2
+	VSQRTPS      Y5, Y5
+	VFMSUB213PS  Y2, Y0, Y5
+	VMAXPS       Y1, Y5, Y5
+	VMOVUPS      Y5, 64(R9)
+	VSQRTPS      Y6, Y6
+	VFMSUB213PS  Y2, Y0, Y6
+	VMAXPS       Y1, Y6, Y6
+	VMOVUPS      Y6, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 12(R8), Y0
+	VBROADCASTSS 28(R8), Y2
+	VSQRTPS      Y7, Y7
+	VFMSUB213PS  Y2, Y0, Y7
+	VMAXPS       Y1, Y7, Y7
+	VMOVUPS      Y7, 64(R9)
+	VSQRTPS      Y8, Y8
+	VFMSUB213PS  Y2, Y0, Y8
+	VMAXPS       Y1, Y8, Y8
+	VMOVUPS      Y8, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	MOVQ         SI, CX
+	ADDQ         $0x00000080, AX
+	CMPQ         CX, DI
+	JB           form0
+	VZEROUPPER
+	RET
+
+form1:
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	MOVQ   DX, R9
+	MOVQ   CX, SI
+
+columns1at0:
+	VMOVUPS      (SI), Y10
+	VMOVUPS      32(SI), Y11
+	VBROADCASTSS (R9), Y12
+	VSUBPS       Y12, Y10, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y2, Y2
+	VSUBPS       Y12, Y11, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y3, Y3
+	VBROADCASTSS 4(R9), Y12
+	VSUBPS       Y12, Y10, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y4, Y4
+	VSUBPS       Y12, Y11, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y5, Y5
+	VBROADCASTSS 8(R9), Y12
+	VSUBPS       Y12, Y10, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y6, Y6
+	VSUBPS       Y12, Y11, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y7, Y7
+	VBROADCASTSS 12(R9), Y12
+	VSUBPS       Y12, Y10, Y10
+	VANDPS       Y0, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	VSUBPS       Y12, Y11, Y10
+	VANDPS       Y0, Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000010, R9
+	CMPQ         R9, R8
+	JB           columns1at0
+	MOVQ         AX, R9
+	VBROADCASTSS (R8), Y10
+	VBROADCASTSS 16(R8), Y11
+	VFMSUB213PS  Y11, Y10, Y2
+	VMAXPS       Y1, Y2, Y2
+	VMOVUPS      Y2, (R9)
+	VFMSUB213PS  Y11, Y10, Y3
+	VMAXPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 4(R8), Y2
+	VBROADCASTSS 20(R8), Y3
+	VFMSUB213PS  Y3, Y2, Y4
+	VMAXPS       Y1, Y4, Y4
+	VMOVUPS      Y4, (R9)
+	VFMSUB213PS  Y3, Y2, Y5
+	VMAXPS       Y1, Y5, Y5
+	VMOVUPS      Y5, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 8(R8), Y2
+	VBROADCASTSS 24(R8), Y3
+	VFMSUB213PS  Y3, Y2, Y6
+	VMAXPS       Y1, Y6, Y6
+	VMOVUPS      Y6, (R9)
+	VFMSUB213PS  Y3, Y2, Y7
+	VMAXPS       Y1, Y7, Y7
+	VMOVUPS      Y7, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 12(R8), Y2
+	VBROADCASTSS 28(R8), Y3
+	VFMSUB213PS  Y3, Y2, Y8
+	VMAXPS       Y1, Y8, Y8
+	VMOVUPS      Y8, (R9)
+	VFMSUB213PS  Y3, Y2, Y9
+	VMAXPS       Y1, Y9, Y9
+	VMOVUPS      Y9, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	VXORPS       Y5, Y5, Y5
+	VXORPS       Y6, Y6, Y6
+	VXORPS       Y7, Y7, Y7
+	VXORPS       Y8, Y8, Y8
+	VXORPS       Y9, Y9, Y9
+	MOVQ         DX, R9
+	MOVQ         CX, SI
+
+columns1at64:
+	VMOVUPS      64(SI), Y10
+	VMOVUPS      96(SI), Y11
+	VBROADCASTSS (R9), Y12
+	VSUBPS       Y12, Y10, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y2, Y2
+	VSUBPS       Y12, Y11, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y3, Y3
+	VBROADCASTSS 4(R9), Y12
+	VSUBPS       Y12, Y10, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y4, Y4
+	VSUBPS       Y12, Y11, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y5, Y5
+	VBROADCASTSS 8(R9), Y12
+	VSUBPS       Y12, Y10, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y6, Y6
+	VSUBPS       Y12, Y11, Y13
+	VANDPS       Y0, Y13, Y13
+	VADDPS       Y13, Y7, Y7
+	VBROADCASTSS 12(R9), Y12
+	VSUBPS       Y12, Y10, Y10
+	VANDPS       Y0, Y10, Y10
+	VADDPS       Y10, Y8, Y8
+	VSUBPS       Y12, Y11, Y10
+	VANDPS       Y0, Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000010, R9
+	CMPQ         R9, R8
+	JB           columns1at64
+	MOVQ         AX, R9
+	VBROADCASTSS (R8), Y10
+	VBROADCASTSS 16(R8), Y11
+	VFMSUB213PS  Y11, Y10, Y2
+	VMAXPS       Y1, Y2, Y2
+	VMOVUPS      Y2, 64(R9)
+	VFMSUB213PS  Y11, Y10, Y3
+	VMAXPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 4(R8), Y2
+	VBROADCASTSS 20(R8), Y3
+	VFMSUB213PS  Y3, Y2, Y4
+	VMAXPS       Y1, Y4, Y4
+	VMOVUPS      Y4, 64(R9)
+	VFMSUB213PS  Y3, Y2, Y5
+	VMAXPS       Y1, Y5, Y5
+	VMOVUPS      Y5, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 8(R8), Y2
+	VBROADCASTSS 24(R8), Y3
+	VFMSUB213PS  Y3, Y2, Y6
+	VMAXPS       Y1, Y6, Y6
+	VMOVUPS      Y6, 64(R9)
+	VFMSUB213PS  Y3, Y2, Y7
+	VMAXPS       Y1, Y7, Y7
+	VMOVUPS      Y7, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 12(R8), Y2
+	VBROADCASTSS 28(R8), Y3
+	VFMSUB213PS  Y3, Y2, Y8
+	VMAXPS       Y1, Y8, Y8
+	VMOVUPS      Y8, 64(R9)
+	VFMSUB213PS  Y3, Y2, Y9
+	VMAXPS       Y1, Y9, Y9
+	VMOVUPS      Y9, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	MOVQ         SI, CX
+	ADDQ         $0x00000080, AX
+	CMPQ         CX, DI
+	JB           form1
+	VZEROUPPER
+	RET
+
+form2:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	MOVQ   DX, R9
+	MOVQ   CX, SI
+
+columns2at0:
+	VMOVUPS      (SI), Y9
+	VMOVUPS      32(SI), Y10
+	VBROADCASTSS (R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y0
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y2
+	VBROADCASTSS 4(R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y3
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y4
+	VBROADCASTSS 8(R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y5
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y6
+	VBROADCASTSS 12(R9), Y11
+	VSUBPS       Y11, Y9, Y9
+	VFMADD231PS  Y9, Y9, Y7
+	VSUBPS       Y11, Y10, Y9
+	VFMADD231PS  Y9, Y9, Y8
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000010, R9
+	CMPQ         R9, R8
+	JB           columns2at0
+	MOVQ         AX, R9
+	VBROADCASTSS (R8), Y9
+	VBROADCASTSS 16(R8), Y10
+	VSQRTPS      Y0, Y0
+	VFMSUB213PS  Y10, Y9, Y0
+	VMAXPS       Y1, Y0, Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      Y0, (R9)
+	VSQRTPS      Y2, Y2
+	VFMSUB213PS  Y10, Y9, Y2
+	VMAXPS       Y1, Y2, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y2, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 4(R8), Y0
+	VBROADCASTSS 20(R8), Y2
+	VSQRTPS      Y3, Y3
+	VFMSUB213PS  Y2, Y0, Y3
+	VMAXPS       Y1, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      Y3, (R9)
+	VSQRTPS      Y4, Y4
+	VFMSUB213PS  Y2, Y0, Y4
+	VMAXPS       Y1, Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VMOVUPS      Y4, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 8(R8), Y0
+	VBROADCASTSS 24(R8), Y2
+	VSQRTPS      Y5, Y5
+	VFMSUB213PS  Y2, Y0, Y5
+	VMAXPS       Y1, Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      Y5, (R9)
+	VSQRTPS      Y6, Y6
+	VFMSUB213PS  Y2, Y0, Y6
+	VMAXPS       Y1, Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      Y6, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 12(R8), Y0
+	VBROADCASTSS 28(R8), Y2
+	VSQRTPS      Y7, Y7
+	VFMSUB213PS  Y2, Y0, Y7
+	VMAXPS       Y1, Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VMOVUPS      Y7, (R9)
+	VSQRTPS      Y8, Y8
+	VFMSUB213PS  Y2, Y0, Y8
+	VMAXPS       Y1, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMOVUPS      Y8, 32(R9)
+	LEAQ         (R9)(BX*4), R9
+	VXORPS       Y0, Y0, Y0
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	VXORPS       Y5, Y5, Y5
+	VXORPS       Y6, Y6, Y6
+	VXORPS       Y7, Y7, Y7
+	VXORPS       Y8, Y8, Y8
+	MOVQ         DX, R9
+	MOVQ         CX, SI
+
+columns2at64:
+	VMOVUPS      64(SI), Y9
+	VMOVUPS      96(SI), Y10
+	VBROADCASTSS (R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y0
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y2
+	VBROADCASTSS 4(R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y3
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y4
+	VBROADCASTSS 8(R9), Y11
+	VSUBPS       Y11, Y9, Y12
+	VFMADD231PS  Y12, Y12, Y5
+	VSUBPS       Y11, Y10, Y12
+	VFMADD231PS  Y12, Y12, Y6
+	VBROADCASTSS 12(R9), Y11
+	VSUBPS       Y11, Y9, Y9
+	VFMADD231PS  Y9, Y9, Y7
+	VSUBPS       Y11, Y10, Y9
+	VFMADD231PS  Y9, Y9, Y8
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000010, R9
+	CMPQ         R9, R8
+	JB           columns2at64
+	MOVQ         AX, R9
+	VBROADCASTSS (R8), Y9
+	VBROADCASTSS 16(R8), Y10
+	VSQRTPS      Y0, Y0
+	VFMSUB213PS  Y10, Y9, Y0
+	VMAXPS       Y1, Y0, Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      Y0, 64(R9)
+	VSQRTPS      Y2, Y2
+	VFMSUB213PS  Y10, Y9, Y2
+	VMAXPS       Y1, Y2, Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      Y2, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 4(R8), Y0
+	VBROADCASTSS 20(R8), Y2
+	VSQRTPS      Y3, Y3
+	VFMSUB213PS  Y2, Y0, Y3
+	VMAXPS       Y1, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      Y3, 64(R9)
+	VSQRTPS      Y4, Y4
+	VFMSUB213PS  Y2, Y0, Y4
+	VMAXPS       Y1, Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VMOVUPS      Y4, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 8(R8), Y0
+	VBROADCASTSS 24(R8), Y2
+	VSQRTPS      Y5, Y5
+	VFMSUB213PS  Y2, Y0, Y5
+	VMAXPS       Y1, Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      Y5, 64(R9)
+	VSQRTPS      Y6, Y6
+	VFMSUB213PS  Y2, Y0, Y6
+	VMAXPS       Y1, Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      Y6, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	VBROADCASTSS 12(R8), Y0
+	VBROADCASTSS 28(R8), Y2
+	VSQRTPS      Y7, Y7
+	VFMSUB213PS  Y2, Y0, Y7
+	VMAXPS       Y1, Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VMOVUPS      Y7, 64(R9)
+	VSQRTPS      Y8, Y8
+	VFMSUB213PS  Y2, Y0, Y8
+	VMAXPS       Y1, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMOVUPS      Y8, 96(R9)
+	LEAQ         (R9)(BX*4), R9
+	MOVQ         SI, CX
+	ADDQ         $0x00000080, AX
+	CMPQ         CX, DI
+	JB           form2
+	VZEROUPPER
+	RET
+
+// func roundAVX2(out *[128]float64, tile [][128]float64, center []float64, times float64, plus float64)
+// Requires: AVX, FMA3
+TEXT ·roundAVX2(SB), $0-72
+	MOVQ center_base+32(FP), AX
+	XORQ CX, CX
+
+loop1:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   tile_len+16(FP), DX
+	MOVQ   tile_base+8(FP), BX
+	ADDQ   CX, BX
+	XORQ   SI, SI
+
+loop2:
+	VBROADCASTSD (AX)(SI*8), Y8
+	VSUBPD       (BX), Y8, Y9
+	VFMADD231PD  Y9, Y9, Y0
+	VSUBPD       32(BX), Y8, Y9
+	VFMADD231PD  Y9, Y9, Y1
+	VSUBPD       64(BX), Y8, Y9
+	VFMADD231PD  Y9, Y9, Y2
+	VSUBPD       96(BX), Y8, Y9
+	VFMADD231PD  Y9, Y9, Y3
+	VSUBPD       128(BX), Y8, Y9
+	VFMADD231PD  Y9, Y9, Y4
+	VSUBPD       160(BX), Y8, Y9
+	VFMADD231PD  Y9, Y9, Y5
+	VSUBPD       192(BX), Y8, Y9
+	VFMADD231PD  Y9, Y9, Y6
+	VSUBPD       224(BX), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y7
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, DX
+	JLT          loop2
+	VBROADCASTSD times+56(FP), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+	VBROADCASTSD plus+64(FP), Y8
+	VADDPD       Y8, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y8, Y2, Y2
+	VADDPD       Y8, Y3, Y3
+	VADDPD       Y8, Y4, Y4
+	VADDPD       Y8, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	VADDPD       Y8, Y7, Y7
+	VMINPD       constants<>+1472(SB), Y0, Y0
+	VMINPD       constants<>+1472(SB), Y1, Y1
+	VMINPD       constants<>+1472(SB), Y2, Y2
+	VMINPD       constants<>+1472(SB), Y3, Y3
+	VMINPD       constants<>+1472(SB), Y4, Y4
+	VMINPD       constants<>+1472(SB), Y5, Y5
+	VMINPD       constants<>+1472(SB), Y6, Y6
+	VMINPD       constants<>+1472(SB), Y7, Y7
+	MOVQ         out+0(FP), DX
+	VMOVUPD      Y0, (DX)(CX*1)
+	VMOVUPD      Y1, 32(DX)(CX*1)
+	VMOVUPD      Y2, 64(DX)(CX*1)
+	VMOVUPD      Y3, 96(DX)(CX*1)
+	VMOVUPD      Y4, 128(DX)(CX*1)
+	VMOVUPD      Y5, 160(DX)(CX*1)
+	VMOVUPD      Y6, 192(DX)(CX*1)
+	VMOVUPD      Y7, 224(DX)(CX*1)
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, $0x00000400
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func diagonalAVX2(out *[128]float64, tile [][128]float64, center []float64, factor []float64, plus float64)
+// Requires: AVX, FMA3
+TEXT ·diagonalAVX2(SB), $0-88
+	MOVQ center_base+32(FP), AX
+	MOVQ factor_base+56(FP), CX
+	XORQ DX, DX
+
+loop1:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   tile_len+16(FP), BX
+	MOVQ   tile_base+8(FP), SI
+	ADDQ   DX, SI
+	XORQ   DI, DI
+
+loop2:
+	VBROADCASTSD (CX)(DI*8), Y8
+	VBROADCASTSD (AX)(DI*8), Y9
+	VSUBPD       (SI), Y9, Y10
+	VMULPD       Y8, Y10, Y10
+	VFMADD231PD  Y10, Y10, Y0
+	VSUBPD       32(SI), Y9, Y10
+	VMULPD       Y8, Y10, Y10
+	VFMADD231PD  Y10, Y10, Y1
+	VSUBPD       64(SI), Y9, Y10
+	VMULPD       Y8, Y10, Y10
+	VFMADD231PD  Y10, Y10, Y2
+	VSUBPD       96(SI), Y9, Y10
+	VMULPD       Y8, Y10, Y10
+	VFMADD231PD  Y10, Y10, Y3
+	VSUBPD       128(SI), Y9, Y10
+	VMULPD       Y8, Y10, Y10
+	VFMADD231PD  Y10, Y10, Y4
+	VSUBPD       160(SI), Y9, Y10
+	VMULPD       Y8, Y10, Y10
+	VFMADD231PD  Y10, Y10, Y5
+	VSUBPD       192(SI), Y9, Y10
+	VMULPD       Y8, Y10, Y10
+	VFMADD231PD  Y10, Y10, Y6
+	VSUBPD       224(SI), Y9, Y9
+	VMULPD       Y8, Y9, Y9
+	VFMADD231PD  Y9, Y9, Y7
+	ADDQ         $0x00000400, SI
+	ADDQ         $0x00000001, DI
+	CMPQ         DI, BX
+	JLT          loop2
+	VBROADCASTSD plus+80(FP), Y8
+	VADDPD       Y8, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y8, Y2, Y2
+	VADDPD       Y8, Y3, Y3
+	VADDPD       Y8, Y4, Y4
+	VADDPD       Y8, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	VADDPD       Y8, Y7, Y7
+	VMINPD       constants<>+1472(SB), Y0, Y0
+	VMINPD       constants<>+1472(SB), Y1, Y1
+	VMINPD       constants<>+1472(SB), Y2, Y2
+	VMINPD       constants<>+1472(SB), Y3, Y3
+	VMINPD       constants<>+1472(SB), Y4, Y4
+	VMINPD       constants<>+1472(SB), Y5, Y5
+	VMINPD       constants<>+1472(SB), Y6, Y6
+	VMINPD       constants<>+1472(SB), Y7, Y7
+	MOVQ         out+0(FP), BX
+	VMOVUPD      Y0, (BX)(DX*1)
+	VMOVUPD      Y1, 32(BX)(DX*1)
+	VMOVUPD      Y2, 64(BX)(DX*1)
+	VMOVUPD      Y3, 96(BX)(DX*1)
+	VMOVUPD      Y4, 128(BX)(DX*1)
+	VMOVUPD      Y5, 160(BX)(DX*1)
+	VMOVUPD      Y6, 192(BX)(DX*1)
+	VMOVUPD      Y7, 224(BX)(DX*1)
+	ADDQ         $0x00000100, DX
+	CMPQ         DX, $0x00000400
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func fullAVX2(out *[128]float64, tile [][128]float64, center []float64, factor []float64, plus float64)
+// Requires: AVX, FMA3
+TEXT ·fullAVX2(SB), $0-88
+	MOVQ center_base+32(FP), AX
+	XORQ CX, CX
+
+loop1:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   factor_base+56(FP), DX
+	MOVQ   tile_len+16(FP), BX
+	XORQ   SI, SI
+
+loop2:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	LEAQ   1(SI), DI
+	MOVQ   tile_base+8(FP), R8
+	ADDQ   CX, R8
+	XORQ   R9, R9
+
+loop3:
+	VBROADCASTSD (DX)(R9*8), Y8
+	VBROADCASTSD (AX)(R9*8), Y9
+	VSUBPD       (R8), Y9, Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VSUBPD       32(R8), Y9, Y10
+	VFMADD231PD  Y8, Y10, Y5
+	VSUBPD       64(R8), Y9, Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VSUBPD       96(R8), Y9, Y9
+	VFMADD231PD  Y8, Y9, Y7
+	ADDQ         $0x00000400, R8
+	ADDQ         $0x00000001, R9
+	CMPQ         R9, DI
+	JLT          loop3
+	LEAQ         (DX)(DI*8), DX
+	VFMADD231PD  Y4, Y4, Y0
+	VFMADD231PD  Y5, Y5, Y1
+	VFMADD231PD  Y6, Y6, Y2
+	VFMADD231PD  Y7, Y7, Y3
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, BX
+	JLT          loop2
+	VBROADCASTSD plus+80(FP), Y4
+	VADDPD       Y4, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y4, Y3, Y3
+	VMINPD       constants<>+1472(SB), Y0, Y0
+	VMINPD       constants<>+1472(SB), Y1, Y1
+	VMINPD       constants<>+1472(SB), Y2, Y2
+	VMINPD       constants<>+1472(SB), Y3, Y3
+	MOVQ         out+0(FP), DX
+	VMOVUPD      Y0, (DX)(CX*1)
+	VMOVUPD      Y1, 32(DX)(CX*1)
+	VMOVUPD      Y2, 64(DX)(CX*1)
+	VMOVUPD      Y3, 96(DX)(CX*1)
+	ADDQ         $0x00000080, CX
+	CMPQ         CX, $0x00000400
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func leastAVX2(least *[128]float64, index *[128]float64, lines [][128]float64)
+// Requires: AVX
+TEXT ·leastAVX2(SB), $0-40
+	MOVQ least+0(FP), AX
+	MOVQ index+8(FP), CX
+	XORQ DX, DX
+
+loop1:
+	VMOVUPD constants<>+1472(SB), Y0
+	VMOVUPD constants<>+1472(SB), Y1
+	VMOVUPD constants<>+1472(SB), Y2
+	VMOVUPD constants<>+1472(SB), Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	MOVQ    lines_len+24(FP), BX
+	MOVQ    lines_base+16(FP), SI
+	ADDQ    DX, SI
+	XORQ    DI, DI
+
+loop2:
+	VMOVUPD   (SI), Y9
+	VCMPPD    $0x01, Y0, Y9, Y10
+	VBLENDVPD Y10, Y8, Y4, Y4
+	VMINPD    Y9, Y0, Y0
+	VMOVUPD   32(SI), Y9
+	VCMPPD    $0x01, Y1, Y9, Y10
+	VBLENDVPD Y10, Y8, Y5, Y5
+	VMINPD    Y9, Y1, Y1
+	VMOVUPD   64(SI), Y9
+	VCMPPD    $0x01, Y2, Y9, Y10
+	VBLENDVPD Y10, Y8, Y6, Y6
+	VMINPD    Y9, Y2, Y2
+	VMOVUPD   96(SI), Y9
+	VCMPPD    $0x01, Y3, Y9, Y10
+	VBLENDVPD Y10, Y8, Y7, Y7
+	VMINPD    Y9, Y3, Y3
+	VADDPD    constants<>+704(SB), Y8, Y8
+	ADDQ      $0x00000400, SI
+	ADDQ      $0x00000001, DI
+	CMPQ      DI, BX
+	JLT       loop2
+	VMOVUPD   Y0, (AX)(DX*1)
+	VMOVUPD   Y4, (CX)(DX*1)
+	VMOVUPD   Y1, 32(AX)(DX*1)
+	VMOVUPD   Y5, 32(CX)(DX*1)
+	VMOVUPD   Y2, 64(AX)(DX*1)
+	VMOVUPD   Y6, 64(CX)(DX*1)
+	VMOVUPD   Y3, 96(AX)(DX*1)
+	VMOVUPD   Y7, 96(CX)(DX*1)
+	ADDQ      $0x00000080, DX
+	CMPQ      DX, $0x00000400
+	JLT       loop1
+	VZEROUPPER
+	RET
+
+// func decayAVX2(sum *[128]float64, least *[128]float64, lines [][128]float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·decayAVX2(SB), $0-40
+	MOVQ sum+0(FP), AX
+	MOVQ least+8(FP), CX
+	MOVQ lines_len+24(FP), DX
+	MOVQ lines_base+16(FP), BX
+	XORQ SI, SI
+
+loop1:
+	XORQ DI, DI
+
+loop2:
+	VMOVUPD      (CX)(DI*1), Y0
+	VSUBPD       (BX)(DI*1), Y0, Y0
+	VMOVUPD      32(CX)(DI*1), Y1
+	VSUBPD       32(BX)(DI*1), Y1, Y1
+	VMOVUPD      64(CX)(DI*1), Y2
+	VSUBPD       64(BX)(DI*1), Y2, Y2
+	VMOVUPD      96(CX)(DI*1), Y3
+	VSUBPD       96(BX)(DI*1), Y3, Y3
+	VMAXPD       constants<>+1600(SB), Y0, Y0
+	VMAXPD       constants<>+1600(SB), Y1, Y1
+	VMAXPD       constants<>+1600(SB), Y2, Y2
+	VMAXPD       constants<>+1600(SB), Y3, Y3
+	VMOVUPD      constants<>+1664(SB), Y4
+	VFMADD231PD  constants<>+2048(SB), Y0, Y4
+	VSUBPD       constants<>+1664(SB), Y4, Y5
+	VFNMADD231PD constants<>+1856(SB), Y5, Y0
+	VFNMADD231PD constants<>+1920(SB), Y5, Y0
+	VPSLLQ       $0x34, Y4, Y4
+	VMOVUPD      constants<>+1664(SB), Y5
+	VFMADD231PD  constants<>+2048(SB), Y1, Y5
+	VSUBPD       constants<>+1664(SB), Y5, Y6
+	VFNMADD231PD constants<>+1856(SB), Y6, Y1
+	VFNMADD231PD constants<>+1920(SB), Y6, Y1
+	VPSLLQ       $0x34, Y5, Y5
+	VMOVUPD      constants<>+1664(SB), Y6
+	VFMADD231PD  constants<>+2048(SB), Y2, Y6
+	VSUBPD       constants<>+1664(SB), Y6, Y7
+	VFNMADD231PD constants<>+1856(SB), Y7, Y2
+	VFNMADD231PD constants<>+1920(SB), Y7, Y2
+	VPSLLQ       $0x34, Y6, Y6
+	VMOVUPD      constants<>+1664(SB), Y7
+	VFMADD231PD  constants<>+2048(SB), Y3, Y7
+	VSUBPD       constants<>+1664(SB), Y7, Y8
+	VFNMADD231PD constants<>+1856(SB), Y8, Y3
+	VFNMADD231PD constants<>+1920(SB), Y8, Y3
+	VPSLLQ       $0x34, Y7, Y7
+	VMOVUPD      constants<>+0(SB), Y8
+	VMOVUPD      constants<>+0(SB), Y9
+	VMOVUPD      constants<>+0(SB), Y10
+	VMOVUPD      constants<>+0(SB), Y11
+	VMOVUPD      constants<>+64(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+128(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+192(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+256(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+320(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+384(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+448(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+512(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+576(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+640(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+704(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VMOVUPD      constants<>+704(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD213PD  Y12, Y1, Y9
+	VFMADD213PD  Y12, Y2, Y10
+	VFMADD213PD  Y12, Y3, Y11
+	VFMSUB213PD  constants<>+1536(SB), Y4, Y8
+	VFMSUB213PD  constants<>+1536(SB), Y5, Y9
+	VFMSUB213PD  constants<>+1536(SB), Y6, Y10
+	VFMSUB213PD  constants<>+1536(SB), Y7, Y11
+	VMAXPD       constants<>+1408(SB), Y8, Y8
+	VMAXPD       constants<>+1408(SB), Y9, Y9
+	VMAXPD       constants<>+1408(SB), Y10, Y10
+	VMAXPD       constants<>+1408(SB), Y11, Y11
+	VMOVUPD      Y8, (BX)(DI*1)
+	VADDPD       (AX)(DI*1), Y8, Y8
+	VMOVUPD      Y8, (AX)(DI*1)
+	VMOVUPD      Y9, 32(BX)(DI*1)
+	VADDPD       32(AX)(DI*1), Y9, Y9
+	VMOVUPD      Y9, 32(AX)(DI*1)
+	VMOVUPD      Y10, 64(BX)(DI*1)
+	VADDPD       64(AX)(DI*1), Y10, Y10
+	VMOVUPD      Y10, 64(AX)(DI*1)
+	VMOVUPD      Y11, 96(BX)(DI*1)
+	VADDPD       96(AX)(DI*1), Y11, Y11
+	VMOVUPD      Y11, 96(AX)(DI*1)
+	ADDQ         $0x00000080, DI
+	CMPQ         DI, $0x00000400
+	JLT          loop2
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, DX
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func ratiosAVX2(sum *[128]float64, least *[128]float64, lines [][128]float64)
+// Requires: AVX
+TEXT ·ratiosAVX2(SB), $0-40
+	MOVQ sum+0(FP), AX
+	MOVQ least+8(FP), CX
+	MOVQ lines_len+24(FP), DX
+	MOVQ lines_base+16(FP), BX
+	XORQ SI, SI
+
+loop1:
+	XORQ DI, DI
+
+loop2:
+	VMOVUPD (CX)(DI*1), Y0
+	VDIVPD  (BX)(DI*1), Y0, Y0
+	VMOVUPD 32(CX)(DI*1), Y1
+	VDIVPD  32(BX)(DI*1), Y1, Y1
+	VMINPD  constants<>+704(SB), Y0, Y0
+	VMINPD  constants<>+704(SB), Y1, Y1
+	VMULPD  Y0, Y0, Y2
+	VMULPD  Y1, Y1, Y3
+	VMOVUPD Y2, (BX)(DI*1)
+	VADDPD  (AX)(DI*1), Y0, Y0
+	VMOVUPD Y0, (AX)(DI*1)
+	VMOVUPD Y3, 32(BX)(DI*1)
+	VADDPD  32(AX)(DI*1), Y1, Y1
+	VMOVUPD Y1, 32(AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, $0x00000400
+	JLT     loop2
+	ADDQ    $0x00000400, BX
+	ADDQ    $0x00000001, SI
+	CMPQ    SI, DX
+	JLT     loop1
+	VZEROUPPER
+	RET
+
+// func powersAVX2(sum *[128]float64, least *[128]float64, lines [][128]float64, power float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·powersAVX2(SB), $0-48
+	MOVQ sum+0(FP), AX
+	MOVQ least+8(FP), CX
+	MOVQ lines_len+24(FP), DX
+	MOVQ lines_base+16(FP), BX
+	XORQ SI, SI
+
+loop1:
+	XORQ DI, DI
+
+loop2:
+	VMOVUPD      (CX)(DI*1), Y0
+	VDIVPD       (BX)(DI*1), Y0, Y0
+	VMOVUPD      32(CX)(DI*1), Y1
+	VDIVPD       32(BX)(DI*1), Y1, Y1
+	VMINPD       constants<>+704(SB), Y0, Y0
+	VMINPD       constants<>+704(SB), Y1, Y1
+	VPADDQ       constants<>+2176(SB), Y0, Y2
+	VPADDQ       constants<>+2176(SB), Y1, Y3
+	VPSRLQ       $0x34, Y2, Y4
+	VPSRLQ       $0x34, Y3, Y5
+	VORPD        constants<>+1792(SB), Y4, Y4
+	VORPD        constants<>+1792(SB), Y5, Y5
+	VSUBPD       constants<>+1728(SB), Y4, Y4
+	VSUBPD       constants<>+1728(SB), Y5, Y5
+	VANDPD       constants<>+2240(SB), Y2, Y2
+	VANDPD       constants<>+2240(SB), Y3, Y3
+	VPADDQ       constants<>+2112(SB), Y2, Y2
+	VPADDQ       constants<>+2112(SB), Y3, Y3
+	VADDPD       constants<>+704(SB), Y2, Y6
+	VSUBPD       constants<>+704(SB), Y2, Y2
+	VDIVPD       Y6, Y2, Y2
+	VMULPD       Y2, Y2, Y6
+	VADDPD       constants<>+704(SB), Y3, Y7
+	VSUBPD       constants<>+704(SB), Y3, Y3
+	VDIVPD       Y7, Y3, Y3
+	VMULPD       Y3, Y3, Y7
+	VMOVUPD      constants<>+768(SB), Y8
+	VMOVUPD      constants<>+768(SB), Y9
+	VMOVUPD      constants<>+832(SB), Y10
+	VFMADD213PD  Y10, Y6, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VMOVUPD      constants<>+896(SB), Y10
+	VFMADD213PD  Y10, Y6, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VMOVUPD      constants<>+960(SB), Y10
+	VFMADD213PD  Y10, Y6, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VMOVUPD      constants<>+1024(SB), Y10
+	VFMADD213PD  Y10, Y6, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VMOVUPD      constants<>+1088(SB), Y10
+	VFMADD213PD  Y10, Y6, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VMOVUPD      constants<>+1152(SB), Y10
+	VFMADD213PD  Y10, Y6, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VMOVUPD      constants<>+1216(SB), Y10
+	VFMADD213PD  Y10, Y6, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VMOVUPD      constants<>+1280(SB), Y10
+	VFMADD213PD  Y10, Y6, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VMOVUPD      constants<>+1344(SB), Y10
+	VFMADD213PD  Y10, Y6, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y2, Y8, Y8
+	VFMADD231PD  constants<>+1984(SB), Y4, Y8
+	VMULPD       Y3, Y9, Y9
+	VFMADD231PD  constants<>+1984(SB), Y5, Y9
+	VBROADCASTSD power+40(FP), Y2
+	VMULPD       Y2, Y8, Y8
+	VMULPD       Y2, Y9, Y9
+	VMAXPD       constants<>+1600(SB), Y8, Y8
+	VMAXPD       constants<>+1600(SB), Y9, Y9
+	VMOVUPD      constants<>+1664(SB), Y2
+	VFMADD231PD  constants<>+2048(SB), Y8, Y2
+	VSUBPD       constants<>+1664(SB), Y2, Y3
+	VFNMADD231PD constants<>+1856(SB), Y3, Y8
+	VFNMADD231PD constants<>+1920(SB), Y3, Y8
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      constants<>+1664(SB), Y3
+	VFMADD231PD  constants<>+2048(SB), Y9, Y3
+	VSUBPD       constants<>+1664(SB), Y3, Y4
+	VFNMADD231PD constants<>+1856(SB), Y4, Y9
+	VFNMADD231PD constants<>+1920(SB), Y4, Y9
+	VPSLLQ       $0x34, Y3, Y3
+	VMOVUPD      constants<>+0(SB), Y4
+	VMOVUPD      constants<>+0(SB), Y5
+	VMOVUPD      constants<>+64(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+128(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+192(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+256(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+320(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+384(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+448(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+512(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+576(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+640(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+704(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VMOVUPD      constants<>+704(SB), Y6
+	VFMADD213PD  Y6, Y8, Y4
+	VFMADD213PD  Y6, Y9, Y5
+	VFMSUB213PD  constants<>+1536(SB), Y2, Y4
+	VFMSUB213PD  constants<>+1536(SB), Y3, Y5
+	VMAXPD       constants<>+1408(SB), Y4, Y4
+	VMAXPD       constants<>+1408(SB), Y5, Y5
+	VMULPD       constants<>+1472(SB), Y0, Y2
+	VMINPD       constants<>+704(SB), Y2, Y2
+	VMULPD       Y2, Y4, Y4
+	VMULPD       constants<>+1472(SB), Y1, Y2
+	VMINPD       constants<>+704(SB), Y2, Y2
+	VMULPD       Y2, Y5, Y5
+	VMULPD       Y0, Y4, Y0
+	VMULPD       Y1, Y5, Y1
+	VMOVUPD      Y0, (BX)(DI*1)
+	VADDPD       (AX)(DI*1), Y4, Y4
+	VMOVUPD      Y4, (AX)(DI*1)
+	VMOVUPD      Y1, 32(BX)(DI*1)
+	VADDPD       32(AX)(DI*1), Y5, Y5
+	VMOVUPD      Y5, 32(AX)(DI*1)
+	ADDQ         $0x00000040, DI
+	CMPQ         DI, $0x00000400
+	JLT          loop2
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, DX
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func weighAVX2(out *[128]float64, weights *[128]float64, line *[128]float64, center float64) (sum float64)
+// Requires: AVX
+TEXT ·weighAVX2(SB), $0-40
+	MOVQ         out+0(FP), AX
+	MOVQ         weights+8(FP), CX
+	MOVQ         line+16(FP), DX
+	VBROADCASTSD center+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VMOVUPD      (DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       (CX), Y3, Y3
+	VMOVUPD      Y3, (AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      32(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       32(CX), Y3, Y3
+	VMOVUPD      Y3, 32(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      64(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       64(CX), Y3, Y3
+	VMOVUPD      Y3, 64(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      96(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       96(CX), Y3, Y3
+	VMOVUPD      Y3, 96(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      128(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       128(CX), Y3, Y3
+	VMOVUPD      Y3, 128(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      160(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       160(CX), Y3, Y3
+	VMOVUPD      Y3, 160(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      192(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       192(CX), Y3, Y3
+	VMOVUPD      Y3, 192(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      224(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       224(CX), Y3, Y3
+	VMOVUPD      Y3, 224(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      256(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       256(CX), Y3, Y3
+	VMOVUPD      Y3, 256(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      288(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       288(CX), Y3, Y3
+	VMOVUPD      Y3, 288(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      320(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       320(CX), Y3, Y3
+	VMOVUPD      Y3, 320(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      352(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       352(CX), Y3, Y3
+	VMOVUPD      Y3, 352(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      384(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       384(CX), Y3, Y3
+	VMOVUPD      Y3, 384(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      416(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       416(CX), Y3, Y3
+	VMOVUPD      Y3, 416(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      448(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       448(CX), Y3, Y3
+	VMOVUPD      Y3, 448(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      480(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       480(CX), Y3, Y3
+	VMOVUPD      Y3, 480(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      512(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       512(CX), Y3, Y3
+	VMOVUPD      Y3, 512(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      544(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       544(CX), Y3, Y3
+	VMOVUPD      Y3, 544(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      576(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       576(CX), Y3, Y3
+	VMOVUPD      Y3, 576(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      608(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       608(CX), Y3, Y3
+	VMOVUPD      Y3, 608(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      640(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       640(CX), Y3, Y3
+	VMOVUPD      Y3, 640(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      672(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       672(CX), Y3, Y3
+	VMOVUPD      Y3, 672(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      704(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       704(CX), Y3, Y3
+	VMOVUPD      Y3, 704(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      736(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       736(CX), Y3, Y3
+	VMOVUPD      Y3, 736(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      768(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       768(CX), Y3, Y3
+	VMOVUPD      Y3, 768(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      800(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       800(CX), Y3, Y3
+	VMOVUPD      Y3, 800(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      832(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       832(CX), Y3, Y3
+	VMOVUPD      Y3, 832(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      864(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       864(CX), Y3, Y3
+	VMOVUPD      Y3, 864(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      896(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       896(CX), Y3, Y3
+	VMOVUPD      Y3, 896(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      928(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       928(CX), Y3, Y3
+	VMOVUPD      Y3, 928(AX)
+	VADDPD       Y3, Y2, Y2
+	VMOVUPD      960(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       960(CX), Y3, Y3
+	VMOVUPD      Y3, 960(AX)
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      992(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMULPD       992(CX), Y3, Y3
+	VMOVUPD      Y3, 992(AX)
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X0, X1, X0
+	VMOVSD       X0, sum+32(FP)
+	VZEROUPPER
+	RET
+
+// func momentsAVX2(first []float64, weights *[128]float64, tile [][128]float64, center []float64)
+// Requires: AVX, FMA3
+TEXT ·momentsAVX2(SB), $0-80
+	MOVQ center_base+56(FP), AX
+	MOVQ weights+24(FP), CX
+	MOVQ tile_len+40(FP), DX
+	MOVQ tile_base+32(FP), BX
+	XORQ SI, SI
+
+loop1:
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VBROADCASTSD (AX)(SI*8), Y2
+	VSUBPD       (BX), Y2, Y3
+	VFMADD231PD  (CX), Y3, Y0
+	VSUBPD       32(BX), Y2, Y3
+	VFMADD231PD  32(CX), Y3, Y1
+	VSUBPD       64(BX), Y2, Y3
+	VFMADD231PD  64(CX), Y3, Y0
+	VSUBPD       96(BX), Y2, Y3
+	VFMADD231PD  96(CX), Y3, Y1
+	VSUBPD       128(BX), Y2, Y3
+	VFMADD231PD  128(CX), Y3, Y0
+	VSUBPD       160(BX), Y2, Y3
+	VFMADD231PD  160(CX), Y3, Y1
+	VSUBPD       192(BX), Y2, Y3
+	VFMADD231PD  192(CX), Y3, Y0
+	VSUBPD       224(BX), Y2, Y3
+	VFMADD231PD  224(CX), Y3, Y1
+	VSUBPD       256(BX), Y2, Y3
+	VFMADD231PD  256(CX), Y3, Y0
+	VSUBPD       288(BX), Y2, Y3
+	VFMADD231PD  288(CX), Y3, Y1
+	VSUBPD       320(BX), Y2, Y3
+	VFMADD231PD  320(CX), Y3, Y0
+	VSUBPD       352(BX), Y2, Y3
+	VFMADD231PD  352(CX), Y3, Y1
+	VSUBPD       384(BX), Y2, Y3
+	VFMADD231PD  384(CX), Y3, Y0
+	VSUBPD       416(BX), Y2, Y3
+	VFMADD231PD  416(CX), Y3, Y1
+	VSUBPD       448(BX), Y2, Y3
+	VFMADD231PD  448(CX), Y3, Y0
+	VSUBPD       480(BX), Y2, Y3
+	VFMADD231PD  480(CX), Y3, Y1
+	VSUBPD       512(BX), Y2, Y3
+	VFMADD231PD  512(CX), Y3, Y0
+	VSUBPD       544(BX), Y2, Y3
+	VFMADD231PD  544(CX), Y3, Y1
+	VSUBPD       576(BX), Y2, Y3
+	VFMADD231PD  576(CX), Y3, Y0
+	VSUBPD       608(BX), Y2, Y3
+	VFMADD231PD  608(CX), Y3, Y1
+	VSUBPD       640(BX), Y2, Y3
+	VFMADD231PD  640(CX), Y3, Y0
+	VSUBPD       672(BX), Y2, Y3
+	VFMADD231PD  672(CX), Y3, Y1
+	VSUBPD       704(BX), Y2, Y3
+	VFMADD231PD  704(CX), Y3, Y0
+	VSUBPD       736(BX), Y2, Y3
+	VFMADD231PD  736(CX), Y3, Y1
+	VSUBPD       768(BX), Y2, Y3
+	VFMADD231PD  768(CX), Y3, Y0
+	VSUBPD       800(BX), Y2, Y3
+	VFMADD231PD  800(CX), Y3, Y1
+	VSUBPD       832(BX), Y2, Y3
+	VFMADD231PD  832(CX), Y3, Y0
+	VSUBPD       864(BX), Y2, Y3
+	VFMADD231PD  864(CX), Y3, Y1
+	VSUBPD       896(BX), Y2, Y3
+	VFMADD231PD  896(CX), Y3, Y0
+	VSUBPD       928(BX), Y2, Y3
+	VFMADD231PD  928(CX), Y3, Y1
+	VSUBPD       960(BX), Y2, Y3
+	VFMADD231PD  960(CX), Y3, Y0
+	VSUBPD       992(BX), Y2, Y2
+	VFMADD231PD  992(CX), Y2, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X1
+	MOVQ         first_base+0(FP), DI
+	VMOVSD       (DI)(SI*8), X0
+	VSUBSD       X1, X0, X0
+	VMOVSD       X0, (DI)(SI*8)
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, DX
+	JLT          loop1
+	VZEROUPPER
+	RET
+
+// func spreadsAVX2(first []float64, second []float64, weights *[128]float64, tile [][128]float64, center []float64)
+// Requires: AVX, FMA3
+TEXT ·spreadsAVX2(SB), $0-104
+	MOVQ center_base+80(FP), AX
+	MOVQ weights+48(FP), CX
+	MOVQ tile_len+64(FP), DX
+	MOVQ tile_base+56(FP), BX
+	XORQ SI, SI
+
+loop1:
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD (AX)(SI*8), Y4
+	VSUBPD       (BX), Y4, Y5
+	VMULPD       (CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       32(BX), Y4, Y5
+	VMULPD       32(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       64(BX), Y4, Y5
+	VMULPD       64(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       96(BX), Y4, Y5
+	VMULPD       96(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       128(BX), Y4, Y5
+	VMULPD       128(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       160(BX), Y4, Y5
+	VMULPD       160(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       192(BX), Y4, Y5
+	VMULPD       192(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       224(BX), Y4, Y5
+	VMULPD       224(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       256(BX), Y4, Y5
+	VMULPD       256(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       288(BX), Y4, Y5
+	VMULPD       288(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       320(BX), Y4, Y5
+	VMULPD       320(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       352(BX), Y4, Y5
+	VMULPD       352(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       384(BX), Y4, Y5
+	VMULPD       384(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       416(BX), Y4, Y5
+	VMULPD       416(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       448(BX), Y4, Y5
+	VMULPD       448(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       480(BX), Y4, Y5
+	VMULPD       480(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       512(BX), Y4, Y5
+	VMULPD       512(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       544(BX), Y4, Y5
+	VMULPD       544(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       576(BX), Y4, Y5
+	VMULPD       576(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       608(BX), Y4, Y5
+	VMULPD       608(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       640(BX), Y4, Y5
+	VMULPD       640(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       672(BX), Y4, Y5
+	VMULPD       672(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       704(BX), Y4, Y5
+	VMULPD       704(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       736(BX), Y4, Y5
+	VMULPD       736(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       768(BX), Y4, Y5
+	VMULPD       768(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       800(BX), Y4, Y5
+	VMULPD       800(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       832(BX), Y4, Y5
+	VMULPD       832(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       864(BX), Y4, Y5
+	VMULPD       864(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       896(BX), Y4, Y5
+	VMULPD       896(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       928(BX), Y4, Y5
+	VMULPD       928(CX), Y5, Y6
+	VADDPD       Y6, Y1, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	VSUBPD       960(BX), Y4, Y5
+	VMULPD       960(CX), Y5, Y6
+	VADDPD       Y6, Y0, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VSUBPD       992(BX), Y4, Y4
+	VMULPD       992(CX), Y4, Y5
+	VADDPD       Y5, Y1, Y1
+	VFMADD231PD  Y5, Y4, Y3
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X1
+	MOVQ         first_base+0(FP), DI
+	VMOVSD       (DI)(SI*8), X0
+	VSUBSD       X1, X0, X0
+	VMOVSD       X0, (DI)(SI*8)
+	VADDPD       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X0, X2, X2
+	VUNPCKHPD    X2, X2, X0
+	VADDSD       X0, X2, X0
+	MOVQ         second_base+24(FP), DI
+	VMOVSD       (DI)(SI*8), X1
+	VADDSD       X0, X1, X1
+	VMOVSD       X1, (DI)(SI*8)
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, DX
+	JLT          loop1
+	VZEROUPPER
+	RET
+
 // func squaresAVX2(words []float32) (sum int32)
 // Requires: AVX, AVX2
 TEXT ·squaresAVX2(SB), $0-28
@@ -13250,6 +16805,38 @@ test2:
 	CMPQ AX, list_len+56(FP)
 	JLT  loop1
 	VZEROUPPER
+	RET
+
+// func manhattanAVX2(a []float64, b []float64) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·manhattanAVX2(SB), $0-56
+	MOVQ     a_base+0(FP), AX
+	MOVQ     b_base+24(FP), CX
+	MOVQ     a_len+8(FP), DX
+	VPCMPEQQ Y0, Y0, Y0
+	VPSRLQ   $0x01, Y0, Y0
+	VXORPD   Y1, Y1, Y1
+	VXORPD   Y2, Y2, Y2
+
+columns:
+	VMOVUPD      (AX), Y3
+	VSUBPD       (CX), Y3, Y3
+	VANDPD       Y0, Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      32(AX), Y3
+	VSUBPD       32(CX), Y3, Y3
+	VANDPD       Y0, Y3, Y3
+	VADDPD       Y3, Y2, Y2
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, CX
+	SUBQ         $0x08, DX
+	JGT          columns
+	VADDPD       Y2, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X0
+	VHADDPD      X0, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+48(FP)
 	RET
 
 // func prefetchAMD64(p *byte, n int)

@@ -58,5 +58,26 @@ func dueNEON(list []int32, values []float32, labels []int32, limits []float32) (
 //go:noescape
 func floorNEON(least, values []float32, minus float32)
 
+func (s *Set) useNEON() {
+	s.dist32 = dist32NEON
+	s.load32 = load32NEON
+	s.span32 = span32NEON
+	s.fold32 = fold32NEON
+	s.dist64 = dist64NEON
+	s.load64 = load64NEON
+	s.span64 = span64NEON
+	s.fold64 = fold64NEON
+	s.quantize = quantizeNEON
+	s.squares = squaresNEON
+	s.scan = scanNEON
+	s.scanInt8 = scanInt8NEON
+	s.nearest = nearestNEON
+	s.spread = spreadNEON
+	s.below = belowNEON
+	s.under = underNEON
+	s.due = dueNEON
+	s.floor = floorNEON
+}
+
 //go:noescape
 func prefetchNEON(p *byte, n int)

@@ -1,10 +1,14 @@
 // Package simd holds the vector kernels, a plain Go twin of each, and the choice between them.
 //
-// Dist and Fold give the same bits in every set. The others screen: their results may differ in
+// Dist, Fold and Manhattan give the same bits in every set. The results of the others may differ in
 // the last bits, within the error margins that their callers allow for.
+//
+// A kernel is a field of Set and its twin in portable. A generator in _asm that writes a function named
+// after that field replaces the twin for its instruction set.
 package simd
 
 //go:generate go run -C _asm . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg simd
+//go:generate go run -C _asm ./neon ../kernels_arm64
 
 // Lanes is the number of rows in a tile, and of centers in a panel.
 const Lanes = 16
@@ -42,6 +46,10 @@ type Set struct {
 	under    func(list []int32, values, limits []float32, plus float32) int
 	due      func(list []int32, values []float32, labels []int32, limits []float32) int
 	floor    func(least, values []float32, minus float32)
+
+	manhattan  func(a, b []float64) float64
+	pairFloors func(out []float32, stride int, tiles, points []float32, form int)
+	LineKernels
 }
 
 var portable = Set{
@@ -53,6 +61,8 @@ var portable = Set{
 	quantize: quantizeGo, squares: squaresGo, scan: scanGo(scoreFloat32), scanInt8: scanGo(scoreInt8),
 	nearest: nearestGo, spread: spreadGo,
 	below: belowGo, under: underGo, due: dueGo, floor: floorGo,
+	manhattan: manhattanGo, pairFloors: pairFloorsGo,
+	LineKernels: portableLines,
 }
 
 // Sets lists the sets that this processor runs, the best first.

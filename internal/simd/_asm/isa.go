@@ -130,8 +130,9 @@ func address(m Mem) Register {
 	return p
 }
 
-func base(name string) Register   { return Load(Param(name).Base(), GP64()) }
-func length(name string) Register { return Load(Param(name).Len(), GP64()) }
+func pointer(name string) Register { return Load(Param(name), GP64()) }
+func base(name string) Register    { return Load(Param(name).Base(), GP64()) }
+func length(name string) Register  { return Load(Param(name).Len(), GP64()) }
 
 // argument and result are stack slots. Load and Store would reach them with SSE instructions,
 // which stall some processors while wide registers are in use.
@@ -165,6 +166,17 @@ func loop(end Op, step int, body func(i Register)) Register {
 	return i
 }
 
+// repeat is loop for a body that runs at least once, which spares it a jump.
+func repeat(end Op, step int, body func(i Register)) {
+	i, top := GP64(), newLabel("loop")
+	XORQ(i, i)
+	Label(top)
+	body(i)
+	ADDQ(U32(step), i)
+	CMPQ(i, end)
+	JLT(LabelRef(top))
+}
+
 // resume is loop from the value that i has.
 func resume(i Register, end Op, step int, body func(i Register)) {
 	top, test := newLabel("loop"), newLabel("test")
@@ -177,9 +189,10 @@ func resume(i Register, end Op, step int, body func(i Register)) {
 	JLT(LabelRef(top))
 }
 
+// text begins a kernel. Its name is that of its field in simd.Set, and then that of its instruction set.
 func text(name, signature string) {
 	labels = 0
-	TEXT(name, 0, signature)
+	TEXT(kernels.Add(name), 0, signature)
 	Pragma("noescape")
 }
 

@@ -1,13 +1,58 @@
-package lanes
+package simd
 
 import "math"
 
-var portable = Set{
+// The float64 kernels of the soft methods work on tiles of rows that lie column by column, one row to a
+// lane, so that narrow rows fill the vectors as well as wide ones. A row's result does not depend on its
+// lane or its neighbors.
+
+// LineRows is the number of rows in a tile of lines.
+const LineRows = 128
+
+// Line is one value for each row of a tile. A tile is one line a column.
+type Line = [LineRows]float64
+
+const (
+	// MaxCost stands for every cost that is larger or not a number.
+	MaxCost = 1e300
+	// tiny is taken from each exponential, which then stops at 0: subnormal numbers are slow.
+	tiny = 0x1p-500
+)
+
+// LineKernels are the kernels on lines. They trust their arguments: there is at least one
+// line, and the other slices have a value for each, or for Full a triangle of them.
+type LineKernels struct {
+	Name string // of their instruction set
+
+	// Round sets out to times·|x-center|² + plus.
+	Round func(out *Line, tile []Line, center []float64, times, plus float64)
+	// Diagonal and Full set out to |F·(x-center)|² + plus. factor is the diagonal of F, or its
+	// lower triangle row by row.
+	Diagonal, Full func(out *Line, tile []Line, center, factor []float64, plus float64)
+	// Least finds each row's lowest cost, and the first line that has it.
+	Least func(least, index *Line, lines []Line)
+
+	// Decay replaces each cost by exp(least-cost), and adds that to sum.
+	Decay func(sum, least *Line, lines []Line)
+	// Powers adds r^power to sum and replaces each cost by r^(power+1), where r is least/cost, 0/0
+	// is 1, and any power of 0 is 0. The power is above -1. Ratios is Powers for the power 1.
+	Powers func(sum, least *Line, lines []Line, power float64)
+	Ratios func(sum, least *Line, lines []Line)
+
+	// Weigh sets out to weights·(line-center) and returns its sum.
+	Weigh func(out, weights, line *Line, center float64) float64
+	// Moments adds the sum of weights·(x-center) in each column to first. Spreads also adds that
+	// of weights·(x-center)² to second.
+	Moments func(first []float64, weights *Line, tile []Line, center []float64)
+	Spreads func(first, second []float64, weights *Line, tile []Line, center []float64)
+}
+
+var portableLines = LineKernels{
 	Name: "portable", Round: roundGo, Diagonal: diagonalGo, Full: fullGo, Least: leastGo,
 	Decay: decayGo, Powers: powersGo, Ratios: ratiosGo, Weigh: weighGo, Moments: momentsGo, Spreads: spreadsGo,
 }
 
-func finish(out *Line, times, plus float64) {
+func finishCosts(out *Line, times, plus float64) {
 	for i, v := range out {
 		if v = v*times + plus; v < MaxCost {
 			out[i] = v
@@ -25,7 +70,7 @@ func roundGo(out *Line, tile []Line, center []float64, times, plus float64) {
 			out[i] += (x - c) * (x - c)
 		}
 	}
-	finish(out, times, plus)
+	finishCosts(out, times, plus)
 }
 
 func diagonalGo(out *Line, tile []Line, center, factor []float64, plus float64) {
@@ -37,13 +82,13 @@ func diagonalGo(out *Line, tile []Line, center, factor []float64, plus float64) 
 			out[i] += z * z
 		}
 	}
-	finish(out, 1, plus)
+	finishCosts(out, 1, plus)
 }
 
 func fullGo(out *Line, tile []Line, center, factor []float64, plus float64) {
 	*out = Line{}
 	for row := range tile {
-		for i := 0; i < Rows; i += 4 {
+		for i := 0; i < LineRows; i += 4 {
 			var z0, z1, z2, z3 float64
 			for j, f := range factor[:row+1] {
 				x, c := tile[j][i:i+4], center[j]
@@ -54,7 +99,7 @@ func fullGo(out *Line, tile []Line, center, factor []float64, plus float64) {
 		}
 		factor = factor[row+1:]
 	}
-	finish(out, 1, plus)
+	finishCosts(out, 1, plus)
 }
 
 func leastGo(least, index *Line, lines []Line) {
@@ -129,7 +174,7 @@ func momentsGo(first []float64, weights *Line, tile []Line, center []float64) {
 	for j := range tile {
 		var s0, s1, s2, s3 float64
 		x, c := &tile[j], center[j]
-		for i := 0; i < Rows-3; i += 4 {
+		for i := 0; i < LineRows-3; i += 4 {
 			s0, s1 = s0+weights[i]*(x[i]-c), s1+weights[i+1]*(x[i+1]-c)
 			s2, s3 = s2+weights[i+2]*(x[i+2]-c), s3+weights[i+3]*(x[i+3]-c)
 		}

@@ -11,7 +11,7 @@ import (
 
 const (
 	maxCost  = 1e300
-	tiny     = 0x1p-500 // as in package lanes
+	tiny     = 0x1p-500 // as in package simd
 	lowest   = -350     // its exponential is below tiny
 	rounder  = 0x1.8p52 + 1023
 	biased   = 0x1p52 + 1023
@@ -46,7 +46,7 @@ func constants() []float64 {
 }
 
 func (a isa) polynomial(x group, terms []float64) group {
-	p := a.group(len(x), func(_ int, v VecVirtual) { VMOVUPD(constant(terms[0]), v) })
+	p := a.group(len(x), func(_ int, v vector) { VMOVUPD(constant(terms[0]), v) })
 	for _, term := range terms[1:] {
 		c := a.vec()
 		VMOVUPD(constant(term), c)
@@ -60,7 +60,7 @@ func (a isa) polynomial(x group, terms []float64) group {
 // exp returns max(0, eˣ - tiny) for x up to 709. It overwrites x.
 func (a isa) exp(x group) group {
 	x.with(VMAXPD, constant(lowest))
-	power := a.group(len(x), func(i int, v VecVirtual) {
+	power := a.group(len(x), func(i int, v vector) {
 		VMOVUPD(constant(rounder), v)
 		VFMADD231PD(constant(math.Log2E), x[i], v)
 		n := a.vec()
@@ -80,13 +80,13 @@ func (a isa) exp(x group) group {
 
 // log returns the logarithm of x, which is about -709 for 0.
 func (a isa) log(x group) group {
-	s := a.group(len(x), func(i int, v VecVirtual) { VPADDQ(constant(toOne), x[i], v) })
-	exponent := a.group(len(x), func(i int, v VecVirtual) { VPSRLQ(U8(52), s[i], v) })
+	s := a.group(len(x), func(i int, v vector) { VPADDQ(constant(toOne), x[i], v) })
+	exponent := a.group(len(x), func(i int, v vector) { VPSRLQ(U8(52), s[i], v) })
 	exponent.with(VORPD, constant(0x1p52))
 	exponent.with(VSUBPD, constant(biased))
 	s.with(VANDPD, constant(fraction))
 	s.with(VPADDQ, constant(rootHalf))
-	squares := a.group(len(x), func(i int, v VecVirtual) {
+	squares := a.group(len(x), func(i int, v vector) {
 		VADDPD(constant(1), s[i], v)
 		VSUBPD(constant(1), s[i], s[i])
 		VDIVPD(v, s[i], s[i])
@@ -106,15 +106,15 @@ func (a isa) log(x group) group {
 func (a isa) shares(n int, op func(...Op), body func(group) (stored, summed group)) {
 	sum, least := pointer("sum"), pointer("least")
 	down("lines", length("lines"), nil, func(line, _ Register) {
-		a.across(n, func(offset Register) {
-			stored, summed := body(a.group(n, func(i int, v VecVirtual) {
-				VMOVUPD(a.at(least, offset, i), v)
-				op(a.at(line, offset, i), v, v)
+		a.along(n, func(offset Register) {
+			stored, summed := body(a.group(n, func(i int, v vector) {
+				VMOVUPD(a.inLine(least, offset, i), v)
+				op(a.inLine(line, offset, i), v, v)
 			}))
 			for i := range n {
-				VMOVUPD(stored[i], a.at(line, offset, i))
-				VADDPD(a.at(sum, offset, i), summed[i], summed[i])
-				VMOVUPD(summed[i], a.at(sum, offset, i))
+				VMOVUPD(stored[i], a.inLine(line, offset, i))
+				VADDPD(a.inLine(sum, offset, i), summed[i], summed[i])
+				VMOVUPD(summed[i], a.inLine(sum, offset, i))
 			}
 		})
 	})
@@ -122,8 +122,8 @@ func (a isa) shares(n int, op func(...Op), body func(group) (stored, summed grou
 }
 
 func (a isa) decay() {
-	a.text("decay", "func(sum, least *[128]float64, lines [][128]float64)")
-	a.shares(a.half/2, VSUBPD, func(x group) (_, _ group) {
+	text("Decay"+a.name, "func(sum, least *[128]float64, lines [][128]float64)")
+	a.shares(a.half()/2, VSUBPD, func(x group) (_, _ group) {
 		e := a.exp(x)
 		return e, e
 	})
@@ -131,16 +131,16 @@ func (a isa) decay() {
 
 func (a isa) ratios(power bool) {
 	if power {
-		a.text("powers", "func(sum, least *[128]float64, lines [][128]float64, power float64)")
+		text("Powers"+a.name, "func(sum, least *[128]float64, lines [][128]float64, power float64)")
 	} else {
-		a.text("ratios", "func(sum, least *[128]float64, lines [][128]float64)")
+		text("Ratios"+a.name, "func(sum, least *[128]float64, lines [][128]float64)")
 	}
-	a.shares(a.half/4, VDIVPD, func(r group) (_, _ group) {
+	a.shares(a.half()/4, VDIVPD, func(r group) (_, _ group) {
 		r.with(VMINPD, constant(1)) // which also turns 0/0 into 1
 		t := r
 		if power {
 			t = a.log(r)
-			t.with(VMULPD, a.broadcast(argument("power")))
+			t.with(VMULPD, a.broadcast64(argument("power")))
 			t = a.exp(t)
 			for i, v := range t {
 				nonzero := a.vec()
@@ -149,6 +149,6 @@ func (a isa) ratios(power bool) {
 				VMULPD(nonzero, v, v)
 			}
 		}
-		return a.group(len(r), func(i int, v VecVirtual) { VMULPD(r[i], t[i], v) }), t
+		return a.group(len(r), func(i int, v vector) { VMULPD(r[i], t[i], v) }), t
 	})
 }

@@ -17,9 +17,9 @@ func (a isa) sum(g group) Register {
 }
 
 func (a isa) weigh() {
-	a.text("weigh", "func(out, weights, line *[128]float64, center float64) (sum float64)")
+	text("Weigh"+a.name, "func(out, weights, line *[128]float64, center float64) (sum float64)")
 	out, weights, line := pointer("out"), pointer("weights"), pointer("line")
-	c, sums := a.broadcast(argument("center")), a.group(chains, zero)
+	c, sums := a.broadcast64(argument("center")), a.group(chains, zero)
 	for i := range lineBytes / a.bytes {
 		v := a.vec()
 		VMOVUPD(Mem{Base: line, Disp: i * a.bytes}, v)
@@ -28,26 +28,23 @@ func (a isa) weigh() {
 		VMOVUPD(v, Mem{Base: out, Disp: i * a.bytes})
 		VADDPD(v, sums[i%chains], sums[i%chains])
 	}
-	result, err := Return("sum").Resolve()
-	if err != nil {
-		panic(err)
-	}
-	VMOVSD(a.sum(sums), result.Addr)
+	VMOVSD(a.sum(sums), result("sum"))
 	ret()
 }
 
 // moments sums center - x, which saves a load, and so subtracts the first moments.
 func (a isa) moments(squares bool) {
 	if squares {
-		a.text("spreads", "func(first, second []float64, weights *[128]float64, tile [][128]float64, center []float64)")
+		text("Spreads"+a.name, "func(first, second []float64, weights *[128]float64, tile [][128]float64, center []float64)")
 	} else {
-		a.text("moments", "func(first []float64, weights *[128]float64, tile [][128]float64, center []float64)")
+		text("Moments"+a.name, "func(first []float64, weights *[128]float64, tile [][128]float64, center []float64)")
 	}
 	center, p := base("center"), pointer("weights")
 	weights := make([]Op, lineBytes/a.bytes)
 	for i := range weights {
-		if weights[i] = (Mem{Base: p, Disp: i * a.bytes}); a.wide() {
-			weights[i] = a.group(1, func(_ int, v VecVirtual) { VMOVUPD(weights[i], v) })[0]
+		weights[i] = (Mem{Base: p, Disp: i * a.bytes})
+		if a.wide() {
+			weights[i] = a.group(1, func(_ int, v vector) { VMOVUPD(weights[i], v) })[0]
 		}
 	}
 	update := func(name string, j Register, op func(...Op), sums group) {
@@ -61,7 +58,7 @@ func (a isa) moments(squares bool) {
 		if squares {
 			second = a.group(chains, zero)
 		}
-		a.differences(len(weights), line, element(center, j), func(i int, d VecVirtual) {
+		a.differences(len(weights), line, element(center, j), func(i int, d vector) {
 			if !squares {
 				VFMADD231PD(weights[i], d, first[i%chains])
 				return

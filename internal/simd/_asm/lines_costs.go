@@ -7,8 +7,8 @@ import (
 )
 
 // differences calls use with center - x for the first n registers of a line.
-func (a isa) differences(n int, line Register, center Mem, use func(i int, d VecVirtual)) {
-	c := a.broadcast(center)
+func (a isa) differences(n int, line Register, center Mem, use func(i int, d vector)) {
+	c := a.broadcast64(center)
 	for i := range n {
 		d := a.vec()
 		VSUBPD(Mem{Base: line, Disp: i * a.bytes}, c, d)
@@ -18,36 +18,36 @@ func (a isa) differences(n int, line Register, center Mem, use func(i int, d Vec
 
 // finish stores the costs. The minimum gives its first operand for a NaN.
 func (a isa) finish(g group, offset Register) {
-	g.with(VADDPD, a.broadcast(argument("plus")))
+	g.with(VADDPD, a.broadcast64(argument("plus")))
 	g.with(VMINPD, constant(maxCost))
 	out := pointer("out")
 	for i, v := range g {
-		VMOVUPD(v, a.at(out, offset, i))
+		VMOVUPD(v, a.inLine(out, offset, i))
 	}
 }
 
 func (a isa) round() {
-	a.text("round", "func(out *[128]float64, tile [][128]float64, center []float64, times, plus float64)")
+	text("Round"+a.name, "func(out *[128]float64, tile [][128]float64, center []float64, times, plus float64)")
 	center := base("center")
-	a.across(a.half, func(offset Register) {
-		sums := a.group(a.half, zero)
+	a.along(a.half(), func(offset Register) {
+		sums := a.group(a.half(), zero)
 		down("tile", length("tile"), offset, func(line, j Register) {
-			a.differences(a.half, line, element(center, j), func(i int, d VecVirtual) { VFMADD231PD(d, d, sums[i]) })
+			a.differences(a.half(), line, element(center, j), func(i int, d vector) { VFMADD231PD(d, d, sums[i]) })
 		})
-		sums.with(VMULPD, a.broadcast(argument("times")))
+		sums.with(VMULPD, a.broadcast64(argument("times")))
 		a.finish(sums, offset)
 	})
 	ret()
 }
 
 func (a isa) diagonal() {
-	a.text("diagonal", "func(out *[128]float64, tile [][128]float64, center, factor []float64, plus float64)")
+	text("Diagonal"+a.name, "func(out *[128]float64, tile [][128]float64, center, factor []float64, plus float64)")
 	center, factor := base("center"), base("factor")
-	a.across(a.half, func(offset Register) {
-		sums := a.group(a.half, zero)
+	a.along(a.half(), func(offset Register) {
+		sums := a.group(a.half(), zero)
 		down("tile", length("tile"), offset, func(line, j Register) {
-			f := a.broadcast(element(factor, j))
-			a.differences(a.half, line, element(center, j), func(i int, d VecVirtual) {
+			f := a.broadcast64(element(factor, j))
+			a.differences(a.half(), line, element(center, j), func(i int, d vector) {
 				VMULPD(f, d, d)
 				VFMADD231PD(d, d, sums[i])
 			})
@@ -58,16 +58,16 @@ func (a isa) diagonal() {
 }
 
 func (a isa) full() {
-	a.text("full", "func(out *[128]float64, tile [][128]float64, center, factor []float64, plus float64)")
-	center, n := base("center"), a.half/2
-	a.across(n, func(offset Register) {
+	text("Full"+a.name, "func(out *[128]float64, tile [][128]float64, center, factor []float64, plus float64)")
+	center, n := base("center"), a.half()/2
+	a.along(n, func(offset Register) {
 		sums, factor := a.group(n, zero), base("factor")
-		loop(length("tile"), 1, func(row Register) {
+		repeat(length("tile"), 1, func(row Register) {
 			z, count := a.group(n, zero), GP64()
 			LEAQ(Mem{Base: row, Disp: 1}, count)
 			down("tile", count, offset, func(line, j Register) {
-				f := a.broadcast(element(factor, j))
-				a.differences(n, line, element(center, j), func(i int, d VecVirtual) { VFMADD231PD(f, d, z[i]) })
+				f := a.broadcast64(element(factor, j))
+				a.differences(n, line, element(center, j), func(i int, d vector) { VFMADD231PD(f, d, z[i]) })
 			})
 			LEAQ(element(factor, count), factor)
 			for i, v := range z {
@@ -80,11 +80,11 @@ func (a isa) full() {
 }
 
 func (a isa) least() {
-	a.text("least", "func(least, index *[128]float64, lines [][128]float64)")
+	text("Least"+a.name, "func(least, index *[128]float64, lines [][128]float64)")
 	const less = 1
-	least, index, n := pointer("least"), pointer("index"), a.half/2
-	a.across(n, func(offset Register) {
-		best := a.group(n, func(_ int, v VecVirtual) { VMOVUPD(constant(maxCost), v) })
+	least, index, n := pointer("least"), pointer("index"), a.half()/2
+	a.along(n, func(offset Register) {
+		best := a.group(n, func(_ int, v vector) { VMOVUPD(constant(maxCost), v) })
 		where, number := a.group(n, zero), a.group(1, zero)
 		down("lines", length("lines"), offset, func(line, _ Register) {
 			for i := range n {
@@ -104,8 +104,8 @@ func (a isa) least() {
 			number.with(VADDPD, constant(1))
 		})
 		for i := range n {
-			VMOVUPD(best[i], a.at(least, offset, i))
-			VMOVUPD(where[i], a.at(index, offset, i))
+			VMOVUPD(best[i], a.inLine(least, offset, i))
+			VMOVUPD(where[i], a.inLine(index, offset, i))
 		}
 	})
 	ret()

@@ -1,16 +1,14 @@
-package lanes
+package simd
 
 import (
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/kmeans/kmeans/internal/simd"
 )
 
-// outputs runs every kernel. Each buffer has spare room on both sides, which is returned too.
-func outputs(s *Set, d int) map[string][]float64 {
+// lineOutputs runs every kernel. Each buffer has spare room on both sides, which is returned too.
+func lineOutputs(s *Set, d int) map[string][]float64 {
 	rng := rand.New(rand.NewPCG(1, uint64(d)))
 	values := func(n int) []float64 {
 		v := make([]float64, n)
@@ -22,7 +20,7 @@ func outputs(s *Set, d int) map[string][]float64 {
 	lines := func(n int) []Line {
 		l := make([]Line, n)
 		for j := range l {
-			l[j] = Line(values(Rows))
+			l[j] = Line(values(LineRows))
 		}
 		return l
 	}
@@ -42,7 +40,7 @@ func outputs(s *Set, d int) map[string][]float64 {
 
 	costs := lines(d)
 	for j := range costs {
-		for i := range Rows {
+		for i := range LineRows {
 			costs[j][i] *= math.Pow(1.2, float64(i-80))
 		}
 		costs[j][0], costs[j][1], costs[j][2], costs[j][3] = 0, float64(j), MaxCost, float64(j%2)*MaxCost
@@ -75,11 +73,11 @@ func outputs(s *Set, d int) map[string][]float64 {
 	return got
 }
 
-func TestKernelsMatchTheirTwins(t *testing.T) {
-	for _, set := range simd.Sets() {
+func TestLineKernelsMatchTheirTwins(t *testing.T) {
+	for _, set := range Sets() {
 		for _, d := range []int{1, 2, 3, 16, 37} {
-			want := outputs(&portable, d)
-			for name, got := range outputs(For(&set), d) {
+			want := lineOutputs(&portable, d)
+			for name, got := range lineOutputs(&set, d) {
 				for i, v := range got {
 					if w := want[name][i]; !(math.Abs(v-w) <= 1e-12*math.Abs(w)+1e-160) {
 						t.Errorf("%s %s, %d lines: value %d is %v, want %v", set.Name, name, d, i, v, w)
