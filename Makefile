@@ -6,7 +6,7 @@ GOLANGCI_LINT := bin/golangci-lint
 KERNELS := ./internal/simd ./internal/screen ./internal/accum ./internal/metric
 THREADED := ./internal/pool ./internal/accum ./internal/memory ./internal/seed ./internal/table
 
-.PHONY: test test-go test-python lint generated race arm64 cross bench promise dist
+.PHONY: test test-go test-python examples lint generated race arm64 cross bench promise dist
 
 test: test-go test-python
 
@@ -16,9 +16,16 @@ test-go:
 test-python: .venv/installed
 	$(VENV)/pytest -q python
 
+# Runs every script in examples/, with arguments that keep it short. One downloads a model of 90 MB.
+ARGS_faiss_ivf := --lists 16
+EXAMPLES := $(patsubst examples/%.py,example-%,$(wildcard examples/*.py))
+examples: $(EXAMPLES)
+example-%: .venv/installed
+	$(VENV)/python examples/$*.py $(ARGS_$*)
+
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(VENV)/pip install -q -e '.[test,spark]' ruff mypy
+	$(VENV)/pip install -q -e '.[test,spark,examples]' ruff mypy
 	touch $@
 
 $(GOLANGCI_LINT):

@@ -1,6 +1,6 @@
 """Train the centers of a Faiss IVF index with gokmeans, and compare with Faiss's own training.
 
-    pip install faiss-cpu pillow
+    pip install '.[examples]'
     python examples/faiss_ivf.py [VECTORS.npy] [--lists N]
 
 Without a file, the vectors are 8 x 8 color patches of scikit-learn's two sample photographs.

@@ -1,6 +1,6 @@
 """Group sentences by meaning, with the embeddings of all-MiniLM-L6-v2.
 
-    pip install onnxruntime tokenizers huggingface_hub
+    pip install '.[examples]'
     python examples/sentences.py [FILE] [-k N]
 
 FILE has one sentence a line. Without it, the sentences are the first lines of the documentation of
@@ -33,8 +33,6 @@ def docstrings() -> list[str]:
 def embed(sentences: list[str]) -> NDArray[np.float32]:
     """Return the mean of each sentence's token vectors."""
     tokenizer = Tokenizer.from_file(hf_hub_download(MODEL, "tokenizer.json"))
-    if hasattr(tokenizer, "compile"):  # from version 1 on
-        tokenizer = tokenizer.compile()
     network = onnxruntime.InferenceSession(hf_hub_download(MODEL, "onnx/model.onnx"))
     means = []
     for at in range(0, len(sentences), 32):
