@@ -22,6 +22,12 @@ func isARFF(head []byte) bool {
 	return false
 }
 
+// arffKeyword returns a word in lower case, without a comment that touches it.
+func arffKeyword(word []byte) string {
+	word, _, _ = bytes.Cut(word, []byte("%"))
+	return strings.ToLower(string(word))
+}
+
 // arffValue splits off one value, quoted or not, and the comma or spaces after it.
 func arffValue(b []byte) (c cell.Cell, rest []byte, err error) {
 	c.Kind = cell.Text
@@ -72,7 +78,7 @@ func (f *arff) attribute(b []byte) error {
 	}
 	name.Kind, name.Text = cell.Text, bytes.Clone(name.Text)
 	c, zero := column{heading: name}, cell.Cell{Kind: cell.Number}
-	switch kind, _ := nextField(b); strings.ToLower(string(kind)) {
+	switch kind, _ := nextField(b); arffKeyword(kind) {
 	case "numeric", "real", "integer":
 	case "string":
 		c.reason, zero = ReasonText, cell.Cell{}
@@ -99,7 +105,8 @@ func openARFF(t *text) (*source, error) {
 		for b, number := c.data, c.line; len(b) > 0; number++ {
 			var line []byte
 			line, b = nextLine(b)
-			switch word, rest := nextField(line); strings.ToLower(string(word)) {
+			word, rest := nextField(line)
+			switch arffKeyword(word) {
 			case "@data":
 				f.dataLine = number
 				return errStop
@@ -182,8 +189,12 @@ func (f *arff) row(b []byte, cells []cell.Cell) (err error) {
 		b = bytes.TrimLeft(b[1:], ", \t")
 	} else {
 		for j := range cells {
-			if len(b) == 0 {
+			if len(b) == 0 || b[0] == '%' {
 				return fmt.Errorf("%s for %d attributes, so the file may be truncated", count(j, "value"), len(cells))
+			}
+			// A comment may touch the last value. In an earlier one, % can only be meant as a sign.
+			if j == len(cells)-1 && b[0] != '\'' && b[0] != '"' {
+				b, _, _ = bytes.Cut(b, []byte("%"))
 			}
 			if cells[j], b, err = arffValue(b); err != nil {
 				return err

@@ -324,7 +324,9 @@ func (f *Follower) openRecords(ctx context.Context, records []byte) (*source, er
 	if err != nil {
 		return nil, err
 	}
-	return openJSON(ctx, t, &f.opts, true)
+	o := f.opts
+	o.Columns = f.rows.like.Columns // they stay even where few of these records have them
+	return openJSON(ctx, t, &o, true)
 }
 
 // eachLike hands out the records of a part, which has so many lines above it, in the columns of the first.

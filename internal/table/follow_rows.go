@@ -58,7 +58,7 @@ func (f *follows) choose(ctx context.Context, s *source, o *Options) error {
 	if r.setColumns(&f.like, chosen, reasons); r.weights >= 0 {
 		f.used = append(slices.Clone(chosen), r.weights)
 	}
-	f.marks, f.notices = bytes.Repeat([]byte{o.decimal()}, len(f.used)), s.notices
+	f.marks, f.notices = bytes.Repeat([]byte{o.decimal()}, len(f.used)), append(s.notices, s.text.encodingNotice()...)
 	return nil
 }
 

@@ -11,7 +11,6 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/kmeans/kmeans/internal/memory"
@@ -29,6 +28,10 @@ type input struct {
 	closers []func() error
 	watched []watched
 	mapped  bool // the values are the file's own bytes
+
+	// Text may show its encoding only far down. It is then read again, in guessed or else as Windows-1252.
+	guessed *eastAsian
+	reread  bool
 
 	offered, store *memory.Store // the second is nil until the rows turn out to need more than room
 	room           int64
@@ -134,7 +137,7 @@ func (in *input) stream() (io.Reader, error) {
 	case "":
 		return r, nil
 	case "gzip":
-		r, err = gzip.NewReader(r)
+		r, err = newPaddedGzip(r)
 	case "zstd":
 		r, err = zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
 	}

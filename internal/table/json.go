@@ -32,6 +32,11 @@ type jsonTable struct {
 	kind   byte  // '{' or '[' if the records are objects or arrays, else '0'
 	header bool  // the first record is an array of names
 	counts []int // the records in each chunk
+	size   int64 // the bytes of the records
+	pairs  bool  // the records are GeoJSON's coordinates
+
+	filled []int // by column: about how many records have a value
+	shown  []int // by column: its place among those that are not hidden, or -1; nil if none is
 }
 
 func openJSON(ctx context.Context, t *text, o *Options, lines bool) (*source, error) {
@@ -49,10 +54,13 @@ func openJSON(ctx context.Context, t *text, o *Options, lines bool) (*source, er
 	} else if alone && first == '[' {
 		f.format, f.unit, f.array, f.skip = JSON, "record", true, start+1
 	}
-	if err := f.survey(ctx); err != nil {
+	if err := f.survey(ctx, o); err != nil {
 		return nil, err
 	}
 	f.blocks = func(visit func(block) error) error {
+		if err := f.checkSpread("write them as .jsonl"); err != nil {
+			return err
+		}
 		return f.eachChunk(func(c *chunk, index, above int) error {
 			if index >= len(f.counts) {
 				return errChanged
@@ -130,9 +138,9 @@ func (f *jsonTable) records(c *chunk, above int, visit func(s *jsonScanner, plac
 }
 
 // survey reads all records for their keys, since any may be the first to have one.
-func (f *jsonTable) survey(ctx context.Context) error {
+func (f *jsonTable) survey(ctx context.Context, o *Options) error {
 	var names []cell.Cell
-	size, width := int64(0), -1
+	width := -1
 	err := f.eachChunk(func(c *chunk, _, above int) error {
 		defer c.release()
 		n, err := f.records(c, above, func(s *jsonScanner, place int, isFirst bool) error {
@@ -168,7 +176,7 @@ func (f *jsonTable) survey(ctx context.Context) error {
 			}
 			return err
 		})
-		f.counts, f.rows, size = append(f.counts, n), f.rows+n, size+int64(len(c.data))
+		f.counts, f.rows, f.size = append(f.counts, n), f.rows+n, f.size+int64(len(c.data))
 		if err != nil {
 			return err
 		}
@@ -184,6 +192,9 @@ func (f *jsonTable) survey(ctx context.Context) error {
 			return err
 		}
 		f.columns, f.root.width, f.named = make([]column, width), width, f.header
+		if f.pairs && !f.header {
+			f.columns, f.named = listColumns("coordinates", width, false), true
+		}
 		if f.header {
 			f.rows--
 			for j := range names {
@@ -196,11 +207,11 @@ func (f *jsonTable) survey(ctx context.Context) error {
 		return err
 	}
 	f.named = f.kind == '{'
-	f.preferVectors()
-	if int64(f.rows)*int64(len(f.columns)) > max(maxSpread, size) {
-		return fmt.Errorf("%d records with %d different keys are past the limit of %d values", f.rows, len(f.columns), maxSpread)
+	if err := f.hideRareKeys(o); err != nil {
+		return err
 	}
-	return nil
+	f.preferVectors()
+	return f.checkSpread("choose some with --columns")
 }
 
 // note records what the next value shows about its key.
@@ -267,6 +278,9 @@ func (f *jsonTable) addColumns(node *jsonNode, name string) (err error) {
 	default:
 		node.column = -1
 	}
+	for len(f.filled) < len(f.columns) {
+		f.filled = append(f.filled, node.scalars+node.lists)
+	}
 	if node != &f.root {
 		name += "."
 	}
@@ -280,6 +294,7 @@ func (f *jsonTable) addColumns(node *jsonNode, name string) (err error) {
 
 // fill sets the cells of the next value.
 func (f *jsonTable) fill(s *jsonScanner, node *jsonNode, cells []cell.Cell) error {
+	at := f.cellOf(node)
 	switch next := s.peek(); {
 	case next == '{':
 		return s.each(func(key []byte) error {
@@ -289,11 +304,11 @@ func (f *jsonTable) fill(s *jsonScanner, node *jsonNode, cells []cell.Cell) erro
 			}
 			return f.fill(s, child, cells)
 		})
-	case node.column < 0:
+	case at < 0:
 		_, err := s.raw()
 		return err
 	case next == '[' && node.width > 0:
-		rest := cells[node.column:][:node.width]
+		rest := cells[at:][:node.width]
 		return s.each(func([]byte) error {
 			if len(rest) == 0 {
 				return errChanged
@@ -303,10 +318,10 @@ func (f *jsonTable) fill(s *jsonScanner, node *jsonNode, cells []cell.Cell) erro
 			return s.value(c)
 		})
 	}
-	c := &cells[node.column]
+	c := &cells[at]
 	err := s.value(c)
 	if err == nil && node.width > 1 && c.Read().Class != cell.Missing {
-		return fmt.Errorf("column %s has %s where the others have a list of %d numbers", quote(f.columns[node.column].list), quote(c.String()), node.width)
+		return fmt.Errorf("column %s has %s where the others have a list of %d numbers", quote(f.columns[at].list), quote(c.String()), node.width)
 	}
 	return err
 }

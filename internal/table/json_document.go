@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -48,11 +49,21 @@ func (f *jsonTable) openDocument(ctx context.Context, o *Options) error {
 	if max(f.text.in.size, int64(len(b))) > maxDocument {
 		return fmt.Errorf("JSON that is one object is limited to %d GiB: save it as JSON Lines, or use --format jsonl if it is", maxDocument>>30)
 	}
+	if err := f.text.checkEncoding(b); err != nil {
+		return err
+	}
 	s := jsonScanner{b: b}
 	if _, err := s.raw(); err != nil {
 		return fmt.Errorf("line %d: %w", 1+countLines(b[:s.i]), err)
 	}
 	top := members(b)
+	has := func(key, value string) bool {
+		return slices.ContainsFunc(top, func(m member) bool { return m.key == key && string(m.value) == value })
+	}
+	if has("format", `"kmeans-model"`) {
+		return errors.New("this is not a table but a model, which kmeans predict and --start take, uncompressed")
+	}
+	f.pairs = has("type", `"MultiPoint"`) || has("type", `"LineString"`)
 	isVector := func(m member) bool { return slices.Contains(o.Model, m.key+"[0]") }
 	if !s.atEnd() || len(top) == 0 || slices.ContainsFunc(top, isVector) {
 		return nil
@@ -62,6 +73,9 @@ func (f *jsonTable) openDocument(ctx context.Context, o *Options) error {
 		return nil
 	}
 	f.noticef("read %s; --format jsonl reads the whole object as one row", how)
+	if f.text.guessed != nil { // the records below are UTF-8
+		f.notices = append(f.notices, f.text.encodingNotice()...)
+	}
 	in := &input{at: bytes.NewReader(records), size: int64(len(records))}
 	f.format, f.unit, f.array, f.skip, f.text = JSON, "record", true, 1, &text{in: in, head: records[:1]}
 	return nil

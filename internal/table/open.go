@@ -9,6 +9,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
 // magicSize is how much of a file shows its format: two rows of wide fvecs.
@@ -94,8 +97,10 @@ func open(ctx context.Context, in *input, path string, o *Options) (*source, err
 		}
 		return openParquetFolder(ctx, in, path)
 	}
-	if err := in.openPath(ctx, path, o.Stdin); err != nil {
-		return nil, err
+	if !in.reread {
+		if err := in.openPath(ctx, path, o.Stdin); err != nil {
+			return nil, err
+		}
 	}
 	r, err := in.stream()
 	if err != nil {
@@ -141,6 +146,13 @@ func isBinaryFormat(f Format) bool {
 }
 
 func openText(ctx context.Context, in *input, first []byte, path string, format Format, o *Options) (*source, error) {
+	// A model may have its names from this text read as Windows-1252, and then finds them only so.
+	if !in.reread && o.Model != nil && !utf8.Valid(wholeWords(first)) {
+		western := cell.UTF8(first)
+		in.reread = slices.ContainsFunc(o.Model, func(name string) bool {
+			return !isASCII([]byte(name)) && bytes.Contains(western, []byte(name))
+		})
+	}
 	t, err := newText(in, first, o.Encoding)
 	if err != nil {
 		return nil, err

@@ -254,17 +254,20 @@ func (t *parquetTable) readGroup(p *parquetPart, g parquet.RowGroup, above int, 
 func openParquetFolder(ctx context.Context, owner *input, dir string) (*source, error) {
 	var parts []parquetPart
 	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || name == "." {
+		if err != nil {
 			return err
+		}
+		if name == "." {
+			return refuseVersioned(dir)
 		}
 		base, path := entry.Name(), filepath.Join(dir, name)
 		hidden := base[0] == '.' || base[0] == '_' && !strings.Contains(base, "=")
 		switch info, err := os.Stat(path); {
-		case base == "_delta_log":
-			return errors.New("this is a Delta table, whose folder may hold deleted rows: export it as Parquet")
 		case hidden && entry.IsDir():
 			return fs.SkipDir
-		case hidden || entry.IsDir():
+		case entry.IsDir():
+			return refuseVersioned(path)
+		case hidden:
 			return nil
 		case err != nil:
 			return err

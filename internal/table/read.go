@@ -45,6 +45,10 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 		t.Name = "standard input"
 	}
 	err := r.read(ctx, path, t)
+	for errors.Is(err, errReread) { // at most twice: to a late guess, and from a wrong one
+		r, t = &reader{opts: r.opts, threads: r.threads, in: r.in}, &Table{Name: t.Name, in: r.in}
+		err = r.read(ctx, path, t)
+	}
 	if err = cmp.Or(r.in.unchanged(), err); err != nil {
 		t.Close()
 		if ctx.Err() != nil {
@@ -84,10 +88,11 @@ func (r *reader) read(ctx context.Context, path string, t *Table) (err error) {
 	default:
 		err = r.takeRows(ctx, t)
 	}
-	if s.text != nil && s.text.stray.Load() {
-		s.noticef("the text is not UTF-8, so it was read as Windows-1252; --encoding names another")
+	if s.restore != nil && r.opts.Keep {
+		s.restore()
+		t.width = len(s.columns)
 	}
-	t.Notices = s.notices
+	t.Notices = append(s.notices, s.text.encodingNotice()...)
 	return cmp.Or(err, ctx.Err())
 }
 
@@ -249,6 +254,9 @@ func (r *reader) setColumns(t *Table, chosen []int, reasons []Reason) {
 	}
 	if out := r.describe(reasons, false); out != "" && r.opts.Model == nil {
 		s.noticef("left out %s; --columns overrides this", out)
+	}
+	if r.chosen == nil && r.opts.Model == nil {
+		s.noteJoinedVectors(chosen)
 	}
 	if r.opts.Model != nil && r.chosen == nil && !slices.Equal(t.Columns, r.opts.Model) {
 		s.noticef("matched the model's columns by position, for lack of names")

@@ -33,6 +33,8 @@ type source struct {
 	trim func() bool
 	// verify is called after all blocks were read. It returns what only the whole file shows.
 	verify func() (notices []string, err error)
+	// restore, if set, brings back the columns that were hidden from the reading, for Write.
+	restore func()
 	// rewrite writes the table in its own format, keeping what cells cannot carry, such as types.
 	rewrite map[Format]rewriter
 
@@ -255,4 +257,25 @@ func (s *source) preferVectors() {
 			c.reason = ReasonBeside
 		}
 	}
+}
+
+// noteJoinedVectors says so if the chosen columns come from several lists. Two embeddings of one thing
+// are seldom meant as one vector.
+func (s *source) noteJoinedVectors(chosen []int) {
+	var names []string
+	lengths := map[string]int{}
+	for _, j := range chosen {
+		if name := s.columns[j].list; name != "" {
+			if lengths[name]++; lengths[name] == 1 {
+				names = append(names, name)
+			}
+		}
+	}
+	if len(names) < 2 {
+		return
+	}
+	for i, name := range names {
+		names[i] = fmt.Sprintf("%s (%s)", brief(name), count(lengths[name], "number"))
+	}
+	s.noticef("joined the vector columns %s into one row; --columns chooses among them", list(names))
 }

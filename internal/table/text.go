@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -26,6 +27,8 @@ const utf8Mark = "\xef\xbb\xbf"
 type text struct {
 	in       *input
 	encoding encoding.Encoding // nil for UTF-8
+	guessed  *eastAsian        // set if the encoding was told from the characters
+	unsure   bool              // the first bytes were ASCII, and later ones may show an encoding
 	mark     int               // the length of the byte-order mark
 	wide     bool              // UTF-16 or UTF-32
 	head     []byte            // the first whole lines
@@ -54,13 +57,13 @@ func newText(in *input, first []byte, name string) (*text, error) {
 	little := unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	big := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	var zeros [2]int
-	first = first[:min(len(first), 512)]
-	for i, c := range first {
+	start := first[:min(len(first), 512)]
+	for i, c := range start {
 		if c == 0 {
 			zeros[i%2]++
 		}
 	}
-	switch s := string(first); {
+	switch s := string(start); {
 	case strings.HasPrefix(s, utf8Mark):
 		t.mark, t.wide = 3, false
 	case strings.HasPrefix(s, "\xff\xfe\x00\x00"):
@@ -84,8 +87,62 @@ func newText(in *input, first []byte, name string) (*text, error) {
 		t.encoding = big
 	default:
 		t.wide = false
+		t.guess(first)
 	}
 	return t, t.readHead()
+}
+
+// guess settles the encoding of text that has no mark and no name for it.
+func (t *text) guess(first []byte) {
+	if len(first) >= magicSize {
+		first = wholeWords(first)
+	}
+	t.guessed = t.in.guessed
+	if !t.in.reread {
+		t.guessed, t.unsure = guessEncoding(first), isASCII(first)
+	}
+	if t.guessed != nil {
+		t.encoding = t.guessed.codec
+	} else {
+		t.stray.Store(!utf8.Valid(first)) // the header is in no chunk
+	}
+}
+
+func isASCII(b []byte) bool {
+	return !slices.ContainsFunc(b, func(c byte) bool { return c >= utf8.RuneSelf })
+}
+
+var errReread = errors.New("the text is in another encoding than its start showed: name it with --encoding")
+
+// checkEncoding notes bytes that are not UTF-8, and stops the reading if they overturn the guess.
+func (t *text) checkEncoding(b []byte) error {
+	switch {
+	case t.guessed != nil && bytes.ContainsRune(b, utf8.RuneError):
+		t.in.guessed, t.in.reread = nil, true // Windows-1252 keeps every byte for the output
+		return errReread
+	case t.stray.Load() || utf8.Valid(b):
+		return nil
+	}
+	t.stray.Store(true)
+	if t.unsure {
+		if late := guessEncoding(b); late != nil {
+			t.in.guessed, t.in.reread = late, true
+			return errReread
+		}
+	}
+	return nil
+}
+
+// encodingNotice says what was assumed, if anything was.
+func (t *text) encodingNotice() []string {
+	name := "Windows-1252"
+	switch {
+	case t == nil, t.guessed == nil && !t.stray.Load():
+		return nil
+	case t.guessed != nil:
+		name = t.guessed.name
+	}
+	return []string{"the text is not UTF-8, so it was read as " + name + "; --encoding names another"}
 }
 
 // readHead takes enough lines to tell a title from a header and both from the data.
@@ -214,8 +271,8 @@ func (t *text) chunks(skip int, cut func([]byte) int, visit func(*chunk) error) 
 			c.release()
 			continue
 		}
-		if !t.stray.Load() && !utf8.Valid(c.data) {
-			t.stray.Store(true)
+		if err := t.checkEncoding(c.data); err != nil {
+			return err
 		}
 		c.lines = countLines(c.data)
 		line += c.lines
