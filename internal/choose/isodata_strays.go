@@ -95,7 +95,8 @@ func (w *walker) takeBack(all *assign.Space, strays []float64, limits Limits, o 
 	if moved < limits.DropBelow && slices.Min(w.weights()) >= limits.DropBelow && !w.mergeNear(limits.MergeWithin) {
 		return
 	}
-	defer w.Run.Release()
+	joined := w.Run
+	defer joined.Release()
 	restart(slices.Concat(without.Centers, strays), "apart")
 	for merges := 0; w.mergeNear(limits.MergeWithin); merges++ {
 		_ = descend(w.Run, o.In("merged", merges))
