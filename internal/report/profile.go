@@ -115,7 +115,7 @@ func (b *builder) moments() (mean, sd []float64) {
 	})
 	mean, sd = make([]float64, b.d), make([]float64, b.d)
 	total := 0.0
-	for g, w := range weights {
+	for g, w := range weights[:b.K] { // without the rows in no cluster, as in the summary
 		if w == 0 {
 			continue
 		}
