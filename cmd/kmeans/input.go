@@ -22,6 +22,8 @@ func formatFlags(set *pflag.FlagSet, o *table.Options) {
 	set.StringVar(&o.Sheet, "sheet", "", "read the workbook's sheet with this `NAME` or number")
 	set.StringVar(&o.Format, "format", "", "read the format `NAME`: "+list(formats, "or"))
 	set.StringVar(&o.Header, "header", "", "whether the first line has the names: `WORD` is yes or no")
+	set.IntVar(&o.Skip, "skip", 0, "pass over the first `N` lines, or rows of a sheet")
+	set.StringSliceVar(&o.NA, "na", nil, "read these `VALUES` as missing too, such as -999,unknown")
 	set.StringVar(&o.Delimiter, "delimiter", "", "split cells at `CHAR`: a character, tab or space")
 	set.StringVar(&o.Decimal, "decimal", "", "the decimal `MARK`: point or comma")
 	set.StringVar(&o.Encoding, "encoding", "", "decode text as `NAME`, such as utf-8 or windows-1252")

@@ -183,7 +183,7 @@ func TestEveryMethodWithEveryFlag(t *testing.T) {
 	}
 	fit, _, _ := (&app{console: new(console)}).rootCommand().Find([]string{"fit"})
 	fit.Flags().VisitAll(func(f *pflag.Flag) {
-		if slices.Contains([]string{"method", "clusters", "columns", "exclude", "sheet", "format", "header", "delimiter", "decimal", "encoding"}, f.Name) {
+		if slices.Contains([]string{"method", "clusters", "columns", "exclude", "sheet", "format", "header", "skip", "delimiter", "decimal", "encoding"}, f.Name) {
 			return // these are in the plain fit, or concern the file alone
 		}
 		choices := []string{"2"}

@@ -25,6 +25,7 @@ var whyLeftOut = map[table.Reason]string{
 	table.ReasonText:     "text, not numbers",
 	table.ReasonDate:     "dates, not measurements",
 	table.ReasonID:       "row numbers or IDs",
+	table.ReasonCode:     "codes, not measurements",
 	table.ReasonRowNames: "the rows' names or numbers",
 	table.ReasonBool:     "true or false, not numbers",
 	table.ReasonLabel:    "known classes",
@@ -129,8 +130,11 @@ func (r *result) filledRows() *rows.Matrix {
 
 func omissions(t *table.Table) []report.Omission {
 	var out []report.Omission
-	if len(t.Dropped) > 0 {
-		out = append(out, report.Omission{What: counted(len(t.Dropped), "row"), Why: "a value is missing"})
+	if gaps := len(t.Dropped) - t.Totals; gaps > 0 {
+		out = append(out, report.Omission{What: counted(gaps, "row"), Why: "a value is missing"})
+	}
+	if t.Totals > 0 {
+		out = append(out, report.Omission{What: counted(t.Totals, "row"), Why: "totals or averages of other rows"})
 	}
 	var reasons []table.Reason
 	names := map[table.Reason][]string{}

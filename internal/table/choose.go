@@ -68,6 +68,8 @@ func (r *reader) contentReason(j int, t *tally) Reason {
 		return ReasonEmpty
 	case sure && (c.reason != "" || t.words.n > 0), t.words.n > 0 && t.mostlyNumbers() && (maybe || t.padded > 0):
 		return ReasonID
+	case t.words.n > 0 && t.mostlyNumbers() && r.src.codeName(j) == sureCode:
+		return ReasonCode
 	case t.mostlyNumbers():
 		return ""
 	case t.bools > t.words.n+t.numbers:
@@ -85,6 +87,8 @@ const minCounter = 10
 
 var measureWords = strings.Fields(`age year month week day hour minute second time depth height length width weight size
 	distance dose temperature price score level count quantity amount x y z`)
+
+func isMeasureWord(w string) bool { return slices.Contains(measureWords, strings.TrimSuffix(w, "s")) }
 
 // isCalendarDay reports a number such as 20240131.
 func isCalendarDay(v float64) bool {
@@ -112,9 +116,10 @@ func (r *reader) valueReason(j int, p *pass) Reason {
 	dated := slices.ContainsFunc(words, func(w string) bool { return w == "date" || w == "datetime" || w == "timestamp" }) &&
 		!slices.Contains(words, "to")
 	// These may well count from 0 or 1 and still be measured. R's row numbers are named X.
-	measured := r.src.named && !maybe && r.src.columns[j].name != "X" && slices.ContainsFunc(words, func(w string) bool { return slices.Contains(measureWords, strings.TrimSuffix(w, "s")) })
+	measured := r.src.named && !maybe && r.src.columns[j].name != "X" && slices.ContainsFunc(words, isMeasureWord)
 	calendar := t.numbers >= 5
-	steps, last := 0, math.NaN()
+	// Counting may go on across a row of totals, or through a number that --na has emptied.
+	steps, seenRows, lastRow, first, last := 0, 0, 0, math.NaN(), math.NaN()
 	for i := range p.rows {
 		v := at(i)
 		if math.IsNaN(v) {
@@ -122,10 +127,15 @@ func (r *reader) valueReason(j int, p *pass) Reason {
 		}
 		dated = dated && v >= 10000 // a spreadsheet's day, 20240131, or seconds since 1970
 		calendar = calendar && isCalendarDay(v)
-		if v == last+1 {
+		if v == last+1 || v == last+float64(i-lastRow) {
 			steps++
 		}
-		if last = v; !dated && !calendar && (v != math.Trunc(v) || !sure && !maybe && (measured || v != float64(i) && v != float64(i+1))) {
+		if seenRows++; seenRows == 1 {
+			first = v
+		}
+		last, lastRow = v, i
+		counts := steps == seenRows-1 && (first == 0 || first == 1)
+		if !dated && !calendar && (v != math.Trunc(v) || !sure && !maybe && (measured || !counts)) {
 			return ""
 		}
 	}
@@ -134,7 +144,7 @@ func (r *reader) valueReason(j int, p *pass) Reason {
 		return ReasonDate
 	case sure:
 		return ReasonID
-	case steps == t.numbers-1 && (at(0) == 0 || at(0) == 1) && (maybe || t.numbers >= minCounter):
+	case steps == t.numbers-1 && (first == 0 || first == 1) && (maybe || t.numbers >= minCounter):
 		return ReasonRowNames
 	case !maybe || t.numbers < 3:
 		return ""
@@ -149,6 +159,18 @@ func (r *reader) valueReason(j int, p *pass) Reason {
 		seen[at(i)] = true
 	}
 	return ReasonID
+}
+
+// numberReason says why a column of numbers holds no measurements, or "" if it does.
+func (r *reader) numberReason(j int, p *pass) Reason {
+	if r.isEarlierResult(j, p) {
+		return ReasonResult
+	}
+	why := r.valueReason(j, p)
+	if why == "" && r.isCode(j, p) {
+		return ReasonCode
+	}
+	return why
 }
 
 // choose returns the columns to cluster, and for each of the others the reason. p is nil where the
@@ -171,7 +193,7 @@ func (r *reader) choose(p *pass) (chosen []int, reasons []Reason, err error) {
 		default:
 			if reasons[j] = r.contentReason(j, &p.tallies[j]); reasons[j] == "" {
 				numeric = append(numeric, j)
-				if reasons[j] = r.valueReason(j, p); reasons[j] == ReasonRowNames {
+				if reasons[j] = r.numberReason(j, p); reasons[j] == ReasonRowNames || reasons[j] == ReasonCode || reasons[j] == ReasonResult {
 					counters = append(counters, j)
 				}
 			}
@@ -184,7 +206,7 @@ func (r *reader) choose(p *pass) (chosen []int, reasons []Reason, err error) {
 		return r.chosen, reasons, nil
 	}
 	if len(chosen) == 0 {
-		chosen = counters // 1, 2, 3 alone is the data
+		chosen = counters // 1, 2, 3 alone is the data, and so are codes
 	}
 	if model != nil && len(chosen) != len(model) && len(numeric) == len(model) {
 		chosen = numeric
@@ -203,6 +225,9 @@ func (r *reader) choose(p *pass) (chosen []int, reasons []Reason, err error) {
 		} else if slices.ContainsFunc(reasons, func(why Reason) bool { return why != ReasonEmpty && why != ReasonNested && why != ReasonRagged }) {
 			hint = "; --columns chooses columns"
 		}
+		if marks := r.wordMarks(p, reasons); marks != "" {
+			hint = "; " + marks
+		}
 		return nil, nil, fmt.Errorf("nothing to cluster: no column holds measurements: %s%s", r.describe(reasons, true), hint)
 	}
 	return chosen, reasons, nil
@@ -219,6 +244,11 @@ func (r *reader) describe(reasons []Reason, all bool) string {
 	return list(items)
 }
 
+// allHaveWords reports whether the first text of each of some columns is at one place.
+func (p *pass) allHaveWords(columns []int, place int) bool {
+	return !slices.ContainsFunc(columns, func(j int) bool { return p.tallies[j].words.place != place })
+}
+
 // check refuses a column in use that has anything but numbers and missing values. Of several such
 // columns it reports the first cell in the file.
 func (r *reader) check(p *pass, used []int) error {
@@ -233,6 +263,10 @@ func (r *reader) check(p *pass, used []int) error {
 			hint = "only numbers can be clustered"
 		case !s.named && t.words.place == r.firstPlace && s.totals:
 			hint += "; if this is the header, use --header yes"
+		case s.totals && len(used) > 1 && t.words.place <= r.firstPlace+sampleRows && t.words.n == 1 && p.allHaveWords(used, t.words.place):
+			hint += fmt.Sprintf("; if this is the header, use --skip %d", t.words.place-1)
+		case t.wordMark() != "":
+			hint += "; if it stands for a missing value, use --na " + pasted([]string{t.wordMark()})
 		}
 		switch {
 		case t.words.n > 0 && t.words.place < firstPlace:

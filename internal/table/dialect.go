@@ -57,6 +57,12 @@ func findDelimited(t *text, o *Options) (*delimited, error) {
 			f.sep = line[4]
 		}
 	}
+	if o.Skip > 0 {
+		var err error
+		if f.skip, err = t.skipLines(o.Skip); err != nil {
+			return nil, err
+		}
+	}
 	if f.sep == 0 && o.format() == TSV {
 		f.sep = '\t'
 	}
@@ -70,7 +76,7 @@ func findDelimited(t *text, o *Options) (*delimited, error) {
 	if len(records) == 0 {
 		return nil, errEmpty
 	}
-	f.find(records, o.header(), "line", f.sep == ' ')
+	f.find(records, o, "line", f.sep == ' ')
 	if f.first > 0 {
 		f.skip = records[f.first-1].end
 	}

@@ -227,7 +227,7 @@ func (f *Follower) layOut(ctx context.Context) (err error) {
 	if format, err := binaryFormat(f.held, ""); probe.packing != "" || o.Format == "" && (err != nil || format != "") || isBinary(f.held) {
 		return nil //nolint:nilerr // reading it whole gives the error
 	}
-	if len(bytes.TrimSpace(head)) == 0 || countLines(head) < f.lead && len(f.held) < pieceSize {
+	if len(bytes.TrimSpace(head)) == 0 || countLines(head)-o.Skip < f.lead && len(f.held) < pieceSize {
 		return errNotYet
 	}
 	if f.text, err = textOf(head, o.Encoding); err != nil || f.text.wide {
@@ -249,7 +249,7 @@ func (f *Follower) layOut(ctx context.Context) (err error) {
 }
 
 func (f *Follower) layOutDelimited(ctx context.Context, head []byte) error {
-	early := countLines(head) < sampleRows // it may all be titles and the header
+	early := countLines(head)-f.opts.Skip < sampleRows // it may all be titles and the header
 	d, err := findDelimited(f.text, &f.opts)
 	if early && (err != nil || d.numbers == 0 || d.cut(head) < len(head) || len(bytes.TrimSpace(f.text.head[d.skip:])) == 0) {
 		return errNotYet

@@ -22,6 +22,8 @@ type follows struct {
 	places  []int
 	open    []openCell
 	notices []string
+
+	searched int // the values in which a mark for missing values was looked for
 }
 
 // openCell is a number such as 1,234 in a column whose decimal mark is not yet known.
@@ -32,7 +34,7 @@ type openCell struct {
 
 // choose settles the columns from the first lines.
 func (f *follows) choose(ctx context.Context, s *source, o *Options) error {
-	r := &reader{opts: o, threads: 1, in: s.text.in, src: s}
+	r := &reader{opts: o, threads: 1, in: s.text.in, src: s, na: o.naValues()}
 	s.nameColumns()
 	if err := cmp.Or(checkColumns(int64(len(s.columns))), r.resolve()); err != nil {
 		return err
@@ -54,10 +56,9 @@ func (f *follows) choose(ctx context.Context, s *source, o *Options) error {
 	if err != nil {
 		return err
 	}
-	*f = follows{reader: r, like: Table{Format: s.format, Named: s.named}, used: chosen}
-	if r.setColumns(&f.like, chosen, reasons); r.weights >= 0 {
-		f.used = append(slices.Clone(chosen), r.weights)
-	}
+	*f = follows{reader: r, like: Table{Format: s.format, Named: s.named}, used: r.withWeights(chosen)}
+	r.setColumns(&f.like, chosen, reasons)
+	s.notice(r.wordMarks(p, reasons))
 	f.marks, f.notices = bytes.Repeat([]byte{o.decimal()}, len(f.used)), append(s.notices, s.text.encodingNotice()...)
 	return nil
 }
@@ -65,6 +66,9 @@ func (f *follows) choose(ctx context.Context, s *source, o *Options) error {
 // take adds a row, or else nothing.
 func (f *follows) take(place int, cells []cell.Cell) error {
 	for slot, j := range f.used {
+		if f.na != nil && f.na.has(&cells[j], f.marks[slot] == ',') {
+			cells[j] = cell.Cell{}
+		}
 		v, err := f.value(&cells[j], slot)
 		if err != nil {
 			f.drop(len(f.places))
@@ -93,7 +97,7 @@ func (f *follows) value(c *cell.Cell, slot int) (float64, error) {
 	case r.Class == cell.Missing:
 		return math.NaN(), nil
 	case r.Class == cell.Words:
-		return 0, fmt.Errorf("%s is not a number", quote(c.String()))
+		return 0, fmt.Errorf("%s is not a number; if it stands for a missing value, name it with --na", quote(c.String()))
 	case math.IsInf(r.Point, 0) || math.IsInf(r.Comma, 0):
 		return 0, fmt.Errorf("%s is not a finite number", quote(c.String()))
 	case r.Class == cell.Boolean || r.Point == r.Comma:
@@ -152,6 +156,12 @@ func (f *follows) piece(name string) *Table {
 			continue
 		}
 		t.N, t.F64, t.Weights = t.N+1, append(t.F64, row[:t.D]...), append(t.Weights, row[t.D:]...)
+	}
+	if f.searched < markSample {
+		f.searched += len(t.F64)
+		if notice := likelyMarks(&t); notice != "" {
+			t.Notices, f.searched = append(t.Notices, notice), markSample
+		}
 	}
 	f.values, f.places, f.notices = f.values[:0], nil, nil
 	return &t

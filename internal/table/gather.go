@@ -14,7 +14,8 @@ import (
 )
 
 // dropRows finds the rows that lack a value. A missing weight cannot be filled, so it always counts.
-func (r *reader) dropRows(t *Table, p *pass, used []int) error {
+// advice says how to keep more of them, or is empty.
+func (r *reader) dropRows(t *Table, p *pass, used []int, advice string) error {
 	s, mode := r.src, r.opts.missing()
 	rows, skip := p.rows-len(p.skip), p.skip
 	gappy := slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.tallies[j].missing == p.rows-rows })
@@ -32,7 +33,7 @@ func (r *reader) dropRows(t *Table, p *pass, used []int) error {
 				continue
 			}
 			if mode == MissingError {
-				return fmt.Errorf("%s: the value is missing: --missing drop leaves such rows out, and --missing mean fills them", s.at(t.placeOf(i), j))
+				return fmt.Errorf("%s: %w", s.at(t.placeOf(i), j), errMissing)
 			}
 			if gaps++; mode == MissingDrop || j == r.weights {
 				t.Dropped, gaps = append(t.Dropped, Drop{i, s.columns[j].name}), 0
@@ -51,7 +52,7 @@ func (r *reader) dropRows(t *Table, p *pass, used []int) error {
 			}
 		}
 		if dropped == rows {
-			return fmt.Errorf("nothing to cluster: every row has a missing value, in %s: use --missing mean, or --exclude such columns", list(items))
+			return fmt.Errorf("nothing to cluster: every row has a missing value, in %s: use --missing mean, or %s", list(items), cmp.Or(advice, "--exclude such columns"))
 		}
 		hint := "; --missing mean keeps them"
 		if mode == MissingMean {
@@ -59,6 +60,7 @@ func (r *reader) dropRows(t *Table, p *pass, used []int) error {
 		}
 		s.noticef("left out %d of %s for missing values in %s%s", dropped, count(rows, "row"), list(items), hint)
 	}
+	s.notice(advice)
 	if len(p.skip) > 0 {
 		var places []string
 		for _, row := range p.skip {
@@ -66,7 +68,7 @@ func (r *reader) dropRows(t *Table, p *pass, used []int) error {
 		}
 		s.noticef("left out the totals or averages on %s", list(places))
 	}
-	t.N = p.rows - len(t.Dropped)
+	t.N, t.Totals = p.rows-len(t.Dropped), len(p.skip)
 	return nil
 }
 

@@ -277,21 +277,25 @@ func (g *grid) commentHeader(cells []cell.Cell) []cell.Cell {
 	return cells
 }
 
-// find lays out the table. header is "yes", "no" or "", and spaced says that spaces separate cells,
-// so that any title falls into cells too.
-func (l *layout) find(records []record, header, unit string, spaced bool) {
-	g := newGrid(records)
+// find lays out the table. spaced says that spaces separate cells, so that any title falls into cells too.
+func (l *layout) find(records []record, o *Options, unit string, spaced bool) {
+	g, header := newGrid(o.naValues().masked(records)), o.header()
 	data := g.firstData()
 	l.header = -1
 	if header != "no" {
 		l.header = g.bestHeader(data, spaced)
 	}
-	if l.header >= 0 && nonEmpty(records[l.header].cells) < g.used-1 && g.isNumberedHeader(data) {
+	switch below := g.namesBelowNumbers(l.header, data); {
+	case header == "yes" && o.Skip > 0:
+		l.header = 0
+	case header != "no" && below >= 0:
+		l.header = below
+	case l.header >= 0 && nonEmpty(records[l.header].cells) < g.used-1 && g.isNumberedHeader(data):
 		l.header, l.first = -1, data // what was found are the names of groups of columns
 	}
 	// Without a header, the table starts at the first record that could be a row.
 	for l.first < min(data, len(records)-1) {
-		r := records[l.first].cells
+		r := g.records[l.first].cells
 		numbers, words, _ := g.tally(r)
 		if !isComment(r, g.width) && (g.fits(r) && !g.isTitle(r) || numbers > 0 && words == 0 && isNumeric(r[0])) {
 			break
@@ -318,21 +322,20 @@ func (l *layout) find(records []record, header, unit string, spaced bool) {
 	above := records[:l.first]
 	if l.named = names != nil; l.named {
 		above, l.first = records[:l.header], l.header+1
-		if l.first < data && g.numerics > 0 && isUnits(records[l.first].cells) {
-			l.noticef("skipped %s %d, which holds units", unit, records[l.first].place)
-			l.first++
-		} else if l.first < data && g.numerics > 1 && data < len(records)-1 {
-			if _, words, _ := g.tally(records[l.first].cells); words == g.numerics {
-				l.noticef("skipped %s %d, a second line of names", unit, records[l.first].place)
-				l.first++
+		for l.first < min(l.header+1+maxHeadLines, len(records)) && data < len(records) {
+			what := g.belowNames(l.first, l.first == l.header+1)
+			if what == "" {
+				break
 			}
+			l.noticef("skipped %s %d, %s", unit, records[l.first].place, what)
+			l.first++
 		}
 	}
 	if i := slices.IndexFunc(above, func(r record) bool { return !startsComment(r.cells) }); i >= 0 {
 		first := above[i].cells[slices.IndexFunc(above[i].cells, func(c cell.Cell) bool { return !c.Empty() })]
 		l.noticef("skipped %s above the table, from %s %d: %s", count(len(above)-i, unit), unit, above[i].place, quote(first.String()))
 	}
-	l.margins = len(above) > 0 || l.first > l.header+1
+	l.margins = o.Skip > 0 || len(above) > 0 || l.first > l.header+1
 	l.setColumns(g, names)
 }
 

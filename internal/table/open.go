@@ -70,14 +70,15 @@ func binaryFormat(first []byte, path string) (Format, error) {
 }
 
 func textFormat(t *text, o *Options) Format {
-	switch vectors, _, _ := vectorShape(t.head); {
+	head := afterLines(t.head, o.Skip)
+	switch vectors, _, _ := vectorShape(head); {
 	case o.Delimiter != "":
 		return CSV
-	case isJSON(t.head):
+	case isJSON(head):
 		return JSON
-	case isARFF(t.head):
+	case isARFF(head):
 		return ARFF
-	case isLIBSVM(t.head):
+	case isLIBSVM(head):
 		return LIBSVM
 	case vectors != "" && o.header() == "":
 		return vectors

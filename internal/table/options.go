@@ -53,6 +53,9 @@ type Options struct {
 	Encoding  string // such as "utf-8", "utf-16le", "windows-1252" or "shift_jis"
 	Missing   string // MissingDrop, MissingMean or MissingError
 
+	Skip int      // the lines of text, or rows of a sheet, to pass over at the top
+	NA   []string // further marks for a missing value: numbers, or words in any case
+
 	// A column is given by its name in any case, or by its number from 1. Columns and Exclude also
 	// take a range of numbers such as "2-5", and the name of a list column for all its elements.
 	Columns []string // exactly these, in this order
@@ -103,6 +106,9 @@ func (o *Options) Check() error {
 	if !slices.Contains([]string{MissingDrop, MissingMean, MissingError}, o.missing()) {
 		return usagef("unknown --missing %q: use drop, mean or error", o.Missing)
 	}
+	if o.Skip < 0 {
+		return usagef("--skip %d: the number of lines cannot be negative", o.Skip)
+	}
 	if o.Encoding != "" {
 		_, err := lookupEncoding(o.Encoding)
 		return err
@@ -121,6 +127,8 @@ func (o *Options) checkFor(f Format) error {
 		flag = "--delimiter"
 	case o.header() != "" && !delimited && f != XLSX:
 		flag = "--header"
+	case o.Skip > 0 && !delimited && f != XLSX:
+		flag = "--skip"
 	case o.Decimal != "" && !delimited && !slices.Contains([]Format{XLSX, JSON, JSONL, Parquet}, f):
 		flag = "--decimal"
 	case o.Encoding != "" && isBinaryFormat(f):

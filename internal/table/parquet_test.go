@@ -136,7 +136,7 @@ func TestNewParquet(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 	data, _ = written(t, mustRead(t, "{\"v\":[1,2.5]}\n{}\n{\"v\":[3,4]}\n", Options{}), WriteOptions{Format: Parquet})
-	if got := show(mustRead(t, data, Options{})); got != "v[0] v[1] cluster: 1 2.5 0; 3 4 1" {
+	if got := show(mustRead(t, data, Options{Columns: []string{"v", "cluster"}})); got != "v[0] v[1] cluster: 1 2.5 0; 3 4 1" {
 		t.Errorf("got %s", got)
 	}
 }

@@ -16,6 +16,7 @@ import (
 var (
 	errEmpty   = errors.New("the file is empty")
 	errNoRows  = errors.New("nothing to cluster: there are no rows of data")
+	errMissing = errors.New("the value is missing: --missing drop leaves such rows out, and --missing mean fills them")
 	errChanged = errors.New("the file changed while it was in use")
 )
 
@@ -26,6 +27,7 @@ type reader struct {
 	in      *input
 	src     *source
 	request
+	na         *naValues // or nil
 	firstPlace int
 }
 
@@ -35,7 +37,7 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 	if err := opts.Check(); err != nil {
 		return nil, err
 	}
-	r := &reader{opts: &opts, threads: runtime.GOMAXPROCS(0), in: &input{offered: opts.Store, room: opts.Room}}
+	r := &reader{opts: &opts, na: opts.naValues(), threads: runtime.GOMAXPROCS(0), in: &input{offered: opts.Store, room: opts.Room}}
 	if opts.Threads > 0 {
 		r.threads = min(r.threads, opts.Threads)
 	}
@@ -82,8 +84,10 @@ func (r *reader) read(ctx context.Context, path string, t *Table) (err error) {
 	}
 	switch {
 	case s.sparse != nil:
-		err = r.takeSparse(t)
-	case s.array != nil && !slices.Contains(r.unwanted, true) && slices.IsSorted(r.chosen) && r.allFinite(ctx):
+		if err = r.takeSparse(t); err == nil && r.na != nil {
+			err = r.blankSparse(t)
+		}
+	case s.array != nil && r.na == nil && !slices.Contains(r.unwanted, true) && slices.IsSorted(r.chosen) && r.allFinite(ctx):
 		err = r.takeArray(t)
 	default:
 		err = r.takeRows(ctx, t)
@@ -91,6 +95,9 @@ func (r *reader) read(ctx context.Context, path string, t *Table) (err error) {
 	if s.restore != nil && r.opts.Keep {
 		s.restore()
 		t.width = len(s.columns)
+	}
+	if err == nil {
+		s.notice(likelyMarks(t))
 	}
 	t.Notices = append(s.notices, s.text.encodingNotice()...)
 	return cmp.Or(err, ctx.Err())
@@ -105,6 +112,9 @@ func (r *reader) guess(ctx context.Context) (plan, error) {
 	rows := 0
 	err := s.each(ctx, func(place int, cells []cell.Cell) error {
 		r.firstPlace = cmp.Or(r.firstPlace, place)
+		if r.na != nil {
+			r.na.blank(cells, s.columns)
+		}
 		for j := range cells {
 			tallies[j].add(place, &cells[j], false)
 			if j < nameColumns && r.opts.RowNames {
@@ -174,7 +184,10 @@ func (r *reader) settle(ctx context.Context, p plan) (*pass, error) {
 			continue
 		}
 		if p.skip == nil {
-			if p.skip, doubt = r.summaries(got); p.skip != nil {
+			if p.skip, doubt, err = r.summaries(ctx, got); err != nil {
+				return nil, err
+			}
+			if p.skip != nil {
 				continue
 			}
 		}
@@ -184,9 +197,7 @@ func (r *reader) settle(ctx context.Context, p plan) (*pass, error) {
 			again = again || slot >= 0 && p.slots[j] < 0
 		}
 		if !again {
-			if doubt != "" {
-				r.src.notices = append(r.src.notices, doubt)
-			}
+			r.src.notice(doubt)
 			return got, nil
 		}
 		next.texts, next.skip, next.careful = p.texts, p.skip, next.careful || p.careful
@@ -222,23 +233,29 @@ func (r *reader) takeRows(ctx context.Context, t *Table) error {
 	for s.totals && t.width > 1 && p.tallies[t.width-1].missing == p.rows && s.columns[t.width-1].heading.Empty() && reasons[t.width-1] != "" {
 		t.width--
 	}
-	used := chosen
-	if r.weights >= 0 {
-		used = append(slices.Clone(chosen), r.weights)
-	}
-	if err := r.check(p, used); err != nil {
+	if err := r.check(p, r.withWeights(chosen)); err != nil {
 		return err
 	}
+	chosen, advice := r.spareRows(p, chosen, reasons)
 	t.InputRows = p.rows
 	r.setColumns(t, chosen, reasons[:t.width])
+	s.notice(r.wordMarks(p, reasons))
 	if s.dialect != nil {
 		s.dialect.comma = slices.ContainsFunc(chosen, func(j int) bool { return s.columns[j].comma })
 	}
-	if err := r.dropRows(t, p, used); err != nil {
+	if err := r.dropRows(t, p, r.withWeights(chosen), advice); err != nil {
 		return err
 	}
 	r.gather(t, p, chosen)
 	return nil
+}
+
+// withWeights returns the columns whose numbers are used.
+func (r *reader) withWeights(chosen []int) []int {
+	if r.weights < 0 {
+		return chosen
+	}
+	return append(slices.Clone(chosen), r.weights)
 }
 
 func (r *reader) setColumns(t *Table, chosen []int, reasons []Reason) {

@@ -32,6 +32,7 @@ type tally struct {
 	eitherPoint, eitherComma        example // "1.234" and "1,234"
 	unit                            rune    // of the first number with one
 	units                           int     // numbers with that unit
+	varied                          bool    // the words are not all the same
 }
 
 func (e *example) add(place int, c *cell.Cell) {
@@ -49,6 +50,7 @@ func (e *example) merge(o example) {
 
 func (t *tally) merge(o *tally) {
 	t.missing, t.bools, t.padded = t.missing+o.missing, t.bools+o.bools, t.padded+o.padded
+	t.varied = t.varied || o.varied || t.words.n > 0 && o.words.n > 0 && t.words.text != o.words.text
 	t.words.merge(o.words)
 	t.infinite.merge(o.infinite)
 	t.point.merge(o.point)
@@ -70,6 +72,7 @@ func (t *tally) add(place int, c *cell.Cell, comma bool) float64 {
 		return math.NaN()
 	case cell.Words:
 		t.words.add(place, c)
+		t.varied = t.varied || string(cell.Trim(cell.UTF8(c.Text))) != t.words.text
 		return math.NaN()
 	case cell.Boolean:
 		t.bools++
@@ -303,18 +306,24 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 				clear(cells)
 			}
 		}
+		if s.na != nil {
+			s.na.blank(cells, columns)
+		}
 		row := out[t.rows*s.width:][:s.width]
 		if s.in.store != nil && len(row) > 0 {
 			memory.Touch(&row[0])
 		}
-		label := cell.NoSummary
+		label, mayBeLabeled := cell.NoSummary, s.labeled.Load() <= maxSummaries
 		t.lastPlace, t.lastHasGap = place, false
 		for j, slot := range slots {
 			c := &cells[j]
 			v := c.Num
 			if c.Kind < quick || c.Kind > cell.Single || v-v != 0 {
 				if v = tallies[j].add(place, c, columns[j].comma); v != v && s.src.totals {
-					label, t.lastHasGap = max(label, cell.SummaryOf(c.Text)), t.lastHasGap || c.Empty()
+					t.lastHasGap = t.lastHasGap || c.Empty()
+					if mayBeLabeled {
+						label = max(label, cell.SummaryOf(c.Text))
+					}
 				}
 			}
 			if slot >= 0 {
@@ -333,7 +342,7 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 		return nil
 	}
 	wide, ok := any(out).([]float64)
-	if !ok || t.mixed == nil || s.width != len(slots) || s.careful || s.skip != nil || len(s.texts) > 0 {
+	if !ok || t.mixed == nil || s.width != len(slots) || s.careful || s.skip != nil || s.na != nil || len(s.texts) > 0 {
 		return t.each(take)
 	}
 	return t.mixed(take, func(b []byte, at, place int) (end, rows int) {

@@ -124,6 +124,13 @@ func (s *source) at(place, column int) string {
 	return s.place(place) + ", column " + quote(s.columns[column].name)
 }
 
+// notice adds a notice, unless it is empty.
+func (s *source) notice(text string) {
+	if text != "" {
+		s.notices = append(s.notices, text)
+	}
+}
+
 func (s *source) noticef(format string, args ...any) {
 	s.notices = append(s.notices, fmt.Sprintf(format, args...))
 }

@@ -44,6 +44,7 @@ type Table struct {
 
 	InputRows int
 	Dropped   []Drop    // in input order
+	Totals    int       // how many of those hold totals
 	Unfilled  int       // how many values are NaN
 	LeftOut   []LeftOut // the columns that are not in Columns, in file order
 	// Notices are sentences for standard error, without a prefix or a final period. They cover
@@ -88,6 +89,9 @@ const (
 	ReasonText      Reason = "text"
 	ReasonDate      Reason = "dates"
 	ReasonID        Reason = "ID"
+	ReasonCode      Reason = "codes"
+	ReasonResult    Reason = "an earlier result"
+	ReasonGaps      Reason = "too many gaps"
 	ReasonRowNames  Reason = "row names or numbers"
 	ReasonBool      Reason = "true or false"
 	ReasonMixed     Reason = "numbers mixed with text"

@@ -1,13 +1,14 @@
 package table
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
-// summaryRow is a row that may sum up others. A label is never enough, since "Average" is also a
+// summaryRow is a row that may sum up others. Most labels are not enough, since "Average" is also a
 // rating and "Total" a company: the numbers have to agree.
 type summaryRow struct {
 	row, place int
@@ -17,98 +18,190 @@ type summaryRow struct {
 // maxSummaries is more labeled rows than a report has, so that the word is a category.
 const maxSummaries = 1 << 12
 
-// findTotals returns the labeled rows that hold the sums or the means of the rows above them: all of
-// them, or those since the last such row. Below the data, one column that agrees is enough.
-func (p *pass) findTotals() (found []summaryRow) {
-	if len(p.labeled) == 0 || len(p.labeled) > maxSummaries {
-		return nil
+// totalSearch looks for the rows of a pass that sum up others: here by their labels, and in sums.go
+// by their numbers alone.
+type totalSearch struct {
+	*pass
+	measures []int     // the slots that are compared
+	grains   []float64 // for each, the power of ten that its values are rounded to
+	found    map[int]bool
+}
+
+// row returns the measures of row i, in buf.
+func (s *totalSearch) row(i int, buf []float64) []float64 {
+	s.values.pace(i * s.width)
+	buf = buf[:0]
+	for _, slot := range s.measures {
+		buf = append(buf, s.values.at(i*s.width+slot))
 	}
-	type sums struct{ sum, n float64 }
-	all, group := make([]sums, p.width), make([]sums, p.width)
-	agree := func(row int, of []sums, mean bool) (agreeing, present int) {
-		for j, s := range of {
-			v, want := p.values.at(row*p.width+j), s.sum
-			if mean {
-				want /= s.n
-			}
-			if !math.IsNaN(v) {
-				present++
-			}
-			if s.n >= 2 && want != 0 && math.Abs(v-want) <= 0.005*math.Abs(want) {
-				agreeing++
-			}
-		}
-		return agreeing, present
+	return buf
+}
+
+// nth returns the row that comes after n others, from the top or from the bottom.
+func (s *totalSearch) nth(n int, up bool) int {
+	if up {
+		return s.rows - 1 - n
 	}
-	labeled := p.labeled
-	for i := 0; len(labeled) > 0; i++ {
-		if p.values.pace(i * p.width); labeled[0].row != i {
-			for j := range all {
-				if v := p.values.at(i*p.width + j); !math.IsNaN(v) {
-					all[j], group[j] = sums{all[j].sum + v, all[j].n + 1}, sums{group[j].sum + v, group[j].n + 1}
-				}
-			}
+	return n
+}
+
+// findLabeled finds the labeled rows that hold the sums or the means of the rows before them: all of
+// them, or those since an earlier labeled row. Where the table ends, one column that agrees is enough.
+func (s *totalSearch) findLabeled(up bool) {
+	const mostGroups = 64 // that a total of subtotals is looked for over
+	labeled := slices.Clone(s.labeled)
+	if up {
+		slices.Reverse(labeled)
+	}
+	all := make([]sum, len(s.measures))
+	starts := [][]sum{slices.Clone(all)}
+	var row []float64
+	for n, previous := 0, -1; len(labeled) > 0; n++ {
+		i, r := s.nth(n, up), labeled[0]
+		if row = s.row(i, row); r.row != i {
+			addRow(all, row)
 			continue
 		}
-		r, below := labeled[0], i+len(labeled) == p.rows
+		atEnd := n+len(labeled) == s.rows
 		labeled = labeled[1:]
-		n, present := agree(i, all, r.label == cell.Mean)
-		if m, _ := agree(i, group, false); r.label == cell.Total {
-			n = max(n, m)
-		}
 		// A row like any other may lie at the mean by chance, so the label has to be rare too.
-		if r.label == cell.Total && n > 0 && (below || 2*n >= present) ||
-			below && (2*n > present && len(p.labeled) <= 2 || len(found) > 0 && found[len(found)-1].row == i-1) {
-			found = append(found, r)
-		}
-		clear(group)
-	}
-	return found
-}
-
-// endsWithSums reports whether most of the last row, and more than one value, is the sums of the
-// rows above. Ordinary data leaves after a few rows, when a value is as large as the last.
-func (p *pass) endsWithSums() bool {
-	const fewestRows = 5
-	if p.rows < fewestRows {
-		return false
-	}
-	last := func(j int) float64 { return p.values.at((p.rows-1)*p.width + j) }
-	columns := slices.DeleteFunc(span(0, p.width), func(j int) bool { return math.IsNaN(last(j)) })
-	need, sums := max(2, len(columns)/2+1), make([]float64, p.width)
-	for i := 0; i < p.rows-1 && len(columns) >= need; i++ {
-		p.values.pace(i * p.width)
-		columns = slices.DeleteFunc(columns, func(j int) bool {
-			v := p.values.at(i*p.width + j)
-			if !math.IsNaN(v) {
-				sums[j] += v
+		is := atEnd && (len(s.labeled) <= 2 && isMean(row, all) || previous == n-1 && n > 0 && r.label != cell.Maybe && !up)
+		for k, start := range starts {
+			if r.label != cell.Mean && !is && (k == 0 || k >= len(starts)-mostGroups) {
+				m := s.compare(row, since(all, start), true)
+				is = m.agreeing > 0 && (2*m.agreeing >= m.present || m.bits >= labeledBits || atEnd && r.label >= cell.Total && k == 0)
 			}
-			return math.Abs(v) >= math.Abs(last(j))
-		})
+		}
+		if is {
+			s.found[i], previous = true, n
+		}
+		starts = append(starts, slices.Clone(all))
 	}
-	return len(slices.DeleteFunc(columns, func(j int) bool { return !(math.Abs(last(j)-sums[j]) <= 1e-4*math.Abs(sums[j])) })) >= need
 }
 
-// summaries returns the rows to leave out, and gives notice of those that are in doubt.
-func (r *reader) summaries(p *pass) (found []summaryRow, doubt string) {
-	if !r.src.totals || p.rows == 0 {
-		return nil, ""
-	}
-	found = p.findTotals()
-	if len(found) == 0 && p.endsWithSums() {
-		if p.lastHasGap {
-			return []summaryRow{{row: p.rows - 1, place: p.lastPlace}}, ""
+// isMean reports whether most of a row is the means of the rows that were summed.
+func isMean(row []float64, sums []sum) bool {
+	agreeing, present := 0, 0
+	for j, v := range row {
+		if !math.IsNaN(v) {
+			present++
 		}
-		return nil, r.src.place(p.lastPlace) + " is the sum of the rows above, but is not labeled as a total, so it is clustered with them"
-	}
-	var odd []summaryRow
-	for _, row := range p.labeled {
-		if row.label == cell.Total && len(p.labeled) <= maxSummaries && !slices.Contains(found, row) {
-			odd = append(odd, row)
+		if mean := sums[j].sum / float64(sums[j].n); sums[j].n >= 2 && mean != 0 && math.Abs(v-mean) <= slack*math.Abs(mean) {
+			agreeing++
 		}
 	}
-	if len(odd) > 0 && (len(odd) == 1 || len(found) > 0) {
-		doubt = r.src.place(odd[0].place) + " is labeled as a total, but is not the sum of the rows above, so it is clustered with them"
+	return 2*agreeing > present
+}
+
+// isMiddle reports whether a row lies nearer to the mean than any other, as a national rate does.
+func (s *totalSearch) isMiddle(i int) bool {
+	sums, spreads := make([]sum, len(s.measures)), make([]float64, len(s.measures))
+	var row []float64
+	for k := range s.rows {
+		row = s.row(k, row)
+		addRow(sums, row)
 	}
-	return found, doubt
+	deviations := func(k int, visit func(j int, d float64)) {
+		row = s.row(k, row)
+		for j, v := range row {
+			if d := math.Abs(v - sums[j].sum/float64(sums[j].n)); d > 0 {
+				visit(j, d)
+			}
+		}
+	}
+	for k := range s.rows {
+		deviations(k, func(j int, d float64) { spreads[j] += d })
+	}
+	distance := func(k int) (total float64) {
+		deviations(k, func(j int, d float64) { total += d / spreads[j] })
+		return total
+	}
+	own := distance(i)
+	for k := range s.rows {
+		if k != i && distance(k) <= own && !slices.ContainsFunc(row, math.IsNaN) {
+			return false
+		}
+	}
+	return true
+}
+
+// findByWords finds the totals that are no sums, as in a table of rates. They stand first or last,
+// or among totals that do. A label that may be a name also takes the middle of many rows.
+func (s *totalSearch) findByWords() {
+	fewestRows := map[cell.Summary]int{cell.Maybe: 30, cell.Mean: 10, cell.Total: 10} // its inverse is the risk
+	for _, r := range s.labeled {
+		if s.found[r.row] || r.row != 0 && r.row != s.rows-1 {
+			continue
+		}
+		if r.label == cell.Whole || len(s.labeled) == 1 && s.rows >= fewestRows[r.label] && len(s.measures) > 1 && s.isMiddle(r.row) {
+			s.found[r.row] = true
+		}
+	}
+	for _, r := range s.labeled {
+		if r.label == cell.Whole && len(s.found) > 0 {
+			s.found[r.row] = true
+		}
+	}
+}
+
+// newTotalSearch also reports whether the rows have labels: names, IDs or codes.
+func (r *reader) newTotalSearch(p *pass) (s *totalSearch, hasLabels bool) {
+	const mostMeasures = 64 // more add only time
+	s = &totalSearch{pass: p, found: map[int]bool{}}
+	for j, slot := range p.slots {
+		sure, maybe := r.src.idName(j)
+		names := j < mostMeasures && (sure || maybe || r.src.codeName(j) == sureCode)
+		hasLabels = hasLabels || names || p.tallies[j].words.n > 0
+		if slot >= 0 && p.tallies[j].numbers > 0 && (!names || p.width == 1) && len(s.measures) < mostMeasures {
+			s.measures = append(s.measures, slot)
+		}
+	}
+	s.findGrains()
+	return s, hasLabels
+}
+
+// summaries returns the rows to leave out, and a notice of one that is in doubt.
+func (r *reader) summaries(ctx context.Context, p *pass) (found []summaryRow, doubt string, err error) {
+	if !r.src.totals || p.rows < 3 || p.width == 0 {
+		return nil, "", nil
+	}
+	if len(p.labeled) > maxSummaries || len(p.labeled) > p.rows-2 {
+		p.labeled = nil
+	}
+	s, hasLabels := r.newTotalSearch(p)
+	s.findLabeled(false)
+	s.findLabeled(true)
+	switch i, m := s.grandTotal(); {
+	case i < 0:
+	case hasLabels || i > 0 && p.lastHasGap:
+		s.found[i] = true
+	case m.agreeing > 1:
+		place := p.lastPlace
+		if i == 0 {
+			place = r.firstPlace
+		}
+		doubt = r.src.place(place) + " is the sum of the other rows, but has no label, so it is clustered with them"
+	}
+	if hasLabels && (s.findSubtotals(false) || s.findSubtotals(true)) {
+		if i, _ := s.grandTotal(); i >= 0 {
+			s.found[i] = true
+		}
+	}
+	s.findByWords()
+	odd := slices.DeleteFunc(slices.Clone(p.labeled), func(row summaryRow) bool { return row.label < cell.Total || s.found[row.row] })
+	if len(odd) == 1 || len(odd) > 0 && len(s.found) > 0 {
+		doubt = r.src.place(odd[0].place) + " is labeled as a total, but is not the sum of the rows above or below, so it is clustered with them"
+	}
+	if len(s.found) == 0 {
+		return nil, doubt, nil
+	}
+	row := 0
+	err = r.src.each(ctx, func(place int, _ []cell.Cell) error {
+		if s.found[row] {
+			found = append(found, summaryRow{row: row, place: place})
+		}
+		row++
+		return nil
+	})
+	return found, doubt, err
 }

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"encoding/csv"
 	"fmt"
 	"strconv"
 	"strings"
@@ -41,6 +42,20 @@ func list(items []string) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(items[:most-2], ", "), len(items)-most+2)
 	}
 	return strings.Join(items, ", ")
+}
+
+// pasted spells the values of a flag that takes a list, for a shell.
+func pasted(items []string) string {
+	var b strings.Builder
+	w := csv.NewWriter(&b)
+	_ = w.WriteAll([][]string{items}) // a Builder does not fail
+	text := strings.TrimSuffix(b.String(), "\n")
+	if strings.ContainsFunc(text, func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-+.,:/", r)
+	}) {
+		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+	}
+	return text
 }
 
 func count(n int, noun string) string {

@@ -200,6 +200,10 @@ func openXLSX(ctx context.Context, in *input, o *Options) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.rows = slices.DeleteFunc(s.rows, func(row sheetRow) bool { return row.number <= o.Skip })
+	if len(s.rows) == 0 && o.Skip > 0 {
+		return nil, fmt.Errorf("--skip %d leaves nothing of sheet %s", o.Skip, quote(s.name))
+	}
 	const unsaved = "no saved result: open the workbook in a spreadsheet and save it"
 	width := s.right - s.left
 	switch {
@@ -222,7 +226,7 @@ func openXLSX(ctx context.Context, in *input, o *Options) (*source, error) {
 	if s.unsaved.n > 0 {
 		l.noticef("read %s as empty, from %s, for having %s", count(s.unsaved.n, "formula"), brief(s.unsaved.text), unsaved)
 	}
-	l.find(records, o.header(), "row", false)
+	l.find(records, o, "row", false)
 	rows := s.rows[l.first:]
 	end, row := len(rows), make([]cell.Cell, width)
 	for i := len(rows) - 1; i > 0; i-- {

@@ -7,7 +7,6 @@ import (
 	"math"
 	"regexp"
 	"strconv"
-	"strings"
 	"sync"
 	"unicode"
 	"unicode/utf8"
@@ -124,36 +123,6 @@ var datePattern = sync.OnceValue(func() *regexp.Regexp {
 
 // IsDate reports whether s starts like a date or a time of day.
 func IsDate(s string) bool { return datePattern().MatchString(s) }
-
-// Summary is what the label of a row may say about it.
-type Summary uint8
-
-// The summaries.
-const (
-	NoSummary Summary = iota
-	Mean
-	Total
-)
-
-// SummaryOf knows labels such as "Total", "North Total" and "Average".
-func SummaryOf(b []byte) Summary {
-	b = bytes.TrimSuffix(Trim(b), []byte(":"))
-	if len(b) >= 5 && b[len(b)-1]|0x20 == 'l' && bytes.EqualFold(b[len(b)-5:], []byte("total")) ||
-		len(b) > 6 && b[5] == ' ' && bytes.EqualFold(b[:5], []byte("total")) {
-		return Total
-	}
-	if len(b) < 3 || len(b) > 12 || strings.IndexByte("tsgamd", b[0]|0x20) < 0 {
-		return NoSummary
-	}
-	var buf [12]byte
-	switch string(lower(buf[:0], b)) {
-	case "totals", "all", "sum", "summe", "gesamt", "totale", "totaal", "suma":
-		return Total
-	case "average", "avg", "mean", "mittelwert", "durchschnitt", "moyenne":
-		return Mean
-	}
-	return NoSummary
-}
 
 func lower(dst, b []byte) []byte {
 	for _, c := range b {

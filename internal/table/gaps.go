@@ -1,0 +1,95 @@
+package table
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+)
+
+// gapAdvice is the columns whose gaps cost most rows.
+type gapAdvice struct {
+	columns       []int // in the file's order
+	before, after int   // the whole rows, with and without them
+}
+
+// costlyColumns tries leaving out the emptiest column, the two emptiest, and so on. It takes the
+// most columns × rows², which gives up a column sooner than a row, if that keeps half as many rows again.
+func (r *reader) costlyColumns(p *pass, chosen []int) gapAdvice {
+	order := slices.DeleteFunc(slices.Clone(chosen), func(j int) bool { return p.tallies[j].missing == len(p.skip) })
+	if len(order) == 0 || r.opts.missing() != MissingDrop || r.opts.Model != nil {
+		return gapAdvice{}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return p.tallies[b].missing - p.tallies[a].missing })
+	gained := make([]int, len(order)+1) // the rows that are whole once so many columns are gone
+	skip := p.skip
+	for i := range p.rows {
+		if len(skip) > 0 && skip[0].row == i {
+			skip = skip[1:]
+			continue
+		}
+		p.values.pace(i * p.width)
+		lacks := func(j int) bool { return math.IsNaN(p.values.at(i*p.width + p.slots[j])) }
+		if r.weights >= 0 && lacks(r.weights) {
+			continue
+		}
+		k := len(order)
+		for k > 0 && !lacks(order[k-1]) {
+			k--
+		}
+		gained[k]++
+	}
+	advice, best, rows := gapAdvice{before: gained[0]}, 0.0, 0
+	for k, more := range gained {
+		rows += more
+		if score := float64(len(chosen)-k) * float64(rows) * float64(rows); score > best {
+			best, advice.after, advice.columns = score, rows, order[:k]
+		}
+	}
+	if 2*advice.after < 3*advice.before {
+		return gapAdvice{}
+	}
+	slices.Sort(advice.columns)
+	return advice
+}
+
+// excludeFlag spells the --exclude for some columns: by name, or by number where the names are many
+// or cannot be typed.
+func (s *source) excludeFlag(columns []int) string {
+	const mostNames = 30
+	var items []string
+	for _, j := range columns {
+		items = append(items, s.columns[j].name)
+	}
+	if len(items) > mostNames || slices.ContainsFunc(items, func(name string) bool { return Printable(name) != name }) {
+		items = nil
+		for len(columns) > 0 {
+			n := 1
+			for n < len(columns) && columns[n] == columns[0]+n {
+				n++
+			}
+			items = append(items, strconv.Itoa(columns[0]+1)+"-"+strconv.Itoa(columns[0]+n))
+			columns = columns[n:]
+		}
+	}
+	return "--exclude " + pasted(items)
+}
+
+// spareRows returns the columns to cluster, and a notice for after the one about dropped rows. It
+// leaves out the costly columns only if no row would be left, and the user has not named them.
+func (r *reader) spareRows(p *pass, chosen []int, reasons []Reason) (_ []int, notice string) {
+	advice := r.costlyColumns(p, chosen)
+	if len(advice.columns) == 0 {
+		return chosen, ""
+	}
+	flag, columns := r.src.excludeFlag(advice.columns), count(len(advice.columns), "column")
+	if advice.before > 0 || r.chosen != nil {
+		return chosen, fmt.Sprintf("to keep %s instead of %d, leave out the %s with the most gaps: add %s",
+			count(advice.after, "row"), advice.before, columns, flag)
+	}
+	for _, j := range advice.columns {
+		reasons[j] = ReasonGaps
+	}
+	return slices.DeleteFunc(chosen, func(j int) bool { return reasons[j] != "" }),
+		fmt.Sprintf("every row has a missing value, so left out the %s with the most gaps, as with %s", columns, flag)
+}
