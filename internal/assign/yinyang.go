@@ -156,11 +156,12 @@ func (y *yinyang) scanOwnGroups(w *worker, labels, due []int32) {
 		s.Know(p, labels[p], b.upper[p])
 	}
 	w.buckets.each(due, b.ownGroup, 0, len(y.slack), s.Scan)
-	for p := range b.reach {
-		b.reach[p] = -screen.Inf
+	reach := b.reach
+	for p := range reach {
+		reach[p] = -screen.Inf
 	}
 	for _, p := range due {
-		b.reach[p] = screen.Least(b.upper[p], s.Upper(p))
+		reach[p] = screen.Least(b.upper[p], s.Upper(p))
 	}
 }
 

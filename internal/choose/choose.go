@@ -49,13 +49,13 @@ type chooser struct {
 	criterion Criterion
 	low, high int
 	settings  search.Options
-	best      map[int]*stop // by k
-	leg       leg
+	best      map[int]*candidate // by k
+	phase     phase
 	searches  int64 // their distances
 }
 
-// stop is the best clustering seen with one k.
-type stop struct {
+// candidate is the best clustering seen with one k.
+type candidate struct {
 	Score
 	Centers  []float64
 	searched bool
@@ -72,7 +72,7 @@ func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterio
 	_, n := count(space.Matrix)
 	c := &chooser{
 		walker: newWalker(walked, p, o), judge: newJudge(walked, p, n),
-		criterion: criterion, low: low, high: high, settings: o, best: map[int]*stop{},
+		criterion: criterion, low: low, high: high, settings: o, best: map[int]*candidate{},
 	}
 	if criterion == Auto || criterion == Silhouette {
 		c.judge.addSilhouettes(space, o.Seed)
@@ -80,16 +80,16 @@ func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterio
 	if err := c.walk(); err != nil {
 		return nil, err
 	}
-	if err := c.searchStops(); err != nil {
+	if err := c.searchCandidates(); err != nil {
 		return nil, err
 	}
 	return c.finish(space)
 }
 
-// leg is how far the walk has come.
-type leg struct {
+// phase is how far the walk has come.
+type phase struct {
 	Number int // growing, shrinking, and then closing in for each voter
-	// In closing in: the number of stops at the last look, and the end and the length of the stretch
+	// In closing in: the number of candidates at the last look, and the end and the length of the stretch
 	// that is being walked, or 0.
 	Tried, End, Gap int
 }
@@ -100,26 +100,26 @@ const (
 	closingIn
 )
 
-// trail is the walk between two steps.
-type trail struct {
-	Leg   leg
-	Pause pause
-	Stops []stop
+// chooserState is the walk between two steps, as a checkpoint holds it.
+type chooserState struct {
+	Leg   phase
+	Pause walkerState
+	Stops []candidate
 }
 
-// walk finds the stops.
+// walk finds the candidates.
 func (c *chooser) walk() error {
-	if at := new(trail); c.settings.Node.In("walk").Load(at) {
+	if at := new(chooserState); c.settings.Node.In("walk").Load(at) {
 		if err := c.resume(at.Pause); err != nil {
 			return err
 		}
-		c.leg = at.Leg
+		c.phase = at.Leg
 		for _, s := range at.Stops {
 			c.best[s.K] = &s
 		}
 	}
-	for voters := Voters(c.criterion); c.leg.Number < closingIn+len(voters); c.leg = (leg{Number: c.leg.Number + 1}) {
-		switch c.leg.Number {
+	for voters := Voters(c.criterion); c.phase.Number < closingIn+len(voters); c.phase = (phase{Number: c.phase.Number + 1}) {
+		switch c.phase.Number {
 		case growing:
 			c.grow()
 		case shrinking:
@@ -130,7 +130,7 @@ func (c *chooser) walk() error {
 				return max(c.K-c.high, c.K/16)
 			})
 		default:
-			c.closeIn(voters[c.leg.Number-closingIn])
+			c.closeIn(voters[c.phase.Number-closingIn])
 		}
 	}
 	return c.Pool.Err()
@@ -142,7 +142,7 @@ func (c *chooser) note() {
 		c.offer(c.Centers, c.weights(), c.cost)
 	}
 	if node := c.settings.Node.In("walk"); node != nil {
-		at := trail{Leg: c.leg, Pause: c.pause()}
+		at := chooserState{Leg: c.phase, Pause: c.state()}
 		for _, s := range c.best {
 			at.Stops = append(at.Stops, *s)
 		}
@@ -153,7 +153,7 @@ func (c *chooser) note() {
 func (c *chooser) offer(centers, weights []float64, inertia float64) {
 	k := len(weights)
 	if old := c.best[k]; c.low <= k && k <= c.high && (old == nil || inertia < old.Inertia) {
-		c.best[k] = &stop{Score: c.judge.score(centers, weights, inertia), Centers: slices.Clone(centers)}
+		c.best[k] = &candidate{Score: c.judge.score(centers, weights, inertia), Centers: slices.Clone(centers)}
 	}
 }
 
@@ -194,7 +194,7 @@ func (c *chooser) shrink(k int, step func() int) {
 
 // closeIn walks again, in ever shorter steps, between the neighbors of a criterion's best k.
 func (c *chooser) closeIn(voter Criterion) {
-	for l := &c.leg; c.Pool.Err() == nil; {
+	for l := &c.phase; c.Pool.Err() == nil; {
 		if l.End > 0 {
 			c.shrink(l.End, func() int { return l.Gap / 12 })
 		}
@@ -202,7 +202,7 @@ func (c *chooser) closeIn(voter Criterion) {
 			return
 		}
 		scores := c.scores()
-		*l = leg{Number: l.Number, Tried: len(scores)}
+		*l = phase{Number: l.Number, Tried: len(scores)}
 		order := Rank(scores, voter)
 		if len(order) == 0 {
 			return
@@ -216,8 +216,8 @@ func (c *chooser) closeIn(voter Criterion) {
 	}
 }
 
-// searchStops improves the clusterings that matter most, as far as the data's size allows.
-func (c *chooser) searchStops() error {
+// searchCandidates improves the clusterings that matter most, as far as the data's size allows.
+func (c *chooser) searchCandidates() error {
 	var chosen []Score
 	switch cost := effort(c.Space); {
 	case c.settings.Effort == search.Quick:

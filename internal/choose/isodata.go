@@ -35,7 +35,7 @@ const splitRounds = 20
 
 // round is ISODATA between two steps.
 type round struct {
-	Pause  pause
+	Pause  walkerState
 	Splits int
 }
 
@@ -69,7 +69,7 @@ func ISODATA(space *assign.Space, p *pool.Pool, k int, limits Limits, o search.O
 			}
 		}
 		_ = descend(w.Run, o.In("descent")) // the pool keeps the error
-		o.Node.Save(round{w.pause(), rounds})
+		o.Node.Save(round{w.state(), rounds})
 	}
 	if strays != nil && p.Err() == nil {
 		first.Iterations += w.Iterations

@@ -13,7 +13,7 @@ func LBG(space *assign.Space, p *pool.Pool, k int, limit float64, o search.Optio
 	w := newWalker(space, p, o)
 	enough := func() bool { return limit > 0 && w.cost <= limit }
 	node := o.Node.In("walk")
-	if at := new(pause); node.Load(at) {
+	if at := new(walkerState); node.Load(at) {
 		if err := w.resume(*at); err != nil {
 			return nil, err
 		}
@@ -26,7 +26,7 @@ func LBG(space *assign.Space, p *pool.Pool, k int, limit float64, o search.Optio
 		if w.cost > limit && w.cost < 1.25*limit { // the rest of the descent may save a doubling
 			w.settle(0)
 		}
-		node.Save(w.pause())
+		node.Save(w.state())
 	}
 	if err := p.Err(); err != nil {
 		return nil, err

@@ -60,20 +60,20 @@ func newWalker(space *assign.Space, p *pool.Pool, o search.Options) *walker {
 	return w
 }
 
-// pause is a walker between two steps. It is saved, as are the types that hold one.
-type pause struct {
+// walkerState is a walker between two steps. It is saved, as are the types that hold one.
+type walkerState struct {
 	Mark    lloyd.Mark
 	Cost    float64
 	Regions []region
 	Random  []byte
 }
 
-func (w *walker) pause() pause {
+func (w *walker) state() walkerState {
 	random, _ := w.source.MarshalBinary() // it cannot fail
-	return pause{w.Mark(), w.cost, slices.Clone(w.regions), random}
+	return walkerState{w.Mark(), w.cost, slices.Clone(w.regions), random}
 }
 
-func (w *walker) resume(at pause) error {
+func (w *walker) resume(at walkerState) error {
 	w.cost, w.regions = at.Cost, at.Regions
 	return cmp.Or(w.source.UnmarshalBinary(at.Random), w.Redo(at.Mark))
 }
