@@ -2,7 +2,7 @@ package kmeans_test
 
 import "testing"
 
-// The farthest rows are alone in their clusters and cannot be lent, so the repair must look past many of them.
+// The farthest rows are alone in their clusters and cannot be moved, so the repair must look past many of them.
 func TestTheRepairPassesOverLoneRows(t *testing.T) {
 	x, start := column(0, 1, 2, 2, 3.5), column(1, -1e6, -2e6)
 	for i := 1.0; i <= 60; i++ {

@@ -44,7 +44,8 @@ func withoutStrays(space *assign.Space, p *pool.Pool, k int, least float64, o se
 		rest := *space.Matrix
 		rest.Weights = memory.Array[float64](space.Store, space.N)
 		for i, j := range w.Labels {
-			if memory.Pace(i); !isStray[j] {
+			memory.Pace(i)
+			if !isStray[j] {
 				rest.Weights[i] = space.Weight(i)
 			}
 		}
@@ -88,7 +89,8 @@ func (w *walker) takeBack(all *assign.Space, strays []float64, limits Limits, o 
 	}
 	moved := 0.0
 	for i, j := range without.Labels {
-		if memory.Pace(i); w.Labels[i] != j {
+		memory.Pace(i)
+		if w.Labels[i] != j {
 			moved += without.Matrix.Weight(i)
 		}
 	}

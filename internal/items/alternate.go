@@ -7,14 +7,16 @@ import (
 	"github.com/kmeans/kmeans/internal/lloyd"
 )
 
+// This is Lloyd's iteration for centers that a rule makes. It ends on an assignment, so the labels are
+// those of the final centers.
+
 // renumberings caps how often the clusters are numbered again after that has turned a tie.
 const renumberings = 8
 
 // Rule makes the center of some items. Their weights are positive, or nil when all are 1.
 type Rule[T any] func(members []T, weights []float64) T
 
-// alternate assigns and updates until nothing changes. Without a rule the centers stay. The labels
-// are those of the final centers either way.
+// alternate assigns and updates until nothing changes. Without a rule the centers stay.
 func (e *elkan[T]) alternate(o *Options[T], progress func([]T, float64)) (iterations int, stop lloyd.Stop) {
 	for rounds := 0; e.pool.Err() == nil; {
 		e.assign()

@@ -8,9 +8,6 @@ import (
 	"github.com/kmeans/kmeans/internal/memory"
 )
 
-// mostApart is the most centers for which the distances between them are kept.
-const mostApart = 4096
-
 // elkan keeps each item with its nearest center as the centers move. A center is skipped only when
 // it is strictly farther than another, so ties are always measured, and go to the lowest rank.
 //
@@ -34,6 +31,9 @@ type elkan[T any] struct {
 	apart         []float32 // between the centers; nil where there are too many
 	around        []uint64  // for each center, the bits of apart above the other's number, sorted
 }
+
+// mostApart is the most centers for which the distances between them are kept.
+const mostApart = 4096
 
 func newElkan[T any](s *Space[T], set Set[T], centers []T) *elkan[T] {
 	n, k := len(set.Items), len(centers)

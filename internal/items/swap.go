@@ -9,9 +9,6 @@ import (
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
-// mostWave is the most candidates that a worker screens between two looks at the outcome.
-const mostWave = 32
-
 // swapper is Schubert and Rousseeuw's FasterPAM: it takes the items in turn, and swaps each for the
 // medoid whose loss costs least, if that lowers the objective.
 //
@@ -34,6 +31,9 @@ type swapper[T any] struct {
 	known  []int32
 	desks  []*desk
 }
+
+// mostWave is the most candidates that a worker screens between two looks at the outcome.
+const mostWave = 32
 
 // served is an item's two nearest medoids. How a tie between them falls changes no sum.
 type served struct {

@@ -12,6 +12,9 @@ import (
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
+// After an update each center that is free to move is a fixed function of its cluster's exact sums, so
+// one start gives one result with every algorithm.
+
 // DefaultMaxIter is the cap on iterations where none is given.
 const DefaultMaxIter = 1000
 

@@ -10,6 +10,9 @@ import (
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
+// The kernel only rules clusters out, and reference distances decide, so a join is the same on any
+// machine.
+
 // Ward is what joining two weights at the given squared distance adds to the inertia.
 func Ward(a, b, dist float64) float64 { return float64(a * (b / (a + b)) * dist) }
 
@@ -66,7 +69,8 @@ func (f *Joiner) Joins(p *pool.Pool, frame *screen.Frame, points, clusters *rows
 				for j := int32(0); panels == nil && int(j) < clusters.N; j++ {
 					w.try(lo+n, &joins[n], clusters, j)
 				}
-				if joins[n].Point = int32(lo + n); joins[n].Cluster >= 0 {
+				joins[n].Point = int32(lo + n)
+				if joins[n].Cluster >= 0 {
 					found[first/step] = append(found[first/step], joins[n])
 				}
 			}

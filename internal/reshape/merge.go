@@ -10,6 +10,8 @@ import (
 	"github.com/kmeans/kmeans/internal/screen"
 )
 
+// A merge replaces two centers by their weighted mean, and no cluster merges twice in one call.
+
 // Clusters returns the centers of a run, not copied, with the weights of their clusters.
 func Clusters(run *lloyd.Run) *rows.Matrix {
 	m := rows.Dense(run.Centers, run.D)

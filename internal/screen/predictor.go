@@ -12,6 +12,8 @@ import (
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
+// Whichever view screens a row, its label is that of the reference distance.
+
 // Int8Pays reports whether screening k centers of d columns in int8 is quicker than in float32.
 // Where the rows are not kept in int8, converting each must pay as well.
 func Int8Pays(k, d int, kept bool) bool {
@@ -21,8 +23,7 @@ func Int8Pays(k, d int, kept bool) bool {
 	return kept || k*simd.Active.Int8Gain > 128
 }
 
-// Predictor labels rows by fixed centers. Whichever view screens a row, its label is that of the
-// reference distance. It is safe for concurrent use.
+// Predictor labels rows by fixed centers. It is safe for concurrent use.
 type Predictor struct {
 	centers []float64
 	d       int
