@@ -22,7 +22,7 @@ func (j *job) keeping(ctx context.Context, c call, settings search.Options, run 
 	if j.Checkpoint == "" {
 		return run(j.pool, settings)
 	}
-	identity := checkpoint.Identity{Rows: j.raw.N, Columns: j.raw.D, Data: checkpoint.Digest(j.pool, j.raw), Options: j.describe(c)}
+	identity := checkpoint.Identity{Rows: j.raw.N, Columns: j.raw.D, Data: checkpoint.Digest(j.pool, j.raw), Options: j.describe(c), Packed: j.packing != nil}
 	if err := j.pool.Err(); err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/checkpoint"
 	"github.com/kmeans/kmeans/internal/envelope"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/memory"
@@ -55,15 +56,16 @@ func Fit(ctx context.Context, data Data, k int, options *Options) (_ *Result, er
 // job is one call, from the caller's rows and options to the result.
 type job struct {
 	Options
-	began  time.Time
-	pool   *pool.Pool
-	data   bridge.Data
-	asked  int // threads, of which a cap may leave fewer
-	raw    *rows.Matrix
-	header envelope.Header
-	space  *assign.Space
-	metric metric
-	names  []string // of the clusters, with known classes
+	began   time.Time
+	pool    *pool.Pool
+	data    bridge.Data
+	asked   int // threads, of which a cap may leave fewer
+	raw     *rows.Matrix
+	header  envelope.Header
+	packing *rows.Packing // of wide sparse rows
+	space   *assign.Space
+	metric  metric
+	names   []string // of the clusters, with known classes
 }
 
 // newJob starts a call that splits clusters or compares values of k, which rests on plain k-means.
@@ -97,6 +99,7 @@ func anyJob(ctx context.Context, data bridge.Data, options *Options) (j *job, er
 
 // prepare checks and scales the rows, for up to k clusters.
 func (j *job) prepare(k int) (err error) {
+	j.packing = j.pack()
 	if err := cmp.Or(bridge.CheckK(k, j.raw.N), j.roomFor(k, 0)); err != nil {
 		return err
 	}
@@ -110,7 +113,7 @@ func (j *job) prepare(k int) (err error) {
 	if m, err = j.metric.embed(j.pool, m); err != nil {
 		return err
 	}
-	if j.space, err = assign.NewSpace(j.pool, m); err != nil {
+	if j.space, err = assign.NewSpace(j.pool, m.Pack(j.packing)); err != nil {
 		return err
 	}
 	if err := j.space.Fits(j.Algorithm, k); err != nil {
@@ -125,6 +128,15 @@ func (j *job) checkApart(k int) error {
 		return nil
 	}
 	return j.space.CheckApart(j.pool, k)
+}
+
+// pack returns the packing for sparse rows and the given centers, or nil.
+func (j *job) pack() *rows.Packing {
+	if !j.raw.IsSparse() || j.data.Wide() || j.Checkpoint != "" && checkpoint.IsUnpacked(j.Checkpoint) {
+		return nil
+	}
+	given := rows.Nonzero(j.raw.D, slices.Concat(j.Fixed, j.Start)...)
+	return rows.NewPacking(j.raw.Used(given), j.raw.D)
 }
 
 // start returns the given start of k centers in the prepared space, or nil.
@@ -151,6 +163,7 @@ func (j *job) centers(what string, given [][]float64) (centers []float64, err er
 		if err := cmp.Or(rows.CheckRow(what, i, center), err); err != nil {
 			return nil, err
 		}
+		prepared = rows.Points{Values: prepared, Width: len(prepared)}.In(j.packing).Values
 		centers = append(slices.Grow(centers, (len(given)-i)*len(prepared)), prepared...)
 	}
 	return centers, nil
@@ -162,7 +175,7 @@ func (j *job) settings() search.Options {
 		Init:    j.Init, Seed: j.Seed, Effort: j.Effort, Restarts: j.Restarts, Prune: j.Prune,
 	}
 	if j.Tol > 0 {
-		o.Shift = j.Tol * lloyd.Variance(j.pool, j.space) / float64(j.space.D)
+		o.Shift = j.Tol * lloyd.Variance(j.pool, j.space) / float64(j.space.Width())
 	}
 	if j.Progress != nil {
 		calls := 0
@@ -181,7 +194,7 @@ func (j *job) result(found *search.Result, k int) *Result {
 		extra.cutoff = new(found.Cutoff)
 	}
 	res := &Result{
-		Model:  newModel(j.header, found.Centers, j.raw.D, extra),
+		Model:  newModel(j.header, rows.Points{Values: found.Centers, Width: j.space.Width(), Packing: j.packing}, j.raw.D, extra),
 		Labels: found.Labels, Sizes: found.Sizes, Weights: found.Weights,
 		Inertia: j.metric.cost(found.Inertia), Iterations: found.Iterations, Stop: found.Stop,
 		Stats: Stats{Algorithm: found.Algorithm, SIMD: simd.Active.Name, Distances: found.Distances, Seed: found.Seeding},

@@ -23,7 +23,7 @@ import (
 // or from JSON. It is safe for concurrent use.
 type Model struct {
 	header  envelope.Header
-	centers []float64 // in the prepared space
+	centers rows.Points // in the prepared space
 	width   int
 	extras
 	threads   int
@@ -41,22 +41,19 @@ type extras struct {
 
 var errEmptyModel = errors.New("the model is empty: fit or load one")
 
-func newModel(header envelope.Header, centers []float64, width int, e extras) *Model {
+func newModel(header envelope.Header, centers rows.Points, width int, e extras) *Model {
 	return &Model{
 		header: header, centers: centers, width: width, extras: e,
 		predictor: sync.OnceValue(func() *screen.Predictor {
-			return screen.PredictorFor(&rows.Matrix{D: e.inner(width), Divergence: e.divergence}, centers)
+			return screen.PredictorFor(&rows.Matrix{D: e.inner(width), Divergence: e.divergence}, centers.In(nil).Values)
 		}),
-		sparse: sync.OnceValue(func() *screen.Predictor {
-			none, _ := rows.Sparse[float64]([]int{0}, nil, nil, width) // valid
-			return screen.PredictorFor(none, centers)
-		}),
+		sparse:   sync.OnceValue(func() *screen.Predictor { return screen.SparsePredictor(centers) }),
 		prepared: &sync.Pool{New: func() any { return rows.Dense(make([]float64, 2*width), width) }},
 	}
 }
 
 // K is the number of centers.
-func (m *Model) K() int { return len(m.centers) / max(1, m.inner(m.width)) }
+func (m *Model) K() int { return m.centers.Len() }
 
 // Width is the number of columns.
 func (m *Model) Width() int { return m.width }
@@ -96,13 +93,20 @@ func (m *Model) FillsMissing() bool { return m.header.Prepare.Fills() }
 
 // Centers returns a copy of the centers, in the input's units.
 func (m *Model) Centers() [][]float64 {
-	return unprepare(m.header.Prepare, m.metric, m.centers, m.inner(m.width))
+	return unprepare(m.header.Prepare, m.metric, m.centers)
 }
 
-func unprepare(t *prepare.Transform, m metric, centers []float64, width int) [][]float64 {
-	out := slices.Collect(slices.Chunk(slices.Clone(centers), max(1, width)))
+func unprepare(t *prepare.Transform, m metric, centers rows.Points) [][]float64 {
+	values := centers.In(nil).Values
+	if centers.Packing == nil {
+		values = slices.Clone(values)
+	}
+	out := slices.Collect(slices.Chunk(values, max(1, centers.Width)))
 	for j, center := range out {
-		if t.Inverse(center, center); m.distance == DistanceGeo {
+		if t != nil {
+			t.Inverse(center, center)
+		}
+		if m.distance == DistanceGeo {
 			out[j] = rows.OffGlobe(center)
 		}
 	}
@@ -150,6 +154,16 @@ func (m *Model) with(ctx context.Context, data Data, run func(*pool.Pool, *rows.
 	return cmp.Or(run(p, x), p.Err())
 }
 
+// align returns prepared rows and the centers in the same columns: for wide sparse rows, only those
+// that either of them uses.
+func (m *Model) align(x *rows.Matrix) (*rows.Matrix, []float64) {
+	var packing *rows.Packing
+	if x.IsSparse() {
+		packing = rows.NewPacking(x.Used(m.centers.Used()), x.D)
+	}
+	return x.Pack(packing), m.centers.In(packing).Values
+}
+
 // label sets the labels of prepared rows.
 func (m *Model) label(p *pool.Pool, x *rows.Matrix, labels []int32) error {
 	predictor := m.predictor
@@ -163,7 +177,8 @@ func (m *Model) label(p *pool.Pool, x *rows.Matrix, labels []int32) error {
 		return err
 	}
 	costs := memory.Array[float64](x.Store, x.N)
-	lloyd.Costs(p, x, m.centers, labels, costs)
+	x, centers := m.align(x)
+	lloyd.Costs(p, x, centers, labels, costs)
 	for i, cost := range costs {
 		if memory.Pace(i); cost > *m.cutoff {
 			labels[i] = -1
@@ -219,7 +234,11 @@ func (m *Model) Transform(ctx context.Context, data Data) (distances [][]float64
 		if _, err := x.Span(p); err != nil {
 			return err
 		}
-		k, targets := m.K(), x.Targets(p, m.centers)
+		if need := int64(x.N) * int64(8*m.K()+24); need > memory.Limit() {
+			return bridge.BadOptions("the distances from %d rows to %d centers take %s, but the memory has room for %s", x.N, m.K(), memory.Format(need), memory.Format(memory.Limit()))
+		}
+		x, centers := m.align(x)
+		k, targets := m.K(), x.Targets(p, centers)
 		distances = slices.Collect(slices.Chunk(make([]float64, x.N*k), k))
 		p.Ranges(x.N, max(1, x.Step()/k), func(_, lo, hi int) {
 			for i := lo; i < hi; i++ {
@@ -248,7 +267,8 @@ func (m *Model) Score(ctx context.Context, data Data) (inertia float64, err erro
 		if err := cmp.Or(x.CheckWeights(), m.label(p, x, labels)); err != nil {
 			return err
 		}
-		inertia = m.cost(lloyd.Inertia(p, x, m.centers, labels))
+		x, centers := m.align(x)
+		inertia = m.cost(lloyd.Inertia(p, x, centers, labels))
 		return nil
 	})
 	return inertia, err

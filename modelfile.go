@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/envelope"
 	"github.com/kmeans/kmeans/internal/rows"
 )
@@ -26,7 +27,13 @@ func (m Model) MarshalJSON() ([]byte, error) {
 	if m.width == 0 {
 		return nil, errEmptyModel
 	}
-	return envelope.Encode(m.header, params{slices.Collect(slices.Chunk(m.centers, m.inner(m.width))), m.distance, m.cutoff, m.names})
+	if m.centers.Packing != nil {
+		const copies = 3 // the centers at their full width, and their text
+		if err := bridge.CheckRoom(m.K(), m.width, copies, 0); err != nil {
+			return nil, err
+		}
+	}
+	return envelope.Encode(m.header, params{slices.Collect(slices.Chunk(m.centers.In(nil).Values, m.inner(m.width))), m.distance, m.cutoff, m.names})
 }
 
 // UnmarshalJSON reads a model file. It refuses one of another kind.
@@ -39,7 +46,8 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	if err := p.check(header); err != nil {
 		return fmt.Errorf("damaged model file: %w", err)
 	}
-	*m = *newModel(header, slices.Concat(p.Centers...), p.width(), extras{newMetric(p.Distance, nil), p.Cutoff, p.Names})
+	centers := rows.Points{Values: slices.Concat(p.Centers...), Width: len(p.Centers[0])}
+	*m = *newModel(header, centers, p.width(), extras{newMetric(p.Distance, nil), p.Cutoff, p.Names})
 	return nil
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/prepare"
+	"github.com/kmeans/kmeans/internal/rows"
 )
 
 // Result is a clustering. Its labels are what Model.Predict gives for the same rows, except
@@ -62,7 +63,7 @@ type Progress struct {
 
 // Centers returns a copy of the centers, in the input's units. Their numbers may yet change.
 func (p Progress) Centers() [][]float64 {
-	return unprepare(p.transform, p.metric, p.run.Centers, p.run.D)
+	return unprepare(p.transform, p.metric, rows.Points{Values: p.run.Centers, Width: p.run.Width(), Packing: p.run.Packing()})
 }
 
 // Inertia is that of the rows as last labeled, against these centers. It reads all the rows.

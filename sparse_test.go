@@ -1,10 +1,14 @@
 package kmeans_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
+	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -86,6 +90,96 @@ func TestThinRows(t *testing.T) {
 			if label != searched.Labels[i%k] || searched.Sizes[label] != n/k || math.IsNaN(searched.Inertia) {
 				t.Fatalf("%s: the search missed the topics: sizes %v", distance, searched.Sizes)
 			}
+		}
+	}
+}
+
+// scattered returns rows of a few small whole numbers, which tie often, in few of many columns.
+func scattered(rng *rand.Rand, n, d int, whole bool) [][]float64 {
+	columns, x := rng.Perm(d)[:40], slices.Collect(slices.Chunk(make([]float64, n*d), d))
+	for _, row := range x {
+		for range 3 {
+			if row[columns[rng.IntN(len(columns))]] = 1; !whole {
+				row[columns[rng.IntN(len(columns))]] = rng.NormFloat64()
+			}
+		}
+	}
+	return x
+}
+
+func TestWideSparseRowsGiveTheBitsOfDenseOnes(t *testing.T) {
+	for trial := range 36 {
+		rng, k := rand.New(rand.NewPCG(uint64(trial), 3)), 2+trial%7
+		x, others := scattered(rng, 40, 1003, trial%2 == 0), scattered(rng, 30, 1003, trial%2 == 0)
+		o := kmeans.Options{Init: kmeans.Init(trial % 6), Tol: float64(trial%5/4) / 10, Distance: kmeans.Distance(trial / 2 % 2), Empty: kmeans.Empty(trial / 18)}
+		switch trial % 9 {
+		case 0, 1:
+			o.Init, o.Start = 0, others[:k]
+		case 2:
+			o.Init, o.Fixed = 0, others[:1]
+		case 3:
+			o.Trim = 0.1
+		}
+		want, got := fitted(t, kmeans.Rows(x), k, o), fitted(t, sparseOf(x), k, o)
+		sameBits(t, fmt.Sprint(trial), got, want)
+		reloaded(t, got, kmeans.Rows(x), nil)
+		for _, m := range []*kmeans.Model{want.Model, got.Model} { // on columns that the fit never saw
+			labels, _ := want.Model.Predict(t.Context(), kmeans.Rows(others))
+			far, _ := want.Model.Transform(t.Context(), kmeans.Rows(others))
+			score, _ := want.Model.Score(t.Context(), kmeans.Rows(others))
+			gotLabels, err := m.Predict(t.Context(), sparseOf(others))
+			gotFar, _ := m.Transform(t.Context(), sparseOf(others))
+			gotScore, _ := m.Score(t.Context(), sparseOf(others))
+			if err != nil || !slices.Equal(gotLabels, labels) || !reflect.DeepEqual(gotFar, far) || gotScore != score {
+				t.Errorf("trial %d: new sparse rows have the labels %v and the score %v, want %v and %v: %v", trial, gotLabels, gotScore, labels, score, err)
+			}
+		}
+	}
+}
+
+func TestBisectTakesSparseRows(t *testing.T) {
+	for trial, d := range []int{50, 50, 1003, 1003} {
+		x := scattered(rand.New(rand.NewPCG(uint64(trial), 4)), 80, d, trial%2 == 0)
+		want, _ := kmeans.Bisect(t.Context(), kmeans.Rows(x), 6, nil)
+		got, err := kmeans.Bisect(t.Context(), sparseOf(x), 6, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if sameBits(t, fmt.Sprint(trial), got, want); !slices.Equal(got.Tree, want.Tree) {
+			t.Errorf("the tree is %v, want %v", got.Tree, want.Tree)
+		}
+	}
+}
+
+func TestSparseRowsCostByTheColumnsThatOccur(t *testing.T) {
+	const width = 1 << 23
+	data := kmeans.Sparse([]int{0, 1, 2, 4}, []int32{5, 5, 7, width - 1}, []float64{1, 2, 30, 40}, width)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	for _, o := range []kmeans.Options{{}, {Distance: kmeans.DistanceCosine}} {
+		res := fitted(t, data, 2, o)
+		labels, err := res.Model.Predict(t.Context(), data)
+		if _, err2 := res.Model.Transform(t.Context(), data); err != nil || err2 != nil || !slices.Equal(labels, []int32{0, 0, 1}) {
+			t.Errorf("labels %v: %v, %v", labels, err, err2)
+		}
+	}
+	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > width {
+		t.Errorf("allocated %d bytes", after.TotalAlloc-before.TotalAlloc)
+	}
+	_, err := kmeans.Fit(t.Context(), kmeans.Sparse([]int{0, 2}, []int32{3, 9000}, []float64{1, math.Inf(1)}, width), 1, nil)
+	if bad, ok := errors.AsType[*kmeans.ValueError](err); !ok || bad.Column != 9000 {
+		t.Errorf("got %v, want an error in column 9000", err)
+	}
+}
+
+func TestCentersBeyondTheMemoryAreRefused(t *testing.T) {
+	const k = 10_000
+	data := kmeans.Sparse(make([]int, k+1), nil, []float64(nil), 2e9)
+	_, fit := kmeans.Fit(t.Context(), data, k, nil)
+	_, bisect := kmeans.Bisect(t.Context(), data, k, nil)
+	for _, err := range []error{fit, bisect} {
+		if !errors.Is(err, kmeans.ErrOptions) || !strings.Contains(err.Error(), "160000.0 GB") {
+			t.Errorf("got %v, want a refusal with the size", err)
 		}
 	}
 }

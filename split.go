@@ -25,19 +25,37 @@ type Node struct {
 // Bisect is bisecting k-means. It starts with one cluster, and splits the one with the most inertia
 // until there are k. Each split is a [Fit] of two clusters with the given options. Iterations on all
 // the rows follow, so that each is with its nearest center. The result's Tree has the splits, with
-// the figures of the final clusters. A Start is refused.
+// the figures of the final clusters. The rows may be sparse. A Start is refused.
 func Bisect(ctx context.Context, data Data, k int, options *Options) (*Result, error) {
+	return bisect(ctx, data, k, options, bridge.Splits{})
+}
+
+func bisect(ctx context.Context, data Data, k int, options *Options, how bridge.Splits) (*Result, error) {
 	if options != nil && options.Start != nil {
 		return nil, bridge.BadOptions("bisecting starts from one cluster, so it takes no start")
 	}
-	return withJob(ctx, data, k, options, func(j *job) (*Result, error) {
+	taken := bridge.Data(data).TakingSparse()
+	if how.Start != nil {
+		taken = taken.KeepingWide()
+	}
+	return withJob(ctx, Data(taken), k, options, func(j *job) (*Result, error) {
 		if err := j.checkApart(k); err != nil {
 			return nil, err
 		}
+		splits := choose.Splits{Largest: how.Largest}
+		if how.Start != nil {
+			splits.Start = func(members []int32) ([]float64, error) {
+				start, err := how.Start(members)
+				if err != nil {
+					return nil, err
+				}
+				return j.centers("start", start)
+			}
+		}
 		var found *search.Result
 		var tree []choose.Node
-		if err := j.keeping(ctx, call{"method": "bisecting", "k": k}, j.settings(), func(p *pool.Pool, o search.Options) (err error) {
-			found, tree, err = choose.Bisect(j.space, p, k, o)
+		if err := j.keeping(ctx, call{"method": "bisecting", "k": k, "largest": how.Largest}, j.settings(), func(p *pool.Pool, o search.Options) (err error) {
+			found, tree, err = choose.Bisect(j.space, p, k, splits, o)
 			return err
 		}); err != nil {
 			return nil, err

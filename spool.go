@@ -115,13 +115,32 @@ const (
 // silhouetteBytes is what Choose takes for the distances within its sample of n rows.
 func silhouetteBytes(n int) int64 { return 10 * min(int64(n), 2048) * min(int64(n), 2048) }
 
-// roomFor refuses k centers that do not fit under the cap, and says what cap would do.
+// The copies of the centers that a fit without a cap holds at its peak, with their garbage.
+const (
+	descentCopies = 8  // the start, the centers, their sums in two or three parts, their views and the result
+	searchCopies  = 16 // a search keeps its best, and adds centers for a while
+)
+
+// columns is the number of values that the engine keeps for a center.
+func (j *job) columns() int { return rows.Points{Width: j.raw.D, Packing: j.packing}.D() }
+
+// roomInMemory refuses k centers that the machine cannot hold.
+func (j *job) roomInMemory(k int) error {
+	copies := float64(searchCopies)
+	if j.Restarts <= 1 && (j.Effort == EffortQuick || j.Effort == EffortAuto && j.Start != nil) {
+		copies = descentCopies
+	}
+	// Model.Centers has them at their full width.
+	return cmp.Or(bridge.CheckRoom(k, j.columns(), copies, j.raw.Bytes()), bridge.CheckRoom(k, j.raw.D, 1, j.raw.Bytes()))
+}
+
+// roomFor refuses k centers that do not fit in memory or under the cap, and says what cap would do.
 func (j *job) roomFor(k int, more int64) error {
 	store := cmp.Or(j.raw.Store, memory.Held())
 	if store == nil {
-		return nil
+		return j.roomInMemory(k)
 	}
-	d, each := int64(j.raw.D+16), int64(heapDrawn)
+	d, each := int64(j.columns()+16), int64(heapDrawn)
 	if j.Start != nil && j.Effort <= EffortQuick {
 		each = heapGiven
 	}
@@ -140,7 +159,7 @@ func (j *job) roomFor(k int, more int64) error {
 		threads++ // a higher cap would start more of them
 	}
 	return bridge.BadOptions("a memory cap of %s is too small for %d centers of %d columns: the least is %s",
-		memory.Format(store.Cap()), k, j.raw.D, memory.Exactly(memory.CapFor(need(int64(threads)))))
+		memory.Format(store.Cap()), k, j.columns(), memory.Exactly(memory.CapFor(need(int64(threads)))))
 }
 
 // close ends the workers and frees the job's files.

@@ -13,6 +13,7 @@ import (
 	"github.com/kmeans/kmeans/internal/envelope"
 	"github.com/kmeans/kmeans/internal/fitted"
 	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
 )
 
 // kind is that of a k-means model, so whatever applies those applies a saved Online.
@@ -101,7 +102,7 @@ func (m *Online) Model() *kmeans.Model {
 	if m.width == 0 {
 		return nil
 	}
-	return bridge.NewModel(m.header, slices.Clone(m.state.centers), m.width).(*kmeans.Model)
+	return bridge.NewModel(m.header, rows.Points{Values: slices.Clone(m.state.centers), Width: m.width}).(*kmeans.Model)
 }
 
 // Weights returns the weight of the rows that each center is the mean of, less what it has forgotten.

@@ -16,7 +16,7 @@ type Data struct {
 	columns []string
 	err     error
 
-	sparseTaken, pagedTaken, lent bool
+	sparseTaken, pagedTaken, lent, wide bool
 }
 
 // Wrap returns the Data of a matrix.
@@ -43,6 +43,16 @@ func (d Data) TakingSparse() Data {
 	return d
 }
 
+// KeepingWide returns d for a caller that may yet bring centers with values in any column, so that
+// sparse rows must not be packed.
+func (d Data) KeepingWide() Data {
+	d.wide = true
+	return d
+}
+
+// Wide reports whether d comes from KeepingWide.
+func (d Data) Wide() bool { return d.wide }
+
 // TakingPaged returns d for a caller that keeps to the cap of paged rows.
 func (d Data) TakingPaged() Data {
 	d.pagedTaken = true
@@ -65,7 +75,7 @@ func (d Data) Columns() []string { return d.columns }
 // It refuses sparse and paged rows.
 func (d Data) Rows() (rows.Matrix, error) {
 	if d.matrix.IsSparse() && !d.sparseTaken {
-		return d.matrix, BadOptions("the rows are sparse, and only kmeans.Fit and its model take those")
+		return d.matrix, BadOptions("the rows are sparse, and only Fit, Bisect and their models take those")
 	}
 	switch {
 	case d.err != nil:

@@ -34,3 +34,16 @@ func CheckK(k, n int) error {
 	}
 	return nil
 }
+
+// CheckRoom refuses work that holds so many float64 copies of k centers of d columns, unless they fit
+// beside the other bytes. Go cannot recover from running out of memory.
+func CheckRoom(k, d int, copies float64, beside int64) error {
+	size, limit := 8*float64(k)*float64(d), memory.Limit()
+	const small = 1 << 20 // no reason to refuse, however large the rest is
+	if need := size * copies; need > small && need > float64(limit-beside) {
+		format := func(bytes float64) string { return memory.Format(int64(min(bytes, 9e18))) }
+		return BadOptions("%d centers of %d columns take %s and the work on them about %s, but the memory has room for %s: use fewer clusters or columns",
+			k, d, format(size), format(need), memory.Format(max(0, limit-beside)))
+	}
+	return nil
+}

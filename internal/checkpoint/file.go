@@ -33,6 +33,7 @@ type Identity struct {
 	Rows, Columns int
 	Data          []byte            // from Digest
 	Options       map[string]string // those that are set
+	Packed        bool              // the centers are in a rows.Packing
 }
 
 // stored is a value in gob's form.
@@ -167,4 +168,12 @@ func (k *Keeper) replace(file []byte) error {
 		return k.cannot("write", err)
 	}
 	return nil
+}
+
+// IsUnpacked reports whether path is a checkpoint whose centers have all their columns. A call that
+// goes on from it must not pack its rows.
+func IsUnpacked(path string) bool {
+	file, err := (&Keeper{path: path, target: path}).contents()
+	var b struct{ Identity Identity }
+	return err == nil && len(file) > head && gob.NewDecoder(bytes.NewReader(file[head:])).Decode(&b) == nil && !b.Identity.Packed
 }

@@ -30,9 +30,47 @@ type leaf struct {
 	inertia float64
 }
 
-// Bisect splits the cluster with the most inertia by a fit of two, until there are k or no cluster
+// Splits is how to bisect. The zero value splits the cluster with the most inertia.
+type Splits struct {
+	Largest bool // split the cluster with the most rows
+	// Start, if set, returns two centers from which to split the given rows. It is called once for
+	// each restart, and the best fit wins.
+	Start func(members []int32) ([]float64, error)
+}
+
+// urgency is highest for the leaf to split next, and 0 for one that cannot be split.
+func (s Splits) urgency(l leaf) float64 {
+	if s.Largest && l.inertia > 0 {
+		return float64(len(l.members))
+	}
+	return l.inertia
+}
+
+// fit divides the space of the given rows in two.
+func (s Splits) fit(part *assign.Space, p *pool.Pool, members []int32, o search.Options) (best *search.Result, err error) {
+	if s.Start == nil {
+		return search.Fit(part, p, 2, o)
+	}
+	for try := range max(1, o.Restarts) {
+		from := o.In("start", try)
+		from.Restarts = 0
+		if from.Start, err = s.Start(members); err != nil {
+			return nil, err
+		}
+		found, err := search.Fit(part, p, 2, from)
+		if err != nil {
+			return nil, err
+		}
+		if best == nil || found.Inertia < best.Inertia {
+			best = found
+		}
+	}
+	return best, nil
+}
+
+// Bisect splits one cluster after another by a fit of two, until there are k or no cluster
 // can be split. It then iterates on all the rows, so that each is with its nearest center.
-func Bisect(space *assign.Space, p *pool.Pool, k int, o search.Options) (*search.Result, []Node, error) {
+func Bisect(space *assign.Space, p *pool.Pool, k int, splits Splits, o search.Options) (*search.Result, []Node, error) {
 	mean, _ := lloyd.Mean(p, space)
 	tree, leaves := []Node{{}}, []leaf{{0, screen.Sequence(space.N), mean, lloyd.Inertia(p, space.Matrix, mean, nil)}}
 	halving, distances := o, int64(0)
@@ -40,7 +78,7 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, o search.Options) (*search
 	for len(leaves) < k && p.Err() == nil {
 		worst := 0
 		for l := range leaves {
-			if leaves[l].inertia > leaves[worst].inertia {
+			if splits.urgency(leaves[l]) > splits.urgency(leaves[worst]) {
 				worst = l
 			}
 		}
@@ -50,7 +88,7 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, o search.Options) (*search
 		} else if len(parent.members) < space.N {
 			part = space.Part(space.Pick(parent.members))
 		}
-		found, err := search.Fit(part, p, 2, halving.In("split", len(leaves), worst))
+		found, err := splits.fit(part, p, parent.members, halving.In("split", len(leaves), worst))
 		if err != nil {
 			return nil, nil, err
 		}
@@ -59,12 +97,13 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, o search.Options) (*search
 			continue
 		}
 		halves := [2]leaf{{node: len(tree), center: found.Centers[:space.D]}, {node: len(tree) + 1, center: found.Centers[space.D:]}}
+		targets := part.Targets(p, found.Centers)
 		for at, i := range parent.members {
 			if at%1024 == 0 && p.Err() != nil {
 				break
 			}
 			h := &halves[found.Labels[at]]
-			h.members, h.inertia = append(h.members, i), h.inertia+float64(part.Weight(at)*part.Dist(at, h.center))
+			h.members, h.inertia = append(h.members, i), h.inertia+float64(part.Weight(at)*part.Cost(at, &targets[found.Labels[at]]))
 		}
 		tree[parent.node].Children = [2]int{len(tree), len(tree) + 1}
 		tree, leaves[worst] = append(tree, Node{}, Node{}), halves[0]

@@ -61,7 +61,8 @@ func (in *Input) Prepare(p *pool.Pool, data bridge.Data, k int, scale prepare.Sc
 	if err != nil {
 		return nil, err
 	}
-	if err := bridge.CheckK(k, raw.N); err != nil {
+	const copies = 4 // the centers, their sums, the model and its file
+	if err := cmp.Or(bridge.CheckK(k, raw.N), bridge.CheckRoom(k, raw.D, copies, 0)); err != nil {
 		return nil, err
 	}
 	in.Columns, in.Width = slices.Clone(data.Columns()), raw.D

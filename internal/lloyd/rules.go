@@ -150,7 +150,7 @@ func Cutoff(m *rows.Matrix, costs []float64, share float64) float64 {
 
 // place turns the mean of cluster j into its center.
 func (r *Run) place(j int, mean []float64) {
-	if r.Lengths[j] = rows.Normalize(mean, r.origin); r.Lengths[j] == 0 {
+	if r.Lengths[j] = r.Normalize(mean, r.origin); r.Lengths[j] == 0 {
 		copy(mean, r.Center(j)) // the rows cancel, so every direction is as good
 	}
 }
@@ -158,7 +158,7 @@ func (r *Run) place(j int, mean []float64) {
 // project puts the centers on the sphere.
 func (r *Run) project() {
 	for j := r.Fixed; j < r.K; j++ {
-		if rows.Normalize(r.Center(j), r.origin) == 0 {
+		if r.Normalize(r.Center(j), r.origin) == 0 {
 			r.Center(j)[0] = 1
 		}
 	}

@@ -54,7 +54,7 @@ func Format(bytes int64) string {
 // Exactly writes whole megabytes as a flag would take them.
 func Exactly(bytes int64) string { return fmt.Sprintf("%dMB", bytes/1e6) }
 
-// Limit is the memory that this process may use: the machine's, or less in a container or a
+// Limit is the memory that this process may use: the machine's, or less in a container, under ulimit, in a
 // 32-bit address space, or once it is held to a cap.
 func Limit() int64 {
 	const addressable = 1 << (30 + 32*(^uint(0)>>63))

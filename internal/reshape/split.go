@@ -31,11 +31,12 @@ func Members(run *lloyd.Run, clusters []int32) [][]int32 {
 func Errors(run *lloyd.Run) []float64 {
 	step := max(run.Step(), 8*run.K)
 	parts := make([]float64, (run.N+step-1)/step*run.K)
+	targets := run.Targets(run.Pool, run.Centers)
 	run.Pool.Ranges(run.N, step, func(_, lo, hi int) {
 		part := parts[lo/step*run.K:]
 		for i := lo; i < hi; i++ {
 			j := int(run.Labels[i])
-			part[j] += float64(run.Matrix.Weight(i) * run.Dist(i, run.Center(j)))
+			part[j] += float64(run.Matrix.Weight(i) * run.Cost(i, &targets[j]))
 		}
 	})
 	for at := run.K; at < len(parts); at += run.K {

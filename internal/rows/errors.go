@@ -70,15 +70,36 @@ func CheckRow(what string, i int, row []float64) error {
 // Check returns the error of the first bad value. It is slow: the engine finds out that there is
 // one while it reads the rows for other reasons, and calls this to name it.
 func (m *Matrix) Check() error {
+	if m.IsSparse() {
+		return m.checkEntries()
+	}
 	buf := make([]float64, m.D)
 	for i := range m.N {
-		if m.IsSparse() {
-			if _, values := m.Entries(i); CheckRow("", i, values) == nil {
-				continue
-			}
-		}
 		if err := CheckRow("row", i, m.Row(i, buf)); err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+func (m *Matrix) checkEntries() error {
+	for i := range m.N {
+		if err := m.checkSparseRow(i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (m *Matrix) checkSparseRow(i int) error {
+	index, values := m.Entries(i)
+	for at, v := range values {
+		if !(math.Abs(v) <= MaxValue) {
+			column := index[at]
+			if p := m.Packing(); p != nil {
+				column = p.origins[column]
+			}
+			return &ValueError{What: "row", Row: i, Column: int(column), Value: v}
 		}
 	}
 	return nil

@@ -1,7 +1,9 @@
 package rows
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -12,10 +14,11 @@ import (
 // or dense rows that each have a factor. Every kernel gives the bits that it gives for a stored copy.
 type Lazy struct {
 	// Sparse row i has values[start[i]:start[i+1]], in the rising columns of index.
-	start  []int
-	index  []int32
-	values []float64
-	thin   bool
+	start   []int
+	index   []int32
+	values  []float64
+	thin    bool
+	packing *Packing
 
 	dense   *Matrix
 	factors []float64
@@ -141,14 +144,17 @@ func (m *Matrix) lazyCompare(i, j int) (order int) {
 		return slices.Compare(*a, *b)
 	}
 	index, values := m.Entries(j)
-	for _, difference := range m.differences(i, index, values) {
-		if difference < 0 {
-			return -1
-		} else if difference > 0 {
-			return 1
+	p, first := m.Lazy.packing, int32(math.MaxInt32)
+	for place, difference := range m.differences(i, index, values) {
+		switch {
+		case difference == 0:
+		case p == nil:
+			return cmp.Compare(difference, 0)
+		case p.origins[place] < first:
+			first, order = p.origins[place], cmp.Compare(difference, 0)
 		}
 	}
-	return 0
+	return order
 }
 
 // differences yields sparse row i less a sparse point, in each column that either of them stores.

@@ -67,7 +67,7 @@ func (m *Matrix) Compare(i, j int) int {
 
 // Step is the number of rows in a task that does a little work on each value: enough to be worth
 // handing out. It depends on the width alone, so sums by stretch have the same bits on any machine.
-func (m *Matrix) Step() int { return max(16, (1<<16)/(m.D+8)) }
+func (m *Matrix) Step() int { return max(16, (1<<16)/(m.Width()+8)) }
 
 // Span returns the bits that the values use, or the error of the first bad one.
 func (m *Matrix) Span(p *pool.Pool) (simd.Span, error) {

@@ -51,6 +51,25 @@ func (m *Matrix) Target(center []float64) Target {
 	return t
 }
 
+// WideTargets prepares packed centers for Exact on sparse rows that are not packed.
+func (c Points) WideTargets() []Target {
+	targets, zeros := make([]Target, c.Len()), make([]float64, c.D())
+	for j := range targets {
+		t := &targets[j]
+		t.Values = c.Values[j*c.D():][:c.D()]
+		t.Bias, t.listed = simd.Dist64(t.Values, zeros), true
+	}
+	for _, column := range c.Packing.Columns {
+		place := c.Packing.places[column]
+		for j := range targets {
+			if t := &targets[j]; t.Values[place] != 0 {
+				t.index, t.entries = append(t.index, column), append(t.entries, t.Values[place])
+			}
+		}
+	}
+	return targets
+}
+
 // Targets prepares centers that follow each other.
 func (m *Matrix) Targets(p *pool.Pool, centers []float64) []Target {
 	targets := make([]Target, len(centers)/m.D)

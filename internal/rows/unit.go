@@ -28,12 +28,19 @@ func factor(square float64, d int) float64 {
 
 // Normalize takes a point to length 1, and returns the length that it had. It leaves a point without
 // a direction as it is, and returns 0. origin is zeros.
-func Normalize(point, origin []float64) float64 {
+func Normalize(point, origin []float64) float64 { return normalize(point, origin, len(point)) }
+
+// Normalize is the function of that name for a point that is packed as the rows are.
+func (m *Matrix) Normalize(point, origin []float64) float64 {
+	return normalize(point, origin, m.Width())
+}
+
+func normalize(point, origin []float64, width int) float64 {
 	square := simd.Dist64(point, origin)
 	if !(square >= minSquare) {
 		return 0
 	}
-	f := factor(square, len(point))
+	f := factor(square, width)
 	for j := range point {
 		point[j] *= f
 	}
@@ -58,13 +65,17 @@ func (m *Matrix) rowFactor(i int, origin []float64) float64 {
 	case math.Abs(square-1) <= 0x1p-21 && !slices.ContainsFunc(double, func(v float64) bool { return v != float64(float32(v)) }):
 		return 1
 	}
-	return factor(square, m.D)
+	return factor(square, m.Width())
 }
 
 // Unit returns the rows at length 1, or the error of the first one that is bad or has no direction.
 // They are stored or sparse.
 func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
-	factors, origin := memory.Array[float64](m.Store, m.N), make([]float64, m.D)
+	factors := memory.Array[float64](m.Store, m.N)
+	var origin []float64
+	if !m.IsSparse() {
+		origin = make([]float64, m.D)
+	}
 	out := &Matrix{N: m.N, D: m.D, Weights: m.Weights, Lazy: &Lazy{dense: m, factors: factors, scratch: newScratch(m.D)}}
 	spans, differs := slices.Repeat([]simd.Span{simd.NoSpan}, p.Size()), func(f float64) bool { return f != 1 }
 	lazy := m.D > copiedColumns && m.Store == nil
@@ -84,7 +95,9 @@ func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
 	}
 	scaled := false
 	for first, part := range memory.Parts(factors) {
-		if i := slices.Index(part, 0); i >= 0 {
+		if i := slices.Index(part, 0); i >= 0 && m.IsSparse() {
+			return nil, cmp.Or(m.checkSparseRow(first+i), NoDirection("row", first+i))
+		} else if i >= 0 {
 			return nil, cmp.Or(CheckRow("row", first+i, m.Row(first+i, origin)), NoDirection("row", first+i))
 		}
 		scaled = scaled || slices.ContainsFunc(part, differs)

@@ -22,7 +22,7 @@ func NewLinear(m *rows.Matrix, k int) View {
 	l := linear{*m.Pick(nil), make([]rows.Target, k)}
 	if m.IsSparse() {
 		stride := (k + simd.FoldLanes - 1) &^ (simd.FoldLanes - 1)
-		return &columns{l, memory.Make[float32](m.D * stride), stride, make([]float64, k)}
+		return &columns{l, memory.Make[float32](m.D * stride), stride, make([]float64, k), nil}
 	}
 	return &planes{linear: l, words: memory.Make[float32](simd.Pad(k) / simd.Lanes * simd.PanelSize(m.D))}
 }
@@ -67,6 +67,32 @@ type columns struct {
 	lines  []float32
 	stride int
 	units  []float64 // for each center, the power of two near its length that it was divided by
+	// packing is that of the centers, where the rows come at their full width.
+	packing *rows.Packing
+}
+
+// SparsePredictor returns the predictor of some centers for sparse rows that are not packed, and have
+// been checked. It takes memory only for the columns in which a center is not 0.
+func SparsePredictor(centers rows.Points) *Predictor {
+	if centers.Packing == nil {
+		centers = centers.In(rows.NewPacking(centers.Used(), centers.Width))
+	}
+	none, _ := rows.Sparse[float64]([]int{0}, nil, nil, centers.D()) // valid
+	p := PredictorFor(none, centers.Values)
+	if view := p.view.(*columns); centers.Packing != nil {
+		view.packing, view.targets = centers.Packing, centers.WideTargets()
+	}
+	return p
+}
+
+// place moves the entries of a row to the centers' packing, and leaves out those that meet only zeros.
+func (c *columns) place(places []int32, kept []float64, index []int32, values []float64) ([]int32, []float64) {
+	for at, j := range index {
+		if place, ok := c.packing.Place(j); ok {
+			places, kept = append(places, place), append(kept, values[at])
+		}
+	}
+	return places, kept
 }
 
 // Refresh implements View.
@@ -91,18 +117,26 @@ func (c *columns) Refresh(p *pool.Pool, values []float64, drift []float32) {
 func (c *columns) find(f *Finder, list []int32) {
 	const ahead = 4
 	f.resize(len(list))
-	gamma, scores := 0x1p-23+float64(c.like.D)*0x1p-50, make([]float64, c.stride)
+	gamma, scores := 0x1p-23+float64(f.Rows.D)*0x1p-50, make([]float64, c.stride)
 	line := func(j int32) []float32 { return c.lines[int(j)*c.stride:][:c.stride] }
+	var places []int32
+	var kept []float64
 	for p, i := range list {
 		clear(scores)
 		index, values := f.Rows.Entries(int(i))
 		square, ceiling := 0.0, math.Inf(1)
+		for _, v := range values {
+			square += v * v
+		}
+		if c.packing != nil {
+			places, kept = c.place(places[:0], kept[:0], index, values)
+			index, values = places, kept
+		}
 		for at, v := range values {
 			if at+ahead < len(index) {
 				simd.Prefetch(line(index[at+ahead]))
 			}
 			simd.Fold32(scores, line(index[at]), nil, v)
-			square += v * v
 		}
 		for j, unit := range c.units {
 			bias := c.targets[j].Bias

@@ -30,7 +30,7 @@ func (t *task) passes() int {
 	if t.Limits != nil {
 		return min(max(limitedWork/t.space.N/(t.k+rowWork), leastLimitedPasses), mostPasses)
 	}
-	return min(max(searchWork/t.space.N/(t.space.D+rowWork), leastPasses), mostPasses)
+	return min(max(searchWork/t.space.N/(t.space.Width()+rowWork), leastPasses), mostPasses)
 }
 
 // improve searches from a run that has descended, and returns one that has descended again.

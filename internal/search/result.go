@@ -49,7 +49,7 @@ func Renumber(run *lloyd.Run) error {
 			weights[j] = run.Weight(j)
 		}
 		slices.SortStableFunc(order, func(a, b int32) int {
-			return cmp.Or(cmp.Compare(weights[b], weights[a]), slices.Compare(run.Center(int(a)), run.Center(int(b))))
+			return cmp.Or(cmp.Compare(weights[b], weights[a]), run.Packing().Compare(run.Center(int(a)), run.Center(int(b))))
 		})
 		if slices.IsSorted(order) {
 			break

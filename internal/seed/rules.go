@@ -25,7 +25,7 @@ func Extend(space *assign.Space, p *pool.Pool, given []float64, k int, rng *rand
 // far rows cannot vouch for each other unless they are many.
 func Inliers(space *assign.Space, p *pool.Pool, k int, trim float64, rng *rand.Rand) *assign.Space {
 	space = Sample(space, sampleSize(k), rng)
-	others, centers := Sample(space, min(max(256, 32*k), 2048, max(32, (1<<22)/space.D)), rng), []float64(nil)
+	others, centers := Sample(space, min(max(256, 32*k), 2048, max(32, (1<<22)/space.Width())), rng), []float64(nil)
 	for i := range int32(others.N) {
 		if others.Weight(int(i)) > 0 {
 			centers = appendRow(centers, others, i)
