@@ -330,8 +330,8 @@ func TestVariantErrors(t *testing.T) {
 	if _, err := kmeans.Choose(t.Context(), dense, 1, 2, &o{Trim: 0.1}); !errors.Is(err, kmeans.ErrOptions) {
 		t.Errorf("Choose with trimming: %v", err)
 	}
-	if _, err := kmeans.Bisect(t.Context(), sparse, 2, nil); !errors.Is(err, kmeans.ErrOptions) {
-		t.Errorf("Bisect of sparse rows: %v", err)
+	if _, err := kmeans.LBG(t.Context(), sparse, 2, nil); !errors.Is(err, kmeans.ErrOptions) {
+		t.Errorf("LBG of sparse rows: %v", err)
 	}
 }
 

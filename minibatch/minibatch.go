@@ -100,7 +100,7 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	}
 	p := pool.New(ctx, o.Threads)
 	defer p.Close()
-	m, x, err := begin(p, data, k, &o)
+	m, x, err := begin(p, data, k, &o, true)
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +114,11 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	}
 	res.Warnings = fitted.EmptyWarnings(res.Weights)
 	m.stepper = stepper{}
-	res.Model, res.Stats.Fit = m.Model(), time.Since(began)-res.Stats.Seed
+	centers := rows.Points{Values: slices.Clone(m.state.centers), Width: m.width, Packing: x.Packing()}
+	if centers.Packing != nil { // later batches may have any column
+		m.state.centers = centers.In(nil).Values
+	}
+	res.Model, res.Stats.Fit = bridge.NewModel(m.header, centers).(*kmeans.Model), time.Since(began)-res.Stats.Seed
 	return res, nil
 }
 
@@ -127,7 +131,7 @@ func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
 		if err != nil {
 			return err
 		}
-		tolerance = o.Tol * lloyd.Variance(p, space) / float64(x.D)
+		tolerance = o.Tol * lloyd.Variance(p, space) / float64(x.Width())
 	}
 	// While batches are drawn, weights count draws.
 	unit, weight := 1.0, total
@@ -212,7 +216,7 @@ func (r *Result) label(p *pool.Pool, x *rows.Matrix, renumber bool) error {
 		if !renumber || round == 8 {
 			break
 		}
-		order := m.sort(r.Weights)
+		order := m.sort(r.Weights, x)
 		if slices.IsSorted(order) {
 			break
 		}
@@ -237,10 +241,10 @@ func (r *Result) label(p *pool.Pool, x *rows.Matrix, renumber bool) error {
 }
 
 // sort numbers the centers by falling weight and then by their coordinates, and lists their old numbers.
-func (m *Online) sort(weights []float64) []int32 {
-	centers, order := slices.Collect(slices.Chunk(m.state.centers, m.width)), screen.Sequence(m.k)
+func (m *Online) sort(weights []float64, x *rows.Matrix) []int32 {
+	centers, order := slices.Collect(slices.Chunk(m.state.centers, x.D)), screen.Sequence(m.k)
 	slices.SortStableFunc(order, func(a, b int32) int {
-		return cmp.Or(cmp.Compare(weights[b], weights[a]), slices.Compare(centers[a], centers[b]))
+		return cmp.Or(cmp.Compare(weights[b], weights[a]), x.Packing().Compare(centers[a], centers[b]))
 	})
 	m.state.centers, m.state.Weights = slices.Concat(fitted.Pick(centers, order)...), fitted.Pick(m.state.Weights, order)
 	return order

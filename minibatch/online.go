@@ -55,7 +55,7 @@ func (m *Online) Update(ctx context.Context, batch kmeans.Data) error {
 	p := pool.New(ctx, m.threads)
 	defer p.Close()
 	if m.first != nil {
-		next, x, err := begin(p, batch, m.k, m.first)
+		next, x, err := begin(p, batch, m.k, m.first, false)
 		if err != nil {
 			return err
 		}

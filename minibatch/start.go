@@ -61,8 +61,9 @@ func (o *Options) check(k int) error {
 }
 
 // begin fits the scaling to the first rows, and returns them prepared, with a model that has its
-// starting centers. Dense values have not all been checked.
-func begin(p *pool.Pool, data kmeans.Data, k int, o *Options) (*Online, *rows.Matrix, error) {
+// starting centers. Dense values have not all been checked. packs allows wide sparse rows, and so
+// the centers, to be packed.
+func begin(p *pool.Pool, data kmeans.Data, k int, o *Options, packs bool) (*Online, *rows.Matrix, error) {
 	x, err := bridge.Data(data).TakingSparse().Matrix()
 	if err != nil {
 		return nil, nil, err
@@ -84,6 +85,13 @@ func begin(p *pool.Pool, data kmeans.Data, k int, o *Options) (*Online, *rows.Ma
 	if err := x.CheckApart(p, k); err != nil {
 		return nil, nil, err
 	}
+	var packing *rows.Packing
+	if packs && x.IsSparse() {
+		packing = rows.NewPacking(x.Used(rows.Nonzero(x.D, o.Start...)), x.D)
+	}
+	if err := roomFor(k, x, packing); err != nil {
+		return nil, nil, err
+	}
 	for j, center := range o.Start {
 		if len(center) != x.D {
 			return nil, nil, &kmeans.WidthError{What: "start", Row: j, Got: len(center), Want: x.D}
@@ -95,10 +103,19 @@ func begin(p *pool.Pool, data kmeans.Data, k int, o *Options) (*Online, *rows.Ma
 		}
 		m.state.centers = append(m.state.centers, prepared...)
 	}
+	m.state.centers = rows.Points{Values: m.state.centers, Width: x.D}.In(packing).Values
+	x = x.Pack(packing)
 	if o.Start == nil {
 		err = m.start(p, x, o)
 	}
 	return m, x, err
+}
+
+// roomFor refuses k centers that the memory cannot hold.
+func roomFor(k int, x *rows.Matrix, packing *rows.Packing) error {
+	const copies, wideCopies = 8, 2 // as in a plain descent, and what the result has at the full width
+	d := rows.Points{Width: x.D, Packing: packing}.D()
+	return cmp.Or(bridge.CheckRoom(k, d, copies, x.Bytes()), bridge.CheckRoom(k, x.D, wideCopies, x.Bytes()))
 }
 
 var errSparse = bridge.BadOptions("scaling or filling would make sparse rows dense")

@@ -53,7 +53,7 @@ func (m *Matrix) Apart(p *pool.Pool, k int) (int, error) {
 	other := m.Row(twin, make([]float64, m.D))
 	for j, v := range m.Row(row, buf) {
 		if math.Abs(v-other[j]) > 0 {
-			return len(seen), &ValueError{What: "row", Row: row, Column: j, Value: v, Reason: fmt.Sprintf("%v and %v differ %s", v, other[j], TooClose)}
+			return len(seen), &ValueError{What: "row", Row: row, Column: m.Packing().column(j), Value: v, Reason: fmt.Sprintf("%v and %v differ %s", v, other[j], TooClose)}
 		}
 	}
 	return k, nil

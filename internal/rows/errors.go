@@ -95,11 +95,7 @@ func (m *Matrix) checkSparseRow(i int) error {
 	index, values := m.Entries(i)
 	for at, v := range values {
 		if !(math.Abs(v) <= MaxValue) {
-			column := index[at]
-			if p := m.Packing(); p != nil {
-				column = p.origins[column]
-			}
-			return &ValueError{What: "row", Row: i, Column: int(column), Value: v}
+			return &ValueError{What: "row", Row: i, Column: m.Packing().column(int(index[at])), Value: v}
 		}
 	}
 	return nil

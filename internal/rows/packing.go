@@ -47,6 +47,14 @@ func (p *Packing) Place(column int32) (place int32, ok bool) {
 	return place, ok
 }
 
+// column returns the column that went to a place.
+func (p *Packing) column(place int) int {
+	if p == nil {
+		return place
+	}
+	return int(p.origins[place])
+}
+
 // Union returns the numbers in any of the lists, rising. All are below width.
 func Union(width int, lists ...[]int32) []int32 {
 	const flagsPerNumber = 32 // up to which a flag for each column is quicker than sorting

@@ -57,6 +57,7 @@ type request struct {
 
 type reply struct {
 	Done   bool           `json:"done"`
+	Asks   bool           `json:"asks,omitempty"` // the arrays are a question
 	Log    []string       `json:"log,omitempty"`
 	Error  string         `json:"error,omitempty"`
 	Panic  bool           `json:"panic,omitempty"`
@@ -76,6 +77,9 @@ type call struct {
 	result  reply
 	outputs []array
 	text    unsafe.Pointer // the last reply, in C's memory
+
+	questions chan []array
+	answers   chan [][]float64
 
 	mu  sync.Mutex
 	log []string
@@ -110,6 +114,7 @@ func (h handle) object() any {
 
 func start(id int64, text []byte, pointers *unsafe.Pointer) {
 	c := &call{id: id, done: make(chan struct{}), result: reply{Values: map[string]any{}}}
+	c.questions, c.answers = make(chan []array), make(chan [][]float64, 1)
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	calls.Store(id, c)
 	err := json.Unmarshal(text, &c.request)
@@ -153,6 +158,8 @@ func (c *call) wait() []byte {
 	case <-c.done:
 		r = c.result
 		r.Done = true
+	case r.Arrays = <-c.questions:
+		r.Asks = true
 	case <-time.After(patience):
 	}
 	c.mu.Lock()

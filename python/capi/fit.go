@@ -1,13 +1,26 @@
 package main
 
-import "github.com/kmeans/kmeans"
+import (
+	"slices"
+
+	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/bridge"
+)
 
 func init() {
 	register("kmeans", func(c *call, a *fitArgs) error {
 		return c.clustering(kmeans.Fit(c.ctx, c.data(), a.K, a.options(c)))
 	})
-	register("bisect", func(c *call, a *fitArgs) error {
-		return c.clustering(kmeans.Bisect(c.ctx, c.data(), a.K, a.options(c)))
+	register("bisect", func(c *call, a *struct {
+		fitArgs
+		Largest, Ask bool
+	}) error {
+		how := bridge.Splits{Largest: a.Largest}
+		if a.Ask {
+			how.Start = c.ask
+		}
+		res, err := bridge.Bisect(c.ctx, bridge.Data(c.data()), a.K, a.options(c), how)
+		return c.clustering(res.(*kmeans.Result), err)
 	})
 	register("choose", func(c *call, a *struct {
 		fitArgs
@@ -52,9 +65,16 @@ func (c *call) clustering(res *kmeans.Result, err error) error {
 	return nil
 }
 
+// means keeps a model and gives its centers: for wide sparse rows, only in the "columns" that occur.
 func (c *call) means(m *kmeans.Model) {
 	c.keep(m)
-	outputRows(c, "centers", m.Centers())
+	centers := bridge.Centers(m)
+	if centers.Packing == nil {
+		outputRows(c, "centers", slices.Collect(slices.Chunk(centers.Values, centers.Width)))
+		return
+	}
+	output(c, "columns", centers.Used())
+	outputRows(c, "centers", centers.Select(centers.Used()))
 }
 
 func (c *call) ending(iterations int, stop kmeans.Stop, warnings []string) {

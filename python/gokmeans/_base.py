@@ -1,5 +1,6 @@
 """What the estimators share: checks of input, thread limits, and the use of a fitted model."""
 
+import copy
 import json
 import os
 import warnings
@@ -17,7 +18,7 @@ from sklearn.utils._openmp_helpers import _openmp_effective_n_threads
 from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
-from ._model import Array, Model, rows
+from ._model import Array, Model, centers_of, dense, equal, rows
 from ._native import call
 
 COUNT = Interval(Integral, 1, None, closed="left")
@@ -46,8 +47,35 @@ def seed(random_state: Any) -> int:
     return int(check_random_state(random_state).randint(2**32, dtype=np.uint64))
 
 
+def seed_of_starts(random_state: Any, init: Any, n: int, k: int, starts: int, weights: Array | None) -> int:
+    """Return `seed`, and leave a generator where scikit-learn's so many starts of k centers would."""
+    if isinstance(random_state, Integral) or isinstance(init, str) and init not in ("k-means++", "random"):
+        return seed(random_state)
+    rng = check_random_state(random_state)
+    if isinstance(init, str) and init == "k-means++":
+        floats = starts * (1 + (k - 1) * (2 + int(np.log(k))))
+        return int(rng.randint(2**32, size=max(1, 2 * floats), dtype=np.uint64)[0])  # a float takes two words
+    drawn = seed(copy.deepcopy(rng))
+    if isinstance(init, str):
+        usable = weights is not None and weights.min() >= 0 and np.count_nonzero(weights) >= k
+        shares = weights if usable and weights is not None else np.ones(n)
+        for _ in range(starts):
+            rng.choice(n, k, replace=False, p=shares / shares.sum())
+    return drawn
+
+
+def start_from(init: Any, X: Any, k: int, rng: Any) -> Array:
+    """Return the start that a callable makes. It gets a copy of the rows, which it may change."""
+    return check_start(init(X.copy(), k, random_state=rng), X, k)
+
+
 def weights_of(sample_weight: Any, X: Any) -> Array | None:
     return None if sample_weight is None else _check_sample_weight(sample_weight, X, dtype=np.float64)
+
+
+def are_numbered(names: list[str]) -> bool:
+    """Whether the names are like those that the command gives to columns without any."""
+    return all(name[:1] == "x" and name[1:].isdecimal() for name in names)
 
 
 def init_word(init: str) -> str:
@@ -67,7 +95,7 @@ def check_enough_rows(X: Any, k: int) -> None:
 def check_start(start: Any, X: Any, k: int) -> Array:
     """Return starting centers as dense float64, once they are known to suit the rows."""
     if not (_is_ready(start) and np.isfinite(start).all()):
-        start = check_array(start.toarray() if issparse(start) else start, dtype=np.float64, order="C")
+        start = check_array(dense(start), dtype=np.float64, order="C")
     for got, want, what in zip(start.shape, (k, X.shape[1]), ("clusters", "features of the data"), strict=True):
         if got != want:
             raise ValueError(
@@ -102,6 +130,7 @@ class Clusterer(ClusterMixin, BaseEstimator):
     """An estimator whose fitted model lives in Go."""
 
     _sparse = False
+    _numbered: list[str] | None = None  # the names x1, x2 and so on of a model file, which an array needs none of
     _model: Model
     _k: int
 
@@ -118,6 +147,10 @@ class Clusterer(ClusterMixin, BaseEstimator):
 
     def _check_rows(self, X: Any, *, reset: bool) -> Any:
         """Return X as C-ordered or CSR floats. Go finds values that are not finite, without a pass of its own."""
+        if reset:
+            vars(self).pop("_numbered", None)
+        elif self._numbered and hasattr(X, "columns") and set(X.columns) == set(self._numbered):
+            X = np.asarray(X[self._numbered])
         if _is_ready(X) and not hasattr(self, "feature_names_in_"):
             if reset:
                 self.n_features_in_ = X.shape[1]
@@ -173,6 +206,10 @@ class Clusterer(ClusterMixin, BaseEstimator):
         file = json.loads(call("save", {"model": handle})["file"].tobytes())
         if hasattr(self, "feature_names_in_"):
             file["columns"] = list(self.feature_names_in_)
+            if are_numbered(file["columns"]):
+                file["named"] = True
+        elif self._numbered:
+            file["columns"] = self._numbered
         return file
 
 
@@ -208,18 +245,19 @@ class MeansClusterer(CenterClusterer):
     """A clusterer whose model is plain k-means centers, which the user may replace."""
 
     _sparse = True
-    _centers: Array  # in float64, whatever `cluster_centers_` is in
+    _centers: Any  # dense or CSR, and in float64 whatever `cluster_centers_` is in
     _plain = True  # false for a loaded model that also scales, fills or trims
 
-    def _set_centers(self, centers: Array, dtype: Any, k: int, handle: Any = None) -> None:
-        if len(centers) < k:  # a tie goes to the lowest, so copies never take a row
-            centers, handle = centers[np.minimum(np.arange(k), len(centers) - 1)], None
+    def _set_centers(self, found: dict[str, Any], dtype: Any, k: int) -> None:
+        centers, handle = centers_of(found, self.n_features_in_), found["handle"]
+        if centers.shape[0] < k:  # a tie goes to the lowest, so copies never take a row
+            centers, handle = centers[np.minimum(np.arange(k), centers.shape[0] - 1)], None
         self._model = Model.of_centers(centers, getattr(self, "metric", "euclidean"), handle)
         self._centers, self._k, self._plain = centers, k, True
-        self.cluster_centers_ = centers.astype(dtype)
+        self.cluster_centers_ = dense(centers.astype(dtype))
 
     def _set_result(self, found: dict[str, Any], X: Any, k: int) -> None:
-        self._set_centers(found["centers"], X.dtype, k, found["handle"])
+        self._set_centers(found, X.dtype, k)
         self.labels_ = found["labels"]
         self.inertia_ = float(found["inertia"])
         self.n_iter_ = found["iterations"]
@@ -227,7 +265,7 @@ class MeansClusterer(CenterClusterer):
     def _fitted_model(self) -> Model:
         shown = np.asarray(self.cluster_centers_)
         known = hasattr(self, "_model") and shown.dtype in _FLOATS
-        if not (known and np.array_equal(shown, self._centers.astype(shown.dtype, copy=False))):
+        if not (known and equal(shown, self._centers)):
             if not self._plain:
                 raise ValueError("This model also scales, fills or trims rows, so its centers cannot be changed.")
             centers, metric = check_array(shown, dtype=np.float64, order="C", copy=True), getattr(self, "metric", None)

@@ -3,7 +3,6 @@
 import warnings
 from typing import Any
 
-import numpy as np
 from scipy.sparse import issparse
 from sklearn.base import _fit_context
 from sklearn.utils import check_random_state
@@ -20,6 +19,8 @@ from ._base import (
     check_start,
     init_word,
     seed,
+    seed_of_starts,
+    start_from,
     warn_of,
     warn_of_one_start,
     weights_of,
@@ -65,19 +66,6 @@ class _Lloyd(MeansClusterer):
         if tiny := work <= _TINY and self.effort != "thorough":
             options = options | {"threads": 1}
         return self._call("kmeans", X, options, brief=tiny, weights=weights, start=start)
-
-    def _best_start(
-        self, X: Any, weights: Array | None, options: dict[str, Any], init: Any, n_init: int, random_state: Any
-    ) -> dict[str, Any]:
-        """Return the best fit from `n_init` starts, which a name or a callable makes."""
-        if isinstance(init, str):
-            starts = {"init": init_word(init), "restarts": n_init, "seed": seed(random_state)}
-            return self._descend(X, weights, options | starts)
-        rng, k = check_random_state(random_state), options["k"]
-        options = options | {"seed": seed(random_state)}
-        centers = (check_start(init(X, k, random_state=rng), X, k) for _ in range(n_init))
-        fits = (self._descend(X, weights, options, start) for start in centers)
-        return min(fits, key=lambda found: found["inertia"])
 
     def _choose(self, X: Any, weights: Array | None, options: dict[str, Any]) -> dict[str, Any]:
         found = self._call("choose", X, options | {"seed": seed(self.random_state)}, weights=weights)
@@ -186,11 +174,17 @@ class KMeans(_Lloyd):
             k = options["k"] = int(self.n_clusters)
             check_enough_rows(X, k)
             self._check_algorithm(k)
-            if isinstance(self.init, str) or callable(self.init):
-                found = self._best_start(X, weights, options, self.init, self._starts(), self.random_state)
+            if isinstance(self.init, str) or self.effort in ("normal", "thorough"):  # or nothing is drawn
+                options["seed"] = seed_of_starts(self.random_state, self.init, X.shape[0], k, self._starts(), weights)
+            if isinstance(self.init, str):
+                found = self._descend(X, weights, options | {"init": init_word(self.init), "restarts": self._starts()})
+            elif callable(self.init):
+                rng = check_random_state(self.random_state)
+                starts = (start_from(self.init, X, k, rng) for _ in range(self._starts()))
+                fits = (self._descend(X, weights, options, start) for start in starts)
+                found = min(fits, key=lambda fit: fit["inertia"])
             else:
                 warn_of_one_start(self, stacklevel=4)
-                options["seed"] = seed(self.random_state)
                 found = self._descend(X, weights, options, check_start(self.init, X, k))
             if hasattr(self, "scores_"):
                 del self.scores_, self.reason_
@@ -202,7 +196,7 @@ class KMeans(_Lloyd):
     def _starts(self) -> int:
         if not isinstance(self.n_init, str):
             return self.n_init
-        return _RANDOM_STARTS if callable(self.init) or self.init == "random" else 1
+        return _RANDOM_STARTS if callable(self.init) or isinstance(self.init, str) and self.init == "random" else 1
 
     def _check_choosable(self, X: Any) -> None:
         for conflict, what in (
@@ -331,42 +325,21 @@ class BisectingKMeans(_Lloyd):
         check_enough_rows(X, k)
         self._check_algorithm(k)
         weights, options = weights_of(sample_weight, X), self._options(X)
-        if issparse(X) or callable(self.init) or self.bisecting_strategy == "largest_cluster":
-            start = self._split(X, weights, options | {"verbose": False})
-            found = self._call(
-                "kmeans", X, options | {"k": len(start), "effort": "quick"}, weights=weights, start=start
-            )
-            if len(start) < k:
-                found["warnings"] = ["no cluster can be split"]
+        options |= {
+            "k": k,
+            "restarts": self.n_init,
+            "largest": self.bisecting_strategy == "largest_cluster",
+            "seed": seed_of_starts(self.random_state, self.init, X.shape[0], min(k, 2), (k - 1) * self.n_init, weights),
+        }
+        if callable(self.init):
+            rng = check_random_state(self.random_state)
+
+            def start(members: Array) -> Array:
+                return start_from(self.init, X[members], 2, rng)
+
+            found = self._call("bisect", X, options | {"ask": True}, answer=start, weights=weights)
         else:
-            starts = {"k": k, "init": init_word(self.init), "restarts": self.n_init, "seed": seed(self.random_state)}
-            found = self._call("bisect", X, options | starts, weights=weights)
+            found = self._call("bisect", X, options | {"init": init_word(self.init)}, weights=weights)
         self._set_result(found, X, k)
         warn_of(found, k)
         return self
-
-    def _split(self, X: Any, weights: Array | None, options: dict[str, Any]) -> Array:
-        """Return the centers of the leaves, for the cases that Go's Bisect does not take."""
-        rng = check_random_state(self.random_state)
-
-        def part(members: Array) -> tuple[Any, Array | None]:
-            return X[members], None if weights is None else weights[members]
-
-        def leaf(members: Array) -> tuple[float, Array, Array]:
-            rows, their_weights = part(members)
-            whole = self._call("kmeans", rows, {"k": 1}, weights=their_weights)
-            by_size = self.bisecting_strategy == "largest_cluster" and whole["inertia"] > 0
-            return len(members) if by_size else whole["inertia"], members, whole["centers"][0]
-
-        leaves = [leaf(np.arange(X.shape[0]))]
-        while len(leaves) < self.n_clusters:
-            worst = max(range(len(leaves)), key=lambda i: leaves[i][0])
-            urgency, members, center = leaves[worst]
-            if urgency == 0:
-                break
-            found = self._best_start(*part(members), options | {"k": 2}, self.init, self.n_init, rng)
-            if np.count_nonzero(found["weights"]) < 2:
-                leaves[worst] = 0, members, center
-            else:
-                leaves[worst : worst + 1] = [leaf(members[found["labels"] == half]) for half in (0, 1)]
-        return np.array([center for _, _, center in leaves])

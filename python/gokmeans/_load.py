@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils.metaestimators import available_if
 
-from ._base import Clusterer, MeansClusterer, threads
+from ._base import Clusterer, MeansClusterer, are_numbered, threads
 from ._kmeans import KMeans
 from ._minibatch import MiniBatchKMeans
 from ._model import Array, Model
@@ -84,7 +84,9 @@ def load(path: str | os.PathLike[str]) -> Any:
     estimator._k = max(found["k"], len(text) if file["kind"] == "kernel" else 0)  # a kernel model's work is its size
     if found["width"]:
         estimator.n_features_in_ = found["width"]
-        if file.get("columns"):
+        if file.get("columns") and are_numbered(file["columns"]) and not file.get("named"):
+            estimator._numbered = file["columns"]
+        elif file.get("columns"):
             estimator.feature_names_in_ = np.array(file["columns"], dtype=object)
     if "centers" in found:
         estimator.cluster_centers_ = found["centers"]

@@ -19,10 +19,11 @@ from ._base import (
     check_start,
     init_word,
     seed,
+    start_from,
     warn_of_one_start,
     weights_of,
 )
-from ._model import Array, Model
+from ._model import Array, Model, dense
 
 _RANDOM_STARTS = 3  # what n_init="auto" means in scikit-learn for "random" and for a callable
 
@@ -141,15 +142,27 @@ class MiniBatchKMeans(MeansClusterer):
             raise ValueError("This model also scales or fills rows, so only the command and Go can update it.")
         else:
             self._fitted_model()  # takes up centers that the user has changed
-            options, brief = {"state": self._state}, self._is_brief(X)
-            found = self._call("minibatch.next", X, options, brief=brief, weights=weights, centers=self._centers)
+            options, brief = {"state": self._next_state()}, self._is_brief(X)
+            found = self._call("minibatch.next", X, options, brief=brief, weights=weights, centers=dense(self._centers))
         dtype = X.dtype if first else self.cluster_centers_.dtype
-        self._set_centers(found["centers"], dtype, len(found["centers"]), found["handle"])
+        self._set_centers(found, dtype, len(found["centers"]))
         self._state, self.n_steps_ = found["state"], found["state"]["steps"]
         if self.compute_labels:
             self.labels_ = self._apply("predict", X)["labels"]
             self.inertia_ = float(self._apply("score", X, weights)["score"][0])
         return self
+
+    def _next_state(self) -> dict[str, Any]:
+        """Return the state for another batch, with the parameters as they are now."""
+        if (k := len(self._state["weights"])) != self.n_clusters:
+            raise ValueError(f"n_clusters is {self.n_clusters}, but the earlier batches made {k}: call fit, or clone.")
+        return self._state | self._rates()
+
+    def _rates(self) -> dict[str, float]:
+        rates = {"half_life": self.half_life or 0}
+        if self.reassignment_ratio != max(0, self._state.get("reassign", 0)):  # Go has two ways to say 0
+            rates["reassign"] = self.reassignment_ratio or -1
+        return {name: float(rate) for name, rate in rates.items()}
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
         """Fit, and return the cluster of each row."""
@@ -159,7 +172,7 @@ class MiniBatchKMeans(MeansClusterer):
     def _file(self) -> dict[str, Any]:
         file = super()._file()
         if hasattr(self, "_state"):
-            file["params"]["online"] = self._state
+            file["params"]["online"] = self._state | self._rates()
         return file
 
     def _beginning(self, X: Any, weights: Array | None) -> tuple[dict[str, Any], Array | None]:
@@ -197,4 +210,4 @@ class MiniBatchKMeans(MeansClusterer):
             handle = Model.of_centers(start, "euclidean").handle
             return self._call("score", X, {"model": handle}, weights=weights)["score"][0]
 
-        return options, min((check_start(self.init(X, k, random_state=rng), X, k) for _ in range(tries)), key=inertia)
+        return options, min((start_from(self.init, X, k, rng) for _ in range(tries)), key=inertia)

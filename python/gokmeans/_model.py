@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import issparse
+from scipy.sparse import csr_array, issparse
 
 from ._native import Handle, call
 
@@ -28,6 +28,31 @@ def rows(X: Any) -> dict[str, Any]:
     }
 
 
+def centers_of(found: dict[str, Any], width: int) -> Any:
+    """Return the centers of a fit: a CSR array where Go gave only the columns that occur."""
+    if "columns" not in found:
+        return found["centers"]
+    narrow = csr_array(found["centers"])
+    return csr_array((narrow.data, found["columns"][narrow.indices], narrow.indptr), (narrow.shape[0], width))
+
+
+def dense(matrix: Any) -> Any:
+    return matrix.toarray() if issparse(matrix) else matrix
+
+
+def equal(array: Array, matrix: Any) -> bool:
+    """Whether an array holds a dense or sparse matrix, rounded to its type."""
+    matrix = matrix.astype(array.dtype, copy=False)
+    if not issparse(matrix):
+        return np.array_equal(array, matrix)
+    entries = matrix.tocoo()
+    return (
+        array.shape == matrix.shape
+        and np.array_equal(array[entries.row, entries.col], entries.data)
+        and np.count_nonzero(array) == np.count_nonzero(entries.data)
+    )
+
+
 class Model:
     """A model that Go holds, with the call that makes it again after a pickle or a fork."""
 
@@ -40,7 +65,7 @@ class Model:
         return cls("load", {}, {"file": file}, handle)
 
     @classmethod
-    def of_centers(cls, centers: Array, distance: str, handle: Handle | None = None) -> "Model":
+    def of_centers(cls, centers: Any, distance: str, handle: Handle | None = None) -> "Model":
         return cls("centers", {"distance": distance}, {"centers": centers}, handle)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -51,6 +76,6 @@ class Model:
         if self._handle is not None and self._handle.alive:
             return self._handle
         operation, args, arrays = self._recipe
-        handle: Handle = call(operation, args, **arrays)["handle"]
+        handle: Handle = call(operation, args, **{name: dense(a) for name, a in arrays.items()})["handle"]
         self._handle = handle
         return handle

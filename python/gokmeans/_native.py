@@ -5,11 +5,13 @@ import itertools
 import json
 import os
 import shutil
+import sys
+import tempfile
 import threading
 import weakref
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,12 +54,23 @@ class _Runtime:
             self._release(number)
 
 
+def _nameless_file(library: Path) -> IO[bytes]:
+    """Open a file that code can run from, and that is gone with the process."""
+    # Python lacks the function where it was built for an old C library, as conda's is.
+    create = getattr(ctypes.CDLL(None), "memfd_create", None)
+    close_on_exec = 1
+    if create is not None and (descriptor := create(b"gokmeans", close_on_exec)) >= 0:
+        return open(descriptor, "wb")
+    runs_code = not os.statvfs(tempfile.gettempdir()).f_flag & os.ST_NOEXEC
+    return tempfile.TemporaryFile(dir=None if runs_code else library.parent)
+
+
 def _load_again(path: Path) -> _Runtime:
     """Start a new runtime in a forked child, from a copy that the loader takes for another library."""
-    if not hasattr(os, "memfd_create"):
+    if sys.platform != "linux":
         raise RuntimeError(_FORKED)
     try:
-        with open(os.memfd_create(path.name), "wb") as copy, path.open("rb") as original:
+        with _nameless_file(path) as copy, path.open("rb") as original:
             shutil.copyfileobj(original, copy)
             copy.flush()
             # The loader also knows libraries by name, so no ancestor may have used this one.
@@ -126,12 +139,14 @@ def call(
     args: Mapping[str, Any] | None = None,
     *,
     brief: bool = False,
+    answer: Callable[[NDArray[Any]], NDArray[Any]] | None = None,
     **arrays: NDArray[Any] | None,
 ) -> dict[str, Any]:
     """Run an operation of python/capi, and return its values and arrays by name.
 
     C-ordered arrays are not copied. The object that it keeps, if any, is the result's "handle".
     A `brief` call runs on this thread, which saves waking another, and cannot be interrupted.
+    `answer` turns row numbers into a float64 matrix, for an operation that asks.
     """
     runtime = _current()
     given = {
@@ -141,6 +156,14 @@ def call(
     request = _encode({"op": operation, "args": args, "arrays": described, "brief": brief})
     pointers = (ctypes.c_void_p * len(given))(*[a.ctypes.data for a in given.values()])
     number = next(_ids)
+
+    def read(reply: dict[str, Any]) -> dict[str, Any]:
+        result: dict[str, Any] = reply.get("values", {})
+        for i, array in enumerate(reply.get("arrays", ())):
+            out = result[array["name"]] = np.empty(array["shape"], array["type"])
+            runtime.read(number, i, out.ctypes.data)
+        return result
+
     try:
         try:
             reply = json.loads(runtime.start(number, request.encode(), pointers))
@@ -149,15 +172,14 @@ def call(
                     print(line)
                 if reply["done"]:
                     break
+                if answer and "asks" in reply:
+                    call("answer", {"call": number}, brief=True, rows=answer(read(reply)["members"]))
                 reply = json.loads(runtime.wait(number))
             if "panic" in reply:
                 raise RuntimeError(f"a bug in gokmeans made Go panic: {reply['error']}")
             if "error" in reply:
                 raise ValueError(reply["error"])
-            result: dict[str, Any] = reply.get("values", {})
-            for i, array in enumerate(reply.get("arrays", ())):
-                out = result[array["name"]] = np.empty(array["shape"], array["type"])
-                runtime.read(number, i, out.ctypes.data)
+            result = read(reply)
             if "kept" in reply:
                 result["handle"] = Handle(runtime, number)
             return result

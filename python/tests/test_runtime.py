@@ -2,6 +2,7 @@
 
 import gc
 import multiprocessing
+import ctypes
 import os
 import signal
 import subprocess
@@ -173,9 +174,35 @@ class TestFork:
                 over.set()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux loads a copy")
+@pytest.mark.parametrize("in_c", [True, False])
+def test_a_forked_child_needs_no_memfd_create(iris, monkeypatch, in_c):
+    want, load = inertia(iris), ctypes.CDLL
+    monkeypatch.delattr(os, "memfd_create", raising=False)
+    if not in_c:
+        monkeypatch.setattr(ctypes, "CDLL", lambda name, *a, **kw: name and load(name, *a, **kw))
+    assert in_child(lambda: inertia(iris)) == want
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the limit")
+def test_centers_beyond_ulimit_are_refused():
+    code = """
+import resource, numpy as np, pytest, gokmeans
+x = np.random.default_rng(0).random((2000, 10_000), np.float32)
+gokmeans.KMeans(2).fit(x[:9, :9])
+taken = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (taken + 400_000_000, resource.RLIM_INFINITY))
+for name in ("KMeans", "BisectingKMeans", "MiniBatchKMeans", "KMedoids", "FuzzyCMeans", "KernelKMeans"):
+    with pytest.raises(ValueError, match="[MG]B"):
+        getattr(gokmeans, name)(2000).fit(x)
+assert gokmeans.KMeans(2).fit(x[:50]).n_iter_
+"""
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=PATIENCE)
+
+
 def test_a_forked_child_that_cannot_load_a_copy_says_so(iris, monkeypatch):
     inertia(iris)
-    monkeypatch.delattr(os, "memfd_create", raising=False)
+    monkeypatch.setattr(sys, "platform", "darwin")
     error = in_child(lambda: inertia(iris))
     assert isinstance(error, RuntimeError) and "'spawn'" in str(error)
 
