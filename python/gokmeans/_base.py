@@ -53,7 +53,7 @@ def seed_of_starts(random_state: Any, init: Any, n: int, k: int, starts: int, we
         return seed(random_state)
     rng = check_random_state(random_state)
     if isinstance(init, str) and init == "k-means++":
-        floats = starts * (1 + (k - 1) * (2 + int(np.log(k))))
+        floats = int(starts) * (1 + (k - 1) * (2 + int(np.log(k))))
         return int(rng.randint(2**32, size=max(1, 2 * floats), dtype=np.uint64)[0])  # a float takes two words
     drawn = seed(copy.deepcopy(rng))
     if isinstance(init, str):

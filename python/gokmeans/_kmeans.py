@@ -325,11 +325,12 @@ class BisectingKMeans(_Lloyd):
         check_enough_rows(X, k)
         self._check_algorithm(k)
         weights, options = weights_of(sample_weight, X), self._options(X)
+        splits = (k - 1) * int(self.n_init)
         options |= {
             "k": k,
             "restarts": self.n_init,
             "largest": self.bisecting_strategy == "largest_cluster",
-            "seed": seed_of_starts(self.random_state, self.init, X.shape[0], min(k, 2), (k - 1) * self.n_init, weights),
+            "seed": seed_of_starts(self.random_state, self.init, X.shape[0], min(k, 2), splits, weights),
         }
         if callable(self.init):
             rng = check_random_state(self.random_state)
