@@ -98,6 +98,47 @@ def sparse_rows(b: Bench) -> str:
     return table([f"{n:,} × {d:,}, k = {k}", "Iterations", "Inertia", "Time", "Lead", "Memory"], lines)
 
 
+def write_hashed(stem: Path, n: int, d: int) -> dict[str, Any]:
+    """Rows like those of a hashing vectorizer: 30 values each, in any of the columns."""
+    from scipy import sparse
+    from sklearn.datasets import dump_svmlight_file
+
+    rng, length = np.random.default_rng(0), 30
+    index = rng.integers(d, size=n * length, dtype=np.int32)
+    index[0] = d - 1  # a LIBSVM file is as wide as its last column in use
+    starts = np.arange(n + 1, dtype=np.int32) * length
+    x = sparse.csr_matrix((rng.random(n * length).round(6), index, starts), shape=(n, d))
+    x.sum_duplicates()
+    sparse.save_npz(stem.with_suffix(".npz"), x, compressed=False)
+    dump_svmlight_file(x, np.zeros(n), str(stem.with_suffix(".libsvm")), zero_based=False)
+    return {"seconds": 0}
+
+
+def sklearn_hashed(stem: Path, k: int) -> dict[str, Any]:
+    from scipy import sparse
+    from sklearn.cluster import KMeans
+
+    x = sparse.load_npz(stem.with_suffix(".npz"))
+    KMeans(2).fit(x[:50, :50].toarray() + np.eye(50))
+    model, took = timed(lambda: KMeans(k, random_state=0).fit(x))
+    return {"seconds": took, "inertia": model.inertia_}
+
+
+def hashed_rows(b: Bench) -> str:
+    n, d, k = (100, 1 << 17, 3) if b.smoke else (1000, 1 << 20, 10)
+    stem = b.cache / f"hashed-{n}"
+    if not stem.with_suffix(".libsvm").exists():
+        b.peer(write_hashed, stem, n, d)
+    peer = b.peer(sklearn_hashed, stem, k)
+    lines = [["scikit-learn", f"{peer['inertia']:.2f}", seconds(peer.seconds), "", megabytes(peer.peak)]]
+    for effort in ["quick", "normal"]:
+        ours = b.kmeans("fit", stem.with_suffix(".libsvm"), "-k", k, "--effort", effort)
+        lead = against(ratio(peer.seconds / ours.seconds), ours.seconds < peer.seconds)
+        memory = against(megabytes(ours.peak), ours.peak < peer.peak)
+        lines.append([f"kmeans, `{effort}`", f"{ours['inertia']:.2f}", seconds(ours.seconds), lead, memory])
+    return table([f"{n:,} × {d:,}, k = {k}", "Inertia", "Time", "Lead", "Memory"], lines)
+
+
 def constrained(rows: Path, k: int, least: int, most: int) -> dict[str, Any]:
     from k_means_constrained import KMeansConstrained
 
@@ -133,6 +174,7 @@ def run(b: Bench) -> None:
     cases = {
         "cosine": ("distances.md", cosine),
         "sparse": ("distances.md", sparse_rows),
+        "hashed": ("distances.md", hashed_rows),
         "sizes": ("constraints.md", sizes),
     }
     for name in b.select(cases):

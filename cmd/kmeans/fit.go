@@ -168,6 +168,9 @@ func (j *job) run(ctx context.Context) (err error) {
 	if err := j.readStart(ctx); err != nil {
 		return err
 	}
+	if err := j.planWide(); err != nil {
+		return err
+	}
 	r.reading = time.Since(began)
 
 	j.app.busy("clustering "+counted(j.table.N, "row"), 0, 0)
@@ -176,6 +179,7 @@ func (j *job) run(ctx context.Context) (err error) {
 	}
 	r.working = time.Since(began) - r.reading
 
+	r.narrow()
 	if err := r.examine(ctx); err != nil {
 		return err
 	}
@@ -194,7 +198,7 @@ func (r *result) planOutputs(ctx context.Context) error {
 				lead[0].Labels = append(lead[0].Labels, int32(c))
 			}
 		}
-		return table.WriteMatrix(w, lead, r.table.Columns, r.centers, r.table, o)
+		return r.writeCenters(w, lead, o)
 	}); err != nil {
 		return err
 	}
@@ -253,5 +257,5 @@ func (r *result) object() ([]byte, error) {
 	for _, name := range slices.Sorted(maps.Keys(r.more)) {
 		fields = append(fields, field{name, r.more[name]})
 	}
-	return object(append(fields, field{"centers", r.centers}))
+	return object(append(fields, field{"centers", r.centersField()}))
 }

@@ -89,5 +89,5 @@ func inTable(t *table.Table, err error) error {
 	case bad.Column < 0:
 		return fmt.Errorf("%s: %s: %s", t.Name, t.Place(bad.Row), bad.Cause())
 	}
-	return fmt.Errorf("%s: %s, column %q: %s", t.Name, t.Place(bad.Row), t.Columns[bad.Column], bad.Cause())
+	return fmt.Errorf("%s: %s, column %q: %s", t.Name, t.Place(bad.Row), t.ColumnName(bad.Column), bad.Cause())
 }

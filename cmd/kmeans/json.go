@@ -18,9 +18,14 @@ type field struct {
 
 // object writes the fields in order, one a line.
 func object(fields []field) ([]byte, error) {
-	var lines []string
+	text, separator := []byte("{"), "\n"
 	for _, f := range fields {
 		if f.value == nil {
+			continue
+		}
+		text, separator = fmt.Appendf(text, "%s  %q: ", separator, f.name), ",\n"
+		if write, ok := f.value.(verbatim); ok {
+			text = write(text)
 			continue
 		}
 		var b bytes.Buffer
@@ -29,9 +34,9 @@ func object(fields []field) ([]byte, error) {
 		if err := encoder.Encode(f.value); err != nil {
 			return nil, fmt.Errorf("JSON field %s: %w", f.name, err)
 		}
-		lines = append(lines, fmt.Sprintf("  %q: %s", f.name, escapeControls(strings.TrimSpace(b.String()))))
+		text = append(text, escapeControls(strings.TrimSpace(b.String()))...)
 	}
-	return []byte("{\n" + strings.Join(lines, ",\n") + "\n}\n"), nil
+	return append(text, "\n}\n"...), nil
 }
 
 // escapeControls escapes the characters that JSON allows in a string but a terminal would obey.
@@ -70,7 +75,7 @@ func (l *labeling) fields() []field {
 	return []field{
 		{"rows", l.table.N},
 		{"dropped", len(l.table.Dropped)},
-		{"columns", append([]string{}, l.table.Columns...)},
+		{"columns", l.columnsField()},
 		{"k", a.k},
 		{"cluster_names", optional(a.names != nil, a.names)},
 		{"sizes", sizes},

@@ -26,6 +26,7 @@ type labeling struct {
 	arrange func(*table.Table) error // if set, changes the table once it is read
 	outputs []*output
 	table   *table.Table
+	wide    *wide        // nil unless a fit has cut the table down
 	truths  []*agreement // one for each --truth
 	labeled *assignment  // set before the outputs are written
 	notices []string     // from writing them

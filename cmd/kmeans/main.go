@@ -37,6 +37,7 @@ type app struct {
 }
 
 func main() {
+	memory.Heed()
 	// A closed pipe must come back as an error, so that unfinished files are removed.
 	signal.Ignore(syscall.SIGPIPE)
 	signals := make(chan os.Signal, 1)

@@ -11,6 +11,7 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/report"
+	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/table"
 )
 
@@ -57,12 +58,13 @@ type fitter interface {
 type outcome struct {
 	assignment
 	centers [][]float64 // in the input's units
+	points  rows.Points // those of k-means, from which narrow makes the centers of sparse rows
 	model   json.Marshaler
 
 	objective     float64 // what the method minimized
 	objectiveName string  // "" when that is the inertia
 	// explained returns the share of the variance around the rows' mean that lies between the clusters.
-	explained func(ctx context.Context, mean []float64) float64
+	explained func(ctx context.Context, mean kmeans.Data) float64
 
 	ownScales bool // it fits a spread for each column, so no column decides by its units
 

@@ -104,7 +104,10 @@ var bisectingMethod = &method{
 
 type bisectingFitter struct{}
 
-func (bisectingFitter) plan(*job) error { return nil }
+func (bisectingFitter) plan(j *job) error {
+	j.read.Sparse = j.takesSparse(kmeans.DistanceEuclidean)
+	return nil
+}
 
 func (bisectingFitter) fit(ctx context.Context, j *job) (*outcome, error) {
 	res, err := kmeans.Bisect(ctx, dataOf(j.table), j.want.min, j.libraryOptions())

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/report"
 	"github.com/kmeans/kmeans/internal/table"
 )
@@ -61,7 +62,7 @@ func (j *job) progress(withCosts bool) func(kmeans.Progress) {
 	if j.recorder == nil && !j.app.showsProgress() {
 		return nil
 	}
-	records := j.recorder != nil && (j.table.Sparse == nil || !matrixOf(j.table).Thin()) // or a frame outweighs the rows
+	records := j.recorder != nil && (j.table.Sparse == nil || !isWide(j.table) && !matrixOf(j.table).Thin()) // or a frame outweighs the rows
 	if records && j.options.Start != nil && !j.given("fixed") && !withCosts {
 		j.recorder.Add(report.Frame{Centers: j.options.Start, Objective: math.NaN()})
 	}
@@ -82,15 +83,18 @@ func (j *job) progress(withCosts bool) func(kmeans.Progress) {
 func kmeansOutcome(res *kmeans.Result) *outcome {
 	o := &outcome{
 		assignment: assignment{k: res.Model.K(), labels: res.Labels, inertia: res.Inertia},
-		centers:    res.Model.Centers(), model: res.Model, objective: res.Inertia,
+		points:     bridge.Centers(res.Model), model: res.Model, objective: res.Inertia,
 		iterations: res.Iterations, converged: res.Stop != kmeans.StopMaxIter, stop: res.Stop.String(), warnings: res.Warnings,
 		algorithm: res.Stats.Algorithm.String(), simd: res.Stats.SIMD, distances: res.Stats.Distances, seeding: res.Stats.Seed,
 		describe: func(in *report.Input) { in.Voronoi = true },
 	}
+	if o.points.Packing == nil {
+		o.centers = res.Model.Centers()
+	}
 	if res.Stop == kmeans.StopConverged && o.k > 1 {
 		// The centers are the means, so the variance is the inertia plus what lies between them.
-		o.explained = func(ctx context.Context, mean []float64) float64 {
-			far, err := res.Model.Transform(ctx, kmeans.Dense(mean, len(mean)))
+		o.explained = func(ctx context.Context, mean kmeans.Data) float64 {
+			far, err := res.Model.Transform(ctx, mean)
 			if err != nil {
 				return math.NaN()
 			}

@@ -44,6 +44,7 @@ func (j *job) readCenters(ctx context.Context, flag, path string) (centers [][]f
 	if path == "" {
 		return nil, nil
 	}
+	j.table.NameColumns()
 	read := table.Options{Model: j.table.Columns, Missing: table.MissingError, Threads: j.read.Threads}
 	var content []byte
 	if table.IsPipe(path) || path == "-" {

@@ -221,7 +221,9 @@ func costText(objectiveName string, objective, inertia float64) string {
 func (r *result) summarize(ctx context.Context) []byte {
 	s := newSummary(&r.assignment, r.table, r.app.width)
 	facts := []string{usedRows(r.table)}
-	if r.table.D > 0 {
+	if r.wide != nil {
+		facts = append(facts, count(r.table.D)+" of "+counted(r.wide.table.D, "column")+" in use")
+	} else if r.table.D > 0 {
 		facts = append(facts, strings.TrimSpace(counted(r.table.D, "column")+" "+scaleWords[r.options.Scale]))
 	}
 	if r.method != methods[0] {
@@ -234,7 +236,7 @@ func (r *result) summarize(ctx context.Context) []byte {
 
 	quality := costText(r.objectiveName, r.objective, r.inertia)
 	if r.explained != nil && r.profile != nil {
-		if share := r.explained(ctx, r.profile.mean); share > 0 {
+		if share := r.explained(ctx, r.meanRow()); share > 0 {
 			quality += fmt.Sprintf("; the clusters explain %s of the variance", percent(share))
 		}
 	}

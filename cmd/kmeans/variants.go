@@ -84,9 +84,14 @@ func (v *variant) plan(j *job) error {
 	if v.distance == kmeans.DistanceGeo {
 		j.arrange = j.findPlaces
 	}
-	o := &j.options
-	j.read.Sparse = staysSparse(v.distance, o.Scale, j.read.Missing == table.MissingMean) && o.Algorithm <= kmeans.AlgorithmLloyd && o.Prune != kmeans.PruneBound
+	j.read.Sparse = j.takesSparse(v.distance)
 	return nil
+}
+
+// takesSparse is staysSparse for the engine, with the options of a fit.
+func (j *job) takesSparse(d kmeans.Distance) bool {
+	o := &j.options
+	return staysSparse(d, o.Scale, j.read.Missing == table.MissingMean) && o.Algorithm <= kmeans.AlgorithmLloyd && o.Prune != kmeans.PruneBound
 }
 
 // staysSparse reports whether the rows of a LIBSVM file can be measured as they are.

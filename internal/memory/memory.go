@@ -4,6 +4,7 @@ package memory
 
 import (
 	"fmt"
+	"runtime/debug"
 	"unsafe"
 )
 
@@ -62,4 +63,14 @@ func Limit() int64 {
 		return s.Heap() / 2 // the rest is for garbage
 	}
 	return min(systemLimit(), addressable)
+}
+
+var givenGoal = debug.SetMemoryLimit(-1) // from GOMEMLIMIT
+
+// Heed has garbage collected before the heap reaches the Limit, where it would otherwise grow to twice
+// what is in use. That is for a program to do, and not a library.
+func Heed() {
+	if limit := Limit(); Held() == nil {
+		debug.SetMemoryLimit(min(givenGoal, limit-limit/4)) // large arrays leave gaps between them
+	}
 }

@@ -150,7 +150,7 @@ func (r *reader) resolve() error {
 		if o.Model != nil && len(r.chosen) != len(o.Model) {
 			return usagef("--columns names %s, but the model has %d", count(len(r.chosen), "column"), len(o.Model))
 		}
-	case o.Model != nil:
+	case o.Model != nil && (r.src.sparse == nil || r.src.sparse.width == 0):
 		if r.chosen, err = r.findModel(f); err != nil || r.chosen == nil {
 			return err
 		}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 )
 
@@ -18,6 +19,8 @@ type sparseRows struct {
 	CSR
 	labels []string
 	lines  []int
+	// Where width is set, all so many features are in use, and the source has only the label's column.
+	first, width int
 }
 
 // nextField splits off the first word of a line.
@@ -145,7 +148,16 @@ func openLIBSVM(ctx context.Context, t *text, o *Options) (*source, error) {
 		m.Index[i] -= int32(lo)
 	}
 	d := max(hi-lo+1, len(o.Model))
-	s := &source{format: LIBSVM, columns: make([]column, d+1), unit: "line", rows: len(m.lines), text: t, typed: true, sparse: m}
+	s := &source{format: LIBSVM, unit: "line", rows: len(m.lines), text: t, typed: true, sparse: m}
+	if d > WideColumns && takesAllFeatures(o, lo, d) {
+		m.first, m.width, s.columns = lo, d, []column{{name: "label", reason: ReasonLabel}}
+		return s, nil
+	}
+	if need := columnBytes * int64(d); !fits(1, need) {
+		return nil, fmt.Errorf("the method or the flags need a record for each of the %d columns, which takes %s, but the memory has room for %s",
+			d, memory.Format(need), memory.Format(memory.Limit()))
+	}
+	s.columns = make([]column, d+1)
 	for j := range d {
 		s.columns[j].name = "x" + strconv.Itoa(j+lo)
 	}
@@ -185,8 +197,12 @@ func (s *sparseRows) column(j, label int) (numbers []float64, texts []string) {
 // takeSparse chooses the columns without making the rows dense on the way.
 func (r *reader) takeSparse(t *Table) error {
 	s, m, label := r.src, r.src.sparse, len(r.src.columns)-1
-	chosen, reasons, err := r.choose(nil)
-	if err != nil {
+	var chosen []int
+	var reasons []Reason
+	var err error
+	if m.width > 0 {
+		reasons = []Reason{r.labelReason()}
+	} else if chosen, reasons, err = r.choose(nil); err != nil {
 		return err
 	}
 	if slices.Contains(chosen, label) {
@@ -203,6 +219,10 @@ func (r *reader) takeSparse(t *Table) error {
 		if i := slices.IndexFunc(t.Weights, math.IsNaN); i >= 0 {
 			return fmt.Errorf("line %d: the weight %s is not a number", m.lines[i], quote(m.labels[i]))
 		}
+	}
+	if m.width > 0 {
+		t.D, t.Columns, t.Sparse = m.width, r.opts.Model, &m.CSR
+		return nil
 	}
 	if t.D == 0 {
 		return nil

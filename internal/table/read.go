@@ -275,7 +275,7 @@ func (r *reader) setColumns(t *Table, chosen []int, reasons []Reason) {
 	if r.chosen == nil && r.opts.Model == nil {
 		s.noteJoinedVectors(chosen)
 	}
-	if r.opts.Model != nil && r.chosen == nil && !slices.Equal(t.Columns, r.opts.Model) {
+	if r.opts.Model != nil && r.chosen == nil && len(chosen) > 0 && !slices.Equal(t.Columns, r.opts.Model) {
 		s.noticef("matched the model's columns by position, for lack of names")
 	}
 }

@@ -29,7 +29,7 @@ type Table struct {
 	Sparse *CSR
 
 	// Columns has D distinct names. A column that has none is named after its place in the file:
-	// "x1" for the first.
+	// "x1" for the first. It may be nil for sparse rows of more than WideColumns: see NameColumns.
 	Columns []string
 	Named   bool      // whether the file names its columns
 	Weights []float64 // one a used row; nil without Options.Weights

@@ -15,6 +15,8 @@ import (
 	"sync"
 	"time"
 	"unsafe"
+
+	"github.com/kmeans/kmeans/internal/memory"
 )
 
 func main() {}
@@ -129,6 +131,7 @@ func start(id int64, text []byte, pointers *unsafe.Pointer) {
 		c.run(operation)
 	} else {
 		sweeper.Stop()
+		memory.Heed()
 		go c.run(operation)
 	}
 }

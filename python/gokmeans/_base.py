@@ -29,6 +29,7 @@ INIT = StrOptions({"k-means++", "random", "furthest", "refine", "perturb", "para
 
 _FLOATS = [np.dtype(np.float64), np.dtype(np.float32)]
 _BRIEF = 1 << 20  # values × centers that take about a millisecond to compare
+_MOST_DRAWS = 1 << 22  # numbers worth drawing only to keep a generator in step with scikit-learn's
 _MOST_THREADS = 4096  # that the engine accepts
 
 
@@ -49,18 +50,21 @@ def seed(random_state: Any) -> int:
 
 def seed_of_starts(random_state: Any, init: Any, n: int, k: int, starts: int, weights: Array | None) -> int:
     """Return `seed`, and leave a generator where scikit-learn's so many starts of k centers would."""
-    if isinstance(random_state, Integral) or isinstance(init, str) and init not in ("k-means++", "random"):
-        return seed(random_state)
+    if isinstance(random_state, Integral):
+        return int(random_state)
     rng = check_random_state(random_state)
-    if isinstance(init, str) and init == "k-means++":
-        floats = int(starts) * (1 + (k - 1) * (2 + int(np.log(k))))
+    if not isinstance(init, str):
+        return seed(copy.deepcopy(rng))
+    floats = int(starts) * (1 + (k - 1) * (2 + int(np.log(k))))
+    if init == "k-means++" and floats <= _MOST_DRAWS:
         return int(rng.randint(2**32, size=max(1, 2 * floats), dtype=np.uint64)[0])  # a float takes two words
-    drawn = seed(copy.deepcopy(rng))
-    if isinstance(init, str):
-        usable = weights is not None and weights.min() >= 0 and np.count_nonzero(weights) >= k
-        shares = weights if usable and weights is not None else np.ones(n)
-        for _ in range(starts):
-            rng.choice(n, k, replace=False, p=shares / shares.sum())
+    if init != "random" or int(starts) * n > _MOST_DRAWS:
+        return seed(rng)
+    drawn, shares = seed(copy.deepcopy(rng)), np.ones(n)
+    if weights is not None and weights.min() >= 0 and np.count_nonzero(weights) >= k:
+        shares = weights
+    for _ in range(starts):
+        rng.choice(n, k, replace=False, p=shares / shares.sum())
     return drawn
 
 
