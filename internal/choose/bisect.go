@@ -13,6 +13,9 @@ import (
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
+// Each node of the tree holds the rows of its two children, and each split is a fit of two on those
+// rows alone.
+
 // Node is a group of rows in the tree of a bisection.
 type Node struct {
 	Children [2]int
@@ -92,7 +95,8 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, splits Splits, o search.Op
 		if err != nil {
 			return nil, nil, err
 		}
-		if distances += found.Distances; len(found.Weights) < 2 || slices.Contains(found.Weights, 0) {
+		distances += found.Distances
+		if len(found.Weights) < 2 || slices.Contains(found.Weights, 0) {
 			leaves[worst].inertia = 0
 			continue
 		}
@@ -175,15 +179,18 @@ func describe(tree []Node, found *search.Result, errors []float64) {
 	d, means := len(found.Centers)/len(found.Sizes), make([][]float64, len(tree))
 	for i := len(tree) - 1; i >= 0; i-- {
 		n := &tree[i]
-		if j := n.Cluster; n.Children[0] == 0 {
-			if means[i] = make([]float64, d); j < len(found.Sizes) {
+		j := n.Cluster
+		if n.Children[0] == 0 {
+			means[i] = make([]float64, d)
+			if j < len(found.Sizes) {
 				n.Size, n.Weight, n.Inertia, means[i] = found.Sizes[j], found.Weights[j], errors[j], found.Centers[j*d:][:d]
 			}
 			continue
 		}
 		a, b, other := tree[n.Children[0]], tree[n.Children[1]], means[n.Children[1]]
 		n.Cluster, n.Size, n.Weight, n.Inertia = -1, a.Size+b.Size, a.Weight+b.Weight, a.Inertia+b.Inertia
-		if means[i] = slices.Clone(means[n.Children[0]]); b.Weight > 0 {
+		means[i] = slices.Clone(means[n.Children[0]])
+		if b.Weight > 0 {
 			n.Inertia += reshape.Ward(a.Weight, b.Weight, simd.Dist64(means[i], other))
 			for c, v := range other {
 				means[i][c] += float64(b.Weight / n.Weight * (v - means[i][c]))

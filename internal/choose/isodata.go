@@ -15,6 +15,8 @@ import (
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
+// ISODATA drops, merges and splits clusters by fixed thresholds, and iterates after each step.
+
 // Limits are the thresholds of ISODATA. One that is 0 is taken from the first clustering.
 type Limits struct {
 	DropBelow   float64 // a cluster's weight

@@ -3,6 +3,7 @@ package distribute
 import (
 	"github.com/kmeans/kmeans/internal/accum"
 	"github.com/kmeans/kmeans/internal/assign"
+	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
 )
@@ -90,13 +91,7 @@ func (t *Task) addSums(s *assign.State, centers []float64) {
 	for j := range s.K {
 		accum.Merge(t.report.Sums.Words[j*s.Layout.Size:], s.Sums.Block(j), 1)
 	}
-	totals := make([]accum.Total, s.Pool.Size())
-	s.Pool.Ranges(s.N, s.Step(), func(w, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			totals[w].AddProduct(s.Weight(i), s.Dist(i, centers[int(s.Labels[i])*s.D:][:s.D]))
-		}
-	})
-	for w := range totals {
-		t.report.Sums.Inertia.Merge(&totals[w])
+	for _, part := range lloyd.InertiaParts(s.Pool, s.Matrix, centers, s.Labels) {
+		t.report.Sums.Inertia.Merge(&part)
 	}
 }

@@ -13,6 +13,11 @@ import (
 // Inertia is the weighted sum of the reference distances from the rows to the centers with their
 // labels, or of the divergences, correctly rounded. Nil labels are all 0, and -1 leaves a row out.
 func Inertia(p *pool.Pool, m *rows.Matrix, centers []float64, labels []int32) float64 {
+	return accum.Sum(InertiaParts(p, m, centers, labels))
+}
+
+// InertiaParts returns exact terms that add up to Inertia, one for each worker.
+func InertiaParts(p *pool.Pool, m *rows.Matrix, centers []float64, labels []int32) []accum.Total {
 	totals := make([]accum.Total, p.Size())
 	var targets []rows.Target
 	if !m.Plain() {
@@ -39,7 +44,7 @@ func Inertia(p *pool.Pool, m *rows.Matrix, centers []float64, labels []int32) fl
 			}
 		}
 	})
-	return accum.Sum(totals)
+	return totals
 }
 
 // Costs sets what each row adds to the inertia, without its weight.

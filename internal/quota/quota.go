@@ -262,3 +262,9 @@ func (f *Flow) move(i int32, a, b int) {
 	f.labels[i], f.place[i], f.members[b] = int32(b), int32(len(f.members[b])), append(f.members[b], i)
 	f.offer(0, i, b)
 }
+
+// Prices returns a copy of all that one pass leaves to the next. It decides among equal assignments.
+func (f *Flow) Prices() []float64 { return slices.Clone(f.prices) }
+
+// SetPrices takes a copy of what Prices gave.
+func (f *Flow) SetPrices(prices []float64) { f.prices = slices.Clone(prices) }

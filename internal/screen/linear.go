@@ -79,7 +79,8 @@ func SparsePredictor(centers rows.Points) *Predictor {
 	}
 	none, _ := rows.Sparse[float64]([]int{0}, nil, nil, centers.D()) // valid
 	p := PredictorFor(none, centers.Values)
-	if view := p.view.(*columns); centers.Packing != nil {
+	view := p.view.(*columns)
+	if centers.Packing != nil {
 		view.packing, view.targets = centers.Packing, centers.WideTargets()
 	}
 	return p
@@ -141,7 +142,8 @@ func (c *columns) find(f *Finder, list []int32) {
 		for j, unit := range c.units {
 			bias := c.targets[j].Bias
 			score := bias - 2*unit*scores[j]
-			if scores[j] = score - gamma*bias; score+gamma*bias < ceiling {
+			scores[j] = score - gamma*bias
+			if score+gamma*bias < ceiling {
 				ceiling = score + gamma*bias
 			}
 		}
@@ -169,7 +171,8 @@ type planes struct {
 
 // Refresh implements View.
 func (c *planes) Refresh(p *pool.Pool, values []float64, drift []float32) {
-	if c.retarget(p, values, drift); p.Err() != nil {
+	c.retarget(p, values, drift)
+	if p.Err() != nil {
 		return
 	}
 	d, span := c.like.D, simd.NoSpan

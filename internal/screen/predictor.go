@@ -98,12 +98,21 @@ func (p *Predictor) Predict(workers *pool.Pool, m *rows.Matrix, labels []int32) 
 // Label labels up to a batch of rows, from row lo on, without allocating. It reports whether all
 // their values were valid.
 func (p *Predictor) Label(m rows.Matrix, lo int, labels []int32) bool {
+	return p.Alone(m, lo, labels, nil)
+}
+
+// Alone is Label that also says, where the bounds prove it, that no other center is as near to a row.
+func (p *Predictor) Alone(m rows.Matrix, lo int, labels []int32, alone []bool) bool {
 	f := p.scratch.Get().(*predicting)
 	f.matrix, f.Rows, f.Invalid = m, &f.matrix, false
 	if p.view == nil {
 		labels[0] = f.Decide(lo, p.centers, Sequence(len(p.centers)/p.d))
 	} else {
 		p.find(f, lo, labels)
+	}
+	bounded := p.view != nil && m.Plain() && len(f.Index) == len(labels) // or they were found in parts
+	for i := range alone {
+		alone[i] = bounded && f.Upper[i] < f.Lower[i]
 	}
 	valid := !f.Invalid
 	f.matrix = rows.Matrix{}
