@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // gapAdvice is the columns whose gaps cost most rows.
@@ -13,8 +14,8 @@ type gapAdvice struct {
 	before, after int   // the whole rows, with and without them
 }
 
-// costlyColumns tries leaving out the emptiest column, the two emptiest, and so on. It takes the
-// most columns × rows², which gives up a column sooner than a row, if that keeps half as many rows again.
+// costlyColumns tries leaving out the emptiest column, the two emptiest, and so on. Of the choices
+// that keep most rows, it takes the one with the most values, if that keeps half as many rows again.
 func (r *reader) costlyColumns(p *pass, chosen []int) gapAdvice {
 	order := slices.DeleteFunc(slices.Clone(chosen), func(j int) bool { return p.tallies[j].missing == len(p.skip) })
 	if len(order) == 0 || r.opts.missing() != MissingDrop || r.opts.Model != nil {
@@ -39,14 +40,23 @@ func (r *reader) costlyColumns(p *pass, chosen []int) gapAdvice {
 		}
 		gained[k]++
 	}
-	advice, best, rows := gapAdvice{before: gained[0]}, 0.0, 0
-	for k, more := range gained {
-		rows += more
-		if score := float64(len(chosen)-k) * float64(rows) * float64(rows); score > best {
-			best, advice.after, advice.columns = score, rows, order[:k]
+	kept := gained[:min(len(gained), len(chosen))] // one column has to stay
+	for k := 1; k < len(kept); k++ {
+		kept[k] += kept[k-1]
+	}
+	advice, best := gapAdvice{before: kept[0]}, int64(0)
+	for k, rows := range kept {
+		if values := int64(len(chosen)-k) * int64(rows); 2*rows > kept[len(kept)-1] && values >= best {
+			best, advice.after, advice.columns = values, rows, order[:k]
 		}
 	}
-	if 2*advice.after < 3*advice.before {
+	gaps := 0.0
+	for _, j := range advice.columns {
+		gaps += float64(p.tallies[j].missing) / float64(p.rows)
+	}
+	// Where many columns each have a few gaps, none is to blame, and the gaps are better filled.
+	scattered := 3*len(advice.columns) > len(chosen) && 4*gaps < float64(len(advice.columns))
+	if scattered || 2*advice.after < 3*advice.before {
 		return gapAdvice{}
 	}
 	slices.Sort(advice.columns)
@@ -82,7 +92,7 @@ func (r *reader) spareRows(p *pass, chosen []int, reasons []Reason) (_ []int, no
 	if len(advice.columns) == 0 {
 		return chosen, ""
 	}
-	flag, columns := r.src.excludeFlag(advice.columns), count(len(advice.columns), "column")
+	flag, columns := r.src.excludeFlag(advice.columns), strings.TrimPrefix(count(len(advice.columns), "column"), "1 ")
 	if advice.before > 0 || r.chosen != nil {
 		return chosen, fmt.Sprintf("to keep %s instead of %d, leave out the %s with the most gaps: add %s",
 			count(advice.after, "row"), advice.before, columns, flag)

@@ -52,7 +52,10 @@ func (r *reader) dropRows(t *Table, p *pass, used []int, advice string) error {
 			}
 		}
 		if dropped == rows {
-			return fmt.Errorf("nothing to cluster: every row has a missing value, in %s: use --missing mean, or %s", list(items), cmp.Or(advice, "--exclude such columns"))
+			if advice != "" {
+				advice = "; " + advice
+			}
+			return fmt.Errorf("nothing to cluster: every row has a missing value, in %s: use --missing mean, or --exclude such columns%s", list(items), advice)
 		}
 		hint := "; --missing mean keeps them"
 		if mode == MissingMean {

@@ -59,7 +59,7 @@ func markShape(v float64) (plainly, possibly bool) {
 // isMark reports whether the outermost value at one end of a column is likely to mean "missing".
 // sign is -1 for the low end.
 func (e *end) isMark(sign float64, other *end) bool {
-	if e.counts[2] == 0 {
+	if e.counts[2] == 0 || e.values[0] <= 0 { // a mark lies away from zero
 		return false
 	}
 	gap, step, rest := e.values[0]-e.values[1], e.values[1]-e.values[2], e.values[1]+other.values[0]

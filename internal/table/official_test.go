@@ -125,6 +125,7 @@ func TestLikelyMarks(t *testing.T) {
 		"1.5 .. 2.5 .. .. 4 .. 7":         "--na ..",
 		"1 2 3 4 5 not_asked":             "--na not_asked",
 		"-1 0 1 -1 2 3 -1 4":              "",
+		"99 150 162 171 158":              "",
 		"499 999 799 999 599 699":         "",
 		"0 1 2 3 4 100 100 100":           "",
 		"-200 -150 30 -200 -200 180 -120": "",
@@ -147,10 +148,15 @@ func TestColumnsThatCostRows(t *testing.T) {
 		text := "a,b,c,d,e,f,g,h,\"it's, i\",j\n" + strings.Repeat("1.5,2,3,4,5,6,7,8,9,9\n", whole)
 		for i := range 20 {
 			cells := make([]string, 6)
-			cells[i%5], cells[(i+1)%5/4*5] = "7", "7"
+			cells[i%5] = "7"
+			cells[5] = cells[0]
 			text += "1.5,2,3,4," + strings.Join(cells, ",") + "\n"
 		}
 		return text
+	}
+	scattered := ""
+	for i := range 12 {
+		scattered += strings.Repeat("1.5,", i) + "NA" + strings.Repeat(",1.5", 11-i) + "\n"
 	}
 	const flag = `--exclude 'e,f,g,h,"it'\''s, i",j'`
 	for _, c := range []struct {
@@ -163,6 +169,8 @@ func TestColumnsThatCostRows(t *testing.T) {
 		{gappy(2), Options{}, 2, 10, "to keep 22 rows instead of 2, leave out the 6 columns with the most gaps: add " + flag},
 		{gappy(0), Options{Columns: []string{"1-10"}}, 0, 0, flag},
 		{gappy(0), Options{Missing: MissingMean}, 20, 10, ""},
+		{"a,b,c\n,2,3\n1,,3\n1,2,\n", Options{Columns: []string{"a", "b", "c"}, Missing: MissingError}, 0, 0, "fills them"},
+		{scattered, Options{}, 0, 0, "use --missing mean, or --exclude such columns"},
 		{gappy(100), Options{}, 100, 10, "keeps them"},
 	} {
 		tab, err := readBytes(t, c.data, c.Options)

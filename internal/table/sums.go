@@ -77,13 +77,20 @@ type match struct {
 // compare matches a row with sums. Those of a labeled row may be off by more than rounding explains,
 // and may be no larger than one of their terms.
 func (s *totalSearch) compare(row []float64, sums []sum, labeled bool) (m match) {
-	last := 0.0
+	last, rows, withheld := 0.0, 0, false
+	for _, column := range sums {
+		rows = max(rows, column.n)
+	}
 	for j, v := range row {
+		off, terms := math.Abs(v-sums[j].sum), sums[j].terms
 		if math.IsNaN(v) {
 			continue
 		}
+		if sums[j].n < rows && terms >= 3 && sums[j].sum > 0 && off > slack*v && v > sums[j].sum && v < 2*sums[j].sum {
+			withheld = true // a total counts the values that the table does not show
+			continue
+		}
 		m.present++
-		off, terms := math.Abs(v-sums[j].sum), sums[j].terms
 		if v == 0 || !(off <= slack*math.Abs(v)) || !labeled && (terms < 2 || sums[j].largest >= math.Abs(v)) {
 			continue
 		}
@@ -96,6 +103,9 @@ func (s *totalSearch) compare(row []float64, sums []sum, labeled bool) (m match)
 			m.bits += max(0, math.Log2(math.Abs(v)/(2*off+s.grains[j])))
 		}
 		last = v
+	}
+	if withheld && m.agreeing > 0 {
+		m.bits += 3
 	}
 	for k := range m.agreeing { // any other choice of so many columns would have done as well
 		m.bits -= math.Log2(float64(m.present-k) / float64(k+1))

@@ -37,6 +37,7 @@ func TestTotalsUnderAnyLabel(t *testing.T) {
 	add("a group of one", "A,10,1\nW,10,1\nB,11,2\nC,40,5\nD,41,6\nX,92,13\nE,80,9\nF,81,10\nY,161,19\n", "line 3, line 7, line 10")
 	checkReadings(t, append(cases,
 		reading{name: "rounded, beside rates", data: "n,a,r,s\nu,120.4,3,7\nv,310.2,5,2\nw,95.5,4,4\nx,402.1,6,1\nz,928.3,5,3\n", want: "a r s: 120.4 3 7; 310.2 5 2; 95.5 4 4; 402.1 6 1"},
+		reading{name: "a value is withheld", data: placesHead + placesRows + "G,,2\nRealm,270,35\n", want: placesTable, notice: "averages on line 9"},
 		reading{name: "the rows are counted", data: "no,a,b\n1,10,1\n2,11,2\n3,40,5\n4,41,6\n5,80,9\n6,81,10\nJumlah,263,33\n", want: placesTable},
 		reading{name: "in a column of years", data: "year,a\n2001,10\n2002,11\n2003,400\n2004,410\nAlle Jahre,831\n", want: "year a: 2001 10; 2002 11; 2003 400; 2004 410"},
 		reading{name: "only numbers", data: "10,1\n11,2\n40,5\n41,6\n80,9\n182,23\n", want: "x1 x2: 10 1; 11 2; 40 5; 41 6; 80 9; 182 23", notice: "line 6 is the sum"},

@@ -59,9 +59,29 @@ func summaryWord(word []byte) Summary {
 	return summaryWords[string(word)]
 }
 
+// isOrdinary is a quick test for the usual cell: its first and last words are in ASCII letters, and
+// no label has the initial and the length of either.
+func isOrdinary(b []byte) bool {
+	inWord := func(c byte) bool { return c|0x20-'a' < 26 || c == '-' || c-'0' < 10 }
+	end, start := 0, len(b)
+	for end < len(b) && inWord(b[end]) {
+		end++
+	}
+	if end == len(b) {
+		start = 0
+	}
+	for start > 0 && inWord(b[start-1]) {
+		start--
+	}
+	if end < 2 || start == len(b) || end < len(b) && (b[end] != ' ' || b[start-1] != ' ') || b[len(b)-1]|0x20 == 'l' {
+		return false
+	}
+	return (summaryStarts[b[0]|0x20]>>end|summaryStarts[b[start]|0x20]>>(len(b)-start))&1 == 0
+}
+
 // SummaryOf knows labels such as "Total", "Land insgesamt", "合計" and "Average".
 func SummaryOf(b []byte) Summary {
-	if b = Trim(b); len(b) > maxLabel {
+	if b = Trim(b); len(b) == 0 || len(b) > maxLabel || isOrdinary(b) {
 		return NoSummary
 	}
 	var buf [2 * maxLabel]byte
