@@ -17,6 +17,7 @@ import (
 //
 // It splits clusters up to the top of the range, merges them down again, and scores each k on the
 // way. Where that is costly it passes over some k that are far from the best. A Start is refused.
+// Sparse rows cost as dense ones would in the columns that occur.
 func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_ *Result, err error) {
 	defer memory.Guard(&err)()
 	var o Options
@@ -33,11 +34,14 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 	case o.Start != nil:
 		return nil, bridge.BadOptions("a start fixes k, so there is nothing to choose")
 	}
-	j, err := newJob(ctx, data, &o)
+	j, err := newJob(ctx, Data(bridge.Data(data).TakingSparse()), &o)
 	if err != nil {
 		return nil, err
 	}
 	defer j.close()
+	if j.raw.IsSparse() { // the criteria and the splits read whole rows
+		j.raw = j.raw.Thick()
+	}
 	minK = max(1, minK)
 	if err := j.prepare(minK); err != nil {
 		return nil, err
@@ -51,6 +55,10 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 		}
 	}
 	maxK = min(maxK, j.raw.N)
+	if sample := min(j.raw.N, 2048); j.raw.IsSparse() && 16*int64(sample)*int64(j.space.D) > memory.Limit() {
+		return nil, bridge.BadOptions("choosing k spells out %d rows of %d columns, which takes about %s, but the memory has room for %s: give k",
+			sample, j.space.D, memory.Format(16*int64(sample)*int64(j.space.D)), memory.Format(memory.Limit()))
+	}
 	if err := j.roomFor(choose.Peak(maxK, j.raw.N), silhouetteBytes(j.raw.N)); err != nil {
 		return nil, err
 	}

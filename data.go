@@ -31,7 +31,7 @@ func Dense[T float32 | float64](values []T, width int) Data {
 
 // Sparse returns the data whose row i has values[starts[i]:starts[i+1]], in the rising columns that
 // index has in the same places, and zeros elsewhere: compressed sparse rows, as in SciPy. [Fit],
-// [Bisect] and their models take them, and never make them dense. float32 values are copied.
+// [Bisect], [Choose] and their models take them, and never make them dense. float32 values are copied.
 func Sparse[T float32 | float64](starts []int, index []int32, values []T, width int) Data {
 	m, err := rows.Sparse(starts, index, values, width)
 	if err != nil {

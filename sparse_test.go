@@ -151,6 +151,24 @@ func TestBisectTakesSparseRows(t *testing.T) {
 	}
 }
 
+func TestChooseTakesSparseRows(t *testing.T) {
+	for trial, d := range []int{50, 1003, 1003} {
+		x := scattered(rand.New(rand.NewPCG(uint64(trial), 5)), 60, d, trial%2 == 0)
+		want, _ := kmeans.Choose(t.Context(), kmeans.Rows(x), 2, 8, nil)
+		got, err := kmeans.Choose(t.Context(), sparseOf(x), 2, 8, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		sameBits(t, fmt.Sprint(trial), got, want)
+		for i, s := range want.Scores {
+			g := got.Scores[i]
+			if !floats.EqualApprox([]float64{g.BIC, g.CH, g.Silhouette}, []float64{s.BIC, s.CH, s.Silhouette}, 1e-6) {
+				t.Errorf("the scores are %v, want %v", g, s)
+			}
+		}
+	}
+}
+
 func TestSparseRowsCostByTheColumnsThatOccur(t *testing.T) {
 	const width = 1 << 23
 	data := kmeans.Sparse([]int{0, 1, 2, 4}, []int32{5, 5, 7, width - 1}, []float64{1, 2, 30, 40}, width)

@@ -34,6 +34,7 @@ func (x xmeansFitter) plan(j *job) error {
 	if !j.chooses() {
 		return usagef("--method xmeans chooses the number of clusters: give -k a range, as in -k 1..%d, or leave it out", max(2, j.want.max))
 	}
+	j.read.SparseIfWide = j.takesSparse(kmeans.DistanceEuclidean)
 	return nil
 }
 
@@ -55,6 +56,7 @@ func (j *job) chooses() bool {
 }
 
 func (c *chooser) plan(j *job) error {
+	j.read.SparseIfWide = j.chooses() && j.takesSparse(kmeans.DistanceEuclidean)
 	switch {
 	case j.chooses() && j.given("start"):
 		return usagef("--start fixes the number of clusters: give -k one number, or leave it out")

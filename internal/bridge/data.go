@@ -75,7 +75,7 @@ func (d Data) Columns() []string { return d.columns }
 // It refuses sparse and paged rows.
 func (d Data) Rows() (rows.Matrix, error) {
 	if d.matrix.IsSparse() && !d.sparseTaken {
-		return d.matrix, BadOptions("the rows are sparse, and only Fit, Bisect and their models take those")
+		return d.matrix, BadOptions("the rows are sparse, and only Fit, Bisect, Choose and their models take those")
 	}
 	switch {
 	case d.err != nil:

@@ -23,13 +23,13 @@ const (
 	tryEach    = 1 << 26 // up to this effort × the highest k, no k is passed over
 )
 
-func effort(space *assign.Space) int64 { return int64(space.N) * int64(space.D+16) }
+func effort(space *assign.Space) int64 { return int64(space.N) * int64(space.Width()+16) }
 
 // Top returns the end of the default range. It stays below the k at which most rows are alone, where
 // every criterion soars, and is capped to keep the run short.
 func Top(space *assign.Space) int {
 	n, _ := count(space.Matrix)
-	return min(max(20, min(int(math.Sqrt(float64(n))), 400, 1<<13/space.D)), (n+1)/2)
+	return min(max(20, min(int(math.Sqrt(float64(n))), 400, 1<<13/space.Width())), (n+1)/2)
 }
 
 // Peak is the most clusters on the way to a choice of up to high, among n rows.
@@ -65,7 +65,7 @@ type candidate struct {
 func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterion, o search.Options) (*Choice, error) {
 	// A summary has so many rows for each cluster that its noise does not pass for clusters.
 	walked := space
-	if size := max(1<<15, int64(high)*int64(256+2*space.D)); int64(space.N) > 2*size {
+	if size := max(1<<15, int64(high)*int64(256+2*space.Width())); int64(space.N) > 2*size {
 		rng := seed.Stream(o.Seed, summaryStream)
 		walked = seed.Summary(space, p, seed.Start(space, p, min(high, 256), seed.PlusPlus, rng), int(size), rng)
 	}

@@ -88,6 +88,10 @@ func addSquares(squares []float64, m *rows.Matrix, list []int32, center []float6
 // addSilhouettes makes the scores have them.
 func (j *judge) addSilhouettes(space *assign.Space, from uint64) {
 	j.sample, j.rows = seed.Sample(space, silhouetteRows, seed.Stream(from, silhouetteStream)).Matrix, space.N
+	if j.sample.IsSparse() {
+		spelled := j.sample.Spell(screen.Sequence(j.sample.N))
+		spelled.Weights, j.sample = j.sample.Weights, spelled
+	}
 	j.pairs = measure.NewPairs(j.pool, j.sample)
 }
 

@@ -79,6 +79,16 @@ func (m *Matrix) IsSparse() bool { return m.Lazy != nil && m.Lazy.dense == nil }
 // Thin reports whether the rows are too sparse and too many for any step to spell them all out.
 func (m *Matrix) Thin() bool { return m.Lazy != nil && m.Lazy.thin }
 
+// Thick returns sparse rows that every step measures as it would their dense form, however many they are.
+func (m *Matrix) Thick() *Matrix {
+	out, lazy := *m, *m.Lazy
+	lazy.thin, out.Lazy = false, &lazy
+	return &out
+}
+
+// Stored is the number of entries of sparse rows.
+func (m *Matrix) Stored() int { return len(m.Lazy.values) }
+
 // Entries returns the columns and the values that sparse row i stores.
 func (m *Matrix) Entries(i int) ([]int32, []float64) {
 	l := m.Lazy

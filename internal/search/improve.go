@@ -23,6 +23,11 @@ const (
 	// Under size limits no bound spares a row its distances, so the work is in rows × (k + rowWork).
 	limitedWork        = 1 << 25
 	leastLimitedPasses = 80
+
+	// Where thin rows have fewer than sharedColumn entries a column, a pass costs more for its centers
+	// than for its rows, and the budget shrinks in proportion.
+	sharedColumn        = 16
+	leastUnsharedPasses = 8
 )
 
 // passes is the budget of a normal search.
@@ -30,7 +35,12 @@ func (t *task) passes() int {
 	if t.Limits != nil {
 		return min(max(limitedWork/t.space.N/(t.k+rowWork), leastLimitedPasses), mostPasses)
 	}
-	return min(max(searchWork/t.space.N/(t.space.Width()+rowWork), leastPasses), mostPasses)
+	passes := min(max(searchWork/t.space.N/(t.space.Width()+rowWork), leastPasses), mostPasses)
+	if t.space.Thin() && t.space.Packing() != nil {
+		share := float64(t.space.Stored()) / float64(sharedColumn*t.space.D)
+		return min(passes, max(leastUnsharedPasses, int(float64(passes)*share)))
+	}
+	return passes
 }
 
 // improve searches from a run that has descended, and returns one that has descended again.

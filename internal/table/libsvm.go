@@ -231,7 +231,7 @@ func (r *reader) takeSparse(t *Table) error {
 	if t.D < label || !slices.IsSorted(chosen) {
 		out = m.pick(chosen, label)
 	}
-	if r.opts.Sparse {
+	if r.opts.Sparse || r.opts.SparseIfWide && t.D > WideColumns {
 		t.Sparse = out
 		return nil
 	}

@@ -16,7 +16,7 @@ const columnBytes = 400
 // takesAllFeatures reports whether the options want the d features from index first on as they are,
 // and name no column but the label.
 func takesAllFeatures(o *Options, first, d int) bool {
-	if !o.Sparse || o.Keep || o.TextOnly || len(o.Columns) > 0 || o.Model != nil && len(o.Model) != d {
+	if !o.Sparse && !o.SparseIfWide || o.Keep || o.TextOnly || len(o.Columns) > 0 || o.Model != nil && len(o.Model) != d {
 		return false
 	}
 	for j, name := range o.Model {

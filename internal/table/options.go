@@ -70,8 +70,10 @@ type Options struct {
 
 	TextOnly bool // read only Side and Weights, so that D is 0
 	Sparse   bool // return LIBSVM as Table.Sparse instead of dense values
-	RowNames bool // fill Table.RowNames
-	Keep     bool // Table.Write will be called, so hold on to what cannot be read twice
+	// SparseIfWide is Sparse for a file of more than WideColumns.
+	SparseIfWide bool
+	RowNames     bool // fill Table.RowNames
+	Keep         bool // Table.Write will be called, so hold on to what cannot be read twice
 
 	// Store takes the rows if they would need more than Room bytes of memory. Without one they must fit.
 	Store *memory.Store
