@@ -52,8 +52,8 @@ func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) 
 	if err := settings.check(k, raw.N); err != nil {
 		return nil, err
 	}
-	const copies = 4 // the centers, their tiles, the model and the result
-	if err := bridge.CheckRoom(k, raw.D, copies, raw.Bytes()+8*int64(raw.N)*int64(raw.D)); err != nil {
+	const copies = 8 // the centers, their tiles, the model and the result, with their garbage
+	if err := bridge.CheckRoom(k, raw.D, copies, raw.Bytes()+16*int64(raw.N)*int64(raw.D)); err != nil {
 		return nil, err
 	}
 	m := &Model{header: envelope.Header{Kind: kind, Columns: slices.Clone(bridge.Data(data).Columns())}, params: params{Distance: o.Metric}}

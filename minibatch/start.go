@@ -113,7 +113,7 @@ func begin(p *pool.Pool, data kmeans.Data, k int, o *Options, packs bool) (*Onli
 
 // roomFor refuses k centers that the memory cannot hold.
 func roomFor(k int, x *rows.Matrix, packing *rows.Packing) error {
-	const copies, wideCopies = 8, 2 // as in a plain descent, and what the result has at the full width
+	const copies, wideCopies = 14, 2 // those of the start's fit and of the steps, and what the result has at the full width
 	d := rows.Points{Width: x.D, Packing: packing}.D()
 	return cmp.Or(bridge.CheckRoom(k, d, copies, x.Bytes()), bridge.CheckRoom(k, x.D, wideCopies, x.Bytes()))
 }

@@ -61,7 +61,7 @@ func (in *Input) Prepare(p *pool.Pool, data bridge.Data, k int, scale prepare.Sc
 	if err != nil {
 		return nil, err
 	}
-	const copies = 4 // the centers, their sums, the model and its file
+	const copies = 8 // the centers, their sums, the model and its file, with their garbage
 	if err := cmp.Or(bridge.CheckK(k, raw.N), bridge.CheckRoom(k, raw.D, copies, 0)); err != nil {
 		return nil, err
 	}

@@ -42,6 +42,7 @@ func roomUnder(resource, field int) int64 {
 	}
 	heap := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
 	metrics.Read(heap)
-	const arena = 64 << 20 // the heap takes addresses in steps of this size
-	return max(1, int64(limit.Cur)-pages*int64(os.Getpagesize())+int64(heap[0].Value.Uint64())-arena)
+	const arena = 64 << 20 // the heap takes addresses in steps of this size, and so does a thread under glibc
+	free := int64(limit.Cur) - pages*int64(os.Getpagesize())
+	return max(arena/2, int64(heap[0].Value.Uint64())+free-2*arena) // the heap has its first step already
 }
