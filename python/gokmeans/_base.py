@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.sparse import issparse
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import assert_all_finite, check_array, check_random_state
@@ -152,7 +151,8 @@ class Clusterer(ClusterMixin, BaseEstimator):
     def _check_rows(self, X: Any, *, reset: bool) -> Any:
         """Return X as C-ordered or CSR floats. Go finds values that are not finite, without a pass of its own."""
         if reset:
-            vars(self).pop("_numbered", None)
+            if self._numbered:
+                del self._numbered
         elif self._numbered and hasattr(X, "columns") and set(X.columns) == set(self._numbered):
             X = np.asarray(X[self._numbered])
         if _is_ready(X) and not hasattr(self, "feature_names_in_"):

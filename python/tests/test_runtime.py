@@ -1,8 +1,8 @@
 """Living in one process with the Go runtime: memory, threads, signals and forks."""
 
+import ctypes
 import gc
 import multiprocessing
-import ctypes
 import os
 import signal
 import subprocess
