@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/table"
@@ -25,7 +26,7 @@ func isWide(t *table.Table) bool { return t.Sparse != nil && t.D > table.WideCol
 // planWide refuses outputs that would not fit in memory at the full width, and names the columns for the model.
 func (j *job) planWide() error {
 	if !isWide(j.table) {
-		return nil
+		return j.roomForText()
 	}
 	// Bytes for a column's name, and for each of its zeros, with the copies that writing them makes.
 	flag, name, zero := "--json", 24.0, 4.0
@@ -43,6 +44,18 @@ func (j *job) planWide() error {
 	}
 	if j.modelPath != "" {
 		j.table.NameColumns()
+	}
+	return nil
+}
+
+// roomForText refuses centers whose JSON would not fit in memory. Under a cap the fit reckons with it.
+func (j *job) roomForText() error {
+	const copies = 16 // a number takes some 20 bytes, in buffers that grow and are copied
+	if !j.json && j.modelPath == "" || memory.Held() != nil || j.table.Sparse != nil || j.want.min > j.table.N {
+		return nil
+	}
+	if err := bridge.CheckRoom(j.want.min, j.table.D, copies, 0); err != nil {
+		return usagef("%v", err)
 	}
 	return nil
 }
