@@ -15,6 +15,9 @@ const CanPage = true
 // mapFile maps the file, over the region's own addresses if it has some.
 func (r *region) mapFile() error {
 	protection, flags := unix.PROT_READ, unix.MAP_SHARED
+	if r.eager {
+		flags |= populate
+	}
 	if r.writable {
 		protection |= unix.PROT_WRITE
 	}

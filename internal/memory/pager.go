@@ -17,6 +17,7 @@ type region struct {
 	base     unsafe.Pointer
 	size     int
 	writable bool
+	eager    bool // read all of it as it is mapped
 }
 
 // pager holds the regions of all stores, since the system counts resident pages by process.

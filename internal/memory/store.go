@@ -190,6 +190,15 @@ func (s *Store) Map(f *os.File, size int) ([]byte, error) {
 	return unsafe.Slice((*byte)(r.base), size), nil
 }
 
+// MapFile maps the first size bytes of f for reading, outside any store and its cap.
+func MapFile(f *os.File, size int) (data []byte, unmap func(), err error) {
+	r := &region{file: f, size: size, eager: true}
+	if err := r.mapFile(); err != nil {
+		return nil, nil, err
+	}
+	return unsafe.Slice((*byte)(r.base), size), r.unmap, nil
+}
+
 // Mapped reports whether a list lies in a store's file.
 func Mapped[T any](list []T) bool { return find(unsafe.Pointer(unsafe.SliceData(list))) != nil }
 

@@ -88,7 +88,7 @@ var bigEndianHost = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
 
 // load maps the values where the file has them as memory would, and otherwise converts them.
 func load[T float](ctx context.Context, in *input, a *array) (values, error) {
-	if !fits(a.n, 0) {
+	if !countable(a.n) {
 		return values{}, tooLarge(a.n, int(a.d))
 	}
 	paged := in.pages(a.n, a.d*int64(sizeOf[T]()))
@@ -100,7 +100,7 @@ func load[T float](ctx context.Context, in *input, a *array) (values, error) {
 			return valuesOf(unsafe.Slice((*T)(unsafe.Pointer(&data[a.offset])), a.n*a.d)), nil
 		}
 	}
-	if !paged && !fits(a.n, a.d*int64(sizeOf[T]())) || a.n*a.d > math.MaxInt {
+	if !paged && !in.fits(a.n, a.d*int64(sizeOf[T]())) || a.n*a.d > math.MaxInt {
 		return values{}, tooLarge(a.n, int(a.d))
 	}
 	n, d := int(a.n), int(a.d)
@@ -151,13 +151,16 @@ func load[T float](ctx context.Context, in *input, a *array) (values, error) {
 
 // mapFile returns the bytes of f until the input is closed, or nil where it cannot be mapped.
 func (in *input) mapFile(f *os.File) (data []byte) {
-	if in.store != nil && in.size <= math.MaxInt {
+	if in.size > math.MaxInt {
+		return nil
+	}
+	if in.store != nil {
 		data, _ = in.store.Map(f, int(in.size)) // it is copied instead
 		return data
 	}
-	data, unmap := mapFile(f, in.size)
-	if data != nil {
-		in.closers = append(in.closers, unmap)
+	data, unmap, err := memory.MapFile(f, int(in.size))
+	if err == nil {
+		in.closers = append(in.closers, func() error { unmap(); return nil })
 	}
 	return data
 }

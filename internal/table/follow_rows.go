@@ -35,6 +35,7 @@ type openCell struct {
 // choose settles the columns from the first lines.
 func (f *follows) choose(ctx context.Context, s *source, o *Options) error {
 	r := &reader{opts: o, threads: 1, in: s.text.in, src: s, na: o.naValues()}
+	r.in.limit = o.Limit
 	s.nameColumns()
 	if err := cmp.Or(checkColumns(int64(len(s.columns))), r.resolve()); err != nil {
 		return err

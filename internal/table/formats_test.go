@@ -149,3 +149,9 @@ func TestClaimsAreNotAllocated(t *testing.T) {
 		t.Errorf("allocated %d bytes", after.TotalAlloc-before.TotalAlloc)
 	}
 }
+
+func TestTheLimitIsTheOptions(t *testing.T) {
+	rows := strings.Repeat("1.5,2.5\n", 1000) // 16,000 bytes as numbers
+	checkReadings(t, []reading{{name: "too little", data: rows, want: "!do not fit in memory", Options: Options{Limit: 8000}}})
+	mustRead(t, rows, Options{Limit: 32000})
+}

@@ -34,7 +34,7 @@ type input struct {
 	reread  bool
 
 	offered, store *memory.Store // the second is nil until the rows turn out to need more than room
-	room           int64
+	room, limit    int64
 }
 
 func (in *input) openPath(ctx context.Context, path string, stdin io.Reader) error {

@@ -153,9 +153,9 @@ func openLIBSVM(ctx context.Context, t *text, o *Options) (*source, error) {
 		m.first, m.width, s.columns = lo, d, []column{{name: "label", reason: ReasonLabel}}
 		return s, nil
 	}
-	if need := columnBytes * int64(d); !fits(1, need) {
+	if need := columnBytes * int64(d); !t.in.fits(1, need) {
 		return nil, fmt.Errorf("the method or the flags need a record for each of the %d columns, which takes %s, but the memory has room for %s",
-			d, memory.Format(need), memory.Format(memory.Limit()))
+			d, memory.Format(need), memory.Format(t.in.memoryLimit()))
 	}
 	s.columns = make([]column, d+1)
 	for j := range d {
@@ -235,7 +235,7 @@ func (r *reader) takeSparse(t *Table) error {
 		t.Sparse = out
 		return nil
 	}
-	if int64(t.N)*int64(t.D) > maxSpread || !fits(int64(t.N), 8*int64(t.D)) {
+	if int64(t.N)*int64(t.D) > maxSpread || !r.in.fits(int64(t.N), 8*int64(t.D)) {
 		return fmt.Errorf("%d rows of %d columns are past the limit of %d values for sparse rows made dense", t.N, t.D, maxSpread)
 	}
 	if err := r.in.holds("LIBSVM", 8*int64(t.N)*int64(t.D)); err != nil {

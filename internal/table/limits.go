@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -35,9 +36,15 @@ func checkColumns(n int64) error {
 	return nil
 }
 
+// countable reports whether n is a number of rows that a table can have.
+func countable(n int64) bool { return n >= 0 && n <= math.MaxInt32 }
+
+// memoryLimit is the bytes that the table may take.
+func (in *input) memoryLimit() int64 { return cmp.Or(in.limit, memory.Limit()) }
+
 // fits reports whether n rows of so many bytes can be allocated. Go cannot recover from finding out.
-func fits(n, rowBytes int64) bool {
-	return n >= 0 && n <= math.MaxInt32 && (rowBytes == 0 || n <= min(memory.Limit(), math.MaxInt)/rowBytes)
+func (in *input) fits(n, rowBytes int64) bool {
+	return countable(n) && (rowBytes == 0 || n <= min(in.memoryLimit(), math.MaxInt)/rowBytes)
 }
 
 func tooLarge(n int64, d int) error {

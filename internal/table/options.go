@@ -78,6 +78,7 @@ type Options struct {
 	// Store takes the rows if they would need more than Room bytes of memory. Without one they must fit.
 	Store *memory.Store
 	Room  int64
+	Limit int64 // the bytes of memory that reading and writing may take; 0 for the system's
 
 	Threads  int                     // 0 for all cores
 	Stdin    io.Reader               // what the path "-" reads; os.Stdin when nil

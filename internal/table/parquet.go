@@ -69,7 +69,7 @@ func (p *parquetPart) open() (err error) {
 	}
 	meta, rows := p.file.Metadata(), int64(0)
 	for _, g := range meta.RowGroups {
-		if rows += g.NumRows; !fits(g.NumRows, 0) || !fits(rows, 0) {
+		if rows += g.NumRows; !countable(g.NumRows) || !countable(rows) {
 			return tooLarge(rows, len(g.Columns))
 		}
 		for _, c := range g.Columns {
@@ -124,7 +124,7 @@ func openParquet(ctx context.Context, parts []parquetPart) (*source, error) {
 			rows += g.NumRows()
 		}
 	}
-	if !fits(rows, 0) {
+	if !countable(rows) {
 		return nil, tooLarge(rows, len(parts[0].fields))
 	}
 	t.rows = int(rows)

@@ -37,7 +37,7 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 	if err := opts.Check(); err != nil {
 		return nil, err
 	}
-	r := &reader{opts: &opts, na: opts.naValues(), threads: runtime.GOMAXPROCS(0), in: &input{offered: opts.Store, room: opts.Room}}
+	r := &reader{opts: &opts, na: opts.naValues(), threads: runtime.GOMAXPROCS(0), in: &input{offered: opts.Store, room: opts.Room, limit: opts.Limit}}
 	if opts.Threads > 0 {
 		r.threads = min(r.threads, opts.Threads)
 	}

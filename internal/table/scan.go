@@ -167,7 +167,7 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if need := int64(rows) + int64(b.rows); !fits(need, 0) || need*int64(s.width) > int64(len(s.matrix)) {
+		if need := int64(rows) + int64(b.rows); !countable(need) || need*int64(s.width) > int64(len(s.matrix)) {
 			busy.Wait()
 			if err := s.grow(rows, need); err != nil {
 				return err
@@ -252,7 +252,7 @@ func (s *scanner[T]) grow(used int, need int64) error {
 		rows = likely + likely/2
 	}
 	paged := s.in.pages(max(likely, int64(s.src.rows)), rowBytes+textOverhead*int64(len(s.texts)))
-	if !fits(need, 0) || !paged && !fits(need, rowBytes) {
+	if !countable(need) || !paged && !s.in.fits(need, rowBytes) {
 		return tooLarge(need, s.width)
 	}
 	if paged { // a file takes its room at once, and grows without a copy
@@ -260,7 +260,7 @@ func (s *scanner[T]) grow(used int, need int64) error {
 		s.matrix = memory.Extend(s.in.store, s.matrix[:used*s.width], int(min(rows*int64(s.width), math.MaxInt)))
 		return nil
 	}
-	for !fits(rows, rowBytes+rowBytes/2) && rows > need {
+	for !s.in.fits(rows, rowBytes+rowBytes/2) && rows > need {
 		rows = need + (rows-need)/2
 	}
 	old := s.matrix

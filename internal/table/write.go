@@ -91,7 +91,8 @@ type outTable struct {
 	columns []column
 	like    *source // the file whose dialect CSV takes, or nil
 	rows    int
-	header  bool // whether CSV has one
+	limit   int64 // of the memory
+	header  bool  // whether CSV has one
 	// each can be called again. The visitor may change the cells, but not their text.
 	each func(visit func([]cell.Cell) error) error
 }
@@ -194,7 +195,7 @@ func (t *Table) Write(ctx context.Context, w io.Writer, added []Added, opts Writ
 	if s.margins {
 		notices = append(notices, "wrote only the table, without the titles, comments or notes around it")
 	}
-	out := &outTable{columns: slices.Concat(s.columns[:t.width], a.columns), like: s, rows: t.InputRows, header: s.named || !s.totals}
+	out := &outTable{columns: slices.Concat(s.columns[:t.width], a.columns), like: s, limit: t.in.memoryLimit(), rows: t.InputRows, header: s.named || !s.totals}
 	row := make([]cell.Cell, len(out.columns))
 	out.each = func(visit func([]cell.Cell) error) error {
 		err := s.each(ctx, func(_ int, cells []cell.Cell) error {
@@ -226,13 +227,13 @@ func WriteMatrix(w io.Writer, lead []Added, names []string, values [][]float64, 
 		}
 		return nil, err
 	}
-	out := &outTable{rows: len(values), header: true}
+	out := &outTable{rows: len(values), header: true, limit: memory.Limit()}
 	for _, name := range names {
 		out.columns = append(out.columns, column{name: name, heading: cell.Of(name), stored: storedFloat})
 	}
 	out.columns = append(newAddition(nil, lead, out.columns).columns, out.columns...)
 	if like != nil {
-		out.like = like.src
+		out.like, out.limit = like.src, like.in.memoryLimit()
 	}
 	if opts.Format == XLSX {
 		if err := checkSheet(len(values)+1, len(out.columns)); err != nil {

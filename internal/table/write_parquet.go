@@ -12,7 +12,6 @@ import (
 	"github.com/parquet-go/parquet-go/compress"
 	"github.com/parquet-go/parquet-go/encoding"
 
-	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/splice"
 )
@@ -80,8 +79,8 @@ func parquetValue(c *cell.Cell, col *column, repetition, defined, leaf int) parq
 // maxLeaves is the most columns that the Parquet library can number.
 const maxLeaves = parquet.MaxColumnIndex
 
-func newParquetWriter(w io.Writer, fields []parquet.Field, width int) *parquet.Writer { //nolint:staticcheck // the generic writer needs a Go type for the rows
-	groupValues := int(min(8<<20, memory.Limit()/64)) // a row group is held in memory until it is full
+func newParquetWriter(w io.Writer, fields []parquet.Field, width int, limit int64) *parquet.Writer { //nolint:staticcheck // the generic writer needs a Go type for the rows
+	groupValues := int(min(8<<20, limit/64)) // a row group is held in memory until it is full
 	return parquet.NewWriter(w, parquet.NewSchema("table", outField{Node: parquet.Group{}, fields: fields}),
 		parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(int64(max(256, groupValues/width))),
 		parquet.PageBufferSize(max(4<<10, min(256<<10, 8*groupValues/len(fields)))), parquet.DataPageVersion(1),
@@ -101,7 +100,7 @@ func (o *outTable) writeParquet(out io.Writer) error {
 		}
 		fields = append(fields, newOutField(cmp.Or(c.list, c.name), node))
 	}
-	w := newParquetWriter(out, fields, len(o.columns))
+	w := newParquetWriter(out, fields, len(o.columns), o.limit)
 	rows := make([]parquet.Row, 1)
 	err := o.each(func(cells []cell.Cell) error {
 		row, leaf := rows[0][:0], 0

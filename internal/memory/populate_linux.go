@@ -1,4 +1,4 @@
-package table
+package memory
 
 import "golang.org/x/sys/unix"
 

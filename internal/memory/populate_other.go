@@ -1,0 +1,5 @@
+//go:build !linux
+
+package memory
+
+const populate = 0

@@ -1,5 +1,0 @@
-//go:build unix && !linux
-
-package table
-
-const populate = 0
