@@ -70,7 +70,8 @@ func (w Whole) CCC(k int, inertia float64) float64 {
 	for j, s := range w.Spreads {
 		u := s / w.Spreads[0] / edge
 		square := float64(u * u)
-		if total += square; j < p {
+		total += square
+		if j < p {
 			square = 1
 		}
 		within += square / (n + u)

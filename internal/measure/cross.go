@@ -30,7 +30,8 @@ func CrossTable(classes, labels []int32) (Cross, error) {
 	}
 	counts := map[uint64]int{}
 	for i, class := range classes {
-		if memory.Pace(i); class >= 0 && labels[i] >= 0 {
+		memory.Pace(i)
+		if class >= 0 && labels[i] >= 0 {
 			counts[uint64(class)<<32|uint64(labels[i])]++
 		}
 	}

@@ -41,7 +41,8 @@ func checkInput(m *rows.Matrix, labels []int32) error {
 
 func checkLabels(labels []int32) error {
 	for i, label := range labels {
-		if memory.Pace(i); label < -1 {
+		memory.Pace(i)
+		if label < -1 {
 			return fmt.Errorf("the label of row %d is %d: labels count from 0, and -1 leaves a row out", i, label)
 		}
 	}

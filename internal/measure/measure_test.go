@@ -162,13 +162,15 @@ func TestAgreement(t *testing.T) {
 	_, labels := fixture()
 	classes := make([]int32, len(labels))
 	for i, l := range labels {
-		if classes[i] = l % 4; i%4 == 0 {
+		classes[i] = l % 4
+		if i%4 == 0 {
 			classes[i] = (l + 1) % 4
 		}
 	}
 	long, blurred := make([]int32, 300000), make([]int32, 300000)
 	for i := range long {
-		if long[i], blurred[i] = int32(i%3), int32(i%3); i%10 == 0 {
+		long[i], blurred[i] = int32(i%3), int32(i%3)
+		if i%10 == 0 {
 			blurred[i] = int32((i + 1) % 3)
 		}
 	}

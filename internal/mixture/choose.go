@@ -72,7 +72,8 @@ func (c *Chooser) Choose(start *Mixture) *Mixture {
 			break
 		}
 		now = c.orAfresh(c.refit(next))
-		if failed++; now.bic < best.bic && len(now.Components) > len(best.Components) {
+		failed++
+		if now.bic < best.bic && len(now.Components) > len(best.Components) {
 			failed = 0
 		}
 		if now.bic < best.bic {

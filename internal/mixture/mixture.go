@@ -135,7 +135,8 @@ func NewGaussian(shape Shape, center, covariance []float64, share float64) (Comp
 			}
 		}
 		root, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Lower, N: d, Stride: d, Data: dense})
-		if pack(c.root); !ok || !lapack64.Trtri(root) {
+		pack(c.root)
+		if !ok || !lapack64.Trtri(root) {
 			return c, false
 		}
 		pack(c.factor)

@@ -90,7 +90,8 @@ func (e *Engine) run(p *pass) (objective float64, moments []float64) {
 	t, k := e.Tiles, len(p.Components)
 	p.Engine, p.kernels = e, &simd.Active.LineKernels
 	if t.epsilon > 0 {
-		if p.skipper = newSkipper(p.Mixture, t.epsilon); p.hard {
+		p.skipper = newSkipper(p.Mixture, t.epsilon)
+		if p.hard {
 			p.skipper.cut = math.SmallestNonzeroFloat64 // only the cheapest counts
 		}
 	}
@@ -144,7 +145,8 @@ func (e *Engine) worker(thread, k int) *worker {
 func (p *pass) visit(w *worker, i int, moments []float64) (objective float64) {
 	tile, weights := p.Tiles.read(i, w.tile, w.row)
 	n := p.Tiles.size(i)
-	if w.list = w.list[:0]; p.skipper != nil {
+	w.list = w.list[:0]
+	if p.skipper != nil {
 		low, high := p.Tiles.box(i)
 		w.list = p.skipper.needed(w.list, low, high)
 		w.distances += 2 * int64(len(p.Components))

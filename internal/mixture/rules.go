@@ -59,7 +59,8 @@ func (p *pass) share(w *worker, costs []simd.Line, weights *simd.Line) (objectiv
 	}
 	// The weights are d^(-p-2) / (Σ d^-p)², and k / Σ d^-p = k·least^q / sum.
 	for i, sum := range w.sum {
-		if w.sum[i] = 0; weights[i] > 0 {
+		w.sum[i] = 0
+		if weights[i] > 0 {
 			t := pow(w.least[i]/p.unit, q-1) / sum
 			objective += weights[i] * t * w.least[i]
 			w.sum[i] = weights[i] * min(t, mostWeight) / sum

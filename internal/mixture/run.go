@@ -235,7 +235,8 @@ func (f *Fitter) startLike(shape Shape, like Component, centers [][]float64) *Mi
 	_, moments := f.run(&pass{Mixture: m, moments: m.momentSize(f.Tiles.D), hard: true})
 	m = f.update(m, moments)
 	for j, c := range m.Components {
-		if c.Center = centers[j]; c.Share == leastShare {
+		c.Center = centers[j]
+		if c.Share == leastShare {
 			c = c.withShare(1 / float64(f.Tiles.N))
 		}
 		m.Components[j] = c

@@ -62,7 +62,8 @@ func count(what string, got, want int) error {
 
 func within[T int | int32](what string, list []T, lo, end int) error {
 	for i, v := range list {
-		if memory.Pace(i); int(v) < lo || int(v) >= end {
+		memory.Pace(i)
+		if int(v) < lo || int(v) >= end {
 			return fmt.Errorf("%s %d is %d, want %d to %d", what, i, v, lo, end-1)
 		}
 	}

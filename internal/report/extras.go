@@ -59,7 +59,8 @@ func (b *builder) cross() {
 	out := &crossTable{Column: clip(t.Column, nameLength), Classes: []string{}}
 	sizes, order := make([]int, len(t.Classes)), make([]int, len(t.Classes))
 	for i, class := range t.Labels {
-		if memory.Pace(i); class < 0 {
+		memory.Pace(i)
+		if class < 0 {
 			out.Unknown++
 		} else {
 			sizes[class]++
@@ -73,7 +74,8 @@ func (b *builder) cross() {
 	}
 	place := make([]int, len(order))
 	for p, class := range order {
-		if place[class] = min(p, maxClasses-1); p < maxClasses {
+		place[class] = min(p, maxClasses-1)
+		if p < maxClasses {
 			out.Classes = append(out.Classes, clip(t.Classes[class], nameLength))
 		}
 	}
@@ -82,7 +84,8 @@ func (b *builder) cross() {
 	}
 	table := make([][maxClasses]int, b.K+1)
 	for i, class := range t.Labels {
-		if memory.Pace(i); class >= 0 {
+		memory.Pace(i)
+		if class >= 0 {
 			table[b.sample.group(b.Labels[i])][place[class]]++
 		}
 	}

@@ -59,7 +59,8 @@ func (b *builder) points() error {
 		if room -= len(point) + 3; room < 0 && p >= examples {
 			break
 		}
-		if points = append(points, point); whole {
+		points = append(points, point)
+		if whole {
 			filled++
 		}
 	}

@@ -57,7 +57,8 @@ func (b *builder) profiles() {
 		}
 	}
 	for i := 0; b.Rows != nil && i < len(b.Rows.Weights); i++ {
-		if memory.Pace(i); b.Labels[i] >= 0 {
+		memory.Pace(i)
+		if b.Labels[i] >= 0 {
 			*b.page.Clusters[b.Labels[i]].Weight += b.Rows.Weights[i]
 		}
 	}

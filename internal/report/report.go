@@ -82,7 +82,8 @@ func Write(ctx context.Context, w io.Writer, in *Input) error {
 	}
 	b.page = page{Rows: b.n, Width: b.d, Outliers: b.sample.size(in.K), Choice: in.Choice}
 	for _, step := range []func(){b.profiles, b.examples, b.project, b.play, b.silhouettes, b.curves, b.cross, b.tree} {
-		if step(); ctx.Err() != nil {
+		step()
+		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 	}

@@ -137,7 +137,8 @@ func TestOnePageForAnyThreadCount(t *testing.T) {
 	in := played(blobs(500, 5, 6), 4)
 	in.Threads = 1
 	want := written(t, in)
-	if in.Threads = 5; !bytes.Equal(written(t, in), want) {
+	in.Threads = 5
+	if !bytes.Equal(written(t, in), want) {
 		t.Error("the pages differ")
 	}
 }
@@ -173,7 +174,8 @@ func TestClarity(t *testing.T) {
 		"no clear gaps":             {Labels: []int32{0, 1, 0, 1}, Centers: [][]float64{{5}, {6}}},
 		"it rewards round clusters": {Labels: []int32{0, 1, 1, 0}},
 	} {
-		if in.K, in.Rows = 2, line; !bytes.Contains(written(t, in), []byte(want)) {
+		in.K, in.Rows = 2, line
+		if !bytes.Contains(written(t, in), []byte(want)) {
 			t.Errorf("the page for %v lacks %q", in.Labels, want)
 		}
 	}

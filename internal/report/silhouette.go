@@ -95,7 +95,8 @@ func (b *builder) summarize(scored []int32, values []float64) *silhouette {
 		for _, v := range list {
 			mean += v / float64(len(list))
 		}
-		if out.Means[c] = number(math.NaN()); len(list) == 0 {
+		out.Means[c] = number(math.NaN())
+		if len(list) == 0 {
 			continue
 		}
 		out.Means[c] = number(math.Round(mean*1e4) / 1e4)
