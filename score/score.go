@@ -4,6 +4,9 @@
 // Euclidean, on the rows as they are given. Where the rows have weights, a row of whole weight w
 // counts as w equal rows. The scores of rows have the same bits on every processor, for any number
 // of threads.
+//
+// An error about the options or the labels wraps [kmeans.ErrOptions], and one about empty data
+// [kmeans.ErrNoData].
 package score
 
 import (
@@ -41,7 +44,7 @@ func Silhouette(ctx context.Context, data kmeans.Data, labels []int32, opts *Opt
 		o = *opts
 	}
 	if o.Sample < 0 {
-		return 0, fmt.Errorf("the sample has %d rows", o.Sample)
+		return 0, fmt.Errorf("%w: the sample has %d rows", kmeans.ErrOptions, o.Sample)
 	}
 	return run(ctx, data, labels, &Options{Threads: o.Threads}, func(p *pool.Pool, m *rows.Matrix, labels []int32) (float64, error) {
 		return measure.Silhouette(p, m, labels, o.Sample, o.Seed)
@@ -72,7 +75,7 @@ func run[T any](ctx context.Context, data kmeans.Data, labels []int32, opts *Opt
 		opts = new(Options)
 	}
 	if opts.Sample != 0 {
-		return none, errors.New("only Silhouette takes a sample")
+		return none, fmt.Errorf("%w: only Silhouette takes a sample", kmeans.ErrOptions)
 	}
 	m, err := bridge.Data(data).Matrix()
 	if err != nil {
@@ -82,9 +85,17 @@ func run[T any](ctx context.Context, data kmeans.Data, labels []int32, opts *Opt
 	defer p.Close()
 	value, err := score(p, m, labels)
 	if err != nil {
-		return none, err
+		return none, wrapped(err)
 	}
 	return value, nil
+}
+
+// wrapped makes an error about the labels one of bad options.
+func wrapped(err error) error {
+	if errors.As(err, new(measure.LabelError)) {
+		return fmt.Errorf("%w: %w", kmeans.ErrOptions, err)
+	}
+	return err
 }
 
 // AdjustedRand returns the adjusted Rand index of two labelings: 1 when they make the same groups,
@@ -92,7 +103,7 @@ func run[T any](ctx context.Context, data kmeans.Data, labels []int32, opts *Opt
 func AdjustedRand(classes, labels []int32) (float64, error) {
 	cross, err := measure.CrossTable(classes, labels)
 	if err != nil {
-		return 0, err
+		return 0, wrapped(err)
 	}
 	return cross.AdjustedRand(), nil
 }
@@ -102,7 +113,7 @@ func AdjustedRand(classes, labels []int32) (float64, error) {
 func NormalizedMutualInfo(classes, labels []int32) (float64, error) {
 	cross, err := measure.CrossTable(classes, labels)
 	if err != nil {
-		return 0, err
+		return 0, wrapped(err)
 	}
 	return cross.NormalizedMutualInfo(), nil
 }
@@ -118,7 +129,7 @@ type Cell struct {
 func CrossTable(classes, labels []int32) ([]Cell, error) {
 	cross, err := measure.CrossTable(classes, labels)
 	if err != nil {
-		return nil, err
+		return nil, wrapped(err)
 	}
 	cells := make([]Cell, len(cross))
 	for i, c := range cross {

@@ -2,6 +2,7 @@ package choose
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/assign"
@@ -154,10 +155,7 @@ func heirs(before, after []int32, k int) []int {
 	for i, old := range before {
 		shared[[2]int32{old, after[i]}]++
 	}
-	pairs := make([][2]int32, 0, len(shared))
-	for pair := range shared {
-		pairs = append(pairs, pair)
-	}
+	pairs := slices.Collect(maps.Keys(shared))
 	slices.SortFunc(pairs, func(a, b [2]int32) int { return cmp.Or(shared[b]-shared[a], slices.Compare(a[:], b[:])) })
 	heirs, taken := slices.Repeat([]int{-1}, k), make([]bool, k)
 	for _, pair := range pairs {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/screen"
 )
 
 // This is Lloyd's iteration for centers that a rule makes. It ends on an assignment, so the labels are
@@ -103,7 +104,7 @@ func (e *elkan[T]) renumber() (changed bool) {
 		weights[j] += e.weight(i)
 		first[j] = i
 	}
-	order := sequence(k)
+	order := screen.Sequence(k)
 	slices.SortStableFunc(order, func(a, b int32) int {
 		if weights[a] == weights[b] && e.Compare != nil {
 			return e.Compare(e.centers[a], e.centers[b])

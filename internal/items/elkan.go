@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/screen"
 )
 
 // elkan keeps each item with its nearest center as the centers move. A center is skipped only when
@@ -38,7 +39,7 @@ const mostApart = 4096
 func newElkan[T any](s *Space[T], set Set[T], centers []T) *elkan[T] {
 	n, k := len(set.Items), len(centers)
 	e := &elkan[T]{
-		Space: s, Set: set, centers: slices.Clone(centers), rank: sequence(k), labels: make([]int32, n),
+		Space: s, Set: set, centers: slices.Clone(centers), rank: screen.Sequence(k), labels: make([]int32, n),
 		own: slices.Repeat([]float64{-1}, n), changed: make([]atomic.Bool, k), stale: slices.Repeat([]bool{true}, k),
 		bounded: s.Bounded, moved: make([]float64, k), drift: make([]float64, k),
 	}

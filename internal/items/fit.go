@@ -9,6 +9,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/metric"
+	"github.com/kmeans/kmeans/internal/screen"
 	"github.com/kmeans/kmeans/internal/search"
 	"github.com/kmeans/kmeans/internal/seed"
 )
@@ -201,7 +202,7 @@ func (s *swapper[T]) show(progress func([]T, float64)) {
 // everySwap runs each start until no swap gains, and returns the best.
 func (f *fit[T]) everySwap(set Set[T], start []int32, progress func([]T, float64), rng *rand.Rand) (best found) {
 	n := len(set.Items)
-	s, candidates, least := newSwapper(f.Space, set, f.k, true), sequence(n), 0.0
+	s, candidates, least := newSwapper(f.Space, set, f.k, true), screen.Sequence(n), 0.0
 	for t := range f.starts(n, n) {
 		medoids := f.seed(set, s.kernel, start, 1, rng)
 		if f.pool.Err() != nil {
@@ -238,7 +239,7 @@ func (f *fit[T]) someSwaps(set Set[T], start []int32, rng *rand.Rand) found {
 	s := newSwapper(f.Space, set, f.k, false)
 	s.begin(start)
 	s.show(f.Progress)
-	byDistance, run := sequence(len(set.Items)), found{medoids: s.medoids, state: s.state, stop: lloyd.MaxIter}
+	byDistance, run := screen.Sequence(len(set.Items)), found{medoids: s.medoids, state: s.state, stop: lloyd.MaxIter}
 	for run.passes < f.MaxIter && f.pool.Err() == nil {
 		slices.SortFunc(byDistance, func(a, b int32) int { return cmp.Or(cmp.Compare(s.state[a].near, s.state[b].near), int(a-b)) })
 		candidates, _ := priority(len(s.state), farTries, func(i int) float64 { return s.state[i].weight * s.state[i].near }, rng)

@@ -7,13 +7,14 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/metric"
+	"github.com/kmeans/kmeans/internal/screen"
 )
 
 // Starts and samples draw only items of positive weight.
 
 // shuffled lists the items of positive weight in random order.
 func (s Set[T]) shuffled(rng *rand.Rand) []int32 {
-	list := slices.DeleteFunc(sequence(len(s.Items)), func(i int32) bool { return s.weight(int(i)) == 0 })
+	list := slices.DeleteFunc(screen.Sequence(len(s.Items)), func(i int32) bool { return s.weight(int(i)) == 0 })
 	rng.Shuffle(len(list), func(a, b int) { list[a], list[b] = list[b], list[a] })
 	return list
 }

@@ -131,11 +131,3 @@ func pick[T any](values []T, list []int32) []T {
 	}
 	return out
 }
-
-func sequence(n int) []int32 {
-	list := make([]int32, n)
-	for i := range list {
-		list[i] = int32(i)
-	}
-	return list
-}

@@ -23,7 +23,7 @@ type Cross []Cell
 // CrossTable counts the rows that neither labeling leaves out. It needs at least one.
 func CrossTable(classes, labels []int32) (Cross, error) {
 	if len(classes) != len(labels) {
-		return nil, fmt.Errorf("%d classes for %d labels", len(classes), len(labels))
+		return nil, LabelError{fmt.Errorf("%d classes for %d labels", len(classes), len(labels))}
 	}
 	if err := cmp.Or(checkLabels(classes), checkLabels(labels)); err != nil {
 		return nil, err

@@ -17,6 +17,9 @@ import (
 // ErrUndefined is the cause of the error for labels on which a score has no value.
 var ErrUndefined = errors.New("the score is undefined")
 
+// LabelError is the error for labels that are out of range, or too few or too many.
+type LabelError struct{ error }
+
 // groups lists the labeled rows by cluster, in the order of the labels.
 type groups struct {
 	order  []int32   // row numbers
@@ -31,7 +34,7 @@ func (g *groups) members(c int) []int32 { return g.order[g.start[c]:g.start[c+1]
 // checkInput refuses what no score can take. It leaves the values to group.
 func checkInput(m *rows.Matrix, labels []int32) error {
 	if len(labels) != m.N {
-		return fmt.Errorf("%d labels for %d rows", len(labels), m.N)
+		return LabelError{fmt.Errorf("%d labels for %d rows", len(labels), m.N)}
 	}
 	if err := checkLabels(labels); err != nil {
 		return err
@@ -43,7 +46,7 @@ func checkLabels(labels []int32) error {
 	for i, label := range labels {
 		memory.Pace(i)
 		if label < -1 {
-			return fmt.Errorf("the label of row %d is %d: labels count from 0, and -1 leaves a row out", i, label)
+			return LabelError{fmt.Errorf("the label of row %d is %d: labels count from 0, and -1 leaves a row out", i, label)}
 		}
 	}
 	return nil
@@ -60,8 +63,15 @@ func labeled(labels []int32) []int32 {
 	return list
 }
 
-// group sorts the listed rows by label and checks their values.
-func group(m *rows.Matrix, labels, list []int32) (*groups, error) {
+// group checks the input, and sorts the labeled rows by label: a Sample of them, if size is positive.
+func group(m *rows.Matrix, labels []int32, size int, seed uint64) (*groups, error) {
+	if err := checkInput(m, labels); err != nil {
+		return nil, err
+	}
+	list := labeled(labels)
+	if size > 0 {
+		list = Sample(list, size, seed)
+	}
 	next := map[int32]int{}
 	buf := make([]float64, m.D)
 	for _, i := range list {

@@ -47,7 +47,7 @@ func (s *Pairs) Silhouette(labels []int32, k int) float64 {
 			members[j] = append(members[j], int32(i))
 		}
 	}
-	now, own, nearest := make([]*summed, n), make([]float64, n), slices.Repeat([]float64{math.Inf(1)}, n)
+	now, scores := make([]*summed, n), slices.Repeat([]RowSilhouette{NewRowSilhouette()}, n)
 	members = slices.DeleteFunc(members, func(list []int32) bool { return list == nil })
 	if len(members) < 2 {
 		return math.NaN()
@@ -64,18 +64,16 @@ func (s *Pairs) Silhouette(labels []int32, k int) float64 {
 		now[list[0]] = c
 		for i, sum := range c.sums[:n] {
 			if labels[i] == labels[list[0]] {
-				own[i] = sum / (c.weight - min(s.m.Weight(i), 1)) // NaN for a row alone
-			} else if mean := sum / c.weight; mean < nearest[i] {
-				nearest[i] = mean
+				scores[i].Own(sum, c.weight, s.m.Weight(i))
+			} else {
+				scores[i].Other(sum, c.weight)
 			}
 		}
 	}
 	s.last = now
 	sum := 0.0
-	for i, a := range own {
-		if v := (nearest[i] - a) / max(nearest[i], a); !math.IsNaN(v) {
-			sum += float64(s.m.Weight(i) * v)
-		}
+	for i := range scores {
+		sum += float64(s.m.Weight(i) * scores[i].Value())
 	}
 	return sum / s.m.TotalWeight()
 }

@@ -22,13 +22,36 @@ const (
 	pollValues = 1 << 20
 )
 
+// RowSilhouette makes one row's silhouette from the weighted sums of its distances to each cluster.
+type RowSilhouette struct{ own, nearest float64 } // mean distances
+
+// NewRowSilhouette has seen no cluster yet.
+func NewRowSilhouette() RowSilhouette { return RowSilhouette{nearest: math.Inf(1)} }
+
+// Own takes the row's own cluster, in whose weight the row itself has the weight self.
+func (s *RowSilhouette) Own(sum, weight, self float64) {
+	s.own = sum / (weight - min(self, 1)) // NaN for a row alone
+}
+
+// Other takes another cluster. One of weight 0 has a mean of NaN, so it is never the nearest.
+func (s *RowSilhouette) Other(sum, weight float64) {
+	if mean := sum / weight; mean < s.nearest {
+		s.nearest = mean
+	}
+}
+
+// Value is from -1 to 1, and 0 for a row alone in its cluster.
+func (s *RowSilhouette) Value() float64 {
+	if v := (s.nearest - s.own) / max(s.nearest, s.own); !math.IsNaN(v) {
+		return v
+	}
+	return 0
+}
+
 // Silhouettes returns the silhouette of every row: NaN for a row left out, 0 for one alone in its
 // cluster. It takes time in proportion to rows² × columns.
 func Silhouettes(p *pool.Pool, m *rows.Matrix, labels []int32) ([]float64, error) {
-	if err := checkInput(m, labels); err != nil {
-		return nil, err
-	}
-	g, values, err := silhouettes(p, m, labels, labeled(labels))
+	g, values, err := silhouettes(p, m, labels, 0, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -42,14 +65,7 @@ func Silhouettes(p *pool.Pool, m *rows.Matrix, labels []int32) ([]float64, error
 // Silhouette returns the mean silhouette. With a positive size below the number of labeled rows, it
 // is that of a Sample of them, measured among themselves.
 func Silhouette(p *pool.Pool, m *rows.Matrix, labels []int32, size int, seed uint64) (float64, error) {
-	if err := checkInput(m, labels); err != nil {
-		return 0, err
-	}
-	list := labeled(labels)
-	if size > 0 {
-		list = Sample(list, size, seed)
-	}
-	g, values, err := silhouettes(p, m, labels, list)
+	g, values, err := silhouettes(p, m, labels, size, seed)
 	if err != nil {
 		return 0, err
 	}
@@ -78,13 +94,13 @@ func Sample(list []int32, size int, seed uint64) []int32 {
 	return out
 }
 
-// silhouettes returns the silhouettes of the listed rows, in the order of their groups.
-func silhouettes(p *pool.Pool, m *rows.Matrix, labels, list []int32) (*groups, []float64, error) {
-	g, err := group(m, labels, list)
+// silhouettes returns the silhouettes of the rows that group lists, in its order.
+func silhouettes(p *pool.Pool, m *rows.Matrix, labels []int32, size int, seed uint64) (*groups, []float64, error) {
+	g, err := group(m, labels, size, seed)
 	if err != nil {
 		return nil, nil, err
 	}
-	n, d := len(list), m.D
+	n, d := len(g.order), m.D
 	x, weights := make([]float64, n*d), make([]float64, n)
 	for at, i := range g.order {
 		row := x[at*d : (at+1)*d]
@@ -100,8 +116,8 @@ func silhouettes(p *pool.Pool, m *rows.Matrix, labels, list []int32) (*groups, [
 				block[j][at-lo] = x[at*d+j]
 			}
 		}
-		var own [lanes]float64
-		nearest := [lanes]float64{math.Inf(1), math.Inf(1), math.Inf(1), math.Inf(1)}
+		fresh := NewRowSilhouette()
+		scores := [lanes]RowSilhouette{fresh, fresh, fresh, fresh}
 		for c, weight := range g.weight {
 			var sums [lanes]float64
 			for from, end := g.start[c], g.start[c+1]; from < end; from += step {
@@ -116,18 +132,15 @@ func silhouettes(p *pool.Pool, m *rows.Matrix, labels, list []int32) (*groups, [
 				}
 			}
 			for at := lo; at < hi; at++ {
-				switch l := at - lo; {
-				case g.start[c] <= at && at < g.start[c+1]:
-					own[l] = sums[l] / (weight - min(weights[at], 1)) // NaN for a row alone
-				case weight > 0:
-					nearest[l] = min(nearest[l], sums[l]/weight)
+				if l := at - lo; g.start[c] <= at && at < g.start[c+1] {
+					scores[l].Own(sums[l], weight, weights[at])
+				} else {
+					scores[l].Other(sums[l], weight)
 				}
 			}
 		}
 		for l := range hi - lo {
-			if s := (nearest[l] - own[l]) / max(nearest[l], own[l]); !math.IsNaN(s) {
-				out[lo+l] = s
-			}
+			out[lo+l] = scores[l].Value()
 		}
 	})
 	return g, out, p.Err()

@@ -18,10 +18,7 @@ type cluster struct {
 
 // clusters returns those of positive weight, and the number of rows as groups counts them.
 func clusters(p *pool.Pool, m *rows.Matrix, labels []int32) ([]cluster, float64, error) {
-	if err := checkInput(m, labels); err != nil {
-		return nil, 0, err
-	}
-	g, err := group(m, labels, labeled(labels))
+	g, err := group(m, labels, 0, 0)
 	if err != nil {
 		return nil, 0, err
 	}

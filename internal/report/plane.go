@@ -3,6 +3,7 @@ package report
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -84,7 +85,7 @@ func (b *builder) project() {
 	drawn := b.sample.draw(min(b.pointCount(), fitValues/max(1, b.d)), 1)
 	for g, list := range drawn {
 		for _, i := range list {
-			sample = append(sample, append([]float64(nil), p.features(int(i))...))
+			sample = append(sample, slices.Clone(p.features(int(i))))
 			weights = append(weights, b.weight(i)*b.sample.stands(g, list))
 		}
 	}
@@ -160,13 +161,13 @@ func (b *builder) metric() []float64 {
 	base := b.prepared(nil, origin)
 	slopes := [2][]float64{make([]float64, len(base)), make([]float64, len(base))}
 	for j, col := range b.page.Columns {
-		moved := append([]float64(nil), origin...)
+		moved := slices.Clone(origin)
 		if moved[j] += float64(col.SD); moved[j] != origin[j] {
 			floats.Scale(1/(moved[j]-origin[j]), floats.SubTo(slopes[j], b.prepared(nil, moved), base))
 		}
 	}
 	for _, center := range b.centers { // Prepare need not be linear
-		guess := append([]float64(nil), base...)
+		guess := slices.Clone(base)
 		for j, v := range center {
 			floats.AddScaled(guess, v-origin[j], slopes[j])
 		}

@@ -94,6 +94,7 @@ func (b *builder) scan() [][]int32 {
 }
 
 // moments returns the weighted mean and standard deviation of each column, and sets the centers.
+// Unlike measure.Moments it reads a sample, in place, and needs the mean of each cluster.
 func (b *builder) moments() (mean, sd []float64) {
 	drawn := b.scan()
 	means, squares, weights := make([][]float64, len(drawn)), make([][]float64, len(drawn)), make([]float64, len(drawn))

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kmeans/kmeans/internal/measure"
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
@@ -60,7 +61,7 @@ func (b *builder) silhouettes() {
 	}
 	values := make([]float64, len(scored))
 	workers.Each(len(scored), func(_, p int) {
-		own, nearest, q := math.NaN(), math.Inf(1), 0
+		score, q := measure.NewRowSilhouette(), 0
 		for c, list := range references {
 			sum, count := 0.0, 0.0
 			for _, i := range list {
@@ -70,14 +71,12 @@ func (b *builder) silhouettes() {
 				q++
 			}
 			if c == int(ofRow(b.Labels, scored[p])) {
-				own = sum / count
-			} else if count > 0 {
-				nearest = min(nearest, sum/count)
+				score.Own(sum, count, 0) // count is without the row itself
+			} else {
+				score.Other(sum, count)
 			}
 		}
-		if s := (nearest - own) / max(nearest, own); finite(s) { // else 0, as for a row alone in its cluster
-			values[p] = s
-		}
+		values[p] = score.Value()
 	})
 	b.page.Silhouette = b.summarize(scored, values)
 	b.page.Silhouette.Exact = len(scored) == b.n-b.page.Outliers && len(others) == len(scored)

@@ -2,6 +2,7 @@ package reshape
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
@@ -76,11 +77,7 @@ func (f *Joiner) Joins(p *pool.Pool, frame *screen.Frame, points, clusters *rows
 			}
 		}
 	})
-	var all []Join
-	for _, joins := range found {
-		all = append(all, joins...)
-	}
-	return all
+	return slices.Concat(found...)
 }
 
 // screen tries the clusters that their scores do not rule out. Meanwhile Point holds the own cluster.
