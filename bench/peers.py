@@ -25,6 +25,8 @@ def estimator(library: str) -> Any:
         from sklearnex.cluster import KMeans
     elif library == "bkmeans":
         from bkmeans import BKMeans as KMeans
+    elif library == "minibatch":
+        from sklearn.cluster import MiniBatchKMeans as KMeans
     else:
         from sklearn.cluster import KMeans
     return KMeans

@@ -1,10 +1,6 @@
 """Mini-batch k-means against scikit-learn's MiniBatchKMeans, each with its defaults."""
 
-from pathlib import Path
 from statistics import mean
-from typing import Any
-
-import numpy as np
 
 from bench import Bench, peers, percent, ratio, seconds, table, workloads
 from bench.pages import against
@@ -16,22 +12,11 @@ SEEDS = 5
 LEAD = 3  # the goal: its inertia, in a third of its time
 
 
-def sklearn_fits(rows: Path, k: int, seeds: range) -> dict[str, Any]:
-    from sklearn.cluster import MiniBatchKMeans
-
-    x = np.load(rows)
-    fits = [peers.fit(MiniBatchKMeans, x, n_clusters=k, random_state=s) for s in seeds]
-    return {
-        "seconds": mean(took for _, took in fits),
-        "centers": [model.cluster_centers_ for model, _ in fits],
-    }
-
-
 def case(b: Bench, name: str) -> list[str]:
     w, seeds = workloads.load(b, name), range(1 if b.smoke else SEEDS)
     flags = ["-k", w.shape.k, "--method", "minibatch"]
     ours = [b.kmeans("fit", w.rows, *flags, "--seed", s) for s in seeds]
-    peer = b.peer(sklearn_fits, w.rows, w.shape.k, seeds)
+    peer = b.peer(peers.from_seeds, w.rows, w.shape.k, seeds, "minibatch")
     theirs = mean(b.peer(peers.inertias, w.rows, peer["centers"])["inertias"])
     took = mean(m.seconds for m in ours)
     excess = mean(m["inertia"] for m in ours) / theirs - 1
