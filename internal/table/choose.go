@@ -5,39 +5,23 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/kmeans/kmeans/internal/table/cell"
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
-// isStray reports whether so few odd cells among the usual ones are mistakes, and not a mixture such
-// as ticket numbers that have letters now and then.
-func isStray(odd, usual int) bool { return odd <= usual/9 || odd <= 2 && odd <= usual }
-
-func (t *tally) mostlyNumbers() bool { return t.numbers > 0 && isStray(t.words.n+t.bools, t.numbers) }
-
-// nameWords splits "CustomerID" and "customer_id" alike, in lower case.
-func nameWords(name string) []string {
-	var b strings.Builder
-	last := ' '
-	for _, r := range name {
-		if unicode.IsUpper(r) && unicode.IsLower(last) {
-			b.WriteByte(' ')
-		}
-		b.WriteRune(unicode.ToLower(r))
-		last = r
-	}
-	return strings.FieldsFunc(b.String(), func(r rune) bool { return !unicode.IsLetter(r) })
+func (t *tally) mostlyNumbers() bool {
+	return t.numbers > 0 && source.IsStray(t.words.N+t.bools, t.numbers)
 }
 
 // idName says how a column's name speaks for an ID: surely, or only if its values agree.
-func (s *source) idName(j int) (sure, maybe bool) {
-	c := &s.columns[j]
-	if !s.named || c.list != "" {
+func (r *reader) idName(j int) (sure, maybe bool) {
+	c := &r.src.Columns[j]
+	if !r.src.Named || c.List != "" {
 		return false, false
 	}
-	words := nameWords(c.name)
-	if c.heading.Kind != cell.Null && c.heading.Empty() || c.name == "#" {
+	words := source.NameWords(c.Name)
+	if c.Heading.Kind != cell.Null && c.Heading.Empty() || c.Name == "#" {
 		return false, true
 	} else if len(words) == 0 {
 		return false, false
@@ -54,30 +38,30 @@ func (s *source) idName(j int) (sure, maybe bool) {
 	case "no", "nr", "number", "code", "key":
 		return false, true
 	}
-	return words[0] == "id", strings.HasSuffix(c.name, "ID")
+	return words[0] == "id", strings.HasSuffix(c.Name, "ID")
 }
 
 // contentReason says why a column is not numbers, or "" if it is.
 func (r *reader) contentReason(j int, t *tally) Reason {
-	c := &r.src.columns[j]
-	sure, maybe := r.src.idName(j)
+	c := &r.src.Columns[j]
+	sure, maybe := r.idName(j)
 	switch {
-	case c.reason != "" && (c.reason != ReasonBeside || t.mostlyNumbers() && !sure):
-		return c.reason
-	case t.numbers+t.bools+t.words.n == 0:
+	case c.Reason != "" && (c.Reason != source.ReasonBeside || t.mostlyNumbers() && !sure):
+		return c.Reason
+	case t.numbers+t.bools+t.words.N == 0:
 		return ReasonEmpty
-	case sure && (c.reason != "" || t.words.n > 0), t.words.n > 0 && t.mostlyNumbers() && (maybe || t.padded > 0):
+	case sure && (c.Reason != "" || t.words.N > 0), t.words.N > 0 && t.mostlyNumbers() && (maybe || t.padded > 0):
 		return ReasonID
-	case t.words.n > 0 && t.mostlyNumbers() && r.src.codeName(j) == sureCode:
+	case t.words.N > 0 && t.mostlyNumbers() && r.codeName(j) == sureCode:
 		return ReasonCode
 	case t.mostlyNumbers():
 		return ""
-	case t.bools > t.words.n+t.numbers:
+	case t.bools > t.words.N+t.numbers:
 		return ReasonBool
-	case cell.IsDate(t.words.text):
+	case cell.IsDate(t.words.Text):
 		return ReasonDate
-	case t.numbers > t.words.n:
-		return ReasonMixed
+	case t.numbers > t.words.N:
+		return source.ReasonMixed
 	}
 	return ReasonText
 }
@@ -102,21 +86,21 @@ func isCalendarDay(v float64) bool {
 // valueReason says whether a column of numbers is an ID or a date. Being sorted or distinct is never
 // enough: it takes a telling name, leading zeros, or counting the rows from 0 or 1.
 func (r *reader) valueReason(j int, p *pass) Reason {
-	if r.src.typed || r.src.columns[j].list != "" {
+	if r.src.Typed || r.src.Columns[j].List != "" {
 		return ""
 	}
 	t := &p.tallies[j]
 	at := func(i int) float64 {
-		p.values.pace(i * p.width)
-		return p.values.at(i*p.width + p.slots[j])
+		p.values.Pace(i * p.width)
+		return p.values.At(i*p.width + p.slots[j])
 	}
-	sure, maybe := r.src.idName(j)
-	maybe = maybe || t.padded > 0 && (r.src.named || j == 0)
-	words := nameWords(r.src.columns[j].name)
+	sure, maybe := r.idName(j)
+	maybe = maybe || t.padded > 0 && (r.src.Named || j == 0)
+	words := source.NameWords(r.src.Columns[j].Name)
 	dated := slices.ContainsFunc(words, func(w string) bool { return w == "date" || w == "datetime" || w == "timestamp" }) &&
 		!slices.Contains(words, "to")
 	// These may well count from 0 or 1 and still be measured. R's row numbers are named X.
-	measured := r.src.named && !maybe && r.src.columns[j].name != "X" && slices.ContainsFunc(words, isMeasureWord)
+	measured := r.src.Named && !maybe && r.src.Columns[j].Name != "X" && slices.ContainsFunc(words, isMeasureWord)
 	calendar := t.numbers >= 5
 	// Counting may go on across a row of totals, or through a number that --na has emptied.
 	steps, seenRows, lastRow, first, last := 0, 0, 0, math.NaN(), math.NaN()
@@ -164,7 +148,7 @@ func (r *reader) valueReason(j int, p *pass) Reason {
 // numberReason says why a column of numbers holds no measurements, or "" if it does.
 func (r *reader) numberReason(j int, p *pass) Reason {
 	if r.isEarlierResult(j, p) {
-		return ReasonResult
+		return source.ReasonResult
 	}
 	why := r.valueReason(j, p)
 	if why == "" && r.isCode(j, p) {
@@ -177,7 +161,7 @@ func (r *reader) numberReason(j int, p *pass) Reason {
 // values were not scanned because all are known to be numbers.
 func (r *reader) choose(p *pass) (chosen []int, reasons []Reason, err error) {
 	s, model := r.src, r.opts.Model
-	reasons = make([]Reason, len(s.columns))
+	reasons = make([]Reason, len(s.Columns))
 	var numeric, counters []int
 	for j := range reasons {
 		switch {
@@ -189,11 +173,11 @@ func (r *reader) choose(p *pass) (chosen []int, reasons []Reason, err error) {
 			reasons[j] = ReasonUnchosen
 		case r.chosen != nil:
 		case p == nil:
-			reasons[j] = s.columns[j].reason
+			reasons[j] = s.Columns[j].Reason
 		default:
 			if reasons[j] = r.contentReason(j, &p.tallies[j]); reasons[j] == "" {
 				numeric = append(numeric, j)
-				if reasons[j] = r.numberReason(j, p); reasons[j] == ReasonRowNames || reasons[j] == ReasonCode || reasons[j] == ReasonResult {
+				if reasons[j] = r.numberReason(j, p); reasons[j] == ReasonRowNames || reasons[j] == ReasonCode || reasons[j] == source.ReasonResult {
 					counters = append(counters, j)
 				}
 			}
@@ -217,12 +201,14 @@ func (r *reader) choose(p *pass) (chosen []int, reasons []Reason, err error) {
 	switch {
 	case model != nil && len(chosen) != len(model):
 		return nil, nil, fmt.Errorf("the model has %s, but the file has %s, and no names to match: choose with --columns",
-			count(len(model), "column"), count(len(chosen), "numeric column"))
+			source.Count(len(model), "column"), source.Count(len(chosen), "numeric column"))
 	case len(chosen) == 0:
 		hint := ""
-		if s.dialect != nil {
+		if s.Dialect != nil {
 			hint = "; --columns chooses columns, and --delimiter the separator"
-		} else if slices.ContainsFunc(reasons, func(why Reason) bool { return why != ReasonEmpty && why != ReasonNested && why != ReasonRagged }) {
+		} else if slices.ContainsFunc(reasons, func(why Reason) bool {
+			return why != ReasonEmpty && why != source.ReasonNested && why != source.ReasonRagged
+		}) {
 			hint = "; --columns chooses columns"
 		}
 		if marks := r.wordMarks(p, reasons); marks != "" {
@@ -238,15 +224,15 @@ func (r *reader) describe(reasons []Reason, all bool) string {
 	var items []string
 	for j, why := range reasons {
 		if why != "" && (all || why != ReasonUnchosen && why != ReasonWeights && why != ReasonSide) {
-			items = append(items, fmt.Sprintf("%s (%s)", brief(r.src.columns[j].name), why))
+			items = append(items, fmt.Sprintf("%s (%s)", source.Brief(r.src.Columns[j].Name), why))
 		}
 	}
-	return list(items)
+	return source.List(items)
 }
 
 // allHaveWords reports whether the first text of each of some columns is at one place.
 func (p *pass) allHaveWords(columns []int, place int) bool {
-	return !slices.ContainsFunc(columns, func(j int) bool { return p.tallies[j].words.place != place })
+	return !slices.ContainsFunc(columns, func(j int) bool { return p.tallies[j].words.Place != place })
 }
 
 // check refuses a column in use that has anything but numbers and missing values. Of several such
@@ -261,18 +247,18 @@ func (r *reader) check(p *pass, used []int) error {
 		switch {
 		case !t.mostlyNumbers():
 			hint = "only numbers can be clustered"
-		case !s.named && t.words.place == r.firstPlace && s.totals:
+		case !s.Named && t.words.Place == r.firstPlace && s.Totals:
 			hint += "; if this is the header, use --header yes"
-		case s.totals && len(used) > 1 && t.words.place <= r.firstPlace+sampleRows && t.words.n == 1 && p.allHaveWords(used, t.words.place):
-			hint += fmt.Sprintf("; if this is the header, use --skip %d", t.words.place-1)
+		case s.Totals && len(used) > 1 && t.words.Place <= r.firstPlace+source.SampleRows && t.words.N == 1 && p.allHaveWords(used, t.words.Place):
+			hint += fmt.Sprintf("; if this is the header, use --skip %d", t.words.Place-1)
 		case t.wordMark() != "":
-			hint += "; if it stands for a missing value, use --na " + pasted([]string{t.wordMark()})
+			hint += "; if it stands for a missing value, use --na " + source.Pasted([]string{t.wordMark()})
 		}
 		switch {
-		case t.words.n > 0 && t.words.place < firstPlace:
-			first, firstPlace = fmt.Errorf("%s: %s is not a number: %s", s.at(t.words.place, j), quote(t.words.text), hint), t.words.place
-		case t.infinite.n > 0 && t.infinite.place < firstPlace:
-			first, firstPlace = fmt.Errorf("%s: %s is not a finite number: %s", s.at(t.infinite.place, j), quote(t.infinite.text), hint), t.infinite.place
+		case t.words.N > 0 && t.words.Place < firstPlace:
+			first, firstPlace = fmt.Errorf("%s: %s is not a number: %s", s.At(t.words.Place, j), source.Quote(t.words.Text), hint), t.words.Place
+		case t.infinite.N > 0 && t.infinite.Place < firstPlace:
+			first, firstPlace = fmt.Errorf("%s: %s is not a finite number: %s", s.At(t.infinite.Place, j), source.Quote(t.infinite.Text), hint), t.infinite.Place
 		}
 	}
 	if first != nil {
@@ -283,16 +269,38 @@ func (r *reader) check(p *pass, used []int) error {
 		if err := r.checkMark(m, j, t); err != nil {
 			return err
 		}
-		name := quote(s.columns[j].name)
-		if t.numbers+t.bools == 0 && (r.opts.Model == nil || r.opts.missing() != MissingMean) {
+		name := source.Quote(s.Columns[j].Name)
+		if t.numbers+t.bools == 0 && (r.opts.Model == nil || r.opts.MissingMode() != MissingMean) {
 			return fmt.Errorf("nothing to cluster: column %s has no values", name)
 		}
 		if t.units > 0 && t.units < t.numbers {
-			s.noticef("the numbers of column %s do not all have the same currency or percent sign; the signs are ignored", name)
+			s.Noticef("the numbers of column %s do not all have the same currency or percent sign; the signs are ignored", name)
 		}
 		if t.bools > 0 && t.numbers > 0 {
-			s.noticef("column %s has true or false among its numbers, read as 1 and 0", name)
+			s.Noticef("column %s has true or false among its numbers, read as 1 and 0", name)
 		}
 	}
 	return nil
+}
+
+// noteJoinedVectors says so if the chosen columns come from several lists. Two embeddings of one thing
+// are seldom meant as one vector.
+func (r *reader) noteJoinedVectors(chosen []int) {
+	s := r.src
+	var names []string
+	lengths := map[string]int{}
+	for _, j := range chosen {
+		if name := s.Columns[j].List; name != "" {
+			if lengths[name]++; lengths[name] == 1 {
+				names = append(names, name)
+			}
+		}
+	}
+	if len(names) < 2 {
+		return
+	}
+	for i, name := range names {
+		names[i] = fmt.Sprintf("%s (%s)", source.Brief(name), source.Count(lengths[name], "number"))
+	}
+	s.Noticef("joined the vector columns %s into one row; --columns chooses among them", source.List(names))
 }

@@ -4,8 +4,9 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 // codeName is how a column's name speaks for codes.
@@ -32,10 +33,10 @@ var (
 	notCodeWords = strings.Fields(`of per by in lines source encode decode unicode bytecode num n total mean avg`)
 )
 
-func (s *source) codeName(j int) codeName {
-	c := &s.columns[j]
-	words := nameWords(c.name)
-	if !s.named || c.list != "" || len(words) == 0 || slices.ContainsFunc(words, func(w string) bool { return slices.Contains(notCodeWords, w) }) {
+func (r *reader) codeName(j int) codeName {
+	c := &r.src.Columns[j]
+	words := source.NameWords(c.Name)
+	if !r.src.Named || c.List != "" || len(words) == 0 || slices.ContainsFunc(words, func(w string) bool { return slices.Contains(notCodeWords, w) }) {
 		return noCode
 	}
 	first, last := words[0], words[len(words)-1]
@@ -54,14 +55,12 @@ func (s *source) codeName(j int) codeName {
 	return noCode
 }
 
-func digits(v float64) int { return len(strconv.FormatFloat(v, 'f', 0, 64)) }
-
 // wholeRange returns the least and the largest value of a column, if all are whole.
 func (p *pass) wholeRange(j int) (least, most float64, whole bool) {
 	least, most = math.Inf(1), math.Inf(-1)
 	for i := range p.rows {
-		p.values.pace(i * p.width)
-		v := p.values.at(i*p.width + p.slots[j])
+		p.values.Pace(i * p.width)
+		v := p.values.At(i*p.width + p.slots[j])
 		if math.IsNaN(v) {
 			continue
 		}
@@ -75,7 +74,7 @@ func (p *pass) wholeRange(j int) (least, most float64, whole bool) {
 
 // isCode reports a column of postal, regional or other codes. Unlike IDs, they may repeat.
 func (r *reader) isCode(j int, p *pass) bool {
-	name := r.src.codeName(j)
+	name := r.codeName(j)
 	if name == noCode {
 		return false
 	}
@@ -84,7 +83,7 @@ func (r *reader) isCode(j int, p *pass) bool {
 		return whole
 	}
 	// Small counts often have one length too.
-	return p.tallies[j].padded > 0 || least >= 1000 && digits(least) == digits(most)
+	return p.tallies[j].padded > 0 || least >= 1000 && source.Digits(least) == source.Digits(most)
 }
 
 // The names of the columns that -o adds. A name that is taken gets a number.
@@ -95,17 +94,17 @@ var (
 
 // isEarlierResult reports a column that -o has added: the cluster, or one of those that follow it.
 func (r *reader) isEarlierResult(j int, p *pass) bool {
-	columns := r.src.columns
+	columns := r.src.Columns
 	first := j
-	for first > 0 && addedName.MatchString(columns[first].name) {
+	for first > 0 && addedName.MatchString(columns[first].Name) {
 		first--
 	}
 	switch {
-	case !clusterName.MatchString(columns[first].name):
+	case !clusterName.MatchString(columns[first].Name):
 		return false
 	case first < j:
 		return true
-	case !strings.EqualFold(columns[j].name, "cluster") && !slices.ContainsFunc(columns[:j], func(c column) bool { return strings.EqualFold(c.name, "cluster") }):
+	case !strings.EqualFold(columns[j].Name, "cluster") && !slices.ContainsFunc(columns[:j], func(c source.Column) bool { return strings.EqualFold(c.Name, "cluster") }):
 		return false
 	}
 	least, _, whole := p.wholeRange(j)

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 func encoded(t *testing.T, name, text string) string {
@@ -43,7 +45,7 @@ func TestEncodingsAreToldFromAFewNames(t *testing.T) {
 }
 
 func TestAnEncodingThatShowsLate(t *testing.T) {
-	filler := strings.Repeat("abc,1.5\n", 2*chunkSize/8)
+	filler := strings.Repeat("abc,1.5\n", 2*source.ChunkSize/8)
 	cities := encoded(t, "Shift-JIS", "東京都,2\n大阪府,3\n")
 	tab := mustRead(t, "city,a\n"+filler+cities, Options{Side: []string{"city"}})
 	if got := tab.Side[0].Cells[tab.N-1]; got != "大阪府" {

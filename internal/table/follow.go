@@ -14,6 +14,9 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans/internal/table/cell"
+	"github.com/kmeans/kmeans/internal/table/csv"
+	"github.com/kmeans/kmeans/internal/table/json"
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 const (
@@ -35,7 +38,7 @@ func IsPipe(path string) bool {
 // Follower reads delimited text and JSON Lines as they come, in constant memory. The first lines
 // settle the layout and the columns. Any other input is read to its end, as one piece.
 type Follower struct {
-	opts   Options
+	opts   source.Options
 	name   string
 	lead   int
 	blocks <-chan []byte
@@ -47,9 +50,9 @@ type Follower struct {
 	ended bool   // the input has no more
 	err   error  // for the next call
 
-	text   *text
+	text   *source.Text
 	cut    func([]byte) int
-	each   func(records []byte, take rowFunc) error
+	each   func(records []byte, take source.RowFunc) error
 	verify func() ([]string, error)
 	rows   follows
 }
@@ -62,7 +65,7 @@ func Follow(ctx context.Context, path string, opts Options, lead int) (*Follower
 		return nil, err
 	}
 	blocks, r := make(chan []byte, 16), opts.Stdin
-	f := &Follower{opts: opts, name: "standard input", lead: min(lead, sampleRows), blocks: blocks, stop: ctx, line: 1}
+	f := &Follower{opts: source.Options(opts), name: "standard input", lead: min(lead, source.SampleRows), blocks: blocks, stop: ctx, line: 1}
 	closeInput := func() error { return nil }
 	if path != "-" {
 		file, err := os.Open(path)
@@ -109,7 +112,7 @@ func (f *Follower) more(ctx context.Context, until <-chan time.Time) (bool, erro
 	for range len(f.blocks) {
 		f.held = append(f.held, <-f.blocks...)
 	}
-	f.held, f.ended = f.held[:cutLines(f.held)], true
+	f.held, f.ended = f.held[:source.CutLines(f.held)], true
 	return false, ctx.Err()
 }
 
@@ -135,8 +138,8 @@ func (f *Follower) Next(ctx context.Context) (*Table, error) {
 // step parses the whole records that have come, and waits if there are none.
 func (f *Follower) step(ctx context.Context) error {
 	for !f.ended && (len(f.blocks) > 0 && len(f.held) < pieceSize || f.cut(f.held) == 0) {
-		if len(f.held) > maxLine {
-			return errLongLine(f.line)
+		if len(f.held) > source.MaxLine {
+			return source.ErrLongLine(f.line)
 		}
 		if _, err := f.more(ctx, nil); err != nil {
 			return err
@@ -146,10 +149,10 @@ func (f *Follower) step(ctx context.Context) error {
 	if !f.ended {
 		records = records[:f.cut(records)]
 	}
-	size, lines := len(records), countLines(records)
+	size, lines := len(records), source.CountLines(records)
 	var err error
-	if f.text.encoding != nil {
-		records, err = f.text.encoding.NewDecoder().Bytes(records)
+	if f.text.Encoding != nil {
+		records, err = f.text.Encoding.NewDecoder().Bytes(records)
 	}
 	if err == nil {
 		err = f.each(records, f.rows.take)
@@ -187,7 +190,7 @@ func (f *Follower) whole(ctx context.Context) (*Table, error) {
 		w.CloseWithError(f.failed)
 	}()
 	f.opts.Stdin, f.err = r, io.EOF
-	t, err := Read(ctx, "-", f.opts)
+	t, err := Read(ctx, "-", Options(f.opts))
 	if err == nil {
 		t.Name = f.name
 	}
@@ -209,91 +212,80 @@ func (f *Follower) begin(ctx context.Context) error {
 		}
 		if err = f.layOut(ctx); !errors.Is(err, errNotYet) {
 			return err
-		} else if len(f.held) >= pieceSize && cutLines(f.held) == 0 || len(f.held) > maxLine {
+		} else if len(f.held) >= pieceSize && source.CutLines(f.held) == 0 || len(f.held) > source.MaxLine {
 			return nil
 		}
 	}
 }
 
-func textOf(b []byte, encoding string) (*text, error) {
-	in := new(input)
-	in.set(bytes.NewReader(b), int64(len(b)))
-	return newText(in, b, encoding)
+func textOf(b []byte, encoding string) (*source.Text, error) {
+	in := new(source.Input)
+	in.Set(bytes.NewReader(b), int64(len(b)))
+	return source.NewText(in, b, encoding, json.Starts)
 }
 
 func (f *Follower) layOut(ctx context.Context) (err error) {
-	head, o, probe := f.held[:cutLines(f.held)], &f.opts, new(input)
-	probe.set(bytes.NewReader(f.held), int64(len(f.held)))
-	if format, err := binaryFormat(f.held, ""); probe.packing != "" || o.Format == "" && (err != nil || format != "") || isBinary(f.held) {
+	head, o, probe := f.held[:source.CutLines(f.held)], &f.opts, new(source.Input)
+	probe.Set(bytes.NewReader(f.held), int64(len(f.held)))
+	if format, err := findBinary(source.Opened{Head: f.held}); probe.Packing != "" || o.Format == "" && (err != nil || format != nil) || source.IsBinary(f.held) {
 		return nil //nolint:nilerr // reading it whole gives the error
 	}
-	if len(bytes.TrimSpace(head)) == 0 || countLines(head)-o.Skip < f.lead && len(f.held) < pieceSize {
+	if len(bytes.TrimSpace(head)) == 0 || source.CountLines(head)-o.Skip < f.lead && len(f.held) < pieceSize {
 		return errNotYet
 	}
-	if f.text, err = textOf(head, o.Encoding); err != nil || f.text.wide {
+	if f.text, err = textOf(head, o.Encoding); err != nil || f.text.Wide {
 		return err
 	}
-	format := o.format()
-	if format == "" {
-		format = textFormat(f.text, o)
-	}
-	switch err := o.checkFor(format); {
-	case err != nil:
+	format := cmp.Or(describe(o.ChosenFormat()), findText(source.Opened{Text: f.text, Opts: o}))
+	if err := format.check(o); err != nil || format.follow == nil {
 		return err
-	case format == CSV || format == TSV:
-		return f.layOutDelimited(ctx, head)
-	case format == JSON || format == JSONL:
-		return f.layOutJSON(ctx)
 	}
-	return nil
+	return format.follow(f, ctx, head)
 }
 
 func (f *Follower) layOutDelimited(ctx context.Context, head []byte) error {
-	early := countLines(head)-f.opts.Skip < sampleRows // it may all be titles and the header
-	d, err := findDelimited(f.text, &f.opts)
-	if early && (err != nil || d.numbers == 0 || d.cut(head) < len(head) || len(bytes.TrimSpace(f.text.head[d.skip:])) == 0) {
+	early := source.CountLines(head)-f.opts.Skip < source.SampleRows // it may all be titles and the header
+	d, err := csv.Find(f.text, &f.opts)
+	if early && (err != nil || d.Numbers == 0 || d.Cut(head) < len(head) || len(bytes.TrimSpace(f.text.Head[d.Skip:])) == 0) {
 		return errNotYet
 	} else if err != nil {
 		return err
 	}
-	if f.text.encoding == nil {
-		f.text.in.size = int64(f.text.mark + d.cut(head[f.text.mark:]))
+	if f.text.Encoding == nil {
+		f.text.In.Size = int64(f.text.Mark + d.Cut(head[f.text.Mark:]))
 	}
-	s := d.source(CSV)
-	s.totals, s.trim = false, nil
+	s := d.Source(CSV)
+	s.Totals, s.Trim = false, nil
 	if err := f.rows.choose(ctx, s, &f.opts); err != nil {
 		return err
 	}
-	f.held, f.line = f.held[f.text.mark:], 1+countLines(f.text.head[:d.skip])
-	for range f.line - 1 {
-		_, f.held = nextLine(f.held)
-	}
-	d.note, d.repeats, d.lastRow = example{}, example{}, 0
-	f.cut, f.verify = d.cut, d.verify
-	f.each = func(records []byte, take rowFunc) error {
-		d.tail = nil
-		return d.parse(&chunk{data: records, line: f.line, last: f.ended}, take, nil)
+	f.held, f.line = f.held[f.text.Mark:], 1+source.CountLines(f.text.Head[:d.Skip])
+	f.held = source.AfterLines(f.held, f.line-1)
+	d.Restart()
+	f.cut, f.verify = d.Cut, d.Verify
+	f.each = func(records []byte, take source.RowFunc) error {
+		return d.ParsePiece(&source.Chunk{Data: records, Line: f.line, Last: f.ended}, take)
 	}
 	return nil
 }
 
-func (f *Follower) layOutJSON(ctx context.Context) error {
-	first, rest := nextLine(bytes.TrimSpace(f.text.head))
-	if _, err := (&jsonScanner{b: first}).raw(); err != nil {
-		return nil //nolint:nilerr // a document over several lines
+func (f *Follower) layOutJSON(ctx context.Context, _ []byte) error {
+	first, rest := source.NextLine(bytes.TrimSpace(f.text.Head))
+	if !json.StartsWhole(first) {
+		return nil // a document over several lines
 	}
-	s, err := openJSON(ctx, f.text, &f.opts, true)
+	s, err := json.Read(ctx, &source.Opened{Format: JSONL, Text: f.text, Opts: &f.opts})
 	if err == nil {
 		err = f.rows.choose(ctx, s, &f.opts)
 	}
-	if len(rest) == 0 && (err != nil || s.rows == 0 || first[0] == '[' && f.opts.Model != nil && len(s.columns) != len(f.opts.Model)) {
+	if len(rest) == 0 && (err != nil || s.Rows == 0 || first[0] == '[' && f.opts.Model != nil && len(s.Columns) != len(f.opts.Model)) {
 		return errNotYet // it may be a whole document on one line
 	} else if err != nil {
 		return err
 	}
-	f.held = f.held[f.text.mark:]
-	f.cut, f.verify = cutLines, func() ([]string, error) { return nil, nil }
-	f.each = func(records []byte, take rowFunc) error {
+	f.held = f.held[f.text.Mark:]
+	f.cut, f.verify = source.CutLines, func() ([]string, error) { return nil, nil }
+	f.each = func(records []byte, take source.RowFunc) error {
 		if len(bytes.TrimSpace(records)) == 0 {
 			return nil
 		}
@@ -303,7 +295,7 @@ func (f *Follower) layOutJSON(ctx context.Context) error {
 		// Line by line, the rows before the bad one are taken.
 		for line := f.line; len(records) > 0; line++ {
 			var record []byte
-			if record, records = nextLine(records); len(bytes.TrimSpace(record)) == 0 {
+			if record, records = source.NextLine(records); len(bytes.TrimSpace(record)) == 0 {
 				continue
 			}
 			part, err := f.openRecords(ctx, record)
@@ -319,23 +311,23 @@ func (f *Follower) layOutJSON(ctx context.Context) error {
 	return nil
 }
 
-func (f *Follower) openRecords(ctx context.Context, records []byte) (*source, error) {
+func (f *Follower) openRecords(ctx context.Context, records []byte) (*source.Source, error) {
 	t, err := textOf(records, "")
 	if err != nil {
 		return nil, err
 	}
 	o := f.opts
 	o.Columns = f.rows.like.Columns // they stay even where few of these records have them
-	return openJSON(ctx, t, &o, true)
+	return json.Read(ctx, &source.Opened{Format: JSONL, Text: t, Opts: &o})
 }
 
 // eachLike hands out the records of a part, which has so many lines above it, in the columns of the first.
-func eachLike(ctx context.Context, part, first *source, above int, take rowFunc) error {
-	part.nameColumns()
-	from, row := matchColumns(part, first), make([]cell.Cell, len(first.columns))
-	return part.each(ctx, func(place int, cells []cell.Cell) error {
-		if !part.named && len(cells) != len(row) {
-			return fmt.Errorf("line %d: the array has %s where the first has %d", above+place, count(len(cells), "value"), len(row))
+func eachLike(ctx context.Context, part, first *source.Source, above int, take source.RowFunc) error {
+	part.NameColumns()
+	from, row := matchColumns(part, first), make([]cell.Cell, len(first.Columns))
+	return part.Each(ctx, func(place int, cells []cell.Cell) error {
+		if !part.Named && len(cells) != len(row) {
+			return fmt.Errorf("line %d: the array has %s where the first has %d", above+place, source.Count(len(cells), "value"), len(row))
 		}
 		for j, at := range from {
 			if row[j] = (cell.Cell{}); at >= 0 {
@@ -347,14 +339,14 @@ func eachLike(ctx context.Context, part, first *source, above int, take rowFunc)
 }
 
 // matchColumns returns the place in a part of each column of the first, or -1.
-func matchColumns(part, first *source) []int {
-	from, places := span(0, len(first.columns)), map[string]int{}
-	for j, c := range part.columns {
-		places[c.name] = j + 1
+func matchColumns(part, first *source.Source) []int {
+	from, places := source.Span(0, len(first.Columns)), map[string]int{}
+	for j, c := range part.Columns {
+		places[c.Name] = j + 1
 	}
-	for j, c := range first.columns {
-		if part.named {
-			from[j] = places[c.name] - 1
+	for j, c := range first.Columns {
+		if part.Named {
+			from[j] = places[c.Name] - 1
 		}
 	}
 	return from

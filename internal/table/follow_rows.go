@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/table/cell"
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 // follows turns the cells of a Follower into pieces, by the rules of a file as far as they need no later rows.
@@ -33,15 +34,15 @@ type openCell struct {
 }
 
 // choose settles the columns from the first lines.
-func (f *follows) choose(ctx context.Context, s *source, o *Options) error {
-	r := &reader{opts: o, threads: 1, in: s.text.in, src: s, na: o.naValues()}
-	r.in.limit = o.Limit
-	s.nameColumns()
-	if err := cmp.Or(checkColumns(int64(len(s.columns))), r.resolve()); err != nil {
+func (f *follows) choose(ctx context.Context, s *source.Source, o *source.Options) error {
+	r := &reader{opts: o, threads: 1, in: s.Text.In, src: s, na: o.NAValues()}
+	r.in.Limit = o.Limit
+	s.NameColumns()
+	if err := cmp.Or(source.CheckColumns(int64(len(s.Columns))), r.resolve()); err != nil {
 		return err
 	}
-	if r.chosen == nil && len(o.Model) == len(s.columns) {
-		r.chosen = span(0, len(o.Model)) // though a first row may lack a value
+	if r.chosen == nil && len(o.Model) == len(s.Columns) {
+		r.chosen = source.Span(0, len(o.Model)) // though a first row may lack a value
 	}
 	var p *pass
 	if r.chosen == nil {
@@ -57,23 +58,23 @@ func (f *follows) choose(ctx context.Context, s *source, o *Options) error {
 	if err != nil {
 		return err
 	}
-	*f = follows{reader: r, like: Table{Format: s.format, Named: s.named}, used: r.withWeights(chosen)}
+	*f = follows{reader: r, like: Table{Format: s.Format, Named: s.Named}, used: r.withWeights(chosen)}
 	r.setColumns(&f.like, chosen, reasons)
-	s.notice(r.wordMarks(p, reasons))
-	f.marks, f.notices = bytes.Repeat([]byte{o.decimal()}, len(f.used)), append(s.notices, s.text.encodingNotice()...)
+	s.Notice(r.wordMarks(p, reasons))
+	f.marks, f.notices = bytes.Repeat([]byte{o.DecimalMark()}, len(f.used)), append(s.Notices, s.Text.EncodingNotice()...)
 	return nil
 }
 
 // take adds a row, or else nothing.
 func (f *follows) take(place int, cells []cell.Cell) error {
 	for slot, j := range f.used {
-		if f.na != nil && f.na.has(&cells[j], f.marks[slot] == ',') {
+		if f.na != nil && f.na.Has(&cells[j], f.marks[slot] == ',') {
 			cells[j] = cell.Cell{}
 		}
 		v, err := f.value(&cells[j], slot)
 		if err != nil {
 			f.drop(len(f.places))
-			return fmt.Errorf("%s: %w", f.src.at(place, j), err)
+			return fmt.Errorf("%s: %w", f.src.At(place, j), err)
 		}
 		f.values = append(f.values, v)
 	}
@@ -93,14 +94,14 @@ func (f *follows) value(c *cell.Cell, slot int) (float64, error) {
 		return c.Num, nil
 	}
 	switch r := c.Read(); {
-	case r.Class == cell.Missing && f.opts.missing() == MissingError:
+	case r.Class == cell.Missing && f.opts.MissingMode() == MissingError:
 		return 0, fmt.Errorf("the value is missing: --missing %s leaves such rows out", MissingDrop)
 	case r.Class == cell.Missing:
 		return math.NaN(), nil
 	case r.Class == cell.Words:
-		return 0, fmt.Errorf("%s is not a number; if it stands for a missing value, name it with --na", quote(c.String()))
+		return 0, fmt.Errorf("%s is not a number; if it stands for a missing value, name it with --na", source.Quote(c.String()))
 	case math.IsInf(r.Point, 0) || math.IsInf(r.Comma, 0):
-		return 0, fmt.Errorf("%s is not a finite number", quote(c.String()))
+		return 0, fmt.Errorf("%s is not a finite number", source.Quote(c.String()))
 	case r.Class == cell.Boolean || r.Point == r.Comma:
 		return r.Point, nil
 	case *mark != ',' && math.IsNaN(r.Comma), *mark == '.' && !math.IsNaN(r.Point):
@@ -113,7 +114,7 @@ func (f *follows) value(c *cell.Cell, slot int) (float64, error) {
 		f.open = append(f.open, openCell{len(f.values), c.String()})
 		return 0, nil
 	}
-	return 0, fmt.Errorf("%s does not have the decimal mark %q that the column was read with; --decimal says which it has", quote(c.String()), *mark)
+	return 0, fmt.Errorf("%s does not have the decimal mark %q that the column was read with; --decimal says which it has", source.Quote(c.String()), *mark)
 }
 
 // settle reads the open cells by what the rows so far show. Their columns keep that mark.
@@ -121,7 +122,7 @@ func (f *follows) settle() error {
 	m := marks{point: slices.Contains(f.marks, '.'), comma: slices.Contains(f.marks, ',')}
 	for _, c := range f.open {
 		row, slot, r := c.at/len(f.used), c.at%len(f.used), cell.Parse([]byte(c.text))
-		commas := f.src.dialect != nil && f.src.dialect.sep == ','
+		commas := f.src.Dialect != nil && f.src.Dialect.Sep == ','
 		switch mark := &f.marks[slot]; {
 		case *mark != 0:
 		case m.comma && !m.point:
@@ -129,9 +130,9 @@ func (f *follows) settle() error {
 		case m.point != m.comma || commas || !bytes.ContainsRune([]byte(c.text), ','):
 			*mark = '.'
 		default:
-			at := f.src.at(f.places[row], f.used[slot])
+			at := f.src.At(f.places[row], f.used[slot])
 			f.drop(row)
-			return fmt.Errorf("%s: %s is ambiguous: use --decimal comma if the comma is a decimal mark, or --decimal point if it marks thousands", at, quote(c.text))
+			return fmt.Errorf("%s: %s is ambiguous: use --decimal comma if the comma is a decimal mark, or --decimal point if it marks thousands", at, source.Quote(c.text))
 		}
 		if f.values[c.at] = r.Point; f.marks[slot] == ',' {
 			f.values[c.at] = r.Comma
@@ -144,16 +145,16 @@ func (f *follows) settle() error {
 // piece returns the rows that were taken, and starts the next.
 func (f *follows) piece(name string) *Table {
 	t, places := f.like, f.places
-	t.Name, t.InputRows, t.Notices, t.in = name, len(places), f.notices, new(input)
-	t.src = &source{unit: f.src.unit, dialect: f.src.dialect, blocks: rowBlocks(len(places), 0, func(i int, _ []cell.Cell) int { return places[i] })}
+	t.Name, t.InputRows, t.Notices, t.in = name, len(places), f.notices, new(source.Input)
+	t.src = &source.Source{Unit: f.src.Unit, Dialect: f.src.Dialect, Blocks: source.RowBlocks(len(places), 0, func(i int, _ []cell.Cell) int { return places[i] })}
 	t.F64 = make([]float64, 0, len(places)*t.D)
 	for i := range places {
 		row, needed := f.values[i*len(f.used):][:len(f.used)], 0
-		if f.opts.missing() == MissingMean {
+		if f.opts.MissingMode() == MissingMean {
 			needed = t.D // only a weight cannot be filled
 		}
 		if gap := slices.IndexFunc(row[needed:], math.IsNaN); gap >= 0 {
-			t.Dropped = append(t.Dropped, Drop{i, f.src.columns[f.used[needed+gap]].name})
+			t.Dropped = append(t.Dropped, Drop{i, f.src.Columns[f.used[needed+gap]].Name})
 			continue
 		}
 		t.N, t.F64, t.Weights = t.N+1, append(t.F64, row[:t.D]...), append(t.Weights, row[t.D:]...)

@@ -7,6 +7,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/kmeans/kmeans/internal/table/array"
 )
 
 func packed(order binary.ByteOrder, values ...any) string {
@@ -21,7 +23,7 @@ func little(values ...any) string { return packed(binary.LittleEndian, values...
 
 func npy(descr, fortran, shape, data string) string {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }\n", descr, fortran, shape)
-	return npyMagic + "\x01\x00" + little(uint16(len(header))) + header + data
+	return array.NpyMagic + "\x01\x00" + little(uint16(len(header))) + header + data
 }
 
 const (
@@ -77,7 +79,8 @@ var texts = []reading{
 	{name: "JSON too deep", data: strings.Repeat("[", 1000), want: "!nested past the limit"},
 }
 
-func TestArrays(t *testing.T)      { checkReadings(t, arrays) }
+func TestArrays(t *testing.T) { checkReadings(t, arrays) }
+
 func TestTextFormats(t *testing.T) { checkReadings(t, texts) }
 
 func TestMappedArray(t *testing.T) {

@@ -51,9 +51,11 @@ func fuzzFrom(f *testing.F, seeds []reading) {
 	f.Fuzz(checkAny)
 }
 
-func FuzzDelimited(f *testing.F)   { fuzzFrom(f, dialects) }
+func FuzzDelimited(f *testing.F) { fuzzFrom(f, dialects) }
+
 func FuzzTextFormats(f *testing.F) { fuzzFrom(f, texts) }
-func FuzzArrays(f *testing.F)      { fuzzFrom(f, arrays) }
+
+func FuzzArrays(f *testing.F) { fuzzFrom(f, arrays) }
 
 func FuzzSheet(f *testing.F) {
 	f.Add(bareRows)

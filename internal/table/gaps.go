@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 // gapAdvice is the columns whose gaps cost most rows.
@@ -18,7 +20,7 @@ type gapAdvice struct {
 // that keep most rows, it takes the one with the most values, if that keeps half as many rows again.
 func (r *reader) costlyColumns(p *pass, chosen []int) gapAdvice {
 	order := slices.DeleteFunc(slices.Clone(chosen), func(j int) bool { return p.tallies[j].missing == len(p.skip) })
-	if len(order) == 0 || r.opts.missing() != MissingDrop || r.opts.Model != nil {
+	if len(order) == 0 || r.opts.MissingMode() != MissingDrop || r.opts.Model != nil {
 		return gapAdvice{}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return p.tallies[b].missing - p.tallies[a].missing })
@@ -29,8 +31,8 @@ func (r *reader) costlyColumns(p *pass, chosen []int) gapAdvice {
 			skip = skip[1:]
 			continue
 		}
-		p.values.pace(i * p.width)
-		lacks := func(j int) bool { return math.IsNaN(p.values.at(i*p.width + p.slots[j])) }
+		p.values.Pace(i * p.width)
+		lacks := func(j int) bool { return math.IsNaN(p.values.At(i*p.width + p.slots[j])) }
 		if r.weights >= 0 && lacks(r.weights) {
 			continue
 		}
@@ -65,11 +67,11 @@ func (r *reader) costlyColumns(p *pass, chosen []int) gapAdvice {
 
 // excludeFlag spells the --exclude for some columns: by name, or by number where the names are many
 // or cannot be typed.
-func (s *source) excludeFlag(columns []int) string {
+func (r *reader) excludeFlag(columns []int) string {
 	const mostNames = 30
 	var items []string
 	for _, j := range columns {
-		items = append(items, s.columns[j].name)
+		items = append(items, r.src.Columns[j].Name)
 	}
 	if len(items) > mostNames || slices.ContainsFunc(items, func(name string) bool { return Printable(name) != name }) {
 		items = nil
@@ -82,7 +84,7 @@ func (s *source) excludeFlag(columns []int) string {
 			columns = columns[n:]
 		}
 	}
-	return "--exclude " + pasted(items)
+	return "--exclude " + source.Pasted(items)
 }
 
 // spareRows returns the columns to cluster, and a notice for after the one about dropped rows. It
@@ -92,13 +94,13 @@ func (r *reader) spareRows(p *pass, chosen []int, reasons []Reason) (_ []int, no
 	if len(advice.columns) == 0 {
 		return chosen, ""
 	}
-	flag, columns := r.src.excludeFlag(advice.columns), strings.TrimPrefix(count(len(advice.columns), "column"), "1 ")
+	flag, columns := r.excludeFlag(advice.columns), strings.TrimPrefix(source.Count(len(advice.columns), "column"), "1 ")
 	if advice.before > 0 || r.chosen != nil {
 		return chosen, fmt.Sprintf("to keep %s instead of %d, leave out the %s with the most gaps: add %s",
-			count(advice.after, "row"), advice.before, columns, flag)
+			source.Count(advice.after, "row"), advice.before, columns, flag)
 	}
 	for _, j := range advice.columns {
-		reasons[j] = ReasonGaps
+		reasons[j] = source.ReasonGaps
 	}
 	return slices.DeleteFunc(chosen, func(j int) bool { return reasons[j] != "" }),
 		fmt.Sprintf("every row has a missing value, so left out the %s with the most gaps, as with %s", columns, flag)

@@ -6,22 +6,24 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
-
-	"github.com/kmeans/kmeans/internal/pool"
+	"unsafe"
 
 	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 // dropRows finds the rows that lack a value. A missing weight cannot be filled, so it always counts.
 // advice says how to keep more of them, or is empty.
 func (r *reader) dropRows(t *Table, p *pass, used []int, advice string) error {
-	s, mode := r.src, r.opts.missing()
+	s, mode := r.src, r.opts.MissingMode()
 	rows, skip := p.rows-len(p.skip), p.skip
 	gappy := slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.tallies[j].missing == p.rows-rows })
 	for i := 0; i < p.rows && len(gappy)+len(skip) > 0; i++ {
-		if p.values.pace(i * p.width); len(t.Dropped) == cap(t.Dropped) {
-			t.Dropped = memory.Reserve(r.in.store, t.Dropped, 1) // the source keeps the names alive
+		if p.values.Pace(i * p.width); len(t.Dropped) == cap(t.Dropped) {
+			t.Dropped = memory.Reserve(r.in.Store, t.Dropped, 1) // the source keeps the names alive
 		}
 		if memory.Pace(i); len(skip) > 0 && skip[0].row == i {
 			t.Dropped, skip = append(t.Dropped, Drop{Row: i}), skip[1:]
@@ -29,14 +31,14 @@ func (r *reader) dropRows(t *Table, p *pass, used []int, advice string) error {
 		}
 		gaps := 0
 		for _, j := range gappy {
-			if !math.IsNaN(p.values.at(i*p.width + p.slots[j])) {
+			if !math.IsNaN(p.values.At(i*p.width + p.slots[j])) {
 				continue
 			}
 			if mode == MissingError {
-				return fmt.Errorf("%s: %w", s.at(t.placeOf(i), j), errMissing)
+				return fmt.Errorf("%s: %w", s.At(t.placeOf(i), j), source.ErrMissing)
 			}
 			if gaps++; mode == MissingDrop || j == r.weights {
-				t.Dropped, gaps = append(t.Dropped, Drop{i, s.columns[j].name}), 0
+				t.Dropped, gaps = append(t.Dropped, Drop{i, s.Columns[j].Name}), 0
 				break
 			}
 		}
@@ -47,29 +49,29 @@ func (r *reader) dropRows(t *Table, p *pass, used []int, advice string) error {
 		var items []string
 		seen := map[string]bool{}
 		for _, j := range gappy {
-			if name := cmp.Or(s.columns[j].list, s.columns[j].name); !seen[name] && (mode == MissingDrop || j == r.weights) {
-				items, seen[name] = append(items, fmt.Sprintf("%s (%d)", brief(name), p.tallies[j].missing-len(p.skip))), true
+			if name := cmp.Or(s.Columns[j].List, s.Columns[j].Name); !seen[name] && (mode == MissingDrop || j == r.weights) {
+				items, seen[name] = append(items, fmt.Sprintf("%s (%d)", source.Brief(name), p.tallies[j].missing-len(p.skip))), true
 			}
 		}
 		if dropped == rows {
 			if advice != "" {
 				advice = "; " + advice
 			}
-			return fmt.Errorf("nothing to cluster: every row has a missing value, in %s: use --missing mean, or --exclude such columns%s", list(items), advice)
+			return fmt.Errorf("nothing to cluster: every row has a missing value, in %s: use --missing mean, or --exclude such columns%s", source.List(items), advice)
 		}
 		hint := "; --missing mean keeps them"
 		if mode == MissingMean {
 			hint = ""
 		}
-		s.noticef("left out %d of %s for missing values in %s%s", dropped, count(rows, "row"), list(items), hint)
+		s.Noticef("left out %d of %s for missing values in %s%s", dropped, source.Count(rows, "row"), source.List(items), hint)
 	}
-	s.notice(advice)
+	s.Notice(advice)
 	if len(p.skip) > 0 {
 		var places []string
 		for _, row := range p.skip {
-			places = append(places, s.place(row.place))
+			places = append(places, s.Place(row.place))
 		}
-		s.noticef("left out the totals or averages on %s", list(places))
+		s.Noticef("left out the totals or averages on %s", source.List(places))
 	}
 	t.N, t.Totals = p.rows-len(t.Dropped), len(p.skip)
 	return nil
@@ -90,10 +92,10 @@ func (t *Table) usedRows(yield func(used, input int) bool) {
 // gather moves the used rows of the chosen columns into the table.
 func (r *reader) gather(t *Table, p *pass, chosen []int) {
 	if r.weights >= 0 {
-		t.Weights = memory.Array[float64](r.in.store, t.N)
+		t.Weights = memory.Array[float64](r.in.Store, t.N)
 		for used, i := range t.usedRows {
-			p.values.pace(i * p.width)
-			t.Weights[used] = p.values.at(i*p.width + p.slots[r.weights])
+			p.values.Pace(i * p.width)
+			t.Weights[used] = p.values.At(i*p.width + p.slots[r.weights])
 		}
 	}
 	for k, j := range p.texts {
@@ -104,31 +106,31 @@ func (r *reader) gather(t *Table, p *pass, chosen []int) {
 			}
 		}
 		if k < len(r.side) {
-			t.Side = append(t.Side, Side{r.src.columns[j].name, cells[:t.N]})
+			t.Side = append(t.Side, Side{r.src.Columns[j].Name, cells[:t.N]})
 		} else if !slices.Contains(chosen, j) {
 			t.RowNames = cells[:t.N]
 		}
 	}
 	slots, single := make([]int, len(chosen)), true
 	for k, j := range chosen {
-		slots[k], single = p.slots[j], single && r.src.columns[j].single
+		slots[k], single = p.slots[j], single && r.src.Columns[j].Single
 	}
 	switch v := p.values; {
 	case t.D == 0:
 	case t.N == p.rows && t.D == p.width && slices.IsSorted(slots):
-		t.F32, t.F64 = v.f32, v.f64
+		t.F32, t.F64 = v.F32, v.F64
 	case p.single:
-		t.F32 = pick(t, v.f32, v.f32, p.width, slots)
+		t.F32 = pick(t, v.F32, v.F32, p.width, slots)
 	case single:
-		t.F32 = pick(t, allocate[float32](r.in.store, t.N*t.D), v.f64, p.width, slots)
-		memory.Free(v.f64)
+		t.F32 = pick(t, source.Allocate[float32](r.in.Store, t.N*t.D), v.F64, p.width, slots)
+		memory.Free(v.F64)
 	default:
-		t.F64 = pick(t, v.f64, v.f64, p.width, slots)
+		t.F64 = pick(t, v.F64, v.F64, p.width, slots)
 	}
 }
 
 // pick copies the slots of the used rows to dst, which may be src: a row never moves up in memory.
-func pick[D, S float](t *Table, dst []D, src []S, width int, slots []int) []D {
+func pick[D, S source.Float](t *Table, dst []D, src []S, width int, slots []int) []D {
 	row := make([]D, len(slots))
 	for used, i := range t.usedRows {
 		from := src[i*width:][:width]
@@ -148,16 +150,16 @@ func (r *reader) takeArray(t *Table) error {
 		return err
 	}
 	r.setColumns(t, chosen, reasons)
-	t.N, t.InputRows, t.F32, t.F64 = r.src.rows, r.src.rows, r.src.array.f32, r.src.array.f64
+	t.N, t.InputRows, t.F32, t.F64 = r.src.Rows, r.src.Rows, r.src.Array.F32, r.src.Array.F64
 	return nil
 }
 
 func (r *reader) allFinite(ctx context.Context) bool {
-	a := r.src.array
-	return r.src.whole || finite(ctx, a.f32, r.threads) && finite(ctx, a.f64, r.threads)
+	a := r.src.Array
+	return r.src.Whole || finite(ctx, a.F32, r.threads) && finite(ctx, a.F64, r.threads)
 }
 
-func finite[T float](ctx context.Context, v []T, threads int) bool {
+func finite[T source.Float](ctx context.Context, v []T, threads int) bool {
 	var bad atomic.Bool
 	workers := pool.New(ctx, threads)
 	defer workers.Close()
@@ -179,4 +181,41 @@ func finite[T float](ctx context.Context, v []T, threads int) bool {
 		}
 	})
 	return !bad.Load()
+}
+
+// arena holds texts in a store's files. It is safe for concurrent use.
+type arena struct {
+	sync.Mutex
+	free []uint64
+	size int // of the last file, in words
+}
+
+// keep returns a copy of the cells that takes nothing from the heap.
+func (a *arena) keep(store *memory.Store, cells []string) []string {
+	size := len(cells) * int(unsafe.Sizeof(""))
+	for _, c := range cells {
+		size += len(c)
+	}
+	block := unsafe.Pointer(&a.take(store, size/8+1)[0])
+	kept := unsafe.Slice((*string)(block), len(cells))
+	text := unsafe.Slice((*byte)(block), size)[len(cells)*int(unsafe.Sizeof("")):]
+	for i, c := range cells {
+		if c != "" {
+			kept[i] = unsafe.String(&text[0], len(c))
+			text = text[copy(text, c):]
+		}
+	}
+	return kept
+}
+
+func (a *arena) take(store *memory.Store, words int) []uint64 {
+	a.Lock()
+	defer a.Unlock()
+	if len(a.free) < words {
+		a.size = max(words, 1<<19, a.size+a.size/2)
+		a.free = memory.Spill[uint64](store, a.size)
+	}
+	taken := a.free[:words]
+	a.free = a.free[words:]
+	return taken
 }

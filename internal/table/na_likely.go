@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 // markSample is about how many values are searched for a mark, which takes a millisecond or two.
@@ -85,16 +87,16 @@ func (e *end) isMark(sign float64, other *end) bool {
 // likelyMarks returns a notice about the numbers that seem to stand for missing values, or "".
 func likelyMarks(t *Table) string {
 	const fewestRows = 4
-	v := values{t.F32, t.F64}
+	v := source.Values{F32: t.F32, F64: t.F64}
 	if t.N < fewestRows || t.F32 == nil && t.F64 == nil || t.D > markSample/64 {
 		return ""
 	}
 	low, high := make([]end, t.D), make([]end, t.D)
 	stride := 1 + t.N/(markSample/max(t.D, 1))
 	for i := 0; i < t.N; i += stride {
-		v.pace(i * t.D)
+		v.Pace(i * t.D)
 		for j := range t.D {
-			x := v.at(i*t.D + j)
+			x := v.At(i*t.D + j)
 			if e := &high[j]; x >= e.values[2] || e.counts[2] == 0 && !math.IsNaN(x) {
 				e.add(x)
 			}
@@ -123,7 +125,7 @@ func likelyMarks(t *Table) string {
 	var names, texts []string
 	for j, name := range t.Columns {
 		if slices.Contains(marks, -low[j].values[0]) || slices.Contains(marks, high[j].values[0]) {
-			names = append(names, brief(name))
+			names = append(names, source.Brief(name))
 		}
 	}
 	bits := 64
@@ -138,13 +140,13 @@ func likelyMarks(t *Table) string {
 		texts = append(texts, text)
 	}
 	return fmt.Sprintf("%s may stand for a missing value in %s, but is taken as a number; if it does, use --na %s",
-		strings.Join(texts, " or "), list(names), pasted(texts))
+		strings.Join(texts, " or "), source.List(names), source.Pasted(texts))
 }
 
 // wordMark returns the one short text that stands among a column's numbers, such as ".." or "n.d.", or "".
 func (t *tally) wordMark() string {
 	const longest = 16
-	text := t.words.text
+	text := t.words.Text
 	if t.numbers == 0 || t.varied || utf8.RuneCountInString(text) > longest || strings.ContainsAny(text, "123456789") || Printable(text) != text {
 		return ""
 	}
@@ -155,11 +157,11 @@ func (t *tally) wordMark() string {
 func (r *reader) wordMarks(p *pass, reasons []Reason) string {
 	var marks, names []string
 	for j, why := range reasons {
-		if p == nil || why != ReasonMixed && why != ReasonText {
+		if p == nil || why != source.ReasonMixed && why != ReasonText {
 			continue
 		}
 		if mark := p.tallies[j].wordMark(); mark != "" {
-			marks, names = append(marks, mark), append(names, brief(r.src.columns[j].name))
+			marks, names = append(marks, mark), append(names, source.Brief(r.src.Columns[j].Name))
 		}
 	}
 	if marks == nil {
@@ -167,5 +169,5 @@ func (r *reader) wordMarks(p *pass, reasons []Reason) string {
 	}
 	slices.Sort(marks)
 	marks = slices.Compact(marks)
-	return fmt.Sprintf(`the only text in %s is "%s"; if that stands for a missing value, use --na %s`, list(names), strings.Join(marks, `" or "`), pasted(marks))
+	return fmt.Sprintf(`the only text in %s is "%s"; if that stands for a missing value, use --na %s`, source.List(names), strings.Join(marks, `" or "`), source.Pasted(marks))
 }

@@ -6,16 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/kmeans/kmeans/internal/table/cell"
+	"github.com/kmeans/kmeans/internal/table/csv"
+	"github.com/kmeans/kmeans/internal/table/json"
+	"github.com/kmeans/kmeans/internal/table/parquet"
+	"github.com/kmeans/kmeans/internal/table/source"
 )
-
-// magicSize is how much of a file shows its format: two rows of wide fvecs.
-const magicSize = 72 << 10
 
 // foreign lists files that people bring but that are not read, by their first bytes.
 var foreign = []struct{ magic, what string }{
@@ -39,147 +38,112 @@ var foreign = []struct{ magic, what string }{
 	{"version https://git-lfs", "a Git LFS pointer: fetch the file with git lfs pull"},
 }
 
-// extension returns the lower-case extension under any .gz or .zst, without its dot.
-func extension(path string) string {
-	path = strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".zst")
-	return strings.TrimPrefix(filepath.Ext(path), ".")
-}
-
-// binaryFormat knows the binary formats by their first bytes. The vecs formats have no mark and may
-// look alike, so only there the name counts.
-func binaryFormat(first []byte, path string) (Format, error) {
-	has := func(magic string) bool { return bytes.HasPrefix(first, []byte(magic)) }
-	switch ext := Format(extension(path)); {
-	case has(npyMagic):
-		return NPY, nil
-	case has("PAR1") && (len(first) == 4 || first[4] < ' ' && first[4] != '\t' && !isLineEnd(first[4]) || isBinary(first)):
-		return Parquet, nil
-	case has("PK\x03\x04"):
-		return XLSX, nil
-	case isIDX(first):
-		return IDX, nil
-	case (ext == Fvecs || ext == Bvecs || ext == Ivecs) && bytes.IndexByte(first, 0) >= 0:
-		return ext, nil
+// findBinary returns the binary format of a file, or nil. The vecs formats have no magic bytes and
+// may look alike, so only there the name counts.
+func findBinary(f source.Opened) (*descriptor, error) {
+	if d := find(func(d *descriptor) bool { return d.magic != nil && d.magic(f.Head) }); d != nil {
+		return d, nil
 	}
-	for _, f := range foreign {
-		if has(f.magic) {
-			return "", fmt.Errorf("this is not a table but %s", f.what)
+	if d := describe(f.Suggested); d != nil && d.binary && d.magic == nil && bytes.IndexByte(f.Head, 0) >= 0 {
+		return d, nil
+	}
+	for _, other := range foreign {
+		if bytes.HasPrefix(f.Head, []byte(other.magic)) {
+			return nil, fmt.Errorf("this is not a table but %s", other.what)
 		}
 	}
-	return vecsFormat(first), nil
+	return findResembling(f, true), nil
 }
 
-func textFormat(t *text, o *Options) Format {
-	head := afterLines(t.head, o.Skip)
-	switch vectors, _, _ := vectorShape(head); {
-	case o.Delimiter != "":
-		return CSV
-	case isJSON(head):
-		return JSON
-	case isARFF(head):
-		return ARFF
-	case isLIBSVM(head):
-		return LIBSVM
-	case vectors != "" && o.header() == "":
-		return vectors
+// findText returns the format of text, which is CSV for lack of another.
+func findText(f source.Opened) *descriptor {
+	f.Head = source.AfterLines(f.Text.Head, f.Opts.Skip)
+	if d := findResembling(f, false); d != nil && f.Opts.Delimiter == "" {
+		return d
 	}
-	return CSV
+	return describe(CSV)
+}
+
+func findResembling(f source.Opened, binary bool) *descriptor {
+	return find(func(d *descriptor) bool {
+		f.Format = d.name
+		return d.binary == binary && d.resembles != nil && d.resembles(&f)
+	})
 }
 
 // open finds the format and hands the input to its reader.
-func open(ctx context.Context, in *input, path string, o *Options) (*source, error) {
-	format := o.format()
+func open(ctx context.Context, in *source.Input, path string, o *source.Options) (*source.Source, error) {
+	format := describe(o.ChosenFormat())
 	if info, err := os.Stat(path); path != "-" && err == nil && info.IsDir() {
-		if format != "" && format != Parquet {
+		if format != nil && format.name != Parquet {
 			return nil, errors.New("this is a folder, which can only be read as Parquet")
 		}
-		if err := o.checkFor(Parquet); err != nil {
+		if err := describe(Parquet).check(o); err != nil {
 			return nil, err
 		}
-		return openParquetFolder(ctx, in, path)
+		return parquet.ReadFolder(ctx, in, path)
 	}
-	if !in.reread {
-		if err := in.openPath(ctx, path, o.Stdin); err != nil {
+	if !in.Reread {
+		if err := in.OpenPath(ctx, path, o.Stdin); err != nil {
 			return nil, err
 		}
 	}
-	r, err := in.stream()
+	r, err := in.Stream()
 	if err != nil {
 		return nil, err
 	}
-	first := make([]byte, magicSize)
-	n, _, err := fill(r, first)
+	first := make([]byte, source.MagicSize)
+	n, _, err := source.Fill(r, first)
 	if err != nil {
 		return nil, err
 	}
 	if first = first[:n]; n == 0 {
-		return nil, errEmpty
+		return nil, source.ErrEmpty
 	}
-	if format == "" {
-		if format, err = binaryFormat(first, path); err != nil {
+	f := source.Opened{In: in, Head: first, Opts: o}
+	if d := byExtension(path); d != nil {
+		f.Suggested = d.name
+	}
+	if format == nil {
+		if format, err = findBinary(f); err != nil {
 			return nil, err
 		}
 	}
-	if !isBinaryFormat(format) {
-		return openText(ctx, in, first, path, format, o)
+	if format == nil || !format.binary {
+		if f.Text, err = openText(in, first, o, format != nil); err != nil {
+			return nil, err
+		}
 	}
-	if err := o.checkFor(format); err != nil {
+	if format == nil {
+		format = findText(f)
+	}
+	if err := format.check(o); err != nil {
 		return nil, err
 	}
-	if err := in.unpack(ctx); err != nil {
-		return nil, err
+	if format.binary {
+		if err := in.Unpack(ctx); err != nil {
+			return nil, err
+		}
 	}
-	switch format {
-	case NPY:
-		return openNPY(ctx, in, first)
-	case IDX:
-		return openIDX(ctx, in, first)
-	case XLSX:
-		return openXLSX(ctx, in, o)
-	case Parquet:
-		return openParquet(ctx, []parquetPart{{in: in}})
-	}
-	return openVecs(ctx, in, first, format)
+	f.Format = format.name
+	return format.read(ctx, &f)
 }
 
-func isBinaryFormat(f Format) bool {
-	return slices.Contains([]Format{NPY, IDX, XLSX, Parquet, Fvecs, Bvecs, Ivecs}, f)
-}
-
-func openText(ctx context.Context, in *input, first []byte, path string, format Format, o *Options) (*source, error) {
+// openText finds the encoding. Unless the format was given, it refuses what is not text.
+func openText(in *source.Input, first []byte, o *source.Options, given bool) (*source.Text, error) {
 	// A model may have its names from this text read as Windows-1252, and then finds them only so.
-	if !in.reread && o.Model != nil && !utf8.Valid(wholeWords(first)) {
+	if !in.Reread && o.Model != nil && !utf8.Valid(source.WholeWords(first)) {
 		western := cell.UTF8(first)
-		in.reread = slices.ContainsFunc(o.Model, func(name string) bool {
-			return !isASCII([]byte(name)) && bytes.Contains(western, []byte(name))
+		in.Reread = slices.ContainsFunc(o.Model, func(name string) bool {
+			return !source.IsASCII([]byte(name)) && bytes.Contains(western, []byte(name))
 		})
 	}
-	t, err := newText(in, first, o.Encoding)
-	if err != nil {
-		return nil, err
+	t, err := source.NewText(in, first, o.Encoding, json.Starts)
+	if err != nil || given || !source.IsBinary(t.Head) {
+		return t, err
 	}
-	if format == "" {
-		if isBinary(t.head) {
-			if _, rows, _ := vectorShape(t.head); rows >= 0 {
-				return nil, errors.New("this is word2vec's binary form: save the vectors as text")
-			}
-			return nil, errors.New("this is not text, nor a binary format that can be read; --format and --encoding say what it is")
-		}
-		format = textFormat(t, o)
+	if _, rows, _ := csv.VectorShape(t.Head); rows >= 0 {
+		return nil, errors.New("this is word2vec's binary form: save the vectors as text")
 	}
-	if err := o.checkFor(format); err != nil {
-		return nil, err
-	}
-	switch format {
-	case JSON, JSONL:
-		ext := extension(path)
-		return openJSON(ctx, t, o, format == JSONL || o.Format == "" && (ext == "jsonl" || ext == "ndjson") && bytes.HasPrefix(t.head, []byte("{")))
-	case ARFF:
-		return openARFF(t)
-	case LIBSVM:
-		return openLIBSVM(ctx, t, o)
-	case Word2Vec, GloVe:
-		return openVectors(t, format)
-	}
-	return openDelimited(t, o)
+	return nil, errors.New("this is not text, nor a binary format that can be read; --format and --encoding say what it is")
 }

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 func parquetOf[T any](t testing.TB, rows ...T) string {
@@ -58,7 +60,7 @@ func TestReadParquet(t *testing.T) {
 		M map[string]int
 		A float64
 	}
-	long := make([]float64, longVector)
+	long := make([]float64, source.LongVector)
 	checkReadings(t, []reading{
 		{name: "types", data: parquetOf(t, richRows()...), want: "price v[0] v[1] s.p: 0 0.5 0 7; -0.1 0.5 2 7", notice: "code (text), when (dates), big_id (ID), tags (nested values)"},
 		{name: "list by name", data: parquetOf(t, richRows()...), want: "v[0] v[1]: 0.5 0; 0.5 1; 0.5 2", Options: Options{Columns: []string{"V"}}},
@@ -68,7 +70,7 @@ func TestReadParquet(t *testing.T) {
 		{name: "all text", data: parquetOf(t, struct{ A, B string }{"1.5", "u"}), want: "A: 1.5"},
 		{name: "no rows", data: parquetOf[lists](t), want: "!no rows"},
 	})
-	if tab := mustRead(t, parquetOf(t, lists{900, long}), Options{}); tab.D != longVector || tab.LeftOut[0] != (LeftOut{"N", ReasonBeside}) {
+	if tab := mustRead(t, parquetOf(t, lists{900, long}), Options{}); tab.D != source.LongVector || tab.LeftOut[0] != (LeftOut{"N", source.ReasonBeside}) {
 		t.Errorf("got %s", show(tab))
 	}
 }

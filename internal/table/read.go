@@ -11,23 +11,17 @@ import (
 
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
-)
-
-var (
-	errEmpty   = errors.New("the file is empty")
-	errNoRows  = errors.New("nothing to cluster: there are no rows of data")
-	errMissing = errors.New("the value is missing: --missing drop leaves such rows out, and --missing mean fills them")
-	errChanged = errors.New("the file changed while it was in use")
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 // reader turns a source into a Table.
 type reader struct {
-	opts    *Options
+	opts    *source.Options
 	threads int
-	in      *input
-	src     *source
+	in      *source.Input
+	src     *source.Source
 	request
-	na         *naValues // or nil
+	na         *source.NAValues // or nil
 	firstPlace int
 }
 
@@ -37,7 +31,8 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 	if err := opts.Check(); err != nil {
 		return nil, err
 	}
-	r := &reader{opts: &opts, na: opts.naValues(), threads: runtime.GOMAXPROCS(0), in: &input{offered: opts.Store, room: opts.Room, limit: opts.Limit}}
+	o := (*source.Options)(&opts)
+	r := &reader{opts: o, na: o.NAValues(), threads: runtime.GOMAXPROCS(0), in: &source.Input{Offered: opts.Store, Room: opts.Room, Limit: opts.Limit}}
 	if opts.Threads > 0 {
 		r.threads = min(r.threads, opts.Threads)
 	}
@@ -47,11 +42,11 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 		t.Name = "standard input"
 	}
 	err := r.read(ctx, path, t)
-	for errors.Is(err, errReread) { // at most twice: to a late guess, and from a wrong one
+	for errors.Is(err, source.ErrReread) { // at most twice: to a late guess, and from a wrong one
 		r, t = &reader{opts: r.opts, threads: r.threads, in: r.in}, &Table{Name: t.Name, in: r.in}
 		err = r.read(ctx, path, t)
 	}
-	if err = cmp.Or(r.in.unchanged(), err); err != nil {
+	if err = cmp.Or(r.in.Unchanged(), err); err != nil {
 		t.Close()
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -61,7 +56,7 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 		}
 		return nil, fmt.Errorf("%s: %w", Printable(t.Name), err)
 	}
-	t.Store = r.in.store
+	t.Store = r.in.Store
 	return t, nil
 }
 
@@ -71,49 +66,49 @@ func (r *reader) read(ctx context.Context, path string, t *Table) (err error) {
 		return err
 	}
 	s := r.src
-	if err := checkColumns(int64(len(s.columns))); err != nil {
+	if err := source.CheckColumns(int64(len(s.Columns))); err != nil {
 		return err
 	}
-	if len(s.columns) == 0 {
+	if len(s.Columns) == 0 {
 		return errors.New("nothing to cluster: there are no columns")
 	}
-	s.nameColumns()
-	t.src, t.Format, t.Sheet, t.Named, t.width = s, s.format, s.sheet, s.named, len(s.columns)
+	s.NameColumns()
+	t.src, t.Format, t.Sheet, t.Named, t.width = s, s.Format, s.Sheet, s.Named, len(s.Columns)
 	if err := r.resolve(); err != nil {
 		return err
 	}
 	switch {
-	case s.sparse != nil:
+	case s.Sparse != nil:
 		if err = r.takeSparse(t); err == nil && r.na != nil {
 			err = r.blankSparse(t)
 		}
-	case s.array != nil && r.na == nil && !slices.Contains(r.unwanted, true) && slices.IsSorted(r.chosen) && r.allFinite(ctx):
+	case s.Array != nil && r.na == nil && !slices.Contains(r.unwanted, true) && slices.IsSorted(r.chosen) && r.allFinite(ctx):
 		err = r.takeArray(t)
 	default:
 		err = r.takeRows(ctx, t)
 	}
-	if s.restore != nil && r.opts.Keep {
-		s.restore()
-		t.width = len(s.columns)
+	if s.Restore != nil && r.opts.Keep {
+		s.Restore()
+		t.width = len(s.Columns)
 	}
 	if err == nil {
-		s.notice(likelyMarks(t))
+		s.Notice(likelyMarks(t))
 	}
-	t.Notices = append(s.notices, s.text.encodingNotice()...)
+	t.Notices = append(s.Notices, s.Text.EncodingNotice()...)
 	return cmp.Or(err, ctx.Err())
 }
 
 // guess plans the first pass from the first rows.
 func (r *reader) guess(ctx context.Context) (plan, error) {
 	s := r.src
-	tallies := make([]tally, len(s.columns))
+	tallies := make([]tally, len(s.Columns))
 	const nameColumns = 8 // row names are looked for among the first so many
 	var distinct [nameColumns]map[string]bool
 	rows := 0
-	err := s.each(ctx, func(place int, cells []cell.Cell) error {
+	err := s.Each(ctx, func(place int, cells []cell.Cell) error {
 		r.firstPlace = cmp.Or(r.firstPlace, place)
 		if r.na != nil {
-			r.na.blank(cells, s.columns)
+			r.na.Blank(cells, s.Columns)
 		}
 		for j := range cells {
 			tallies[j].add(place, &cells[j], false)
@@ -124,17 +119,17 @@ func (r *reader) guess(ctx context.Context) (plan, error) {
 				distinct[j][cells[j].String()] = true
 			}
 		}
-		if rows++; rows == sampleRows || rows*len(cells) > 1<<17 {
-			return errStop
+		if rows++; rows == source.SampleRows || rows*len(cells) > 1<<17 {
+			return source.ErrStop
 		}
 		return nil
 	})
 	texts := slices.Clone(r.side)
 	for j := range tallies {
 		tallies[j].finish(rows)
-		if j < nameColumns && len(texts) == len(r.side) && 2*len(distinct[j]) > rows && s.columns[j].list == "" {
+		if j < nameColumns && len(texts) == len(r.side) && 2*len(distinct[j]) > rows && s.Columns[j].List == "" {
 			why := r.contentReason(j, &tallies[j])
-			if sure, _ := s.idName(j); sure || why == ReasonText || why == ReasonID || why == ReasonRowNames {
+			if sure, _ := r.idName(j); sure || why == ReasonText || why == ReasonID || why == ReasonRowNames {
 				texts = append(texts, j)
 			}
 		}
@@ -151,7 +146,7 @@ func (r *reader) plan(tallies []tally, early bool) (p plan, changed bool) {
 	p = plan{slots: make([]int, len(tallies)), single: true}
 	p.careful = m.commas || m.given == ',' || early && m.sep == ';' && !m.point
 	for j := range tallies {
-		t, c := &tallies[j], &r.src.columns[j]
+		t, c := &tallies[j], &r.src.Columns[j]
 		p.slots[j] = -1
 		if r.unwanted[j] && j != r.weights {
 			continue
@@ -161,10 +156,10 @@ func (r *reader) plan(tallies []tally, early bool) (p plan, changed bool) {
 				continue
 			}
 		}
-		p.careful = p.careful || t.comma.n+t.eitherComma.n > 0
+		p.careful = p.careful || t.comma.N+t.eitherComma.N > 0
 		comma := m.isComma(t)
-		changed = changed || comma != c.comma
-		c.comma, p.slots[j], p.single = comma, p.width, p.single && c.single
+		changed = changed || comma != c.Comma
+		c.Comma, p.slots[j], p.single = comma, p.width, p.single && c.Single
 		p.width++
 	}
 	return p, changed
@@ -174,13 +169,13 @@ func (r *reader) plan(tallies []tally, early bool) (p plan, changed bool) {
 func (r *reader) settle(ctx context.Context, p plan) (*pass, error) {
 	doubt := ""
 	for got := new(pass); ; {
-		memory.Free(got.values.f32)
-		memory.Free(got.values.f64)
+		memory.Free(got.values.F32)
+		memory.Free(got.values.F64)
 		var err error
 		if got, err = r.scan(ctx, p); err != nil {
 			return nil, err
 		}
-		if r.src.trim != nil && r.src.trim() {
+		if r.src.Trim != nil && r.src.Trim() {
 			continue
 		}
 		if p.skip == nil {
@@ -197,7 +192,7 @@ func (r *reader) settle(ctx context.Context, p plan) (*pass, error) {
 			again = again || slot >= 0 && p.slots[j] < 0
 		}
 		if !again {
-			r.src.notice(doubt)
+			r.src.Notice(doubt)
 			return got, nil
 		}
 		next.texts, next.skip, next.careful = p.texts, p.skip, next.careful || p.careful
@@ -215,22 +210,22 @@ func (r *reader) takeRows(ctx context.Context, t *Table) error {
 	if err != nil {
 		return err
 	}
-	if s.verify != nil {
-		notices, err := s.verify()
+	if s.Verify != nil {
+		notices, err := s.Verify()
 		if err != nil {
 			return err
 		}
-		s.notices = append(s.notices, notices...)
+		s.Notices = append(s.Notices, notices...)
 	}
 	if p.rows == 0 {
-		return errNoRows
+		return source.ErrNoRows
 	}
 	chosen, reasons, err := r.choose(p)
 	if err != nil {
 		return err
 	}
 	// Separators at the ends of lines make columns that nobody meant.
-	for s.totals && t.width > 1 && p.tallies[t.width-1].missing == p.rows && s.columns[t.width-1].heading.Empty() && reasons[t.width-1] != "" {
+	for s.Totals && t.width > 1 && p.tallies[t.width-1].missing == p.rows && s.Columns[t.width-1].Heading.Empty() && reasons[t.width-1] != "" {
 		t.width--
 	}
 	if err := r.check(p, r.withWeights(chosen)); err != nil {
@@ -239,9 +234,9 @@ func (r *reader) takeRows(ctx context.Context, t *Table) error {
 	chosen, advice := r.spareRows(p, chosen, reasons)
 	t.InputRows = p.rows
 	r.setColumns(t, chosen, reasons[:t.width])
-	s.notice(r.wordMarks(p, reasons))
-	if s.dialect != nil {
-		s.dialect.comma = slices.ContainsFunc(chosen, func(j int) bool { return s.columns[j].comma })
+	s.Notice(r.wordMarks(p, reasons))
+	if s.Dialect != nil {
+		s.Dialect.Comma = slices.ContainsFunc(chosen, func(j int) bool { return s.Columns[j].Comma })
 	}
 	if err := r.dropRows(t, p, r.withWeights(chosen), advice); err != nil {
 		return err
@@ -262,20 +257,20 @@ func (r *reader) setColumns(t *Table, chosen []int, reasons []Reason) {
 	s := r.src
 	t.D = len(chosen)
 	for _, j := range chosen {
-		t.Columns = append(t.Columns, s.columns[j].name)
+		t.Columns = append(t.Columns, s.Columns[j].Name)
 	}
 	for j, why := range reasons {
 		if why != "" {
-			t.LeftOut = append(t.LeftOut, LeftOut{s.columns[j].name, why})
+			t.LeftOut = append(t.LeftOut, LeftOut{s.Columns[j].Name, why})
 		}
 	}
 	if out := r.describe(reasons, false); out != "" && r.opts.Model == nil {
-		s.noticef("left out %s; --columns overrides this", out)
+		s.Noticef("left out %s; --columns overrides this", out)
 	}
 	if r.chosen == nil && r.opts.Model == nil {
-		s.noteJoinedVectors(chosen)
+		r.noteJoinedVectors(chosen)
 	}
 	if r.opts.Model != nil && r.chosen == nil && len(chosen) > 0 && !slices.Equal(t.Columns, r.opts.Model) {
-		s.noticef("matched the model's columns by position, for lack of names")
+		s.Noticef("matched the model's columns by position, for lack of names")
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 // plan is what one pass over the rows keeps. The first plan is a guess from the first rows. The pass
@@ -27,36 +28,23 @@ type plan struct {
 // tally is what a column holds.
 type tally struct {
 	numbers, missing, bools, padded int
-	words, infinite                 example
-	point, comma                    example // numbers that can have only this decimal mark
-	eitherPoint, eitherComma        example // "1.234" and "1,234"
-	unit                            rune    // of the first number with one
-	units                           int     // numbers with that unit
-	varied                          bool    // the words are not all the same
-}
-
-func (e *example) add(place int, c *cell.Cell) {
-	if e.n++; e.n == 1 {
-		e.place, e.text = place, c.String()
-	}
-}
-
-func (e *example) merge(o example) {
-	if o.n > 0 && (e.n == 0 || o.place < e.place) {
-		e.place, e.text = o.place, o.text
-	}
-	e.n += o.n
+	words, infinite                 source.Example
+	point, comma                    source.Example // numbers that can have only this decimal mark
+	eitherPoint, eitherComma        source.Example // "1.234" and "1,234"
+	unit                            rune           // of the first number with one
+	units                           int            // numbers with that unit
+	varied                          bool           // the words are not all the same
 }
 
 func (t *tally) merge(o *tally) {
 	t.missing, t.bools, t.padded = t.missing+o.missing, t.bools+o.bools, t.padded+o.padded
-	t.varied = t.varied || o.varied || t.words.n > 0 && o.words.n > 0 && t.words.text != o.words.text
-	t.words.merge(o.words)
-	t.infinite.merge(o.infinite)
-	t.point.merge(o.point)
-	t.comma.merge(o.comma)
-	t.eitherPoint.merge(o.eitherPoint)
-	t.eitherComma.merge(o.eitherComma)
+	t.varied = t.varied || o.varied || t.words.N > 0 && o.words.N > 0 && t.words.Text != o.words.Text
+	t.words.Merge(o.words)
+	t.infinite.Merge(o.infinite)
+	t.point.Merge(o.point)
+	t.comma.Merge(o.comma)
+	t.eitherPoint.Merge(o.eitherPoint)
+	t.eitherComma.Merge(o.eitherComma)
 	if t.unit == 0 || t.unit == o.unit {
 		t.unit, t.units = o.unit, t.units+o.units
 	}
@@ -71,8 +59,8 @@ func (t *tally) add(place int, c *cell.Cell, comma bool) float64 {
 		t.missing++
 		return math.NaN()
 	case cell.Words:
-		t.words.add(place, c)
-		t.varied = t.varied || string(cell.Trim(cell.UTF8(c.Text))) != t.words.text
+		t.words.Add(place, c)
+		t.varied = t.varied || string(cell.Trim(cell.UTF8(c.Text))) != t.words.Text
 		return math.NaN()
 	case cell.Boolean:
 		t.bools++
@@ -80,16 +68,16 @@ func (t *tally) add(place int, c *cell.Cell, comma bool) float64 {
 	}
 	switch {
 	case math.IsInf(r.Point, 0) || math.IsInf(r.Comma, 0):
-		t.infinite.add(place, c)
+		t.infinite.Add(place, c)
 	case r.Point == r.Comma:
 	case math.IsNaN(r.Comma):
-		t.point.add(place, c)
+		t.point.Add(place, c)
 	case math.IsNaN(r.Point):
-		t.comma.add(place, c)
+		t.comma.Add(place, c)
 	case bytes.IndexByte(c.Text, ',') >= 0:
-		t.eitherComma.add(place, c)
+		t.eitherComma.Add(place, c)
 	default:
-		t.eitherPoint.add(place, c)
+		t.eitherPoint.Add(place, c)
 	}
 	if r.Padded {
 		t.padded++
@@ -104,13 +92,13 @@ func (t *tally) add(place int, c *cell.Cell, comma bool) float64 {
 	return r.Point
 }
 
-func (t *tally) finish(rows int) { t.numbers = rows - t.missing - t.bools - t.words.n }
+func (t *tally) finish(rows int) { t.numbers = rows - t.missing - t.bools - t.words.N }
 
 // pass is the result of reading all rows.
 type pass struct {
 	plan
 	rows    int
-	values  values // rows × width, NaN where a cell is not a number
+	values  source.Values // rows × width, NaN where a cell is not a number
 	tallies []tally
 	cells   [][]string // for each of texts
 	ending
@@ -125,7 +113,7 @@ type ending struct {
 
 // task is one block on its way through a worker.
 type task struct {
-	block
+	source.Block
 	at, rows int // its first row in the matrix, and how many it turned out to have
 	cells    [][]string
 	kept     [][][]string // earlier runs of cells, in the arena
@@ -135,7 +123,7 @@ type task struct {
 
 // scanner reads blocks side by side, straight into one matrix. A block gets room for the most rows
 // it can have, and the gaps are closed at the end.
-type scanner[T float] struct {
+type scanner[T source.Float] struct {
 	*reader
 	plan
 	matrix  []T
@@ -159,15 +147,15 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 		queue         = make(chan *task, 2*s.threads)
 		rows          int
 	)
-	err := s.src.blocks(func(b block) (err error) {
+	err := s.src.Blocks(func(b source.Block) (err error) {
 		defer memory.Guard(&err)()
 		if s.failed.Load() {
-			return errStop
+			return source.ErrStop
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if need := int64(rows) + int64(b.rows); !countable(need) || need*int64(s.width) > int64(len(s.matrix)) {
+		if need := int64(rows) + int64(b.Rows); !source.Countable(need) || need*int64(s.width) > int64(len(s.matrix)) {
 			busy.Wait()
 			if err := s.grow(rows, need); err != nil {
 				return err
@@ -181,17 +169,17 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 					if t.err = s.read(ctx, t, own); t.err != nil {
 						s.failed.Store(true)
 					}
-					t.block = block{}
+					t.Block = source.Block{}
 					busy.Done()
 				}
 			})
 		}
-		t := &task{block: b, at: rows}
-		tasks, rows = append(tasks, t), rows+b.rows
+		t := &task{Block: b, at: rows}
+		tasks, rows = append(tasks, t), rows+b.Rows
 		busy.Add(1)
 		queue <- t
-		if s.opts.Progress != nil && s.in.size > 0 {
-			s.opts.Progress(int64(s.share(int64(rows))*float64(s.in.size)), s.in.size)
+		if s.opts.Progress != nil && s.in.Size > 0 {
+			s.opts.Progress(int64(s.share(int64(rows))*float64(s.in.Size)), s.in.Size)
 		}
 		return nil
 	})
@@ -209,7 +197,7 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 		for _, run := range append(t.kept, t.cells) {
 			for k, cells := range run {
 				n := len(p.cells[k])
-				p.cells[k] = memory.Reserve(s.in.store, p.cells[k], rows-n)[:n+len(cells)]
+				p.cells[k] = memory.Reserve(s.in.Store, p.cells[k], rows-n)[:n+len(cells)]
 				memory.Copy(p.cells[k][n:], cells)
 			}
 		}
@@ -224,7 +212,7 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.values = valuesOf(s.matrix[:p.rows*s.width])
+	p.values = source.ValuesOf(s.matrix[:p.rows*s.width])
 	for j := range p.tallies {
 		for _, own := range tallies {
 			p.tallies[j].merge(&own[j])
@@ -236,35 +224,35 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 
 // share is the part of the file that so many rows are.
 func (r *reader) share(rows int64) float64 {
-	if r.src.rows > 0 {
-		return min(1, float64(rows)/float64(r.src.rows))
+	if r.src.Rows > 0 {
+		return min(1, float64(rows)/float64(r.src.Rows))
 	}
-	return r.in.share()
+	return r.in.Share()
 }
 
 // grow makes room for need rows, and for as many as the whole file seems to have. Guessing high
 // costs only addresses, since pages take no memory until they are touched.
 func (s *scanner[T]) grow(used int, need int64) error {
-	rowBytes := int64(s.width * sizeOf[T]())
-	rows, likely := max(need, int64(s.src.rows)), need
-	if share := s.share(need); s.src.rows == 0 && share < 1 {
+	rowBytes := int64(s.width * source.SizeOf[T]())
+	rows, likely := max(need, int64(s.src.Rows)), need
+	if share := s.share(need); s.src.Rows == 0 && share < 1 {
 		likely = int64(float64(need) / max(share, 1e-6))
 		rows = likely + likely/2
 	}
-	paged := s.in.pages(max(likely, int64(s.src.rows)), rowBytes+textOverhead*int64(len(s.texts)))
-	if !countable(need) || !paged && !s.in.fits(need, rowBytes) {
-		return tooLarge(need, s.width)
+	paged := s.in.Pages(max(likely, int64(s.src.Rows)), rowBytes+source.TextOverhead*int64(len(s.texts)))
+	if !source.Countable(need) || !paged && !s.in.Fits(need, rowBytes) {
+		return source.TooLarge(need, s.width)
 	}
 	if paged { // a file takes its room at once, and grows without a copy
-		rows = min(rows, max(int64(s.src.rows), need+need/8+(32<<20)/max(rowBytes, 1)))
-		s.matrix = memory.Extend(s.in.store, s.matrix[:used*s.width], int(min(rows*int64(s.width), math.MaxInt)))
+		rows = min(rows, max(int64(s.src.Rows), need+need/8+(32<<20)/max(rowBytes, 1)))
+		s.matrix = memory.Extend(s.in.Store, s.matrix[:used*s.width], int(min(rows*int64(s.width), math.MaxInt)))
 		return nil
 	}
-	for !s.in.fits(rows, rowBytes+rowBytes/2) && rows > need {
+	for !s.in.Fits(rows, rowBytes+rowBytes/2) && rows > need {
 		rows = need + (rows-need)/2
 	}
 	old := s.matrix
-	s.matrix = allocate[T](nil, int(rows)*s.width)
+	s.matrix = source.Allocate[T](nil, int(rows)*s.width)
 	if copy(s.matrix, old[:used*s.width]) > 1<<22 {
 		debug.FreeOSMemory()
 	}
@@ -273,12 +261,12 @@ func (s *scanner[T]) grow(used int, need int64) error {
 
 // keepTexts moves a task's texts off the heap, if the rows are paged.
 func (s *scanner[T]) keepTexts(t *task) {
-	if s.in.store == nil || len(t.cells) == 0 || len(t.cells[0]) == 0 {
+	if s.in.Store == nil || len(t.cells) == 0 || len(t.cells[0]) == 0 {
 		return
 	}
 	run := make([][]string, len(t.cells))
 	for k, cells := range t.cells {
-		run[k], t.cells[k] = s.arena.keep(s.in.store, cells), nil
+		run[k], t.cells[k] = s.arena.keep(s.in.Store, cells), nil
 	}
 	t.kept = append(t.kept, run)
 }
@@ -287,16 +275,16 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 	defer memory.Guard(&err)()
 	defer memory.Check()
 	defer s.keepTexts(t)
-	out := s.matrix[t.at*s.width : (t.at+t.block.rows)*s.width]
+	out := s.matrix[t.at*s.width : (t.at+t.Block.Rows)*s.width]
 	t.cells = make([][]string, len(s.texts))
-	slots, columns := s.slots, s.src.columns
+	slots, columns := s.slots, s.src.Columns
 	quick := cell.Plain
 	if s.careful {
 		quick = cell.Number
 	}
 	take := func(place int, cells []cell.Cell) error {
-		if t.rows == t.block.rows {
-			return errChanged
+		if t.rows == t.Block.Rows {
+			return source.ErrChanged
 		}
 		if t.rows%1024 == 1023 && ctx.Err() != nil {
 			return ctx.Err()
@@ -307,10 +295,10 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 			}
 		}
 		if s.na != nil {
-			s.na.blank(cells, columns)
+			s.na.Blank(cells, columns)
 		}
 		row := out[t.rows*s.width:][:s.width]
-		if s.in.store != nil && len(row) > 0 {
+		if s.in.Store != nil && len(row) > 0 {
 			memory.Touch(&row[0])
 		}
 		label, mayBeLabeled := cell.NoSummary, s.labeled.Load() <= maxSummaries
@@ -319,7 +307,7 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 			c := &cells[j]
 			v := c.Num
 			if c.Kind < quick || c.Kind > cell.Single || v-v != 0 {
-				if v = tallies[j].add(place, c, columns[j].comma); v != v && s.src.totals {
+				if v = tallies[j].add(place, c, columns[j].Comma); v != v && s.src.Totals {
 					t.lastHasGap = t.lastHasGap || c.Empty()
 					if mayBeLabeled {
 						label = max(label, cell.SummaryOf(c.Text))
@@ -334,7 +322,7 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 			t.labeled = append(t.labeled, summaryRow{t.rows, place, label})
 		}
 		for k, j := range s.texts {
-			t.cells[k] = append(t.cells[k], sideText(&cells[j]))
+			t.cells[k] = append(t.cells[k], source.SideText(&cells[j]))
 		}
 		if t.rows++; t.rows%(1<<13) == 0 { // a block of Parquet may have millions
 			s.keepTexts(t)
@@ -342,21 +330,13 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 		return nil
 	}
 	wide, ok := any(out).([]float64)
-	if !ok || t.mixed == nil || s.width != len(slots) || s.careful || s.skip != nil || s.na != nil || len(s.texts) > 0 {
-		return t.each(take)
+	if !ok || t.Mixed == nil || s.width != len(slots) || s.careful || s.skip != nil || s.na != nil || len(s.texts) > 0 {
+		return t.Each(take)
 	}
-	return t.mixed(take, func(b []byte, at, place int) (end, rows int) {
-		if end, rows = cell.Rows(b, at, s.src.dialect.sep, wide[t.rows*s.width:], s.width); rows > 0 {
+	return t.Mixed(take, func(b []byte, at, place int) (end, rows int) {
+		if end, rows = cell.Rows(b, at, s.src.Dialect.Sep, wide[t.rows*s.width:], s.width); rows > 0 {
 			t.rows, t.lastPlace, t.lastHasGap = t.rows+rows, place+rows-1, false
 		}
 		return end, rows
 	})
-}
-
-// sideText is the cell as a label. "None" stands for a missing number, but is also a common class.
-func sideText(c *cell.Cell) string {
-	if c.Read().Class == cell.Missing && !bytes.EqualFold(cell.Trim(c.Text), []byte("none")) {
-		return ""
-	}
-	return c.String()
 }

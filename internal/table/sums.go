@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/table/cell"
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 // A row is known for a total, whatever its label, by how unlikely its numbers are to be sums by
@@ -56,7 +57,7 @@ func since(now, start []sum) []sum {
 func (s *totalSearch) findGrains() {
 	s.grains = slices.Repeat([]float64{1e9}, len(s.measures))
 	var row []float64
-	for i := range min(s.rows, sampleRows) {
+	for i := range min(s.rows, source.SampleRows) {
 		row = s.row(i, row)
 		for j, v := range row {
 			size := math.Abs(v)
@@ -138,7 +139,7 @@ func (s *totalSearch) grandTotal() (int, match) {
 // every column has had a value as large as the row's.
 func (s *totalSearch) compareWithAll(i int) match {
 	total := s.row(i, nil)
-	sums, largest := make([]sum, len(total)), span(0, len(total))
+	sums, largest := make([]sum, len(total)), source.Span(0, len(total))
 	var row []float64
 	for k := range s.rows {
 		if k == i || s.found[k] {

@@ -1,6 +1,9 @@
 // Package table reads people's files into a matrix of numbers, and writes them back with columns
 // added. docs/input-formats.md describes the formats and the rules.
 //
+// Each format is a package below this one and a line in formats.go. It opens a file as a
+// source.Source, and this package chooses the columns and makes numbers of them.
+//
 // An input row is a row of data in the file: not a header, a comment or a blank line. A used row is
 // an input row that was not dropped. Both count from 0.
 //
@@ -9,10 +12,12 @@ package table
 
 import (
 	"context"
+	"fmt"
 	"sort"
 
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 // Table is the numbers of a file: N used rows of D columns.
@@ -51,16 +56,9 @@ type Table struct {
 	// Dropped and the LeftOut columns that the user did not ask to leave out.
 	Notices []string
 
-	in    *input
-	src   *source
+	in    *source.Input
+	src   *source.Source
 	width int // the columns that Write keeps
-}
-
-// CSR holds sparse rows: row i has Values[Start[i]:Start[i+1]], in the rising columns of Index.
-type CSR struct {
-	Start  []int
-	Index  []int32
-	Values []float64
 }
 
 // Side is a column kept as text: one trimmed cell a used row, "" where it is missing.
@@ -81,33 +79,8 @@ type LeftOut struct {
 	Reason Reason
 }
 
-// Reason says why a column is left out. It reads well in parentheses after the column's name.
-type Reason string
-
-// The reasons. The last three follow from the options.
-const (
-	ReasonText      Reason = "text"
-	ReasonDate      Reason = "dates"
-	ReasonID        Reason = "ID"
-	ReasonCode      Reason = "codes"
-	ReasonResult    Reason = "an earlier result"
-	ReasonGaps      Reason = "too many gaps"
-	ReasonRowNames  Reason = "row names or numbers"
-	ReasonBool      Reason = "true or false"
-	ReasonMixed     Reason = "numbers mixed with text"
-	ReasonBeside    Reason = "not part of the vector"
-	ReasonEmpty     Reason = "empty"
-	ReasonLabel     Reason = "class label"
-	ReasonNested    Reason = "nested values"
-	ReasonRagged    Reason = "lists of different lengths"
-	ReasonPartition Reason = "partition"
-	ReasonUnchosen  Reason = "not chosen"
-	ReasonWeights   Reason = "weights"
-	ReasonSide      Reason = "used as labels"
-)
-
 // Close releases the file and the mapped values.
-func (t *Table) Close() error { return t.in.close() }
+func (t *Table) Close() error { return t.in.Close() }
 
 // InputRow returns the input row of used row i.
 func (t *Table) InputRow(i int) int {
@@ -119,21 +92,21 @@ func (t *Table) InputRow(i int) int {
 
 // Place says where used row i is in the file, such as "line 12" or "row 7". It may read the file
 // again, so it is for messages and not for every row.
-func (t *Table) Place(i int) string { return t.src.place(t.placeOf(t.InputRow(i))) }
+func (t *Table) Place(i int) string { return t.src.Place(t.placeOf(t.InputRow(i))) }
 
 // placeOf returns the place of an input row, or its number if the file can no longer be read.
 func (t *Table) placeOf(row int) int {
-	if t.src.sparse != nil {
-		return t.src.sparse.lines[row]
+	if t.src.Sparse != nil {
+		return t.src.Sparse.Lines[row]
 	}
 	found, left := row+1, row
-	if t.src.array == nil {
-		_ = t.src.each(context.Background(), func(place int, _ []cell.Cell) error {
+	if t.src.Array == nil {
+		_ = t.src.Each(context.Background(), func(place int, _ []cell.Cell) error {
 			if left--; left >= 0 {
 				return nil
 			}
 			found = place
-			return errStop
+			return source.ErrStop
 		})
 	}
 	return found
@@ -155,3 +128,55 @@ func (t *Table) Spread(labels []int32) []int32 {
 	}
 	return all
 }
+
+// Options says how to read a table. Its fields are those that the formats see.
+type Options source.Options
+
+// Explain returns the error of work on the table's values: err, unless the values are the file's
+// own bytes and it has changed, which spoils any result and may well be the cause of err.
+func (t *Table) Explain(err error) error {
+	if t.in.Mapped && t.in.Unchanged() != nil {
+		return fmt.Errorf("%s: %w", Printable(t.Name), source.ErrChanged)
+	}
+	return err
+}
+
+// The names of package source that callers need.
+type (
+	Format       = source.Format
+	Reason       = source.Reason
+	CSR          = source.CSR
+	WriteOptions = source.WriteOptions
+	UsageError   = source.UsageError
+)
+
+// The constants of package source that callers need.
+const (
+	CSV     = source.CSV
+	TSV     = source.TSV
+	XLSX    = source.XLSX
+	Parquet = source.Parquet
+	JSON    = source.JSON
+	JSONL   = source.JSONL
+	NPY     = source.NPY
+
+	MissingDrop  = source.MissingDrop
+	MissingMean  = source.MissingMean
+	MissingError = source.MissingError
+	WideColumns  = source.WideColumns
+
+	ReasonText     = source.ReasonText
+	ReasonDate     = source.ReasonDate
+	ReasonID       = source.ReasonID
+	ReasonCode     = source.ReasonCode
+	ReasonRowNames = source.ReasonRowNames
+	ReasonBool     = source.ReasonBool
+	ReasonEmpty    = source.ReasonEmpty
+	ReasonLabel    = source.ReasonLabel
+	ReasonUnchosen = source.ReasonUnchosen
+	ReasonWeights  = source.ReasonWeights
+	ReasonSide     = source.ReasonSide
+)
+
+// Printable returns s with control characters and invalid bytes escaped, for a terminal.
+func Printable(s string) string { return source.Printable(s) }

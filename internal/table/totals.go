@@ -29,10 +29,10 @@ type totalSearch struct {
 
 // row returns the measures of row i, in buf.
 func (s *totalSearch) row(i int, buf []float64) []float64 {
-	s.values.pace(i * s.width)
+	s.values.Pace(i * s.width)
 	buf = buf[:0]
 	for _, slot := range s.measures {
-		buf = append(buf, s.values.at(i*s.width+slot))
+		buf = append(buf, s.values.At(i*s.width+slot))
 	}
 	return buf
 }
@@ -149,9 +149,9 @@ func (r *reader) newTotalSearch(p *pass) (s *totalSearch, hasLabels bool) {
 	const mostMeasures = 64 // more add only time
 	s = &totalSearch{pass: p, found: map[int]bool{}}
 	for j, slot := range p.slots {
-		sure, maybe := r.src.idName(j)
-		names := j < mostMeasures && (sure || maybe || r.src.codeName(j) == sureCode)
-		hasLabels = hasLabels || names || p.tallies[j].words.n > 0
+		sure, maybe := r.idName(j)
+		names := j < mostMeasures && (sure || maybe || r.codeName(j) == sureCode)
+		hasLabels = hasLabels || names || p.tallies[j].words.N > 0
 		if slot >= 0 && p.tallies[j].numbers > 0 && (!names || p.width == 1) && len(s.measures) < mostMeasures {
 			s.measures = append(s.measures, slot)
 		}
@@ -162,7 +162,7 @@ func (r *reader) newTotalSearch(p *pass) (s *totalSearch, hasLabels bool) {
 
 // summaries returns the rows to leave out, and a notice of one that is in doubt.
 func (r *reader) summaries(ctx context.Context, p *pass) (found []summaryRow, doubt string, err error) {
-	if !r.src.totals || p.rows < 3 || p.width == 0 {
+	if !r.src.Totals || p.rows < 3 || p.width == 0 {
 		return nil, "", nil
 	}
 	if len(p.labeled) > maxSummaries || len(p.labeled) > p.rows-2 {
@@ -180,7 +180,7 @@ func (r *reader) summaries(ctx context.Context, p *pass) (found []summaryRow, do
 		if i == 0 {
 			place = r.firstPlace
 		}
-		doubt = r.src.place(place) + " is the sum of the other rows, but has no label, so it is clustered with them"
+		doubt = r.src.Place(place) + " is the sum of the other rows, but has no label, so it is clustered with them"
 	}
 	if hasLabels && (s.findSubtotals(false) || s.findSubtotals(true)) {
 		if i, _ := s.grandTotal(); i >= 0 {
@@ -190,13 +190,13 @@ func (r *reader) summaries(ctx context.Context, p *pass) (found []summaryRow, do
 	s.findByWords()
 	odd := slices.DeleteFunc(slices.Clone(p.labeled), func(row summaryRow) bool { return row.label < cell.Total || s.found[row.row] })
 	if len(odd) == 1 || len(odd) > 0 && len(s.found) > 0 {
-		doubt = r.src.place(odd[0].place) + " is labeled as a total, but is not the sum of the rows above or below, so it is clustered with them"
+		doubt = r.src.Place(odd[0].place) + " is labeled as a total, but is not the sum of the rows above or below, so it is clustered with them"
 	}
 	if len(s.found) == 0 {
 		return nil, doubt, nil
 	}
 	row := 0
-	err = r.src.each(ctx, func(place int, _ []cell.Cell) error {
+	err = r.src.Each(ctx, func(place int, _ []cell.Cell) error {
 		if s.found[row] {
 			found = append(found, summaryRow{row: row, place: place})
 		}

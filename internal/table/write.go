@@ -11,7 +11,9 @@ import (
 	"strconv"
 
 	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/table/array"
 	"github.com/kmeans/kmeans/internal/table/cell"
+	"github.com/kmeans/kmeans/internal/table/source"
 )
 
 // Added is a column to write. Either Labels or Values has one element a used row.
@@ -34,113 +36,59 @@ func (a *Added) cell(i int) cell.Cell {
 	return cell.Cell{Kind: cell.Number, Num: float64(a.Labels[i])}
 }
 
-func (a *Added) column() column {
-	c := column{name: a.Name, heading: cell.Of(a.Name), stored: storedInt}
+func (a *Added) column() source.Column {
+	c := source.Column{Name: a.Name, Heading: cell.Of(a.Name), Stored: source.StoredInt}
 	if a.Labels == nil {
-		c.stored = storedFloat
+		c.Stored = source.StoredFloat
 	} else if a.Names != nil {
-		c.stored = storedText
+		c.Stored = source.StoredText
 	}
 	return c
-}
-
-// WriteOptions says how to write a table.
-type WriteOptions struct {
-	Format  Format // from OutputFormat
-	NoGuard bool   // in CSV, leave text that a spreadsheet would run as a formula as it is
-}
-
-// OutputFormat returns the format that the extension of path asks for: TSV, XLSX, Parquet, JSON,
-// JSONL, NPY (for WriteLabels and WriteMatrix only), and otherwise CSV. It returns a *UsageError for
-// the extension of a format that cannot be written. A final .gz or .zst is for Create.
-func OutputFormat(path string) (Format, error) {
-	switch ext := extension(path); ext {
-	case "tsv", "xlsx", "parquet", "json", "jsonl", "npy":
-		return Format(ext), nil
-	case "tab":
-		return TSV, nil
-	case "pq":
-		return Parquet, nil
-	case "ndjson":
-		return JSONL, nil
-	case "xls", "xlsm", "xltx", "xltm", "xlam", "xlsb", "ods", "arff", "libsvm", "svm", "fvecs", "bvecs", "ivecs", "idx", "npz", "feather", "arrow",
-		"h5", "hdf5", "html", "xml", "pdf", "png", "zip", "bz2", "xz":
-		return "", usagef("cannot write .%s: use .csv, .tsv, .xlsx, .parquet, .json or .jsonl", ext)
-	}
-	return CSV, nil
 }
 
 // CanWrite says whether Write can put the table and so many added columns in the format, so that a
 // caller can refuse before the work starts.
 func (t *Table) CanWrite(format Format, added int) error {
-	switch {
+	switch out := writerOf(format); {
 	case format == NPY:
-		return usagef(".npy cannot hold a table")
-	case t.src.sparse != nil && int64(t.InputRows)*int64(t.width) > maxSpread:
-		return fmt.Errorf("%d rows of %d columns are past the limit of %d values for sparse rows made dense: use --labels", t.InputRows, t.width, maxSpread)
-	case format == Parquet && t.width+added > maxLeaves && t.src.columns[t.width/2].list == "":
-		return fmt.Errorf("%d columns are past the limit of %d for writing Parquet: write .csv", t.width+added, maxLeaves)
-	case format == XLSX:
-		return checkSheet(t.InputRows+1, t.width+added)
+		return source.Usagef(".npy cannot hold a table")
+	case t.src.Sparse != nil && int64(t.InputRows)*int64(t.width) > source.MaxSpread:
+		return fmt.Errorf("%d rows of %d columns are past the limit of %d values for sparse rows made dense: use --labels", t.InputRows, t.width, source.MaxSpread)
+	case out.holds != nil:
+		return out.holds(t.InputRows, t.src.Columns[:t.width], added)
 	}
 	return nil
 }
 
-// outTable is rows on their way out.
-type outTable struct {
-	columns []column
-	like    *source // the file whose dialect CSV takes, or nil
-	rows    int
-	limit   int64 // of the memory
-	header  bool  // whether CSV has one
-	// each can be called again. The visitor may change the cells, but not their text.
-	each func(visit func([]cell.Cell) error) error
-}
-
-func (o *outTable) write(w io.Writer, opts WriteOptions) ([]string, error) {
-	switch opts.Format {
-	case XLSX:
-		return nil, o.writeXLSX(w)
-	case Parquet:
-		return nil, o.writeParquet(w)
-	case JSON, JSONL:
-		return nil, o.writeJSON(w, opts.Format)
-	}
-	return o.writeCSV(w, opts)
-}
-
-// addition hands out the added cells of one input row after another.
-type addition struct {
+// addedRows walks the input rows for an addition.
+type addedRows struct {
 	t            *Table
 	added        []Added
-	columns      []column
 	cells        []cell.Cell
 	row, dropped int
-	notices      []string // from a rewriter
 }
 
-// newAddition names the added columns apart from the taken ones.
-func newAddition(t *Table, added []Added, taken []column) *addition {
-	a := &addition{t: t, added: added, cells: make([]cell.Cell, len(added))}
+// addedColumns names the added columns apart from the taken ones.
+func addedColumns(added []Added, taken []source.Column) (columns []source.Column) {
 	names := map[string]bool{}
 	for _, c := range taken {
-		names[fold(c.name)], names[fold(c.list)] = true, true
+		names[source.Fold(c.Name)], names[source.Fold(c.List)] = true, true
 	}
 	for _, add := range added {
-		for base, n := add.Name, 2; names[fold(add.Name)]; n++ {
+		for base, n := add.Name, 2; names[source.Fold(add.Name)]; n++ {
 			add.Name = base + "_" + strconv.Itoa(n)
 		}
-		names[fold(add.Name)] = true
-		a.columns = append(a.columns, add.column())
+		names[source.Fold(add.Name)] = true
+		columns = append(columns, add.column())
 	}
-	return a
+	return columns
 }
 
-func (a *addition) next() ([]cell.Cell, error) {
+func (a *addedRows) next() ([]cell.Cell, error) {
 	memory.Pace(a.row)
 	switch drops := a.t.Dropped; {
 	case a.row == a.t.InputRows:
-		return nil, errChanged
+		return nil, source.ErrChanged
 	case a.dropped < len(drops) && drops[a.dropped].Row == a.row:
 		a.dropped++
 		clear(a.cells)
@@ -154,9 +102,9 @@ func (a *addition) next() ([]cell.Cell, error) {
 }
 
 // end checks that every row was asked for, and starts over.
-func (a *addition) end() error {
+func (a *addedRows) end() error {
 	if a.row != a.t.InputRows {
-		return errChanged
+		return source.ErrChanged
 	}
 	a.row, a.dropped = 0, 0
 	return nil
@@ -169,37 +117,36 @@ func (t *Table) Write(ctx context.Context, w io.Writer, added []Added, opts Writ
 		return nil, err
 	}
 	defer func() {
-		if t.in.unchanged() != nil {
-			notices, err = nil, fmt.Errorf("%s: %w", Printable(t.Name), errChanged)
+		if t.in.Unchanged() != nil {
+			notices, err = nil, fmt.Errorf("%s: %w", Printable(t.Name), source.ErrChanged)
 		}
 	}()
 	s := t.src
-	a := newAddition(t, added, s.columns[:t.width])
-	for k, c := range a.columns {
-		if c.name != added[k].Name {
-			notices = append(notices, fmt.Sprintf("the table has a column %s already, so the new one is %s", quote(added[k].Name), quote(c.name)))
+	rows := &addedRows{t: t, added: added, cells: make([]cell.Cell, len(added))}
+	a := &source.Addition{Columns: addedColumns(added, s.Columns[:t.width]), Next: rows.next, Gaps: len(t.Dropped) > 0}
+	for k, c := range a.Columns {
+		if c.Name != added[k].Name {
+			notices = append(notices, fmt.Sprintf("the table has a column %s already, so the new one is %s", source.Quote(added[k].Name), source.Quote(c.Name)))
 		}
 	}
-	if rewrite := s.rewrite[opts.Format]; rewrite != nil {
+	if rewrite := s.Rewrite[opts.Format]; rewrite != nil {
 		if err := rewrite(ctx, w, a); err != nil {
 			return nil, err
 		}
-		return append(notices, a.notices...), a.end()
+		return append(notices, a.Notices...), rows.end()
 	}
-	switch {
-	case s.format == XLSX && opts.Format == XLSX:
-		notices = append(notices, "wrote the table to a new workbook, since .xlsx cannot hold this one's macro sheets")
-	case s.format == Parquet && opts.Format == Parquet:
-		notices = append(notices, "the parts' schemas differ, so each column was written as integers, floats, booleans or strings")
+	format := writerOf(opts.Format)
+	if s.Format == format.name && format.anew != "" {
+		notices = append(notices, format.anew)
 	}
-	if s.margins {
+	if s.Margins {
 		notices = append(notices, "wrote only the table, without the titles, comments or notes around it")
 	}
-	out := &outTable{columns: slices.Concat(s.columns[:t.width], a.columns), like: s, limit: t.in.memoryLimit(), rows: t.InputRows, header: s.named || !s.totals}
-	row := make([]cell.Cell, len(out.columns))
-	out.each = func(visit func([]cell.Cell) error) error {
-		err := s.each(ctx, func(_ int, cells []cell.Cell) error {
-			more, err := a.next()
+	out := &source.OutTable{Columns: slices.Concat(s.Columns[:t.width], a.Columns), Like: s, Limit: t.in.MemoryLimit(), Rows: t.InputRows, Header: s.Named || !s.Totals}
+	row := make([]cell.Cell, len(out.Columns))
+	out.Each = func(visit func([]cell.Cell) error) error {
+		err := s.Each(ctx, func(_ int, cells []cell.Cell) error {
+			more, err := rows.next()
 			if err != nil {
 				return err
 			}
@@ -210,9 +157,9 @@ func (t *Table) Write(ctx context.Context, w io.Writer, added []Added, opts Writ
 		if err != nil {
 			return err
 		}
-		return a.end()
+		return rows.end()
 	}
-	more, err := out.write(w, opts)
+	more, err := format.write(w, out, opts)
 	return append(notices, more...), err
 }
 
@@ -221,26 +168,27 @@ func (t *Table) Write(ctx context.Context, w io.Writer, added []Added, opts Writ
 // which may be nil.
 func WriteMatrix(w io.Writer, lead []Added, names []string, values [][]float64, like *Table, opts WriteOptions) (notices []string, err error) {
 	if opts.Format == NPY {
-		err := writeNPYHeader(w, "<f8", fmt.Sprintf("%d, %d", len(values), len(names)))
+		err := array.WriteNPYHeader(w, "<f8", fmt.Sprintf("%d, %d", len(values), len(names)))
 		for i := 0; i < len(values) && err == nil; i++ {
 			err = binary.Write(w, binary.LittleEndian, values[i])
 		}
 		return nil, err
 	}
-	out := &outTable{rows: len(values), header: true, limit: memory.Limit()}
+	out := &source.OutTable{Rows: len(values), Header: true, Limit: memory.Limit()}
 	for _, name := range names {
-		out.columns = append(out.columns, column{name: name, heading: cell.Of(name), stored: storedFloat})
+		out.Columns = append(out.Columns, source.Column{Name: name, Heading: cell.Of(name), Stored: source.StoredFloat})
 	}
-	out.columns = append(newAddition(nil, lead, out.columns).columns, out.columns...)
+	out.Columns = append(addedColumns(lead, out.Columns), out.Columns...)
 	if like != nil {
-		out.like, out.limit = like.src, like.in.memoryLimit()
+		out.Like, out.Limit = like.src, like.in.MemoryLimit()
 	}
-	if opts.Format == XLSX {
-		if err := checkSheet(len(values)+1, len(out.columns)); err != nil {
+	format := writerOf(opts.Format)
+	if format.holds != nil {
+		if err := format.holds(len(values), out.Columns, 0); err != nil {
 			return nil, err
 		}
 	}
-	out.each = func(visit func([]cell.Cell) error) error {
+	out.Each = func(visit func([]cell.Cell) error) error {
 		var row []cell.Cell
 		for i := range values {
 			row = row[:0]
@@ -256,14 +204,14 @@ func WriteMatrix(w io.Writer, lead []Added, names []string, values [][]float64, 
 		}
 		return nil
 	}
-	return out.write(w, opts)
+	return format.write(w, out, opts)
 }
 
 // WriteLabels writes labels as int32 for NPY, and otherwise one number a line.
 func WriteLabels(w io.Writer, format Format, labels []int32) error {
 	b := bufio.NewWriterSize(w, 1<<16) // it keeps the first error for Flush
 	if format == NPY {
-		_ = writeNPYHeader(b, "<i4", fmt.Sprintf("%d,", len(labels)))
+		_ = array.WriteNPYHeader(b, "<i4", fmt.Sprintf("%d,", len(labels)))
 	}
 	var item []byte
 	for i, label := range labels {

@@ -1,0 +1,47 @@
+package source
+
+import (
+	"unsafe"
+
+	"github.com/kmeans/kmeans/internal/memory"
+)
+
+// Allocate returns n zeros, in the store if there is one.
+func Allocate[T Float](store *memory.Store, n int) []T {
+	if store != nil {
+		return memory.Spill[T](store, n)
+	}
+	return memory.Make[T](n)
+}
+
+// Pace keeps a loop over whole rows to the cap, before it turns to value i.
+func (v *Values) Pace(i int) {
+	if i < len(v.F32) {
+		memory.Touch(&v.F32[i])
+	} else if i < len(v.F64) {
+		memory.Touch(&v.F64[i])
+	}
+}
+
+type Float interface{ float32 | float64 }
+
+func SizeOf[T Float]() int { return int(unsafe.Sizeof(T(0))) }
+
+// Values is a matrix of one type or the other.
+type Values struct {
+	F32 []float32
+	F64 []float64
+}
+
+func (v *Values) At(i int) float64 {
+	if v.F32 != nil {
+		return float64(v.F32[i])
+	}
+	return v.F64[i]
+}
+
+func ValuesOf[T Float](s []T) (v Values) {
+	v.F32, _ = any(s).([]float32)
+	v.F64, _ = any(s).([]float64)
+	return v
+}
