@@ -96,7 +96,8 @@ func Follow(ctx context.Context, path string, opts Options, lead int) (*Follower
 func (f *Follower) more(ctx context.Context, until <-chan time.Time) (bool, error) {
 	select {
 	case block, ok := <-f.blocks:
-		if f.held = append(f.held, block...); ok {
+		f.held = append(f.held, block...)
+		if ok {
 			return true, nil
 		}
 		if f.ended = errors.Is(f.failed, io.EOF); f.ended {
@@ -125,7 +126,8 @@ func (f *Follower) Next(ctx context.Context) (*Table, error) {
 		}
 	}
 	for f.err == nil {
-		if f.err = f.step(ctx); f.rows.places != nil || f.rows.notices != nil {
+		f.err = f.step(ctx)
+		if f.rows.places != nil || f.rows.notices != nil {
 			return f.rows.piece(f.name), nil
 		}
 	}
@@ -160,7 +162,8 @@ func (f *Follower) step(ctx context.Context) error {
 	if open := f.rows.settle(); open != nil {
 		err = open
 	}
-	if f.held, f.line = slices.Delete(f.held, 0, size), f.line+lines; err != nil {
+	f.held, f.line = slices.Delete(f.held, 0, size), f.line+lines
+	if err != nil {
 		return err
 	}
 	notices, err := f.verify()
@@ -330,7 +333,8 @@ func eachLike(ctx context.Context, part, first *source.Source, above int, take s
 			return fmt.Errorf("line %d: the array has %s where the first has %d", above+place, source.Count(len(cells), "value"), len(row))
 		}
 		for j, at := range from {
-			if row[j] = (cell.Cell{}); at >= 0 {
+			row[j] = (cell.Cell{})
+			if at >= 0 {
 				row[j] = cells[at]
 			}
 		}

@@ -134,7 +134,8 @@ func (f *follows) settle() error {
 			f.drop(row)
 			return fmt.Errorf("%s: %s is ambiguous: use --decimal comma if the comma is a decimal mark, or --decimal point if it marks thousands", at, source.Quote(c.text))
 		}
-		if f.values[c.at] = r.Point; f.marks[slot] == ',' {
+		f.values[c.at] = r.Point
+		if f.marks[slot] == ',' {
 			f.values[c.at] = r.Comma
 		}
 	}

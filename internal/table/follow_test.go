@@ -18,7 +18,8 @@ func spell(rows []string, t *Table) []string {
 	first := len(rows)
 	rows = append(rows, slices.Repeat([]string{"dropped"}, t.InputRows)...)
 	for used, i := range t.usedRows {
-		if rows[first+i] = fmt.Sprint(t.Place(used), t.Columns, t.F64[used*t.D:][:t.D]); t.Weights != nil {
+		rows[first+i] = fmt.Sprint(t.Place(used), t.Columns, t.F64[used*t.D:][:t.D])
+		if t.Weights != nil {
 			rows[first+i] += fmt.Sprint(t.Weights[used])
 		}
 	}
@@ -46,7 +47,8 @@ func followParts(t *testing.T, text string, o Options) (rows []string, err error
 		if i == len(parts)-1 {
 			w.Close()
 		}
-		if next(); err != nil {
+		next()
+		if err != nil {
 			break
 		}
 	}
@@ -147,7 +149,8 @@ func TestFollowEndsAtAWholeLine(t *testing.T) {
 	f, err := Follow(ctx, "-", Options{Stdin: r}, 100)
 	_, _ = io.WriteString(w, "a,b\n1.5,2\n3,4\n5,")
 	_, _ = io.WriteString(w, "6") // it returns once the first write has been passed on
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		t.Fatal(err)
 	}
 	if piece, err := f.Next(t.Context()); err != nil || !slices.Equal(piece.F64, []float64{1.5, 2, 3, 4}) {

@@ -148,7 +148,8 @@ func TestClaimsAreNotAllocated(t *testing.T) {
 		{name: "Parquet", data: "PAR1\x00\x00\x00\x00\xff\xff\xff\x7fPAR1", want: "!damaged"},
 		{name: "xlsx", data: bomb(), want: "!past the limit"},
 	})
-	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 32<<20 {
+	runtime.ReadMemStats(&after)
+	if after.TotalAlloc-before.TotalAlloc > 32<<20 {
 		t.Errorf("allocated %d bytes", after.TotalAlloc-before.TotalAlloc)
 	}
 }

@@ -22,10 +22,12 @@ func (r *reader) dropRows(t *Table, p *pass, used []int, advice string) error {
 	rows, skip := p.rows-len(p.skip), p.skip
 	gappy := slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.tallies[j].missing == p.rows-rows })
 	for i := 0; i < p.rows && len(gappy)+len(skip) > 0; i++ {
-		if p.values.Pace(i * p.width); len(t.Dropped) == cap(t.Dropped) {
+		p.values.Pace(i * p.width)
+		if len(t.Dropped) == cap(t.Dropped) {
 			t.Dropped = memory.Reserve(r.in.Store, t.Dropped, 1) // the source keeps the names alive
 		}
-		if memory.Pace(i); len(skip) > 0 && skip[0].row == i {
+		memory.Pace(i)
+		if len(skip) > 0 && skip[0].row == i {
 			t.Dropped, skip = append(t.Dropped, Drop{Row: i}), skip[1:]
 			continue
 		}
@@ -37,7 +39,8 @@ func (r *reader) dropRows(t *Table, p *pass, used []int, advice string) error {
 			if mode == MissingError {
 				return fmt.Errorf("%s: %w", s.At(t.placeOf(i), j), source.ErrMissing)
 			}
-			if gaps++; mode == MissingDrop || j == r.weights {
+			gaps++
+			if mode == MissingDrop || j == r.weights {
 				t.Dropped, gaps = append(t.Dropped, Drop{i, s.Columns[j].Name}), 0
 				break
 			}
@@ -81,7 +84,8 @@ func (r *reader) dropRows(t *Table, p *pass, used []int, advice string) error {
 func (t *Table) usedRows(yield func(used, input int) bool) {
 	skipped := 0
 	for i := range t.InputRows {
-		if memory.Pace(i); skipped < len(t.Dropped) && t.Dropped[skipped].Row == i {
+		memory.Pace(i)
+		if skipped < len(t.Dropped) && t.Dropped[skipped].Row == i {
 			skipped++
 		} else if !yield(i-skipped, i) {
 			return

@@ -202,7 +202,8 @@ func TestOfficialStatistics(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if tab.Close(); tab.N != c.n || tab.D != c.d || !strings.Contains(strings.Join(tab.Notices, "\n"), c.said) {
+		tab.Close()
+		if tab.N != c.n || tab.D != c.d || !strings.Contains(strings.Join(tab.Notices, "\n"), c.said) {
 			t.Errorf("%s: got %d × %d and %q", name, tab.N, tab.D, tab.Notices)
 		}
 	}

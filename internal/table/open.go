@@ -97,7 +97,8 @@ func open(ctx context.Context, in *source.Input, path string, o *source.Options)
 	if err != nil {
 		return nil, err
 	}
-	if first = first[:n]; n == 0 {
+	first = first[:n]
+	if n == 0 {
 		return nil, source.ErrEmpty
 	}
 	f := source.Opened{In: in, Head: first, Opts: o}

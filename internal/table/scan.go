@@ -205,7 +205,8 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 			row.row += p.rows
 			p.labeled = append(p.labeled, row)
 		}
-		if p.rows += t.rows; t.rows > 0 {
+		p.rows += t.rows
+		if t.rows > 0 {
 			p.lastPlace, p.lastHasGap = t.lastPlace, t.lastHasGap
 		}
 	}

@@ -176,7 +176,8 @@ func (s *subtotalSearch) best(n int) (best subtotal) {
 	s.total = s.row(s.nth(n, s.up), s.total)
 	clear(s.sums)
 	for from := n - 1; from >= 0 && s.steps > 0; from-- {
-		if s.steps--; s.taken[from] {
+		s.steps--
+		if s.taken[from] {
 			continue
 		}
 		s.buf = s.row(s.nth(from, s.up), s.buf)

@@ -215,7 +215,8 @@ func WriteLabels(w io.Writer, format Format, labels []int32) error {
 	}
 	var item []byte
 	for i, label := range labels {
-		if memory.Pace(i); format == NPY {
+		memory.Pace(i)
+		if format == NPY {
 			item = binary.LittleEndian.AppendUint32(item[:0], uint32(label))
 		} else {
 			item = append(strconv.AppendInt(item[:0], int64(label), 10), '\n')

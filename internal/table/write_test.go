@@ -88,7 +88,8 @@ func TestFileAppearsWholeOrNotAtAll(t *testing.T) {
 			t.Fatal(err)
 		}
 		_, err = f.Write([]byte(clean))
-		if err = errors.Join(err, f.Flush()); commit {
+		err = errors.Join(err, f.Flush())
+		if commit {
 			err = errors.Join(err, f.Commit())
 		}
 		f.Abort()

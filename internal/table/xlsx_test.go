@@ -47,7 +47,8 @@ const (
 func report(t *testing.T) string {
 	book := excelize.NewFile()
 	must := func(err error) {
-		if t.Helper(); err != nil {
+		t.Helper()
+		if err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -171,7 +171,8 @@ func decode[T source.Float](out []T, b []byte, a *array) {
 		for i := range out {
 			var word [8]byte
 			copy(word[:], b[i*a.size:][:a.size])
-			if v := le.Uint64(word[:]); a.kind == 'u' {
+			v := le.Uint64(word[:])
+			if a.kind == 'u' {
 				out[i] = T(v)
 			} else {
 				out[i] = T(int64(v<<shift) >> shift)
@@ -279,7 +280,8 @@ func ReadVecs(ctx context.Context, f *source.Opened) (*source.Source, error) {
 		return nil, err
 	}
 	rowBytes := 4 + a.d*int64(a.size)
-	if a.n = f.In.Size / rowBytes; f.In.Size%rowBytes != 0 {
+	a.n = f.In.Size / rowBytes
+	if f.In.Size%rowBytes != 0 {
 		return nil, fmt.Errorf("the file ends inside row %d, of %d values, so it is truncated or is not %s", a.n+1, a.d, f.Format)
 	}
 	return a.open(ctx, f)

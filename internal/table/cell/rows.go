@@ -56,7 +56,8 @@ func Rows(b []byte, at int, sep byte, out []float64, width int) (end, lines int)
 				w3, n3 = w3&uint64(full), n3&full
 				m = ((m*1e8+eightDigits(w))*tens[n2&15]+eightDigits(w2))*tens[n3&15] + eightDigits(w3)
 				decimals += n2 + n3
-				if size += 1 + decimals; m != 0 {
+				size += 1 + decimals
+				if m != 0 {
 					v = scale(m, -decimals)
 				}
 			}

@@ -99,7 +99,8 @@ func SummaryOf(b []byte) Summary {
 			continue
 		}
 		if ended {
-			if lastStart, ended = len(text), false; firstEnd == 0 {
+			lastStart, ended = len(text), false
+			if firstEnd == 0 {
 				firstEnd = len(text)
 			}
 		}

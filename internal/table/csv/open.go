@@ -195,7 +195,8 @@ func ReadVectors(_ context.Context, file *source.Opened) (*source.Source, error)
 	t := file.Text
 	f := &Delimited{Text: t, Dialect: source.Dialect{Sep: ' ', Bare: true, Newline: "\n"}}
 	_, rows, d := VectorShape(t.Head)
-	if f.claim = rows; rows >= 0 {
+	f.claim = rows
+	if rows >= 0 {
 		_, rest := source.NextLine(t.Head)
 		f.Skip = len(t.Head) - len(rest)
 	}

@@ -81,7 +81,8 @@ func (f *Delimited) parse(c *source.Chunk, take source.RowFunc, plain source.Pla
 	for misses := 0; s.i < len(s.b); {
 		if plain != nil && misses < 16 { // past that, most rows have more than numbers
 			end, n := plain(s.b, s.i, s.line)
-			if misses++; n > 0 {
+			misses++
+			if n > 0 {
 				s.i, s.line, rows, misses = end, s.line+n, rows+n, 0
 				lastRow, lastFull, tail = s.line-1, s.line-1, tail[:0]
 				continue
@@ -122,7 +123,8 @@ func (f *Delimited) parse(c *source.Chunk, take source.RowFunc, plain source.Pla
 		if err := take(line, cells[:width]); err != nil {
 			return err
 		}
-		if rows, lastRow = rows+1, line; len(tail) == 0 || tail[len(tail)-1].line != line {
+		rows, lastRow = rows+1, line
+		if len(tail) == 0 || tail[len(tail)-1].line != line {
 			lastFull, tail = line, tail[:0]
 		}
 	}

@@ -75,7 +75,8 @@ func (s *splitter) other(c *cell.Cell, start int) int {
 		if doubled {
 			from := len(s.scratch)
 			for j := 0; j < len(c.Text); j++ {
-				if s.scratch = append(s.scratch, c.Text[j]); c.Text[j] == '"' {
+				s.scratch = append(s.scratch, c.Text[j])
+				if c.Text[j] == '"' {
 					j++
 				}
 			}

@@ -61,7 +61,8 @@ func (w *csvWriter) cell(c *cell.Cell) {
 	}
 	w.buf = append(w.buf, '"')
 	for _, ch := range b {
-		if w.buf = append(w.buf, ch); ch == '"' {
+		w.buf = append(w.buf, ch)
+		if ch == '"' {
 			w.buf = append(w.buf, '"')
 		}
 	}
@@ -97,7 +98,8 @@ func Write(out io.Writer, o *source.OutTable, opts source.WriteOptions) (notices
 	if w.SepLine {
 		w.buf = append(append(append(w.buf, "sep="...), w.Sep), w.Newline...)
 	}
-	if names := o.Headings(); o.Header {
+	names := o.Headings()
+	if o.Header {
 		if w.keepRaw && names[0].Kind == cell.Null && o.Columns[0].Reason == source.ReasonRowNames {
 			names = names[1:]
 		}
@@ -109,7 +111,8 @@ func Write(out io.Writer, o *source.OutTable, opts source.WriteOptions) (notices
 		return err
 	}
 	err = o.Each(func(cells []cell.Cell) error {
-		if w.row(cells); len(w.buf) < 1<<16 {
+		w.row(cells)
+		if len(w.buf) < 1<<16 {
 			return nil
 		}
 		return flush()

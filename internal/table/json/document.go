@@ -144,7 +144,8 @@ func zipMembers(top []member) (records []byte, how string) {
 	}
 	b := []byte{'['}
 	for i, row := range rows {
-		if b = append(b, '{'); keyed {
+		b = append(b, '{')
+		if keyed {
 			b = append(appendJSONString(appendJSONKey(b, label), []byte(row.key)), ',')
 		}
 		for j, c := range columns {

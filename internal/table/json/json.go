@@ -115,7 +115,8 @@ func (f *jsonTable) records(c *source.Chunk, above int, visit func(s *jsonScanne
 		}
 		switch {
 		case f.array && next == ']':
-			if s.i++; !s.atEnd() {
+			s.i++
+			if !s.atEnd() {
 				return n, errors.New("more text follows the array; if each line is a record, use --format jsonl")
 			}
 			return n, nil
@@ -168,7 +169,8 @@ func (f *jsonTable) survey(ctx context.Context, o *source.Options) error {
 			err := s.each(func([]byte) error {
 				var c cell.Cell
 				err := s.value(&c)
-				if n++; c.Kind != cell.Text || source.IsNumeric(c) {
+				n++
+				if c.Kind != cell.Text || source.IsNumeric(c) {
 					numbers++
 				} else if isFirst {
 					names = append(names, cell.Cell{Kind: cell.Text, Text: bytes.Clone(c.Text)})
@@ -251,7 +253,8 @@ func (f *jsonTable) note(s *jsonScanner, node *jsonNode, place int) error {
 			node.lengths = source.Lengths{}
 		}
 		node.lengths.Add(n, place)
-		if node.lists++; wordy {
+		node.lists++
+		if wordy {
 			node.wordy++
 		}
 		return err

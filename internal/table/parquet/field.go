@@ -136,7 +136,8 @@ func (f *parquetField) setPhysical(kind parquet.Kind) {
 		})
 	default:
 		f.stored, f.convert = source.StoredText, func(c *cell.Cell, v parquet.Value, buf []byte) []byte {
-			if *c = (cell.Cell{Kind: cell.Text, Text: v.ByteArray()}); !utf8.Valid(c.Text) {
+			*c = (cell.Cell{Kind: cell.Text, Text: v.ByteArray()})
+			if !utf8.Valid(c.Text) {
 				buf = hex.AppendEncode(append(buf[:0], "0x"...), c.Text)
 				c.Text = buf
 			}

@@ -83,7 +83,8 @@ func ReadFolder(ctx context.Context, owner *source.Input, dir string) (*source.S
 			return err
 		}
 		var magic [4]byte
-		if _, _ = p.in.At.ReadAt(magic[:], 0); string(magic[:]) != "PAR1" && source.Extension(name) != "parquet" {
+		_, _ = p.in.At.ReadAt(magic[:], 0)
+		if string(magic[:]) != "PAR1" && source.Extension(name) != "parquet" {
 			return p.in.Close()
 		}
 		owner.Closers, owner.Watched = append(owner.Closers, p.in.Close), append(owner.Watched, p.in.Watched...)

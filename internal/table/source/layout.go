@@ -87,7 +87,8 @@ func newGrid(records []Record) *grid {
 		}
 	}
 	for _, v := range votes {
-		if g.numeric = append(g.numeric, v > 0); v > 0 {
+		g.numeric = append(g.numeric, v > 0)
+		if v > 0 {
 			g.numerics++
 		}
 	}
@@ -213,7 +214,8 @@ func (g *grid) isNumberedHeader(i int) bool {
 				continue
 			}
 			v := r.Cells[j].Read().Point
-			if total++; isYear(v) {
+			total++
+			if isYear(v) {
 				years++
 			}
 			if !bytes.ContainsAny(r.Cells[j].Text, ".,") {

@@ -203,7 +203,8 @@ func (l Lengths) Add(length, place int) {
 func (l Lengths) Vector(s *Source, name string) (int, error) {
 	usual, odd, total := 0, 0, 0
 	for n, e := range l {
-		if total += e.N; usual == 0 || e.N > l[usual].N || e.N == l[usual].N && n > usual {
+		total += e.N
+		if usual == 0 || e.N > l[usual].N || e.N == l[usual].N && n > usual {
 			usual = n
 		}
 	}
@@ -237,7 +238,8 @@ const LongVector = 16
 func (s *Source) PreferVectors() {
 	run, found := 0, false
 	for j, c := range s.Columns {
-		if run++; c.List == "" || j > 0 && c.List != s.Columns[j-1].List {
+		run++
+		if c.List == "" || j > 0 && c.List != s.Columns[j-1].List {
 			run = 1
 		}
 		found = found || run >= LongVector

@@ -79,7 +79,8 @@ func NewText(in *Input, first []byte, name string, oneLine func([]byte) bool) (*
 			return nil, err
 		}
 		canonical, _ := htmlindex.Name(e)
-		if t.Wide = strings.HasPrefix(canonical, "utf-16"); canonical != "utf-8" {
+		t.Wide = strings.HasPrefix(canonical, "utf-16")
+		if canonical != "utf-8" {
 			t.Encoding = e
 		}
 	case zeros[1] > len(s)/4 && zeros[0] <= len(s)/32:

@@ -222,7 +222,8 @@ func (b *workbook) readStyles(ctx context.Context, name string) error {
 	}
 	for _, f := range sheet.Cells {
 		style, ok := custom[f.ID]
-		if id := f.ID; !ok {
+		id := f.ID
+		if !ok {
 			style.date = id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 50 && id <= 58 // 45 to 47 are durations
 		}
 		b.styles = append(b.styles, style)
@@ -273,7 +274,8 @@ func (b *workbook) cell(kind string, style int, value []byte) (cell.Cell, error)
 		s = b.styles[style]
 	}
 	c := cell.Cell{Kind: cell.Number, Num: v}
-	if c.Text = c.Append(nil); s.date && v >= 0 && v < 3e6 {
+	c.Text = c.Append(nil)
+	if s.date && v >= 0 && v < 3e6 {
 		return cell.Cell{Kind: cell.Date, Text: []byte(b.date(v))}, nil
 	}
 	if len(c.Text) < s.digits && !bytes.ContainsAny(c.Text, "-.e") {

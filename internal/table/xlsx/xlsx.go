@@ -65,7 +65,8 @@ func readCell(d *xml.Decoder, value []byte) (_ []byte, formula, saved bool, err 
 				value = append(value, t...)
 			}
 		case xml.EndElement:
-			if inside = false; t.Name.Local == "c" {
+			inside = false
+			if t.Name.Local == "c" {
 				return value, formula, saved, nil
 			}
 		}
@@ -98,7 +99,8 @@ func (s *sheet) read(d *xml.Decoder, b *workbook) error {
 				depth++
 				continue
 			}
-			if column++; ref != "" {
+			column++
+			if ref != "" {
 				column = columnOf(ref)
 			}
 			if column < 0 || column >= maxSheetColumns || row.number > maxSheetRows {
