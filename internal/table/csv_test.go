@@ -50,7 +50,7 @@ var dialects = []reading{
 	{name: "CR", data: strings.ReplaceAll(clean, "\n", "\r")},
 	{name: "no last line end", data: strings.TrimSpace(clean)},
 	{name: "sep line", data: "sep=:\n" + strings.ReplaceAll(clean, ",", ":")},
-	{name: "mark", data: source.Utf8Mark + clean},
+	{name: "mark", data: source.UTF8Mark + clean},
 	{name: "UTF-16", data: "\xff\xfe" + utf16LE(clean)},
 	{name: "UTF-16 without a mark", data: utf16LE(clean)},
 	{name: "UTF-16BE", data: "\xfe\xff\x00" + strings.TrimSuffix(utf16LE(clean), "\x00")},

@@ -7,8 +7,6 @@ import (
 	"runtime"
 	"strings"
 	"testing"
-
-	"github.com/kmeans/kmeans/internal/table/array"
 )
 
 func packed(order binary.ByteOrder, values ...any) string {
@@ -23,7 +21,7 @@ func little(values ...any) string { return packed(binary.LittleEndian, values...
 
 func npy(descr, fortran, shape, data string) string {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }\n", descr, fortran, shape)
-	return array.NpyMagic + "\x01\x00" + little(uint16(len(header))) + header + data
+	return "\x93NUMPY" + "\x01\x00" + little(uint16(len(header))) + header + data
 }
 
 const (

@@ -114,9 +114,9 @@ type ending struct {
 // task is one block on its way through a worker.
 type task struct {
 	source.Block
-	at, rows int // its first row in the matrix, and how many it turned out to have
-	cells    [][]string
-	kept     [][][]string // earlier runs of cells, in the arena
+	at, got int // its first row in the matrix, and how many it turned out to have
+	cells   [][]string
+	kept    [][][]string // earlier runs of cells, in the arena
 	ending
 	err error
 }
@@ -191,7 +191,7 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 			return nil, t.err // the first in the file, whichever worker came first
 		}
 		if t.at != p.rows {
-			memory.Copy(s.matrix[p.rows*s.width:], s.matrix[t.at*s.width:(t.at+t.rows)*s.width])
+			memory.Copy(s.matrix[p.rows*s.width:], s.matrix[t.at*s.width:(t.at+t.got)*s.width])
 		}
 		s.keepTexts(t)
 		for _, run := range append(t.kept, t.cells) {
@@ -205,8 +205,8 @@ func (s *scanner[T]) run(ctx context.Context) (*pass, error) {
 			row.row += p.rows
 			p.labeled = append(p.labeled, row)
 		}
-		p.rows += t.rows
-		if t.rows > 0 {
+		p.rows += t.got
+		if t.got > 0 {
 			p.lastPlace, p.lastHasGap = t.lastPlace, t.lastHasGap
 		}
 	}
@@ -234,13 +234,14 @@ func (r *reader) share(rows int64) float64 {
 // grow makes room for need rows, and for as many as the whole file seems to have. Guessing high
 // costs only addresses, since pages take no memory until they are touched.
 func (s *scanner[T]) grow(used int, need int64) error {
+	const textOverhead = 64 // the bytes that a cell kept as text takes
 	rowBytes := int64(s.width * source.SizeOf[T]())
 	rows, likely := max(need, int64(s.src.Rows)), need
 	if share := s.share(need); s.src.Rows == 0 && share < 1 {
 		likely = int64(float64(need) / max(share, 1e-6))
 		rows = likely + likely/2
 	}
-	paged := s.in.Pages(max(likely, int64(s.src.Rows)), rowBytes+source.TextOverhead*int64(len(s.texts)))
+	paged := s.in.Pages(max(likely, int64(s.src.Rows)), rowBytes+textOverhead*int64(len(s.texts)))
 	if !source.Countable(need) || !paged && !s.in.Fits(need, rowBytes) {
 		return source.TooLarge(need, s.width)
 	}
@@ -276,7 +277,7 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 	defer memory.Guard(&err)()
 	defer memory.Check()
 	defer s.keepTexts(t)
-	out := s.matrix[t.at*s.width : (t.at+t.Block.Rows)*s.width]
+	out := s.matrix[t.at*s.width : (t.at+t.Rows)*s.width]
 	t.cells = make([][]string, len(s.texts))
 	slots, columns := s.slots, s.src.Columns
 	quick := cell.Plain
@@ -284,10 +285,10 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 		quick = cell.Number
 	}
 	take := func(place int, cells []cell.Cell) error {
-		if t.rows == t.Block.Rows {
+		if t.got == t.Rows {
 			return source.ErrChanged
 		}
-		if t.rows%1024 == 1023 && ctx.Err() != nil {
+		if t.got%1024 == 1023 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if s.skip != nil {
@@ -298,7 +299,7 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 		if s.na != nil {
 			s.na.Blank(cells, columns)
 		}
-		row := out[t.rows*s.width:][:s.width]
+		row := out[t.got*s.width:][:s.width]
 		if s.in.Store != nil && len(row) > 0 {
 			memory.Touch(&row[0])
 		}
@@ -320,12 +321,12 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 			}
 		}
 		if label != cell.NoSummary && s.labeled.Add(1) <= maxSummaries+1 {
-			t.labeled = append(t.labeled, summaryRow{t.rows, place, label})
+			t.labeled = append(t.labeled, summaryRow{t.got, place, label})
 		}
 		for k, j := range s.texts {
 			t.cells[k] = append(t.cells[k], source.SideText(&cells[j]))
 		}
-		if t.rows++; t.rows%(1<<13) == 0 { // a block of Parquet may have millions
+		if t.got++; t.got%(1<<13) == 0 { // a block of Parquet may have millions
 			s.keepTexts(t)
 		}
 		return nil
@@ -335,8 +336,8 @@ func (s *scanner[T]) read(ctx context.Context, t *task, tallies []tally) (err er
 		return t.Each(take)
 	}
 	return t.Mixed(take, func(b []byte, at, place int) (end, rows int) {
-		if end, rows = cell.Rows(b, at, s.src.Dialect.Sep, wide[t.rows*s.width:], s.width); rows > 0 {
-			t.rows, t.lastPlace, t.lastHasGap = t.rows+rows, place+rows-1, false
+		if end, rows = cell.Rows(b, at, s.src.Dialect.Sep, wide[t.got*s.width:], s.width); rows > 0 {
+			t.got, t.lastPlace, t.lastHasGap = t.got+rows, place+rows-1, false
 		}
 		return end, rows
 	})

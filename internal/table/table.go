@@ -141,13 +141,17 @@ func (t *Table) Explain(err error) error {
 	return err
 }
 
-// The names of package source that callers need.
 type (
-	Format       = source.Format
-	Reason       = source.Reason
-	CSR          = source.CSR
+	// Format names a file format, as --format does.
+	Format = source.Format
+	// Reason says why a column is left out.
+	Reason = source.Reason
+	// CSR holds sparse rows.
+	CSR = source.CSR
+	// WriteOptions says how to write a table.
 	WriteOptions = source.WriteOptions
-	UsageError   = source.UsageError
+	// UsageError reports options that are wrong, or that do not apply to the file.
+	UsageError = source.UsageError
 )
 
 // The constants of package source that callers need.

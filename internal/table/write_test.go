@@ -18,7 +18,7 @@ func TestWrite(t *testing.T) {
 		WriteOptions
 	}{
 		{name: "cells", data: "id,t,a\n0001,\"x\", 1.50\n0002,\"y,\n\"\"\",NA\n", want: "id,t,a,cluster\n0001,\"x\", 1.50,0\n0002,\"y,\n\"\"\",NA,\n"},
-		{name: "dialect", data: source.Utf8Mark + "sep=;\r\na;b\r\n1,5;2\r\n", want: source.Utf8Mark + "sep=;\r\na;b;cluster\r\n1,5;2;0\r\n"},
+		{name: "dialect", data: source.UTF8Mark + "sep=;\r\na;b\r\n1,5;2\r\n", want: source.UTF8Mark + "sep=;\r\na;b;cluster\r\n1,5;2;0\r\n"},
 		{name: "UTF-16", data: "\xff\xfe" + utf16LE("a\tb\n1\t2\n"), want: "\xff\xfe" + utf16LE("a\tb\tcluster\n1\t2\t0\n")},
 		{name: "Windows-1252", data: "\xe9,b\n1,2\n", want: "\xe9,b,cluster\n1,2,0\n"},
 		{name: "no header", data: "1 2\n3 NA\n", want: "1 2 0\n3 NA \"\"\n"},

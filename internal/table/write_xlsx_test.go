@@ -9,8 +9,6 @@ import (
 	"testing"
 
 	"github.com/xuri/excelize/v2"
-
-	"github.com/kmeans/kmeans/internal/table/xlsx"
 )
 
 // bookWith returns a workbook with a table in A1:C4, after a change.
@@ -117,12 +115,12 @@ func TestMacrosAndTemplatesBecomePlain(t *testing.T) {
 			b.Path = name
 			return errors.Join(err, b.Write(io.Discard)) // which sets the content type by the name
 		})
-		if strings.Contains(partsOf(t, data)["[Content_Types].xml"], xlsx.PlainWorkbook) {
+		if strings.Contains(partsOf(t, data)["[Content_Types].xml"], "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml") {
 			t.Fatalf("%s is plain already", name)
 		}
 		out, notices := relabeled(t, data)
 		parts := partsOf(t, out)
-		if !strings.Contains(parts["[Content_Types].xml"], xlsx.PlainWorkbook) || len(openBook(t, out).GetSheetList()) != 2 || (len(notices) > 0) != macros {
+		if !strings.Contains(parts["[Content_Types].xml"], "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml") || len(openBook(t, out).GetSheetList()) != 2 || (len(notices) > 0) != macros {
 			t.Errorf("%s: %s with %q", name, parts["[Content_Types].xml"], notices)
 		}
 		for part, text := range parts {

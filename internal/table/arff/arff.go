@@ -13,6 +13,7 @@ import (
 	"github.com/kmeans/kmeans/internal/table/source"
 )
 
+// Resembles reports text whose first statement is @relation or @attribute.
 func Resembles(f *source.Opened) bool {
 	for head := f.Head; len(head) > 0; {
 		var line []byte
@@ -100,6 +101,7 @@ func (f *arff) attribute(b []byte) error {
 	return source.CheckColumns(int64(len(f.Columns)))
 }
 
+// Read reads the header, and leaves the rows for the source's blocks.
 func Read(_ context.Context, file *source.Opened) (*source.Source, error) {
 	t := file.Text
 	f := &arff{Source: &source.Source{Format: source.ARFF, Named: true, Unit: "line", Text: t}}

@@ -213,10 +213,12 @@ var idxTypes = map[byte]array{
 	12: {kind: 'i', size: 4}, 13: {kind: 'f', size: 4}, 14: {kind: 'f', size: 8},
 }
 
+// StartsIDX reports the magic bytes of IDX: two zeros, a type and the number of axes.
 func StartsIDX(b []byte) bool {
 	return len(b) >= 4 && b[0] == 0 && b[1] == 0 && idxTypes[b[2]].size > 0 && b[3] >= 1 && b[3] <= 8
 }
 
+// ReadIDX reads the format of the MNIST files.
 func ReadIDX(ctx context.Context, f *source.Opened) (*source.Source, error) {
 	if !StartsIDX(f.Head) {
 		return nil, errors.New("this is not an IDX file")
@@ -268,8 +270,10 @@ func vecsFormat(b []byte) source.Format {
 	return source.Fvecs
 }
 
+// ResemblesVecs reports whether the first rows are those of f.Format.
 func ResemblesVecs(f *source.Opened) bool { return vecsFormat(f.Head) == f.Format }
 
+// ReadVecs reads fvecs, bvecs or ivecs, where each row starts with its length.
 func ReadVecs(ctx context.Context, f *source.Opened) (*source.Source, error) {
 	a := map[source.Format]array{source.Fvecs: {kind: 'f', size: 4}, source.Ivecs: {kind: 'i', size: 4}, source.Bvecs: {kind: 'u', size: 1}}[f.Format]
 	if len(f.Head) < 4 {

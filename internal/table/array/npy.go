@@ -16,15 +16,17 @@ import (
 	"github.com/kmeans/kmeans/internal/table/source"
 )
 
-const NpyMagic = "\x93NUMPY"
+const npyMagic = "\x93NUMPY"
 
-func StartsNPY(head []byte) bool { return bytes.HasPrefix(head, []byte(NpyMagic)) }
+// StartsNPY reports the magic bytes of .npy.
+func StartsNPY(head []byte) bool { return bytes.HasPrefix(head, []byte(npyMagic)) }
 
 // npyField returns what follows a key in the Python dictionary of a .npy header.
 func npyField(header, key, pattern string) []string {
 	return regexp.MustCompile(`['"]` + key + `['"]\s*:\s*` + pattern).FindStringSubmatch(header)
 }
 
+// ReadNPY reads a NumPy array, mapped where its bytes are already the values.
 func ReadNPY(ctx context.Context, f *source.Opened) (*source.Source, error) {
 	if !StartsNPY(f.Head) {
 		return nil, errors.New("this is not a .npy file")
@@ -123,6 +125,6 @@ func permute[T source.Float](values []T, from []int) {
 func WriteNPYHeader(w io.Writer, descr, shape string) error {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", descr, shape)
 	header += strings.Repeat(" ", 63-(10+len(header))%64) + "\n"
-	_, err := w.Write(append(binary.LittleEndian.AppendUint16([]byte(NpyMagic+"\x01\x00"), uint16(len(header))), header...))
+	_, err := w.Write(append(binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(header))), header...))
 	return err
 }

@@ -33,6 +33,7 @@ func (f *Delimited) sample(d source.Dialect, skip int) (records []source.Record,
 	return records, nil
 }
 
+// Read finds the separator and the header, and leaves the rows for the source's blocks.
 func Read(_ context.Context, file *source.Opened) (*source.Source, error) {
 	f, err := Find(file.Text, file.Opts)
 	if err != nil {
@@ -157,7 +158,7 @@ func (f *Delimited) isOneColumn(records []source.Record, o *source.Options) bool
 }
 
 // VectorShape reports whether the text is word vectors, with word2vec's first line of two counts or
-// without it as in GloVe. Shorter vectors than longVector read as well as any text with spaces.
+// without it as in GloVe. Shorter vectors than source.LongVector read as well as any text with spaces.
 func VectorShape(head []byte) (format source.Format, rows, d int) {
 	line, rest := source.NextLine(head)
 	fields := bytes.Fields(line)
@@ -186,11 +187,13 @@ func VectorShape(head []byte) (format source.Format, rows, d int) {
 	return format, rows, d
 }
 
+// ResemblesVectors reports word vectors of f.Format, unless --header says that it is a table.
 func ResemblesVectors(f *source.Opened) bool {
 	format, _, _ := VectorShape(f.Head)
 	return format == f.Format && f.Opts.HeaderWord() == ""
 }
 
+// ReadVectors reads the text of word2vec or GloVe.
 func ReadVectors(_ context.Context, file *source.Opened) (*source.Source, error) {
 	t := file.Text
 	f := &Delimited{Text: t, Dialect: source.Dialect{Sep: ' ', Bare: true, Newline: "\n"}}

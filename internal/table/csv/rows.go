@@ -35,6 +35,7 @@ type tailRow struct {
 	sure bool
 }
 
+// Source returns the rows below the header.
 func (f *Delimited) Source(format source.Format) *source.Source {
 	s := &source.Source{
 		Format: format, Columns: f.Columns, Named: f.Named, Unit: "line", Notices: f.Notices,
@@ -141,7 +142,7 @@ func (f *Delimited) isHeader(cells []cell.Cell) bool {
 		return false
 	}
 	for j := range cells {
-		if !bytes.Equal(bytes.TrimPrefix(cells[j].Text, []byte(source.Utf8Mark)), f.Columns[j].Heading.Text) {
+		if !bytes.Equal(bytes.TrimPrefix(cells[j].Text, []byte(source.UTF8Mark)), f.Columns[j].Heading.Text) {
 			return false
 		}
 	}

@@ -79,6 +79,7 @@ func (w *csvWriter) row(cells []cell.Cell) {
 	w.buf = append(w.buf, w.Newline...)
 }
 
+// Write writes delimited text, in the dialect and the encoding of the input if it had one.
 func Write(out io.Writer, o *source.OutTable, opts source.WriteOptions) (notices []string, err error) {
 	w := &csvWriter{Dialect: source.Dialect{Sep: ',', Newline: "\n"}, guard: !opts.NoGuard}
 	var encoder io.WriteCloser
@@ -89,7 +90,7 @@ func Write(out io.Writer, o *source.OutTable, opts source.WriteOptions) (notices
 			out = encoder
 		}
 		if s.Text.Mark > 0 {
-			w.buf = append(w.buf, source.Utf8Mark...)
+			w.buf = append(w.buf, source.UTF8Mark...)
 		}
 	}
 	if opts.Format == source.TSV {

@@ -41,8 +41,10 @@ type jsonTable struct {
 	shown  []int // by column: its place among those that are not hidden, or -1; nil if none is
 }
 
+// Resembles reports text that starts as JSON does.
 func Resembles(f *source.Opened) bool { return Starts(f.Head) }
 
+// Read finds the records and their keys, which takes a pass over the whole file.
 func Read(ctx context.Context, file *source.Opened) (*source.Source, error) {
 	t, o := file.Text, file.Opts
 	namedLines := o.Format == "" && file.Suggested == source.JSONL && bytes.HasPrefix(t.Head, []byte("{"))

@@ -67,6 +67,7 @@ func appendJSONKey(b []byte, name string) []byte {
 	return append(appendJSONString(b, []byte(name)), ':')
 }
 
+// AppendValue spells a cell as JSON of the type of its column.
 func AppendValue(b []byte, c *cell.Cell, col *source.Column) []byte {
 	switch {
 	case c.Kind == cell.Null:
@@ -94,6 +95,7 @@ func AppendValue(b []byte, c *cell.Cell, col *source.Column) []byte {
 	}
 }
 
+// Write writes one object a row.
 func Write(out io.Writer, o *source.OutTable, opts source.WriteOptions) (notices []string, err error) {
 	if err := o.FindTypes(); err != nil {
 		return nil, err

@@ -88,6 +88,7 @@ func addLine(s *source.SparseRows, line []byte, number int) error {
 	return nil
 }
 
+// Read reads all rows into memory, and keeps them sparse.
 func Read(ctx context.Context, f *source.Opened) (*source.Source, error) {
 	t, o := f.Text, f.Opts
 	m := &source.SparseRows{CSR: source.CSR{Start: []int{0}}}

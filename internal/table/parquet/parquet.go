@@ -113,6 +113,7 @@ func Starts(head []byte) bool {
 	return found && (len(rest) == 0 || rest[0] < ' ' && rest[0] != '\t' && !source.IsLineEnd(rest[0]) || source.IsBinary(head))
 }
 
+// Read opens one file. Each row group becomes a block.
 func Read(ctx context.Context, f *source.Opened) (*source.Source, error) {
 	return openParts(ctx, []parquetPart{{in: f.In}})
 }

@@ -98,6 +98,7 @@ func newParquetWriter(w io.Writer, fields []parquet.Field, width int, limit int6
 		parquet.DefaultEncoding(&parquet.Plain))
 }
 
+// Write writes a new file, with one type for each column.
 func Write(out io.Writer, o *source.OutTable, _ source.WriteOptions) (notices []string, err error) {
 	if err := o.FindTypes(); err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ type Dialect struct {
 	Comma   bool // its numbers have decimal commas
 }
 
+// IsSep reports whether c separates cells.
 func (d *Dialect) IsSep(c byte) bool { return c == d.Sep || c == '\t' && d.Sep == ' ' }
 
 // IsPad reports whether c is a space that may stand around a cell.
@@ -66,4 +67,5 @@ func (d *Dialect) Cut(b []byte) int {
 	}
 }
 
+// ErrOpenQuote reports text that ends inside quotes.
 var ErrOpenQuote = errors.New("a quote is never closed, so the file may be truncated")

@@ -13,10 +13,12 @@ type Finder struct {
 	exact, folded map[string][]int
 }
 
+// Fold returns the form in which names are compared: without case or extra spaces.
 func Fold(name string) string {
 	return strings.ToLower(strings.Join(strings.Fields(norm.NFC.String(name)), " "))
 }
 
+// ByName returns the columns of that name or list, exactly or else folded.
 func (f *Finder) ByName(name string) []int {
 	if f.exact == nil {
 		f.exact, f.folded = map[string][]int{}, map[string][]int{}
@@ -35,6 +37,7 @@ func (f *Finder) ByName(name string) []int {
 	return f.folded[Fold(name)]
 }
 
+// Names lists columns for a message, each list once.
 func (f *Finder) Names(columns []int) string {
 	var names []string
 	for _, j := range columns {
@@ -48,6 +51,7 @@ func (f *Finder) Names(columns []int) string {
 	return List(names)
 }
 
+// Span returns the numbers from lo up to, and without, hi.
 func Span(lo, hi int) []int {
 	s := make([]int, hi-lo)
 	for i := range s {
@@ -56,6 +60,7 @@ func Span(lo, hi int) []int {
 	return s
 }
 
+// Find returns the columns that a flag's value means: a name, a number or a range.
 func (f *Finder) Find(flag, name string) ([]int, error) {
 	columns := f.Src.Columns
 	if found := f.ByName(name); found != nil {
@@ -82,6 +87,7 @@ func (f *Finder) Find(flag, name string) ([]int, error) {
 	return Span(lo-1, hi), nil
 }
 
+// FindAll is Find for several values.
 func (f *Finder) FindAll(flag string, names []string) (all []int, err error) {
 	for _, name := range names {
 		found, err := f.Find(flag, name)
@@ -93,6 +99,7 @@ func (f *Finder) FindAll(flag string, names []string) (all []int, err error) {
 	return all, nil
 }
 
+// FindOne is Find for a flag that takes one column.
 func (f *Finder) FindOne(flag, name string) (int, error) {
 	found, err := f.Find(flag, name)
 	if err != nil {

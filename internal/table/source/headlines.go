@@ -158,6 +158,7 @@ func NameWords(name string) []string {
 	return strings.FieldsFunc(b.String(), func(r rune) bool { return !unicode.IsLetter(r) })
 }
 
+// Digits returns the length of a whole number in writing.
 func Digits(v float64) int { return len(strconv.FormatFloat(v, 'f', 0, 64)) }
 
 // Filled counts the cells up to the last that is not empty.
@@ -187,6 +188,7 @@ func IsComment(cells []cell.Cell, width int) bool {
 	return len(cells) != width || len(b) == 1 || b[1] == ' ' && !slices.ContainsFunc(cells, IsNumeric)
 }
 
+// IsNumeric reports a cell that reads as a number.
 func IsNumeric(c cell.Cell) bool { return c.Read().Class == cell.Numeric }
 
 // SampleRows is how many records decide the separator and the header.

@@ -40,6 +40,7 @@ type Input struct {
 	Room, Limit    int64
 }
 
+// OpenPath opens a file, or stdin for "-". What cannot be read twice is copied.
 func (in *Input) OpenPath(ctx context.Context, path string, stdin io.Reader) error {
 	if path != "-" {
 		f, err := os.Open(path)
@@ -63,6 +64,7 @@ func (in *Input) OpenPath(ctx context.Context, path string, stdin io.Reader) err
 	return in.spool(ctx, stdin)
 }
 
+// Set makes at the input, and finds whether it is compressed.
 func (in *Input) Set(at io.ReaderAt, size int64) {
 	in.At, in.Size, in.Packing = at, size, ""
 	var magic [4]byte
@@ -153,6 +155,7 @@ func (in *Input) Stream() (io.Reader, error) {
 // Share is the part of the input that the latest stream has read.
 func (in *Input) Share() float64 { return float64(in.done.Load()) / float64(max(in.Size, 1)) }
 
+// Close releases the files, their mappings and the store.
 func (in *Input) Close() (err error) {
 	for _, c := range slices.Backward(in.Closers) {
 		err = errors.Join(err, c())
@@ -181,7 +184,7 @@ func (c *counted) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// limited holds a stream to maxUnpacked, and words the errors of unpacking.
+// limited holds a stream to MaxUnpacked, and words the errors of unpacking.
 type limited struct {
 	r       io.Reader
 	packing string
@@ -237,8 +240,8 @@ func Extension(path string) string {
 	return strings.TrimPrefix(filepath.Ext(path), ".")
 }
 
-// Beside its values a row takes about so many bytes in a fit, and so many for each cell kept as text.
-const rowOverhead, TextOverhead = 16, 64
+// Beside its values a row takes about so many bytes in a fit.
+const rowOverhead = 16
 
 // Pages reports whether n rows of so many bytes go to the store. Once some have, all that follows does.
 func (in *Input) Pages(n, rowBytes int64) bool {
@@ -263,7 +266,7 @@ type watched struct {
 	then os.FileInfo
 }
 
-// Unchanged returns errChanged if any of the input's files has been written to.
+// Unchanged returns ErrChanged if any of the input's files has been written to.
 func (in *Input) Unchanged() error {
 	for _, w := range in.Watched {
 		if now, err := w.file.Stat(); err == nil && (now.Size() != w.then.Size() || !now.ModTime().Equal(w.then.ModTime())) {

@@ -371,6 +371,7 @@ func (g *grid) hasRowNames(first int) bool {
 	return true
 }
 
+// Noticef adds a notice.
 func (l *Layout) Noticef(format string, args ...any) {
 	l.Notices = append(l.Notices, fmt.Sprintf(format, args...))
 }

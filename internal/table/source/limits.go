@@ -18,6 +18,7 @@ const (
 	MaxDepth    = 64        // of nesting in JSON
 )
 
+// CheckColumns refuses more columns than the limit.
 func CheckColumns(n int64) error {
 	if n > MaxColumns {
 		return fmt.Errorf("%d columns are past the limit of %d", n, MaxColumns)
@@ -36,6 +37,7 @@ func (in *Input) Fits(n, rowBytes int64) bool {
 	return Countable(n) && (rowBytes == 0 || n <= min(in.MemoryLimit(), math.MaxInt)/rowBytes)
 }
 
+// TooLarge is the error for rows that Countable or Fits has refused.
 func TooLarge(n int64, d int) error {
 	if n > math.MaxInt32 {
 		return fmt.Errorf("%d rows are past the limit of %d", n, math.MaxInt32)

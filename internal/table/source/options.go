@@ -89,6 +89,7 @@ type UsageError struct{ Msg string }
 
 func (e *UsageError) Error() string { return e.Msg }
 
+// Usagef returns a *UsageError.
 func Usagef(format string, args ...any) error { return &UsageError{fmt.Sprintf(format, args...)} }
 
 // CheckValues returns a *UsageError for an option other than Format that has no valid value.
@@ -117,10 +118,13 @@ func (o *Options) CheckValues() error {
 
 var headerWords = map[string]string{"": "", "auto": "", "yes": "yes", "true": "yes", "no": "no", "false": "no", "none": "no"}
 
+// ChosenFormat returns the format that --format names, or "".
 func (o *Options) ChosenFormat() Format { return Format(strings.ToLower(o.Format)) }
 
+// HeaderWord returns "yes", "no", or "" to find out.
 func (o *Options) HeaderWord() string { return headerWords[strings.ToLower(o.Header)] }
 
+// MissingMode returns MissingDrop, MissingMean or MissingError.
 func (o *Options) MissingMode() string { return cmp.Or(strings.ToLower(o.Missing), MissingDrop) }
 
 // DecimalMark returns the decimal mark, or 0.
@@ -139,6 +143,7 @@ func (o *Options) Separator() (sep byte, ok bool) {
 	return sep, ok
 }
 
+// CanSeparate reports a byte that is no quote, line end or part of a number.
 func CanSeparate(c byte) bool {
 	return c != 0 && c < 0x80 && !IsLineEnd(c) && !strings.ContainsRune(`"0123456789.+-eE`, rune(c))
 }

@@ -54,12 +54,12 @@ func AsStored(c *cell.Cell, comma bool) (Stored, float64) {
 	return StoredInt, v
 }
 
-// WholeOf returns the value of a cell of storedInt.
+// WholeOf returns the value of a cell of StoredInt.
 func WholeOf(c *cell.Cell, v float64) int64 {
 	if math.Abs(v) < ExactInt {
 		return int64(v)
 	}
-	n, _ := strconv.ParseInt(c.String(), 10, 64) // asStored has tried it
+	n, _ := strconv.ParseInt(c.String(), 10, 64) // AsStored has tried it
 	return n
 }
 

@@ -27,11 +27,11 @@ type Source struct {
 	// called again.
 	Blocks func(visit func(Block) error) error
 	// Trim is called after all blocks were read. It reports whether the last rows turned out to be
-	// notes, which blocks leaves out from then on.
+	// notes, which Blocks leaves out from then on.
 	Trim func() bool
 	// Verify is called after all blocks were read. It returns what only the whole file shows.
 	Verify func() (notices []string, err error)
-	// restore, if set, brings back the columns that were hidden from the reading, for Write.
+	// Restore, if set, brings back the columns that were hidden from the reading, for Write.
 	Restore func()
 	// Rewrite writes the table in its own format, keeping what cells cannot carry, such as types.
 	Rewrite map[Format]Rewriter
@@ -56,6 +56,7 @@ type Opened struct {
 	Suggested Format // by its extension, or ""
 }
 
+// Rewriter writes the input again in its own format, with columns added.
 type Rewriter func(ctx context.Context, w io.Writer, added *Addition) error
 
 // RowFunc takes a row, one cell a column, and its place counted from 1. It may not keep the cells.
@@ -65,7 +66,7 @@ type RowFunc func(place int, cells []cell.Cell) error
 type Block struct {
 	Rows int                 // at least as many as it has
 	Each func(RowFunc) error // called at most once
-	// mixed, if set, may be called in place of each. Runs of rows that are all plain numbers then go
+	// Mixed, if set, may be called in place of Each. Runs of rows that are all plain numbers then go
 	// to plain, and never become cells.
 	Mixed func(take RowFunc, plain PlainFunc) error
 }
@@ -84,9 +85,10 @@ type Column struct {
 	Stored  Stored    // its type when written, where that is known
 }
 
+// ErrStop ends a walk over rows early, without a failure.
 var ErrStop = errors.New("stop")
 
-// Each reads all rows in order, until visit returns errStop.
+// Each reads all rows in order, until visit returns ErrStop.
 func (s *Source) Each(ctx context.Context, visit RowFunc) error {
 	n := 0
 	err := s.Blocks(func(b Block) error {
@@ -103,6 +105,7 @@ func (s *Source) Each(ctx context.Context, visit RowFunc) error {
 	return err
 }
 
+// Place spells a row's place, such as "line 12".
 func (s *Source) Place(n int) string { return s.Unit + " " + strconv.Itoa(n) }
 
 // At names a cell, for the start of an error.
@@ -120,6 +123,7 @@ func (s *Source) Notice(text string) {
 	}
 }
 
+// Noticef adds a notice.
 func (s *Source) Noticef(format string, args ...any) {
 	s.Notices = append(s.Notices, fmt.Sprintf(format, args...))
 }
@@ -188,6 +192,7 @@ func ListColumns(name string, n int, single bool) []Column {
 // Lengths counts the lengths of a column's lists, other than empty ones.
 type Lengths map[int]*Example
 
+// Add counts a list.
 func (l Lengths) Add(length, place int) {
 	if length == 0 {
 		return
@@ -255,8 +260,10 @@ func (s *Source) PreferVectors() {
 // as ticket numbers that have letters now and then.
 func IsStray(odd, usual int) bool { return odd <= usual/9 || odd <= 2 && odd <= usual }
 
+// TimestampLayout is how a date with a time is spelled in a cell.
 const TimestampLayout = "2006-01-02 15:04:05.999999999"
 
+// The errors that any format may have.
 var (
 	ErrEmpty   = errors.New("the file is empty")
 	ErrNoRows  = errors.New("nothing to cluster: there are no rows of data")
@@ -264,12 +271,14 @@ var (
 	ErrChanged = errors.New("the file changed while it was in use")
 )
 
+// Add counts a cell.
 func (e *Example) Add(place int, c *cell.Cell) {
 	if e.N++; e.N == 1 {
 		e.Place, e.Text = place, c.String()
 	}
 }
 
+// Merge adds the count of another part of the file, and keeps the earlier place.
 func (e *Example) Merge(o Example) {
 	if o.N > 0 && (e.N == 0 || o.Place < e.Place) {
 		e.Place, e.Text = o.Place, o.Text

@@ -17,6 +17,7 @@ type SparseRows struct {
 	First, Width int
 }
 
+// SortRow puts a sparse row in the order of its columns.
 func SortRow(index []int32, values []float64) {
 	if slices.IsSorted(index) {
 		return
@@ -47,6 +48,7 @@ func (s *SparseRows) Column(j, label int) (numbers []float64, texts []string) {
 	return numbers, texts
 }
 
+// Pick returns the chosen columns of rows that have width columns.
 func (m *CSR) Pick(chosen []int, width int) *CSR {
 	to := slices.Repeat([]int32{-1}, width)
 	for k, j := range chosen {

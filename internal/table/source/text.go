@@ -20,7 +20,8 @@ import (
 // ChunkSize is the text that one task parses: small enough to stay in a core's cache.
 const ChunkSize = 256 << 10
 
-const Utf8Mark = "\xef\xbb\xbf"
+// UTF8Mark is the byte-order mark of UTF-8.
+const UTF8Mark = "\xef\xbb\xbf"
 
 // Text is an input that holds text. Bytes that are not UTF-8, in a file of no declared encoding,
 // stay as they are until a cell is used, so that writing the table back loses nothing.
@@ -65,7 +66,7 @@ func NewText(in *Input, first []byte, name string, oneLine func([]byte) bool) (*
 		}
 	}
 	switch s := string(start); {
-	case strings.HasPrefix(s, Utf8Mark):
+	case strings.HasPrefix(s, UTF8Mark):
 		t.Mark, t.Wide = 3, false
 	case strings.HasPrefix(s, "\xff\xfe\x00\x00"):
 		t.Mark, t.Encoding = 4, utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
@@ -110,10 +111,12 @@ func (t *Text) guess(first []byte) {
 	}
 }
 
+// IsASCII reports whether all bytes are below 128.
 func IsASCII(b []byte) bool {
 	return !slices.ContainsFunc(b, func(c byte) bool { return c >= utf8.RuneSelf })
 }
 
+// ErrReread says to start over, in the encoding that the Input now names.
 var ErrReread = errors.New("the text is in another encoding than its start showed: name it with --encoding")
 
 // CheckEncoding notes bytes that are not UTF-8, and stops the reading if they overturn the guess.
@@ -176,6 +179,7 @@ func (t *Text) readHead(oneLine func([]byte) bool) error {
 	}
 }
 
+// ErrLongLine is the error for a line past MaxLine.
 func ErrLongLine(line int) error {
 	return fmt.Errorf("line %d: a line or record is past the limit of %d MiB, or a quote is never closed", line, MaxLine>>20)
 }
@@ -235,6 +239,7 @@ type Chunk struct {
 
 var chunkPool = sync.Pool{New: func() any { b := make([]byte, ChunkSize); return &b }}
 
+// Release gives the chunk's buffer back, for the next.
 func (c *Chunk) Release() { chunkPool.Put(c.buf) }
 
 // Chunks cuts the text after its first skip bytes, which lie in head. cut returns the length of the
@@ -339,6 +344,7 @@ func AfterLineEnd(b []byte, i int) int {
 	return min(i+1, len(b))
 }
 
+// IsLineEnd reports LF and CR.
 func IsLineEnd(c byte) bool { return c == '\n' || c == '\r' }
 
 // AfterLines returns the text below its first n lines.

@@ -23,8 +23,10 @@ func (v *Values) Pace(i int) {
 	}
 }
 
+// Float is the types in which values are held.
 type Float interface{ float32 | float64 }
 
+// SizeOf returns the bytes in a T.
 func SizeOf[T Float]() int { return int(unsafe.Sizeof(T(0))) }
 
 // Values is a matrix of one type or the other.
@@ -33,6 +35,7 @@ type Values struct {
 	F64 []float64
 }
 
+// At returns value i.
 func (v *Values) At(i int) float64 {
 	if v.F32 != nil {
 		return float64(v.F32[i])
@@ -40,6 +43,7 @@ func (v *Values) At(i int) float64 {
 	return v.F64[i]
 }
 
+// ValuesOf wraps s without a copy.
 func ValuesOf[T Float](s []T) (v Values) {
 	v.F32, _ = any(s).([]float32)
 	v.F64, _ = any(s).([]float64)

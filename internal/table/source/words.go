@@ -33,6 +33,7 @@ func Brief(s string) string {
 	return Printable(s)
 }
 
+// Quote is Brief in double quotes.
 func Quote(s string) string { return `"` + Brief(s) + `"` }
 
 // List joins the first few of some items that are already printable.
@@ -58,6 +59,7 @@ func Pasted(items []string) string {
 	return text
 }
 
+// Count spells a number with its noun, in the singular or the plural.
 func Count(n int, noun string) string {
 	if n == 1 {
 		return "1 " + noun

@@ -10,14 +10,14 @@ import (
 // Excel refuses a file named .xlsx that has macros, or whose content type is that of a template or of
 // a workbook that may have them.
 
-const PlainWorkbook = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
+const plainWorkbook = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
 
 // plainTypes gives what each such content type becomes.
 var plainTypes = map[string]string{
-	"application/vnd.openxmlformats-officedocument.spreadsheetml.template.main+xml": PlainWorkbook,
-	"application/vnd.ms-excel.sheet.macroenabled.main+xml":                          PlainWorkbook,
-	"application/vnd.ms-excel.template.macroenabled.main+xml":                       PlainWorkbook,
-	"application/vnd.ms-excel.addin.macroenabled.main+xml":                          PlainWorkbook,
+	"application/vnd.openxmlformats-officedocument.spreadsheetml.template.main+xml": plainWorkbook,
+	"application/vnd.ms-excel.sheet.macroenabled.main+xml":                          plainWorkbook,
+	"application/vnd.ms-excel.template.macroenabled.main+xml":                       plainWorkbook,
+	"application/vnd.ms-excel.addin.macroenabled.main+xml":                          plainWorkbook,
 	"application/vnd.ms-office.vbaproject":                                          "application/octet-stream", // the default for all .bin parts
 }
 

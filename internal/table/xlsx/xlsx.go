@@ -196,8 +196,10 @@ func (s *sheet) spread(row *sheetRow, cells []cell.Cell) {
 	}
 }
 
+// Starts reports the magic bytes of a zip archive, which a workbook is.
 func Starts(head []byte) bool { return bytes.HasPrefix(head, []byte("PK\x03\x04")) }
 
+// Read reads one sheet into memory, and finds the table on it.
 func Read(ctx context.Context, f *source.Opened) (*source.Source, error) {
 	o := f.Opts
 	b, err := openWorkbook(ctx, f.In)
