@@ -56,7 +56,8 @@ func (o *Options) describe(c call) map[string]string {
 			if words, ok := value.([]string); ok {
 				text = fmt.Sprintf("%q", words)
 			}
-			if all[name] = text; len(text) > longest {
+			all[name] = text
+			if len(text) > longest {
 				all[name] = fmt.Sprintf("a list with the digest %.8x", sha256.Sum256([]byte(text)))
 			}
 		}

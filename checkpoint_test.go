@@ -148,7 +148,8 @@ func TestResumeFromEverySavePoint(t *testing.T) {
 				if err := os.WriteFile(path, file, 0o600); err != nil {
 					t.Fatal(err)
 				}
-				if o.Threads = 1 + i%2; name != "sparse" { // those rows have one algorithm
+				o.Threads = 1 + i%2
+				if name != "sparse" { // those rows have one algorithm
 					o.Algorithm = []kmeans.Algorithm{kmeans.AlgorithmAuto, kmeans.AlgorithmLloyd, kmeans.AlgorithmHamerly}[i%3]
 				}
 				// Each loop that was under way passes its last save point again. No other work is repeated.
@@ -176,7 +177,8 @@ func TestCancelingWritesTheCheckpoint(t *testing.T) {
 			}
 		}
 		got, err := kmeans.Fit(ctx, data, 20, &o)
-		if cancel(); err == nil && spelled(got) == spelled(want) {
+		cancel()
+		if err == nil && spelled(got) == spelled(want) {
 			return
 		} else if !errors.Is(err, context.Canceled) {
 			t.Fatalf("another result, or %v", err)

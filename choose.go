@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/choose"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/search"
@@ -28,13 +28,13 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 	o.Criterion = CriterionAuto
 	switch _, err := criterion.MarshalText(); {
 	case err != nil:
-		return nil, bridge.BadOptions("%v", err)
+		return nil, core.BadOptions("%v", err)
 	case minK < 0 || maxK != 0 && maxK < minK:
-		return nil, bridge.BadOptions("the range of k is %d to %d, want one that rises from at least 1", minK, maxK)
+		return nil, core.BadOptions("the range of k is %d to %d, want one that rises from at least 1", minK, maxK)
 	case o.Start != nil:
-		return nil, bridge.BadOptions("a start fixes k, so there is nothing to choose")
+		return nil, core.BadOptions("a start fixes k, so there is nothing to choose")
 	}
-	j, err := newJob(ctx, Data(bridge.Data(data).TakingSparse()), &o)
+	j, err := newJob(ctx, Data(core.Data(data).TakingSparse()), &o)
 	if err != nil {
 		return nil, err
 	}
@@ -50,23 +50,24 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 		return nil, err
 	}
 	if maxK == 0 {
-		if maxK = choose.Top(j.space); minK > 1 {
+		maxK = choose.Top(j.space)
+		if minK > 1 {
 			maxK = max(maxK, 2*minK)
 		}
 	}
 	maxK = min(maxK, j.raw.N)
-	if sample := min(j.raw.N, 2048); j.raw.IsSparse() && 16*int64(sample)*int64(j.space.D) > memory.Limit() {
-		return nil, bridge.BadOptions("choosing k spells out %d rows of %d columns, which takes about %s, but the memory has room for %s: give k",
-			sample, j.space.D, memory.Format(16*int64(sample)*int64(j.space.D)), memory.Format(memory.Limit()))
+	if sample := min(j.raw.N, 2048); j.raw.IsSparse() && 16*int64(sample)*int64(j.space.D) > j.data.Cap().Limit() {
+		return nil, core.BadOptions("choosing k spells out %d rows of %d columns, which takes about %s, but the memory has room for %s: give k",
+			sample, j.space.D, memory.Format(16*int64(sample)*int64(j.space.D)), memory.Format(j.data.Cap().Limit()))
 	}
 	if err := j.roomFor(choose.Peak(maxK, j.raw.N), silhouetteBytes(j.raw.N)); err != nil {
 		return nil, err
 	}
 	if err := j.space.Fits(j.Algorithm, choose.Peak(maxK, j.raw.N)); err != nil {
-		return nil, bridge.BadOptions("%v", err)
+		return nil, core.BadOptions("%v", err)
 	}
 	if criterion == CriterionSilhouette && !choose.HasSilhouette(minK, j.raw.N) {
-		return nil, bridge.BadOptions("the silhouette's sample is too small to judge more than %d clusters", choose.MostSilhouette)
+		return nil, core.BadOptions("the silhouette's sample is too small to judge more than %d clusters", choose.MostSilhouette)
 	}
 	var choice *choose.Choice
 	if err := j.keeping(ctx, call{"k": fmt.Sprint(minK, "..", maxK), "criterion": criterion}, j.settings(), func(p *pool.Pool, o search.Options) (err error) {

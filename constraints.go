@@ -9,7 +9,8 @@ import (
 	"strconv"
 
 	"github.com/kmeans/kmeans/internal/accum"
-	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/assign"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/quota"
 	"github.com/kmeans/kmeans/internal/search"
@@ -37,7 +38,7 @@ func (o *Options) variant() string {
 // checkVariant refuses distances and constraints that cannot work with the other options.
 func (o *Options) checkVariant(sparse bool) error {
 	own, given := o.Divergence != nil, o.Known != nil || o.Fixed != nil
-	divergence := own || o.Distance >= DistanceKL
+	d := describe(o.Distance, o.Divergence)
 	for _, rule := range []struct {
 		broken bool
 		reason string
@@ -45,11 +46,10 @@ func (o *Options) checkVariant(sparse bool) error {
 		{own && (o.Divergence.F == nil || o.Divergence.Gradient == nil), "a divergence needs both F and Gradient"},
 		{own && o.Distance != DistanceEuclidean && o.Distance != DistanceBregman, "a distance and a divergence both say how to measure: give one"},
 		{!own && o.Distance == DistanceBregman, "distance bregman needs a divergence"},
-		{divergence && o.Scale != ScaleNone, "scaling would take the rows out of a divergence's domain"},
-		{o.Distance == DistanceGeo && (o.Scale != ScaleNone || o.FillMissing), "distance geo takes degrees as they are, neither scaled nor filled with means"},
+		{d.NoScaling != "" && o.Scale != ScaleNone || d.NoFilling && o.FillMissing, d.NoScaling},
 		{sparse && (o.Scale != ScaleNone || o.FillMissing), "scaling or filling would make sparse rows dense"},
-		{divergence && o.Algorithm > AlgorithmLloyd, fmt.Sprintf("algorithm %s needs the triangle inequality, which a divergence breaks: use auto", o.Algorithm)},
-		{sparse && o.Algorithm > AlgorithmLloyd, fmt.Sprintf("algorithm %s needs dense rows: use auto", o.Algorithm)},
+		{d.Diverges && assign.NeedsPlainRows(o.Algorithm), fmt.Sprintf("algorithm %s needs the triangle inequality, which a divergence breaks: use auto", o.Algorithm)},
+		{sparse && assign.NeedsPlainRows(o.Algorithm), fmt.Sprintf("algorithm %s needs dense rows: use auto", o.Algorithm)},
 		{o.Prune == PruneBound && (o.variant() != "" || sparse), "prune bound is proven only for plain k-means, and needs dense rows: use race"},
 		{!(o.Trim >= 0 && o.Trim < 1), fmt.Sprintf("the share to trim is %v, want 0 or more and less than 1", o.Trim)},
 		{o.MinSize < 0 || o.MaxSize < 0, "a size limit is negative"},
@@ -61,7 +61,7 @@ func (o *Options) checkVariant(sparse bool) error {
 		{given && o.Init != InitKMeansPlusPlus, fmt.Sprintf("init %s cannot start from known classes or fixed centers: kmeans++ adds the other centers", o.Init)},
 	} {
 		if rule.broken {
-			return bridge.BadOptions("%s", rule.reason)
+			return core.BadOptions("%s", rule.reason)
 		}
 	}
 	return nil
@@ -87,20 +87,20 @@ func (j *job) count(k int, classes []string) (int, error) {
 	given := len(j.Fixed) + len(classes)
 	switch {
 	case j.Known != nil && len(j.Known) != j.raw.N:
-		return 0, bridge.BadOptions("%d known classes for %d rows: give an empty one where it is not known", len(j.Known), j.raw.N)
+		return 0, core.BadOptions("%d known classes for %d rows: give an empty one where it is not known", len(j.Known), j.raw.N)
 	case j.Known != nil && len(classes) == 0:
-		return 0, bridge.BadOptions("no row has a known class")
+		return 0, core.BadOptions("no row has a known class")
 	case j.Known != nil && k == 0:
 		return given, nil
 	case k > 0 && k < given:
-		return 0, bridge.BadOptions("k is %d, but the known classes and the fixed centers make %d clusters", k, given)
+		return 0, core.BadOptions("k is %d, but the known classes and the fixed centers make %d clusters", k, given)
 	}
 	return k, nil
 }
 
 // constrain completes the settings of a fit with its start and its rules.
 func (j *job) constrain(o *search.Options, k int, classes []string) (err error) {
-	o.Sphere, o.Trim, o.Fixed = j.metric.spherical(), j.Trim, len(j.Fixed)
+	o.Sphere, o.Trim, o.Fixed = j.distance.Sphere, j.Trim, len(j.Fixed)
 	if o.Limits, err = j.limits(k); err != nil {
 		return err
 	}
@@ -115,7 +115,8 @@ func (j *job) constrain(o *search.Options, k int, classes []string) (err error) 
 		if err != nil {
 			return err
 		}
-		if o.Given = append(o.Given, means...); j.Hold {
+		o.Given = append(o.Given, means...)
+		if j.Hold {
 			o.Held = labels
 		}
 		j.names = clusterNames(k, o.Fixed, classes)
@@ -123,8 +124,8 @@ func (j *job) constrain(o *search.Options, k int, classes []string) (err error) 
 	o.Keep = o.Given != nil || o.Limits != nil
 	if o.Given != nil && (o.Start != nil || len(o.Given) == k*j.space.D) {
 		o.Start, o.Given = append(o.Given, o.Start...), nil
-		if j.Restarts > 1 || j.Effort > EffortQuick {
-			return bridge.BadOptions("every center has its start and keeps its number, so there is nothing to restart or to search")
+		if j.Restarts > 1 || search.AsksForSearch(j.Effort) {
+			return core.BadOptions("every center has its start and keeps its number, so there is nothing to restart or to search")
 		}
 	}
 	return nil
@@ -178,11 +179,11 @@ func (j *job) limits(k int) (*quota.Limits, error) {
 	case !j.limited():
 		return nil, nil
 	case l.Min > n/k:
-		return nil, bridge.BadOptions("%d rows cannot fill %d clusters of at least %d: the smallest size can be up to %d", n, k, l.Min, n/k)
+		return nil, core.BadOptions("%d rows cannot fill %d clusters of at least %d: the smallest size can be up to %d", n, k, l.Min, n/k)
 	case l.Max <= (n-1)/k:
-		return nil, bridge.BadOptions("%d rows do not fit in %d clusters of at most %d: the largest size must be %d or more", n, k, l.Max, (n-1)/k+1)
+		return nil, core.BadOptions("%d rows do not fit in %d clusters of at most %d: the largest size must be %d or more", n, k, l.Max, (n-1)/k+1)
 	case l.Bytes(n) > j.space.Spare:
-		return nil, bridge.BadOptions("size limits need %s for k = %d, and only %s are left", memory.Format(l.Bytes(n)), k, memory.Format(max(0, j.space.Spare)))
+		return nil, core.BadOptions("size limits need %s for k = %d, and only %s are left", memory.Format(l.Bytes(n)), k, memory.Format(max(0, j.space.Spare)))
 	}
 	return l, nil
 }

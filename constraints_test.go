@@ -130,7 +130,8 @@ func TestVariantsCombineAndCancel(t *testing.T) {
 		o := kmeans.Options{Distance: kmeans.Distance(rng.IntN(5)), Empty: kmeans.Empty(rng.IntN(2)), Threads: 1, MaxIter: 200}
 		for _, row := range append(start, x...) {
 			for j, v := range row {
-				if row[j] = math.Abs(v) + 1e-90; o.Distance == kmeans.DistanceGeo {
+				row[j] = math.Abs(v) + 1e-90
+				if o.Distance == kmeans.DistanceGeo {
 					row[j] = math.Mod(v, 90)
 				}
 			}

@@ -3,30 +3,30 @@ package kmeans
 import (
 	"fmt"
 
-	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
 // Data is rows of numbers, with optional weights and column names. It refers to the caller's
 // memory, which is never written, and must not change while a call uses it. A fault in its shape
 // is reported by the call that uses it.
-type Data bridge.Data
+type Data core.Data
 
 // Rows returns the data that has one slice a row.
 func Rows[T float32 | float64](values [][]T) Data {
 	m, err := rows.Slices(values)
 	if err != nil {
-		return Data(bridge.Failed(err))
+		return Data(core.Failed(err))
 	}
-	return Data(bridge.Wrap(*m))
+	return Data(core.Wrap(*m))
 }
 
 // Dense returns the data whose rows follow each other in values, each of the given width.
 func Dense[T float32 | float64](values []T, width int) Data {
 	if width < 1 || len(values)%width != 0 {
-		return Data(bridge.Failed(fmt.Errorf("%d values do not make whole rows of %d columns", len(values), width)))
+		return Data(core.Failed(fmt.Errorf("%d values do not make whole rows of %d columns", len(values), width)))
 	}
-	return Data(bridge.Wrap(*rows.Dense(values, width)))
+	return Data(core.Wrap(*rows.Dense(values, width)))
 }
 
 // Sparse returns the data whose row i has values[starts[i]:starts[i+1]], in the rising columns that
@@ -35,26 +35,24 @@ func Dense[T float32 | float64](values []T, width int) Data {
 func Sparse[T float32 | float64](starts []int, index []int32, values []T, width int) Data {
 	m, err := rows.Sparse(starts, index, values, width)
 	if err != nil {
-		return Data(bridge.Failed(err))
+		return Data(core.Failed(err))
 	}
-	return Data(bridge.Wrap(*m))
+	return Data(core.Wrap(*m))
 }
 
 // WithWeights returns the data with a weight for each row. A row of weight 3 counts as three
 // copies of it, and one of weight 0 is labeled but has no say.
-func (d Data) WithWeights(weights []float64) Data { return Data(bridge.Data(d).WithWeights(weights)) }
+func (d Data) WithWeights(weights []float64) Data { return Data(core.Data(d).WithWeights(weights)) }
 
 // WithColumns returns the data with a name for each column, which a model remembers.
-func (d Data) WithColumns(names []string) Data { return Data(bridge.Data(d).WithColumns(names)) }
+func (d Data) WithColumns(names []string) Data { return Data(core.Data(d).WithColumns(names)) }
 
 // Len is the number of rows.
 func (d Data) Len() int {
-	m, _ := bridge.Data(d).Rows()
-	return m.N
+	return core.Data(d).Unchecked().N
 }
 
 // Width is the number of columns.
 func (d Data) Width() int {
-	m, _ := bridge.Data(d).Rows()
-	return m.D
+	return core.Data(d).Unchecked().D
 }

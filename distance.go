@@ -1,12 +1,11 @@
 package kmeans
 
 import (
-	"math"
+	"slices"
 
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/enum"
-	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Distance is a way to measure from a row to a center. Each has a cost, whose weighted sum over the
@@ -33,7 +32,7 @@ const (
 	DistanceBregman
 )
 
-var distances = enum.Words[Distance]{What: "distance", Names: []string{"euclidean", "cosine", "geo", "kl", "itakura-saito", "bregman"}}
+var distances = words.Enum[Distance]{What: "distance", Names: distance.Names(func(*distance.Distance) bool { return true })}
 
 // String returns the word of the command's flag.
 func (d Distance) String() string { return distances.String(d) }
@@ -54,88 +53,17 @@ type Divergence struct {
 	Gradient func(dst, x []float64)
 }
 
-// metric is a distance as the engine sees it. Cosine and geo are the Euclidean distance between points
-// on the unit sphere.
-type metric struct {
-	distance   Distance
-	divergence *rows.Divergence
+// describe returns the engine's description of a distance, or of the caller's own divergence if there is one.
+func describe(d Distance, own *Divergence) *distance.Distance {
+	if own == nil || own.F == nil || own.Gradient == nil {
+		return distance.All[d]
+	}
+	given := distance.Bregman
+	given.Divergence = &rows.Divergence{F: own.F, Gradient: own.Gradient}
+	return &given
 }
 
-func newMetric(d Distance, own *Divergence) metric {
-	switch {
-	case d == DistanceKL:
-		return metric{d, rows.KL}
-	case d == DistanceItakuraSaito:
-		return metric{d, rows.ItakuraSaito}
-	case own != nil && own.F != nil && own.Gradient != nil:
-		return metric{DistanceBregman, &rows.Divergence{F: own.F, Gradient: own.Gradient}}
-	}
-	return metric{distance: d}
-}
-
-func (m metric) spherical() bool { return m.distance == DistanceCosine || m.distance == DistanceGeo }
-
-// inner is the engine's number of columns for rows of the given width.
-func (m metric) inner(width int) int {
-	if m.distance == DistanceGeo {
-		return 3
-	}
-	return width
-}
-
-// cost converts what the engine measures.
-func (m metric) cost(inner float64) float64 {
-	switch m.distance {
-	case DistanceCosine:
-		return inner / 2
-	case DistanceGeo:
-		return inner * (rows.EarthRadius * rows.EarthRadius)
-	}
-	return inner
-}
-
-// length converts what the engine measures to what Transform returns.
-func (m metric) length(inner float64) float64 {
-	switch m.distance {
-	case DistanceEuclidean:
-		return math.Sqrt(inner)
-	case DistanceGeo:
-		return rows.Kilometers(math.Sqrt(inner))
-	}
-	return m.cost(inner)
-}
-
-// embed returns scaled rows as the engine takes them.
-func (m metric) embed(p *pool.Pool, x *rows.Matrix) (*rows.Matrix, error) {
-	switch {
-	case m.distance == DistanceEuclidean:
-		return x, nil
-	case m.distance == DistanceCosine:
-		return x.Unit(p)
-	case x.IsSparse():
-		return nil, bridge.BadOptions("distance %s needs dense rows: sparse ones take euclidean and cosine", m.distance)
-	case m.distance == DistanceGeo && x.D != 2:
-		return nil, bridge.BadOptions("distance geo takes 2 columns, latitude and longitude, and there are %d", x.D)
-	case m.distance == DistanceGeo:
-		return x.Globe(p)
-	case m.divergence == nil:
-		return nil, bridge.BadOptions("a model file cannot hold the caller's own divergence: give it again, with WithDivergence")
-	}
-	return x.Under(p, m.divergence)
-}
-
-// embedCenter is embed for one center.
-func (m metric) embedCenter(what string, i int, center []float64) ([]float64, error) {
-	err := rows.CheckRow(what, i, center)
-	switch {
-	case err != nil:
-	case m.distance == DistanceCosine && rows.Normalize(center, make([]float64, len(center))) == 0:
-		err = rows.NoDirection(what, i)
-	case m.distance == DistanceGeo:
-		point := rows.OnGlobe(center[0], center[1])
-		center, err = point[:], rows.CheckPlace(what, i, center)
-	case m.divergence != nil:
-		_, err = m.divergence.Height(what, i, center)
-	}
-	return center, err
+// constantOf is the inverse of describe.
+func constantOf(d *distance.Distance) Distance {
+	return Distance(slices.Index(distances.Names, d.Name))
 }

@@ -45,7 +45,8 @@ func (v variant) iterate(x [][]float64, weights []float64, centers [][]float64) 
 		}
 		total = 0
 		for i, j := range next {
-			if w := naive.Weight(weights, i); j >= 0 {
+			w := naive.Weight(weights, i)
+			if j >= 0 {
 				floats.AddScaled(sums[j], w, x[i])
 				mass[j], total = mass[j]+w, total+w*v.cost(x[i], centers[j])
 			}
@@ -56,7 +57,8 @@ func (v variant) iterate(x [][]float64, weights []float64, centers [][]float64) 
 			return labels, centers, total
 		}
 		for j := range sums {
-			if floats.Scale(1/mass[j], sums[j]); v.center != nil {
+			floats.Scale(1/mass[j], sums[j])
+			if v.center != nil {
 				sums[j] = v.center(j, sums[j])
 			}
 		}
@@ -273,10 +275,12 @@ func TestVariantsSearch(t *testing.T) {
 			quick := fitted(t, data, 10, o)
 			o.Effort = kmeans.EffortNormal
 			normal := fitted(t, data, 10, o)
-			if gained = gained || normal.Inertia < quick.Inertia; normal.Inertia > quick.Inertia*(1+1e-12) {
+			gained = gained || normal.Inertia < quick.Inertia
+			if normal.Inertia > quick.Inertia*(1+1e-12) {
 				t.Errorf("%s, %s: the search went from %v to %v", name, o.Init, quick.Inertia, normal.Inertia)
 			}
-			if o.Threads = 3; o.Init == kmeans.InitRandom {
+			o.Threads = 3
+			if o.Init == kmeans.InitRandom {
 				sameBits(t, name, fitted(t, data, 10, o), normal)
 			}
 		}

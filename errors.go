@@ -1,7 +1,7 @@
 package kmeans
 
 import (
-	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
@@ -16,7 +16,7 @@ type WidthError = rows.WidthError
 
 // Errors to test for with errors.Is.
 var (
-	ErrNoData     = bridge.ErrNoData     // there are no rows or no columns
-	ErrTooFewRows = bridge.ErrTooFewRows // k is above the number of rows
-	ErrOptions    = bridge.ErrOptions    // k or an option is out of range, or two options conflict
+	ErrNoData     = core.ErrNoData     // there are no rows or no columns
+	ErrTooFewRows = core.ErrTooFewRows // k is above the number of rows
+	ErrOptions    = core.ErrOptions    // k or an option is out of range, or two options conflict
 )

@@ -8,13 +8,12 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans/internal/assign"
-	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/checkpoint"
-	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/prepare"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/search"
 	"github.com/kmeans/kmeans/internal/simd"
@@ -24,7 +23,7 @@ import (
 // own, and a warning says so. Canceling the context ends the call with the context's error.
 func Fit(ctx context.Context, data Data, k int, options *Options) (_ *Result, err error) {
 	defer memory.Guard(&err)()
-	j, err := anyJob(ctx, bridge.Data(data).TakingSparse(), options)
+	j, err := anyJob(ctx, core.Data(data).TakingSparse(), options)
 	if err != nil {
 		return nil, err
 	}
@@ -56,28 +55,28 @@ func Fit(ctx context.Context, data Data, k int, options *Options) (_ *Result, er
 // job is one call, from the caller's rows and options to the result.
 type job struct {
 	Options
-	began   time.Time
-	pool    *pool.Pool
-	data    bridge.Data
-	asked   int // threads, of which a cap may leave fewer
-	raw     *rows.Matrix
-	header  envelope.Header
-	packing *rows.Packing // of wide sparse rows
-	space   *assign.Space
-	metric  metric
-	names   []string // of the clusters, with known classes
+	began    time.Time
+	pool     *pool.Pool
+	data     core.Data
+	asked    int // threads, of which a cap may leave fewer
+	raw      *rows.Matrix
+	model    core.Model
+	packing  *rows.Packing // of wide sparse rows
+	space    *assign.Space
+	distance *distance.Distance
+	names    []string // of the clusters, with known classes
 }
 
 // newJob starts a call that splits clusters or compares values of k, which rests on plain k-means.
 func newJob(ctx context.Context, data Data, options *Options) (*job, error) {
 	if options != nil && options.variant() != "" {
-		return nil, bridge.BadOptions("choosing k and splitting clusters rest on the plain inertia, so they do not work with %s: give k to Fit", options.variant())
+		return nil, core.BadOptions("choosing k and splitting clusters rest on the plain inertia, so they do not work with %s: give k to Fit", options.variant())
 	}
-	return anyJob(ctx, bridge.Data(data), options)
+	return anyJob(ctx, core.Data(data), options)
 }
 
-func anyJob(ctx context.Context, data bridge.Data, options *Options) (j *job, err error) {
-	j = &job{began: time.Now(), header: envelope.Header{Kind: kind, Columns: slices.Clone(data.Columns())}}
+func anyJob(ctx context.Context, data core.Data, options *Options) (j *job, err error) {
+	j = &job{began: time.Now(), model: core.Model{Kind: kind}}
 	if options != nil {
 		j.Options = *options
 	}
@@ -93,31 +92,29 @@ func anyJob(ctx context.Context, data bridge.Data, options *Options) (j *job, er
 	if err := j.page(data); err != nil {
 		return nil, err
 	}
-	j.pool, j.metric = pool.New(ctx, j.Threads), newMetric(j.Distance, j.Divergence)
+	j.pool, j.distance = pool.New(ctx, j.Threads), describe(j.Distance, j.Divergence)
 	return j, nil
 }
 
 // prepare checks and scales the rows, for up to k clusters.
 func (j *job) prepare(k int) (err error) {
 	j.packing = j.pack()
-	if err := cmp.Or(bridge.CheckK(k, j.raw.N), j.roomFor(k, 0)); err != nil {
+	if err := cmp.Or(core.CheckK(k, j.raw.N), j.roomFor(k, 0)); err != nil {
 		return err
 	}
-	if j.header.Prepare, err = prepare.Fit(j.pool, j.raw, j.Scale, j.FillMissing); err != nil {
-		return err
-	}
-	m, err := j.header.Prepare.Apply(j.pool, j.raw)
+	m, err := j.model.Learn(j.pool, j.raw, j.data.Columns(), j.Scale, j.FillMissing)
 	if err != nil {
 		return err
 	}
-	if m, err = j.metric.embed(j.pool, m); err != nil {
+	if m, err = core.Embed(j.distance, j.pool, m); err != nil {
 		return err
 	}
 	if j.space, err = assign.NewSpace(j.pool, m.Pack(j.packing)); err != nil {
 		return err
 	}
+	j.space.Within(j.data.Cap().Limit())
 	if err := j.space.Fits(j.Algorithm, k); err != nil {
-		return bridge.BadOptions("%v", err)
+		return core.BadOptions("%v", err)
 	}
 	return nil
 }
@@ -132,7 +129,7 @@ func (j *job) checkApart(k int) error {
 
 // pack returns the packing for sparse rows and the given centers, or nil.
 func (j *job) pack() *rows.Packing {
-	if !j.raw.IsSparse() || j.data.Wide() || j.Checkpoint != "" && checkpoint.IsUnpacked(j.Checkpoint) {
+	if !j.raw.IsSparse() || j.data.Splits().Start != nil || j.Checkpoint != "" && checkpoint.IsUnpacked(j.Checkpoint) {
 		return nil
 	}
 	given := rows.Nonzero(j.raw.D, slices.Concat(j.Fixed, j.Start)...)
@@ -145,28 +142,19 @@ func (j *job) start(k int) ([]float64, error) {
 		return nil, nil
 	}
 	if len(j.Start) != k {
-		return nil, bridge.BadOptions("k is %d, and the start has %d centers", k+len(j.Fixed), len(j.Start)+len(j.Fixed))
+		return nil, core.BadOptions("k is %d, and the start has %d centers", k+len(j.Fixed), len(j.Start)+len(j.Fixed))
 	}
 	return j.centers("start", j.Start)
 }
 
 // centers returns the caller's centers as the engine takes them.
-func (j *job) centers(what string, given [][]float64) (centers []float64, err error) {
-	d := j.raw.D
-	for i, center := range given {
-		if len(center) != d {
-			return nil, &WidthError{What: what, Row: i, Got: len(center), Want: d}
-		}
-		prepared := make([]float64, d)
-		j.header.Prepare.Forward(prepared, center)
-		prepared, err = j.metric.embedCenter(what, i, prepared)
-		if err := cmp.Or(rows.CheckRow(what, i, center), err); err != nil {
-			return nil, err
-		}
-		prepared = rows.Points{Values: prepared, Width: len(prepared)}.In(j.packing).Values
-		centers = append(slices.Grow(centers, (len(given)-i)*len(prepared)), prepared...)
-	}
-	return centers, nil
+func (j *job) centers(what string, given [][]float64) ([]float64, error) {
+	return j.model.Embedded(j.distance, what, given, j.packing)
+}
+
+// points returns the engine's centers with their shape.
+func (j *job) points(centers []float64) rows.Points {
+	return rows.Points{Values: centers, Width: j.space.Width(), Packing: j.packing}
 }
 
 func (j *job) settings() search.Options {
@@ -181,7 +169,7 @@ func (j *job) settings() search.Options {
 		calls := 0
 		o.Progress = func(run *lloyd.Run) {
 			calls++
-			j.Progress(Progress{calls, run, j.header.Prepare, j.metric})
+			j.Progress(Progress{calls, run, j})
 		}
 	}
 	return o
@@ -189,19 +177,19 @@ func (j *job) settings() search.Options {
 
 // result describes a clustering for which k clusters were wanted.
 func (j *job) result(found *search.Result, k int) *Result {
-	extra := extras{metric: j.metric, names: j.names}
+	model := j.model
+	model.Means = core.NewMeans(j.points(found.Centers), j.distance)
+	model.Means.Names = j.names
 	if j.Trim > 0 {
-		extra.cutoff = new(found.Cutoff)
+		model.Means.Cutoff = new(found.Cutoff)
 	}
 	res := &Result{
-		Model:  newModel(j.header, rows.Points{Values: found.Centers, Width: j.space.Width(), Packing: j.packing}, j.raw.D, extra),
+		Model:  newModel(model),
 		Labels: found.Labels, Sizes: found.Sizes, Weights: found.Weights,
-		Inertia: j.metric.cost(found.Inertia), Iterations: found.Iterations, Stop: found.Stop,
+		Inertia: j.distance.Cost * found.Inertia, Iterations: found.Iterations, Stop: found.Stop,
 		Stats: Stats{Algorithm: found.Algorithm, SIMD: simd.Active.Name, Distances: found.Distances, Seed: found.Seeding},
 	}
-	if got := len(res.Sizes); got < k {
-		res.Warnings = append(res.Warnings, fmt.Sprintf("k is %d, but the number of distinct rows is %d: each has a cluster of its own", k, got))
-	}
+	res.Warnings = lloyd.FewDistinct(k, len(res.Sizes), "rows")
 	if empty := slices.Index(res.Weights, 0); empty >= 0 && res.Stop == StopConverged {
 		res.Warnings = append(res.Warnings, fmt.Sprintf("cluster %d is empty: no row is left for its center", empty))
 	} else if empty >= 0 {

@@ -1,94 +1,93 @@
 package kmeans
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
-const kind = "kmeans"
+const kind = core.MeansKind
 
 type params struct {
 	Centers  [][]float64 `json:"centers"` // for geo, unit vectors
 	Distance Distance    `json:"distance,omitempty"`
 	Cutoff   *float64    `json:"cutoff,omitempty"` // the squared distance, or the divergence
 	Names    []string    `json:"names,omitempty"`
+	// Online is what a minibatch.Online adds to go on learning. A Model only passes it on to our fronts.
+	Online json.RawMessage `json:"online,omitempty"`
 }
 
 // MarshalJSON writes the model file, with every bit of each number. Every later release reads it.
 func (m Model) MarshalJSON() ([]byte, error) {
-	if m.width == 0 {
-		return nil, errEmptyModel
+	c := m.means()
+	if m.K() == 0 {
+		return nil, core.ErrEmpty
 	}
-	if m.centers.Packing != nil {
+	if c.Points.Packing != nil {
 		const copies = 3 // the centers at their full width, and their text
-		if err := bridge.CheckRoom(m.K(), m.width, copies, 0); err != nil {
+		if err := new(core.Data).CheckRoom(m.K(), m.Width(), copies, 0); err != nil {
 			return nil, err
 		}
 	}
-	return envelope.Encode(m.header, params{slices.Collect(slices.Chunk(m.centers.In(nil).Values, m.inner(m.width))), m.distance, m.cutoff, m.names})
+	return core.Inside(&m).Encode(params{Centers: c.Points.Rows(), Distance: m.Distance(), Cutoff: c.Cutoff, Names: c.Names})
 }
 
 // UnmarshalJSON reads a model file. It refuses one of another kind.
 func (m *Model) UnmarshalJSON(data []byte) error {
 	var p params
-	header, err := envelope.Decode(data, kind, &p)
+	inside, err := core.Decode(data, kind, &p)
 	if err != nil {
 		return err
 	}
-	if err := p.check(header); err != nil {
-		return fmt.Errorf("damaged model file: %w", err)
+	if err := p.check(&inside); err != nil {
+		return core.Damaged(err)
 	}
-	centers := rows.Points{Values: slices.Concat(p.Centers...), Width: len(p.Centers[0])}
-	*m = *newModel(header, centers, p.width(), extras{newMetric(p.Distance, nil), p.Cutoff, p.Names})
+	inside.Means = core.NewMeans(rows.PointsOf(p.Centers), distance.All[p.Distance])
+	inside.Means.Cutoff, inside.Means.Names = p.Cutoff, p.Names
+	inside.Settings = map[string]any{"method": "kmeans", "distance": p.Distance}
+	if p.Online != nil {
+		inside.Settings["method"], inside.Settings["state"] = "minibatch", p.Online
+	}
+	*m = *newModel(inside)
 	return nil
 }
 
-// width is that of the rows.
-func (p *params) width() int {
-	if p.Distance == DistanceGeo {
-		return 2
+// check gives the model its width.
+func (p *params) check(inside *core.Model) error {
+	if err := core.CheckPoints("center", p.Centers); err != nil {
+		return err
 	}
-	return len(p.Centers[0])
-}
-
-func (p *params) check(header envelope.Header) error {
-	if len(p.Centers) == 0 || len(p.Centers[0]) == 0 {
-		return errors.New("it has no centers")
-	}
-	width, m := p.width(), newMetric(p.Distance, nil)
-	for j, center := range p.Centers {
-		if len(center) != m.inner(width) {
-			return &WidthError{What: "center", Row: j, Got: len(center), Want: m.inner(width)}
-		}
-		err := rows.CheckRow("center", j, center)
-		if m.divergence != nil {
-			_, err = m.divergence.Height("center", j, center)
-		}
-		if err != nil {
-			return err
-		}
-		if m.spherical() && math.Abs(floats.Norm(center, 2)-1) > 1e-6 {
-			return fmt.Errorf("center %d does not have length 1, which distance %s needs", j, p.Distance)
-		}
+	d, width := distance.All[p.Distance], len(p.Centers[0])
+	if d.Places {
+		width = 2
 	}
 	switch {
+	case len(p.Centers[0]) != d.Inner(width):
+		return &WidthError{What: "center", Got: len(p.Centers[0]), Want: d.Inner(width)}
 	case p.Names != nil && len(p.Names) != len(p.Centers):
 		return fmt.Errorf("it has %d names for %d centers", len(p.Names), len(p.Centers))
 	case p.Cutoff != nil && *p.Cutoff < 0:
 		return errors.New("its cutoff is negative")
-	case p.Distance == DistanceGeo && header.Prepare != nil:
+	case d.Places && inside.Prepare != nil:
 		return errors.New("it scales latitude and longitude")
 	}
-	if header.Columns != nil && len(header.Columns) != width {
-		return fmt.Errorf("it names %d columns, and its centers have %d", len(header.Columns), width)
+	const rounding = 1e-6
+	for j, center := range p.Centers {
+		if d.Sphere && math.Abs(floats.Norm(center, 2)-1) > rounding {
+			return fmt.Errorf("center %d does not have length 1, which distance %s needs", j, p.Distance)
+		}
+		if d.Diverges {
+			if _, err := d.Center(d, "center", j, center); err != nil {
+				return err
+			}
+		}
 	}
-	return header.Prepare.Check(width)
+	return inside.SetWidth(width)
 }

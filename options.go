@@ -1,12 +1,10 @@
 package kmeans
 
 import (
-	"encoding"
-	"math"
+	"cmp"
 
 	"github.com/kmeans/kmeans/internal/assign"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/prepare"
 	"github.com/kmeans/kmeans/internal/search"
@@ -60,7 +58,8 @@ type Options struct {
 	// is not searched from, unless an Effort is named.
 	MaxIter int
 	// Tol stops the iterations once the squared moves of the centers add up to no more than Tol
-	// times the mean variance of the columns, as in scikit-learn. The default is 0: until no label changes.
+	// times the mean variance of the columns, as in scikit-learn.
+	// 0, the default, means until no label changes.
 	Tol float64
 	// Empty is how a cluster that loses all its rows gets new ones.
 	Empty Empty
@@ -153,20 +152,16 @@ const (
 )
 
 func (o *Options) check() error {
-	for _, word := range []encoding.TextMarshaler{o.Distance, o.Scale, o.Init, o.Effort, o.Prune, o.Empty, o.Algorithm} {
-		if _, err := word.MarshalText(); err != nil {
-			return bridge.BadOptions("%v", err)
-		}
+	if err := cmp.Or(core.CheckWords(o.Distance, o.Scale, o.Init, o.Effort, o.Prune, o.Empty, o.Algorithm), core.CheckAmount("the tolerance", o.Tol)); err != nil {
+		return err
 	}
 	switch {
 	case o.Criterion != CriterionAuto:
-		return bridge.BadOptions("k is given, so criterion %s has nothing to choose", o.Criterion)
-	case !(o.Tol >= 0) || math.IsInf(o.Tol, 0):
-		return bridge.BadOptions("the tolerance is %v, want a finite number that is not negative", o.Tol)
+		return core.BadOptions("k is given, so criterion %s has nothing to choose", o.Criterion)
 	case o.Start != nil && o.Init != InitKMeansPlusPlus:
-		return bridge.BadOptions("a start is given, so init %s has nothing to do", o.Init)
+		return core.BadOptions("a start is given, so init %s has nothing to do", o.Init)
 	case o.Restarts > 1 && (o.Start != nil || o.Init == InitFurthest):
-		return bridge.BadOptions("%d restarts would all have the same start", o.Restarts)
+		return core.BadOptions("%d restarts would all have the same start", o.Restarts)
 	}
-	return fitted.CheckRuns(o.Threads, o.MaxIter, o.Restarts)
+	return core.CheckRuns(o.Threads, o.MaxIter, o.Restarts)
 }

@@ -79,7 +79,8 @@ func TestTheDefaultFindsEveryTrueCluster(t *testing.T) {
 		means := naive.Means(x, nil, classes, k)
 		for seed := range uint64(4) {
 			nearest := naive.Labels(means, fit(t, kmeans.Rows(x), k, &kmeans.Options{Seed: seed}).Model.Centers())
-			if slices.Sort(nearest); len(slices.Compact(nearest)) != k {
+			slices.Sort(nearest)
+			if len(slices.Compact(nearest)) != k {
 				t.Errorf("%s, seed %d: two classes share a center", name, seed)
 			}
 		}

@@ -4,8 +4,6 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/prepare"
-	"github.com/kmeans/kmeans/internal/rows"
 )
 
 // Result is a clustering. Its labels are what Model.Predict gives for the same rows, except
@@ -56,15 +54,14 @@ type Progress struct {
 	// Iteration counts the calls, from 1.
 	Iteration int
 
-	run       *lloyd.Run
-	transform *prepare.Transform
-	metric    metric
+	run *lloyd.Run
+	job *job
 }
 
 // Centers returns a copy of the centers, in the input's units. Their numbers may yet change.
 func (p Progress) Centers() [][]float64 {
-	return unprepare(p.transform, p.metric, rows.Points{Values: p.run.Centers, Width: p.run.Width(), Packing: p.run.Packing()})
+	return copyOf(p.job.model.Restored(p.job.distance, p.job.points(p.run.Centers)))
 }
 
 // Inertia is that of the rows as last labeled, against these centers. It reads all the rows.
-func (p Progress) Inertia() float64 { return p.metric.cost(p.run.Inertia()) }
+func (p Progress) Inertia() float64 { return p.job.distance.Cost * p.run.Inertia() }

@@ -99,7 +99,8 @@ func scattered(rng *rand.Rand, n, d int, whole bool) [][]float64 {
 	columns, x := rng.Perm(d)[:40], slices.Collect(slices.Chunk(make([]float64, n*d), d))
 	for _, row := range x {
 		for range 3 {
-			if row[columns[rng.IntN(len(columns))]] = 1; !whole {
+			row[columns[rng.IntN(len(columns))]] = 1
+			if !whole {
 				row[columns[rng.IntN(len(columns))]] = rng.NormFloat64()
 			}
 		}
@@ -145,7 +146,8 @@ func TestBisectTakesSparseRows(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if sameBits(t, fmt.Sprint(trial), got, want); !slices.Equal(got.Tree, want.Tree) {
+		sameBits(t, fmt.Sprint(trial), got, want)
+		if !slices.Equal(got.Tree, want.Tree) {
 			t.Errorf("the tree is %v, want %v", got.Tree, want.Tree)
 		}
 	}
@@ -181,7 +183,8 @@ func TestSparseRowsCostByTheColumnsThatOccur(t *testing.T) {
 			t.Errorf("labels %v: %v, %v", labels, err, err2)
 		}
 	}
-	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > width {
+	runtime.ReadMemStats(&after)
+	if after.TotalAlloc-before.TotalAlloc > width {
 		t.Errorf("allocated %d bytes", after.TotalAlloc-before.TotalAlloc)
 	}
 	_, err := kmeans.Fit(t.Context(), kmeans.Sparse([]int{0, 2}, []int32{3, 9000}, []float64{1, math.Inf(1)}, width), 1, nil)

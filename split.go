@@ -4,11 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/bridge"
 	"github.com/kmeans/kmeans/internal/choose"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/search"
 )
@@ -27,18 +26,11 @@ type Node struct {
 // the rows follow, so that each is with its nearest center. The result's Tree has the splits, with
 // the figures of the final clusters. The rows may be sparse. A Start is refused.
 func Bisect(ctx context.Context, data Data, k int, options *Options) (*Result, error) {
-	return bisect(ctx, data, k, options, bridge.Splits{})
-}
-
-func bisect(ctx context.Context, data Data, k int, options *Options, how bridge.Splits) (*Result, error) {
 	if options != nil && options.Start != nil {
-		return nil, bridge.BadOptions("bisecting starts from one cluster, so it takes no start")
+		return nil, core.BadOptions("bisecting starts from one cluster, so it takes no start")
 	}
-	taken := bridge.Data(data).TakingSparse()
-	if how.Start != nil {
-		taken = taken.KeepingWide()
-	}
-	return withJob(ctx, Data(taken), k, options, func(j *job) (*Result, error) {
+	how := core.Data(data).Splits()
+	return withJob(ctx, Data(core.Data(data).TakingSparse()), k, options, func(j *job) (*Result, error) {
 		if err := j.checkApart(k); err != nil {
 			return nil, err
 		}
@@ -76,7 +68,7 @@ func withJob(ctx context.Context, data Data, k int, options *Options, run func(*
 	}
 	defer j.close()
 	if j.raw.Store != nil {
-		return nil, bridge.CannotPage("this method", j.raw.Store)
+		return nil, core.CannotPage("this method", j.raw.Store)
 	}
 	if err := j.prepare(k); err != nil {
 		return nil, err
@@ -101,11 +93,11 @@ type LBGOptions struct {
 // most. With a Distortion, k is the most that are allowed, and 0 sets no limit.
 func LBG(ctx context.Context, data Data, k int, options *LBGOptions) (*Result, error) {
 	o := *cmp.Or(options, new(LBGOptions))
-	if err := checkLimit("the distortion", o.Distortion); err != nil {
+	if err := core.CheckAmount("the distortion", o.Distortion); err != nil {
 		return nil, err
 	}
 	if o.Start != nil || o.Init != InitKMeansPlusPlus || o.Restarts > 1 {
-		return nil, bridge.BadOptions("LBG starts from one cluster, so it takes no start, init or restarts")
+		return nil, core.BadOptions("LBG starts from one cluster, so it takes no start, init or restarts")
 	}
 	if o.Distortion > 0 && (k == 0 || k > data.Len()) {
 		k = data.Len()
@@ -155,8 +147,8 @@ type ISODATAOptions struct {
 // clusters, with a warning. The result's Reason gives the limits that were used.
 func ISODATA(ctx context.Context, data Data, k int, options *ISODATAOptions) (*Result, error) {
 	o := *cmp.Or(options, new(ISODATAOptions))
-	if err := cmp.Or(checkLimit("the weight to drop below", o.DropBelow), checkLimit("the spread to split above", o.SplitAbove),
-		checkLimit("the distance to merge within", o.MergeWithin)); err != nil {
+	if err := cmp.Or(core.CheckAmount("the weight to drop below", o.DropBelow), core.CheckAmount("the spread to split above", o.SplitAbove),
+		core.CheckAmount("the distance to merge within", o.MergeWithin)); err != nil {
 		return nil, err
 	}
 	return withJob(ctx, data, k, &o.Options, func(j *job) (_ *Result, err error) {
@@ -188,11 +180,4 @@ func ISODATA(ctx context.Context, data Data, k int, options *ISODATAOptions) (*R
 		}
 		return res, nil
 	})
-}
-
-func checkLimit(what string, v float64) error {
-	if !(v >= 0) || math.IsInf(v, 0) {
-		return bridge.BadOptions("%s is %v, want a finite number that is not negative", what, v)
-	}
-	return nil
 }

@@ -7,10 +7,11 @@ import (
 	"iter"
 	"runtime"
 
-	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/search"
 )
 
 // SpoolOptions are the settings of [Spool]. Nil means all defaults.
@@ -29,11 +30,11 @@ type SpoolOptions struct {
 // The cap is enforced on Linux. Other Unix systems page the file as they see fit, and Windows is refused.
 func Spool[T float32 | float64](ctx context.Context, blocks iter.Seq2[[]T, error], width int, options *SpoolOptions) (_ Data, err error) {
 	if width < 1 {
-		return Data{}, bridge.BadOptions("the width is %d, want at least 1", width)
+		return Data{}, core.BadOptions("the width is %d, want at least 1", width)
 	}
 	store, err := memory.NewStore(cmp.Or(cmp.Or(options, new(SpoolOptions)).Memory, memory.Limit()), runtime.GOMAXPROCS(0))
 	if err != nil {
-		return Data{}, bridge.BadOptions("%v", err)
+		return Data{}, core.BadOptions("%v", err)
 	}
 	defer func() {
 		if err != nil {
@@ -53,13 +54,12 @@ func Spool[T float32 | float64](ctx context.Context, blocks iter.Seq2[[]T, error
 		values = memory.Reserve(store, values, len(block))[:n+len(block)]
 		memory.Copy(values[n:], block)
 	}
-	return Data(bridge.Wrap(*rows.Dense(values, width).In(store))), nil
+	return Data(core.Wrap(*rows.Dense(values, width).In(store))), nil
 }
 
 // Close frees the file of data from [Spool], once no call uses it. For other data it does nothing.
 func (d Data) Close() {
-	m, _ := bridge.Data(d).Rows()
-	m.Store.Close()
+	core.Data(d).Unchecked().Store.Close()
 }
 
 // unpageable names the first option that takes memory for every row, or is empty.
@@ -84,13 +84,13 @@ func (o *Options) unpageable() string {
 }
 
 // page gives a job on paged rows a store of its own, once it is known to keep to the cap.
-func (j *job) page(data bridge.Data) error {
+func (j *job) page(data core.Data) error {
 	j.data, j.asked = data, j.Threads
 	if j.raw.Store == nil {
 		return nil
 	}
 	if what := j.unpageable(); what != "" {
-		return bridge.CannotPage(what, j.raw.Store)
+		return core.CannotPage(what, j.raw.Store)
 	}
 	if j.Labels == nil {
 		if err := roomForLabels(data, j.raw, "Options.Labels"); err != nil {
@@ -131,17 +131,17 @@ func (j *job) roomInMemory(k int) error {
 		copies = descentCopies
 	}
 	// Model.Centers has them at their full width.
-	return cmp.Or(bridge.CheckRoom(k, j.columns(), copies, j.raw.Bytes()), bridge.CheckRoom(k, j.raw.D, 1, j.raw.Bytes()))
+	return cmp.Or(j.data.CheckRoom(k, j.columns(), copies, j.raw.Bytes()), j.data.CheckRoom(k, j.raw.D, 1, j.raw.Bytes()))
 }
 
 // roomFor refuses k centers that do not fit in memory or under the cap, and says what cap would do.
 func (j *job) roomFor(k int, more int64) error {
-	store := cmp.Or(j.raw.Store, memory.Held())
+	store := j.data.Cap()
 	if store == nil {
 		return j.roomInMemory(k)
 	}
 	d, each := int64(j.columns()+16), int64(heapDrawn)
-	if j.Start != nil && j.Effort <= EffortQuick {
+	if j.Start != nil && !search.AsksForSearch(j.Effort) {
 		each = heapGiven
 	}
 	need := func(threads int64) int64 {
@@ -158,7 +158,7 @@ func (j *job) roomFor(k int, more int64) error {
 	for threads < cmp.Or(j.asked, runtime.GOMAXPROCS(0)) && memory.ThreadsIn(need(int64(threads))+1e6) > threads {
 		threads++ // a higher cap would start more of them
 	}
-	return bridge.BadOptions("a memory cap of %s is too small for %d centers of %d columns: the least is %s",
+	return core.BadOptions("a memory cap of %s is too small for %d centers of %d columns: the least is %s",
 		memory.Format(store.Cap()), k, j.columns(), memory.Exactly(memory.CapFor(need(int64(threads)))))
 }
 
@@ -177,15 +177,15 @@ func (j *job) deliver(res *Result) (_ *Result, err error) {
 }
 
 // roomForLabels refuses to return more labels than the cap has room for. sink names the way around that.
-func roomForLabels(data bridge.Data, m *rows.Matrix, sink string) error {
+func roomForLabels(data core.Data, m *rows.Matrix, sink string) error {
 	if bytes := 4 * int64(m.N); m.Store != nil && !data.Lent() && bytes > m.Store.Heap()/2 {
-		return bridge.BadOptions("the labels take %s, too much for a memory cap of %s: use %s", memory.Format(bytes), memory.Format(m.Store.Cap()), sink)
+		return core.BadOptions("the labels take %s, too much for a memory cap of %s: use %s", memory.Format(bytes), memory.Format(m.Store.Cap()), sink)
 	}
 	return nil
 }
 
 // handOver passes labels to the sink if there is one, and otherwise returns them in memory that outlasts the call.
-func handOver(data bridge.Data, labels []int32, sink func(first int, labels []int32) error) ([]int32, error) {
+func handOver(data core.Data, labels []int32, sink func(first int, labels []int32) error) ([]int32, error) {
 	switch {
 	case sink != nil:
 		var own []int32 // a slice that is kept by mistake must not point into a file
@@ -199,8 +199,7 @@ func handOver(data bridge.Data, labels []int32, sink func(first int, labels []in
 	case !memory.Mapped(labels):
 		return labels, nil
 	case data.Lent():
-		m, _ := data.Rows()
-		memory.Keep(m.Store, labels)
+		memory.Keep(data.Unchecked().Store, labels)
 		return labels, nil
 	}
 	own := make([]int32, len(labels))
@@ -211,7 +210,7 @@ func handOver(data bridge.Data, labels []int32, sink func(first int, labels []in
 // PredictTo is [Model.Predict] for more labels than memory has room for. It hands them to sink as Options.Labels does.
 func (m *Model) PredictTo(ctx context.Context, data Data, sink func(first int, labels []int32) error) error {
 	if sink == nil {
-		return bridge.BadOptions("there is no sink for the labels")
+		return core.BadOptions("there is no sink for the labels")
 	}
 	_, err := m.predict(ctx, data, sink)
 	return err
@@ -225,8 +224,8 @@ func (m *Model) predict(ctx context.Context, data Data, sink func(int, []int32) 
 		} else {
 			labels = memory.Array[int32](x.Store, x.N)[:x.N:x.N]
 		}
-		if err = m.label(p, x, labels); err == nil {
-			labels, err = handOver(bridge.Data(data), labels, sink)
+		if err = m.means().Label(p, x, labels); err == nil {
+			labels, err = handOver(core.Data(data), labels, sink)
 		}
 		return err
 	})

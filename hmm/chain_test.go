@@ -24,14 +24,16 @@ func TestStepEqualsTheSumOverAllPaths(t *testing.T) {
 			path, chance := []int{}, c.start[code%states]
 			for at, symbol := range sequence {
 				path, code = append(path, code%states), code/states
-				if chance *= c.emit[int(symbol)*states+path[at]]; at > 0 {
+				chance *= c.emit[int(symbol)*states+path[at]]
+				if at > 0 {
 					chance *= c.move[path[at-1]*states+path[at]]
 				}
 			}
 			total += chance
 			counts.start[path[0]] += chance
 			for at, symbol := range sequence {
-				if counts.emit[int(symbol)*states+path[at]] += chance; at > 0 {
+				counts.emit[int(symbol)*states+path[at]] += chance
+				if at > 0 {
 					counts.move[path[at-1]*states+path[at]] += chance
 				}
 			}

@@ -15,8 +15,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/modelbased"
 )
@@ -69,11 +68,12 @@ func Fit(ctx context.Context, sequences [][]string, k int, options *Options) (*R
 	if options != nil {
 		o = *options
 	}
-	if err := cmp.Or(fitted.CheckCounts(o.Threads, fitted.Count{What: "states", Value: o.States, Most: mostStates}),
+	if err := cmp.Or(core.CheckCount("states", o.States, mostStates), core.CheckRuns(o.Threads, 0, 0),
 		(&rows.Matrix{N: len(sequences), Weights: o.Weights}).CheckWeights()); err != nil {
 		return nil, err
 	}
 	m := &Model{numbers: map[string]int32{}}
+	core.Inside(m).Kind = kind
 	for i, sequence := range sequences {
 		if o.Weights == nil || o.Weights[i] > 0 {
 			for _, symbol := range sequence {
@@ -88,7 +88,7 @@ func Fit(ctx context.Context, sequences [][]string, k int, options *Options) (*R
 		return nil, err
 	}
 	items, places := m.encode(sequences)
-	if err := bridge.CheckK(k, len(items)); err != nil {
+	if err := core.CheckK(k, len(items)); err != nil {
 		return nil, err
 	}
 
@@ -98,7 +98,7 @@ func Fit(ctx context.Context, sequences [][]string, k int, options *Options) (*R
 		Seed: o.Seed, MaxIter: o.MaxIter, Threads: o.Threads, Progress: o.Progress,
 	}
 	if o.Weights != nil {
-		search.Weights = fitted.Pick(o.Weights, places)
+		search.Weights = core.Pick(o.Weights, places)
 		f.prior *= min(1, max(leastChance, floats.Sum(search.Weights)/float64(len(items))))
 	}
 	start, err := kmeans.Fit(ctx, profiles(items, f.symbols).WithWeights(search.Weights), max(k, min(k+min(k, mostSpare), len(items)/leastSequences)),
@@ -135,7 +135,8 @@ func profiles(items [][]int32, symbols int) kmeans.Data {
 	for i, sequence := range items {
 		row := flat[i*width:][:width]
 		for t, symbol := range sequence {
-			if row[bin(uint64(symbol), n, singles)]++; t > 0 {
+			row[bin(uint64(symbol), n, singles)]++
+			if t > 0 {
 				row[singles:][bin(uint64(sequence[t-1])*n+uint64(symbol), n*n, pairs)]++
 			}
 		}

@@ -10,25 +10,22 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kmeans/kmeans/internal/envelope"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/modelbased"
 )
 
 const kind = "hmm"
 
+type hidden = core.Inner[core.Model]
+
 // Model is a hidden Markov model for each cluster. It comes from [Fit], or from JSON. It is safe for
 // concurrent use.
 type Model struct {
-	// How the command reads its sequences from a table, kept so that a file stays whole.
-	columns   []string
-	separator string
-
+	hidden
 	symbols []string
 	numbers map[string]int32
 	chains  []*chain
-	threads int
 }
 
 // Chain is the probabilities of one hidden Markov model. Start and each row add up to 1.
@@ -58,17 +55,13 @@ func (m *Model) Chains() []Chain {
 }
 
 // WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
-func (m *Model) WithThreads(n int) *Model {
-	limited := *m
-	limited.threads = min(n, fitted.MaxThreads)
-	return &limited
-}
+func (m *Model) WithThreads(n int) *Model { return core.WithThreads(m, n) }
 
 // Predict returns for each sequence the cluster under whose model it is likeliest. A symbol that the
 // fit did not see counts as a step whose symbol is missing. A sequence with no known symbol gets -1.
 func (m *Model) Predict(ctx context.Context, sequences [][]string) ([]int32, error) {
 	items, places := m.encode(sequences)
-	labels, err := modelbased.New(family{}, m.chains).WithThreads(m.threads).Predict(ctx, items)
+	labels, err := modelbased.New(family{}, m.chains).WithThreads(core.Inside(m).Threads).Predict(ctx, items)
 	if err != nil {
 		return nil, err
 	}
@@ -78,11 +71,11 @@ func (m *Model) Predict(ctx context.Context, sequences [][]string) ([]int32, err
 // LogLikelihoods returns the natural logarithm of each sequence's probability under each cluster's model.
 func (m *Model) LogLikelihoods(ctx context.Context, sequences [][]string) ([][]float64, error) {
 	if m.K() == 0 {
-		return nil, fitted.ErrEmpty
+		return nil, core.ErrEmpty
 	}
 	items, places := m.encode(sequences)
 	scores := slices.Collect(slices.Chunk(make([]float64, len(sequences)*m.K()), m.K()))
-	p := pool.New(ctx, m.threads)
+	p := pool.New(ctx, core.Inside(m).Threads)
 	defer p.Close()
 	p.Each(len(items), func(_, i int) {
 		for c, chain := range m.chains {
@@ -116,7 +109,8 @@ func (m *Model) encode(sequences [][]string) (items [][]int32, places []int32) {
 		item, useful := make([]int32, len(sequence)), false
 		for t, symbol := range sequence {
 			number, known := m.numbers[symbol]
-			if item[t], useful = number, useful || known; !known {
+			item[t], useful = number, useful || known
+			if !known {
 				item[t] = unknown
 			}
 		}
@@ -136,24 +130,26 @@ type params struct {
 // MarshalJSON writes the model file.
 func (m Model) MarshalJSON() ([]byte, error) {
 	if m.K() == 0 {
-		return nil, fitted.ErrEmpty
+		return nil, core.ErrEmpty
 	}
-	return envelope.Encode(envelope.Header{Kind: kind, Columns: m.columns}, params{m.symbols, m.Chains(), m.separator})
+	return core.Inside(&m).Encode(params{m.symbols, m.Chains(), core.Inside(&m).Separator})
 }
 
 // UnmarshalJSON reads a model file. It refuses one of another kind.
 func (m *Model) UnmarshalJSON(data []byte) error {
 	var p params
-	header, err := envelope.Decode(data, kind, &p)
+	header, err := core.Decode(data, kind, &p)
 	if err != nil {
 		return err
 	}
 	if len(p.Chains) == 0 {
 		return errors.New("damaged model file: it has no chains")
 	}
-	loaded := Model{symbols: p.Symbols, columns: header.Columns, separator: p.Separator}
+	loaded := Model{symbols: p.Symbols}
+	header.Separator = p.Separator
+	*core.Inside(&loaded) = header
 	if err := loaded.number(); err != nil {
-		return fmt.Errorf("damaged model file: %w", err)
+		return core.Damaged(err)
 	}
 	for i, saved := range p.Chains {
 		n := len(saved.Start)

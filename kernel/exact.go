@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/sampleuv"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/seed"
 )
@@ -65,7 +65,7 @@ func (j *job) exact() error {
 		var start []int32
 		switch {
 		case j.Start != nil:
-			start = fitted.Pick(j.Start, all.index)
+			start = core.Pick(j.Start, all.index)
 		case j.Init == InitKMeansPlusPlus:
 			start = s.plusPlus(seed.Stream(j.Seed, restartStream+r))
 		default:
@@ -107,7 +107,7 @@ func (s *space) descend(labels []int32, maxIter int) *run {
 			next[i], costs[i] = c, s.weights[i]*(s.gram[i][i]/s.degrees[i]+score)
 		}
 		r.cost = floats.Sum(costs)
-		fitted.Refill(next, costs, s.k)
+		core.Refill(next, costs, s.k)
 		switch {
 		case slices.Equal(next, r.members) || s.pool.Err() != nil:
 			return r

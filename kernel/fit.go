@@ -15,8 +15,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -76,11 +75,12 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (res *R
 	}
 	j.pool = pool.New(ctx, j.Threads)
 	defer j.pool.Close()
-	j.model.input.Kind = kind
-	if j.x, err = j.model.input.Prepare(j.pool, bridge.Data(data), k, j.Scale, j.FillMissing); err != nil {
+	core.Inside(j.model).Kind = kind
+	if j.x, err = core.Inside(j.model).LearnChecked(j.pool, core.Data(data), k, j.Scale, j.FillMissing); err != nil {
 		return nil, err
 	}
-	if j.total = float64(j.x.N); j.x.Weights != nil {
+	j.total = float64(j.x.N)
+	if j.x.Weights != nil {
 		j.total = floats.Sum(j.x.Weights)
 	}
 	if s := &j.Kernel.spec; s.Name == polynomial && s.Gamma == 0 {
@@ -107,7 +107,7 @@ func (j *job) finish(k int) (*Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		order := fitted.Order(res.Labels, j.x.Weights, m.K())
+		order := core.Order(res.Labels, j.x.Weights, m.K())
 		if j.Start != nil {
 			slices.Sort(order)
 		}
@@ -116,11 +116,12 @@ func (j *job) finish(k int) (*Result, error) {
 		first := res.Sizes == nil
 		again = len(order) < m.K() || first && tied && !slices.IsSorted(order)
 		if first || again {
-			fitted.Renumber(res.Labels, order, m.K())
+			core.Renumber(res.Labels, order, m.K())
 			m.keep(order)
 		}
-		res.Sizes, res.Weights = fitted.Totals(res.Labels, j.x.Weights, m.K())
-		if res.Objective = max(0, cost); j.Objective == ObjectiveCut {
+		res.Sizes, res.Weights = core.Totals(res.Labels, j.x.Weights, m.K())
+		res.Objective = max(0, cost)
+		if j.Objective == ObjectiveCut {
 			res.Objective = max(0, float64(m.K())+cost/j.total)
 		}
 	}
@@ -133,7 +134,7 @@ func (j *job) finish(k int) (*Result, error) {
 // fits refuses a matrix that cannot fit in memory.
 func fits(n, width int) error {
 	if 8*float64(n)*float64(width) > float64(min(memory.Limit(), math.MaxInt)) {
-		return bridge.BadOptions("%d × %d kernel values do not fit in memory: use fewer landmarks", n, width)
+		return core.BadOptions("%d × %d kernel values do not fit in memory: use fewer landmarks", n, width)
 	}
 	return nil
 }

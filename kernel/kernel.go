@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kmeans/kmeans/internal/enum"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Kernel says how alike two rows are, after scaling. The zero value is Gaussian(0).
@@ -33,7 +33,7 @@ const (
 	custom
 )
 
-var families = enum.Words[family]{What: "kernel", Names: []string{"gaussian", "polynomial", "custom"}}
+var families = words.Enum[family]{What: "kernel", Names: []string{"gaussian", "polynomial", "custom"}}
 
 func (f family) MarshalText() ([]byte, error)     { return families.Marshal(f) }
 func (f *family) UnmarshalText(text []byte) error { return families.Unmarshal(f, text) }

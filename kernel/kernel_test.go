@@ -33,7 +33,8 @@ func TestDrawnShapes(t *testing.T) {
 		s, fresh := Draw(name, 700, 1), Draw(name, 300, 2)
 		for _, landmarks := range []int{0, 350} {
 			res := Must(kernel.Fit(t.Context(), kmeans.Rows(s.Rows), s.K, &kernel.Options{Landmarks: landmarks}))
-			if s.Recovered(t, fmt.Sprint(name, landmarks), res.Labels); res.Landmarks != landmarks {
+			s.Recovered(t, fmt.Sprint(name, landmarks), res.Labels)
+			if res.Landmarks != landmarks {
 				t.Errorf("%s: %d landmarks, want %d", name, res.Landmarks, landmarks)
 			}
 			fresh.Recovered(t, fmt.Sprint("new rows of ", name, landmarks), Must(res.Model.Predict(t.Context(), kmeans.Rows(fresh.Rows))))
@@ -100,7 +101,8 @@ func reference(gram [][]float64, w []float64, labels []int32) (final []int32, in
 				}
 				total += w[a]
 				for b := range w {
-					if toward[b] += w[a] * gram[a][b]; labels[b] == c {
+					toward[b] += w[a] * gram[a][b]
+					if labels[b] == c {
 						within += w[a] * w[b] * gram[a][b]
 					}
 				}
@@ -151,7 +153,8 @@ func TestGaussianEqualsReference(t *testing.T) {
 	leaving, all := make([]float64, 3), make([]float64, 3)
 	for a := range gram {
 		for b, v := range gram[a] {
-			if all[labels[a]] += weights[a] * weights[b] * v; labels[a] != labels[b] {
+			all[labels[a]] += weights[a] * weights[b] * v
+			if labels[a] != labels[b] {
 				leaving[labels[a]] += weights[a] * weights[b] * v
 			}
 		}
@@ -194,7 +197,8 @@ func TestOneResultThatAgreesWithItsModel(t *testing.T) {
 		if !slices.Equal(Must(Must(kernel.Load(file, nil)).Predict(t.Context(), data)), one.Labels) {
 			t.Errorf("options %d: the loaded model gives other labels", i)
 		}
-		if slices.Reverse(one.Weights); len(one.Weights) != 4 || !slices.IsSorted(one.Weights) {
+		slices.Reverse(one.Weights)
+		if len(one.Weights) != 4 || !slices.IsSorted(one.Weights) {
 			t.Errorf("options %d: the weights, reversed, are %v", i, one.Weights)
 		}
 	}
@@ -260,7 +264,8 @@ func TestErrors(t *testing.T) {
 				}
 				return floats.Dot(x, y)
 			})})
-			if cancel(); !errors.Is(err, context.Canceled) {
+			cancel()
+			if !errors.Is(err, context.Canceled) {
 				t.Errorf("canceled after %d calls: %v", calls, err)
 			}
 		}

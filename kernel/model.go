@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,20 +10,23 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/envelope"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
 const kind = "kernel"
 
+// accessors gives a model the methods that [kmeans.Model] describes.
+type accessors = core.Accessors
+
 // Model is a kernel and the centers in its feature space. It holds rows of the data: all that are
 // distinct after an exact fit, and otherwise the landmarks. It comes from [Fit], from JSON or from
 // [Load]. It is safe for concurrent use.
+//
+// Its methods Width, Columns, Scale and FillsMissing are those of [kmeans.Model].
 type Model struct {
-	input fitted.Input
+	accessors
 	saved params
 }
 
@@ -38,18 +42,6 @@ type params struct {
 // K is the number of clusters.
 func (m *Model) K() int { return len(m.saved.Centers) }
 
-// Width is the number of columns.
-func (m *Model) Width() int { return m.input.Width }
-
-// Columns returns the names of the columns, or nil where the data had none.
-func (m *Model) Columns() []string { return slices.Clone(m.input.Columns) }
-
-// Scale is the scaling that the model gives rows before the kernel sees them.
-func (m *Model) Scale() kmeans.Scale { return m.input.Header.Prepare.Scale() }
-
-// FillsMissing reports whether the model gives a NaN the mean that its column had in the fit.
-func (m *Model) FillsMissing() bool { return m.input.Header.Prepare.Fills() }
-
 // Kernel returns the kernel, with the defaults that the fit chose.
 func (m *Model) Kernel() Kernel { return Kernel{m.saved.Kernel} }
 
@@ -57,15 +49,11 @@ func (m *Model) Kernel() Kernel { return Kernel{m.saved.Kernel} }
 func (m *Model) Objective() Objective { return m.saved.Objective }
 
 // WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
-func (m *Model) WithThreads(n int) *Model {
-	limited := *m
-	limited.input.Threads = n
-	return &limited
-}
+func (m *Model) WithThreads(n int) *Model { return core.WithThreads(m, n) }
 
 // Predict returns for each row the nearest center in feature space. A tie goes to the lowest.
 func (m *Model) Predict(ctx context.Context, data kmeans.Data) ([]int32, error) {
-	return m.input.Predict(ctx, bridge.Data(data), func(p *pool.Pool, x *rows.Matrix, labels []int32) error {
+	return core.Inside(m).Predict(ctx, core.Data(data), func(p *pool.Pool, x *rows.Matrix, labels []int32) error {
 		_, _, err := m.label(p, x, labels, false)
 		return err
 	})
@@ -102,12 +90,14 @@ func (m *Model) label(p *pool.Pool, x *rows.Matrix, labels []int32, measure bool
 				degree = floats.Dot(values, s.Degree) // the factor is common to both terms of a score
 			} else {
 				floats.Scale(factor, dots)
-				if factor = 1; measure {
+				factor = 1
+				if measure {
 					own = s.Kernel.value(row, row)
 				}
 			}
 			c, score, tie := nearest(dots, s.Norms, degree)
-			if labels[i], anyTie = c, anyTie || tie; measure {
+			labels[i], anyTie = c, anyTie || tie
+			if measure {
 				sum += x.Weight(i) * (own + factor*score)
 			}
 		}
@@ -138,15 +128,15 @@ func (p *params) members() [][]edge {
 
 // keep leaves the listed centers, in that order.
 func (m *Model) keep(order []int32) {
-	m.saved.Centers, m.saved.Norms = fitted.Pick(m.saved.Centers, order), fitted.Pick(m.saved.Norms, order)
+	m.saved.Centers, m.saved.Norms = core.Pick(m.saved.Centers, order), core.Pick(m.saved.Norms, order)
 }
 
 // MarshalJSON writes the model file. Of a caller's kernel it notes only that there is one.
 func (m Model) MarshalJSON() ([]byte, error) {
 	if m.K() == 0 {
-		return nil, fitted.ErrEmpty
+		return nil, core.ErrEmpty
 	}
-	return envelope.Encode(m.input.Header, m.saved)
+	return core.Inside(&m).Encode(m.saved)
 }
 
 // UnmarshalJSON reads a model file. It refuses one of another kind, and one that needs [Load].
@@ -161,22 +151,21 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 // Load reads a model file. f is the function that [Func] had for the fit, and nil for the other kernels.
 func Load(data []byte, f func(x, y []float64) float64) (*Model, error) {
 	m := new(Model)
-	header, err := envelope.Decode(data, kind, &m.saved)
+	header, err := core.Decode(data, kind, &m.saved)
 	switch own := m.saved.Kernel.Name == custom; {
 	case err != nil:
 		return nil, err
 	case own && f == nil:
 		return nil, errors.New("the model was fitted with a program's own kernel, so only kernel.Load with that function can open it")
 	case !own && f != nil:
-		return nil, bridge.BadOptions("the model has a %s kernel, and takes no function", families.String(m.saved.Kernel.Name))
+		return nil, core.BadOptions("the model has a %s kernel, and takes no function", families.String(m.saved.Kernel.Name))
 	}
 	m.saved.Kernel.own = f
-	if m.input, err = fitted.Load(header, "support row", m.saved.Support); err == nil {
-		err = m.saved.check()
+	if err := cmp.Or(header.Measure("support row", m.saved.Support), m.saved.check()); err != nil {
+		return nil, core.Damaged(err)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("damaged model file: %w", err)
-	}
+	header.Settings = map[string]any{"method": kind, "kernel": m.saved.Kernel, "objective": m.saved.Objective, "support": len(m.saved.Support)}
+	*core.Inside(m) = header
 	return m, nil
 }
 

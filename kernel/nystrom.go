@@ -8,7 +8,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/assign"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/screen"
 	"github.com/kmeans/kmeans/internal/seed"
@@ -96,11 +96,11 @@ func (j *job) landmarks(train *sample, m int) error {
 		return err
 	}
 	points := slices.Collect(slices.Chunk(flat, x.D))
-	used := fitted.Order(cells, x.Weights, len(points)) // a repeated landmark has an empty cell
-	j.model.saved.Support = fitted.Pick(points, used)
+	used := core.Order(cells, x.Weights, len(points)) // a repeated landmark has an empty cell
+	j.model.saved.Support = core.Pick(points, used)
 	if j.Objective == ObjectiveCut {
-		_, weights := fitted.Totals(cells, x.Weights, len(points))
-		j.model.saved.Degree = fitted.Pick(weights, used)
+		_, weights := core.Totals(cells, x.Weights, len(points))
+		j.model.saved.Degree = core.Pick(weights, used)
 	}
 	return nil
 }
@@ -178,7 +178,7 @@ func (j *job) features(s *sample, basis [][]float64) (features [][]float64, weig
 func (j *job) startCenters(s *sample, basis [][]float64) ([][]float64, error) {
 	var labels []int32
 	if j.Start != nil {
-		labels = fitted.Pick(j.Start, s.index)
+		labels = core.Pick(j.Start, s.index)
 	} else {
 		graph, err := j.survey(s.points, true)
 		if err == nil {
@@ -196,7 +196,7 @@ func (j *job) startCenters(s *sample, basis [][]float64) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, totals := fitted.Totals(labels, weights, len(centers))
+	_, totals := core.Totals(labels, weights, len(centers))
 	for i, c := range labels {
 		if weights[i] > 0 {
 			floats.AddScaled(centers[c], weights[i]/totals[c], features[i])

@@ -2,12 +2,10 @@ package kernel
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/enum"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Options are the settings of a fit. A field that is zero is not set, and nil means all defaults.
@@ -51,7 +49,7 @@ const (
 	ObjectiveCut
 )
 
-var objectives = enum.Words[Objective]{What: "objective", Names: []string{"auto", "inertia", "cut"}}
+var objectives = words.Enum[Objective]{What: "objective", Names: []string{"auto", "inertia", "cut"}}
 
 // String returns the word of the command's flag.
 func (o Objective) String() string { return objectives.String(o) }
@@ -71,7 +69,7 @@ const (
 	InitKMeansPlusPlus             // k-means++ in the kernel's feature space; the best of several
 )
 
-var inits = enum.Words[Init]{What: "init", Names: []string{"spectral", "kmeans++"}}
+var inits = words.Enum[Init]{What: "init", Names: []string{"spectral", "kmeans++"}}
 
 // String returns the start's name.
 func (i Init) String() string { return inits.String(i) }
@@ -85,19 +83,17 @@ func (i *Init) UnmarshalText(text []byte) error { return inits.Unmarshal(i, text
 // settle checks the options for k clusters of n rows, and fills in the defaults that need no data.
 func (o *Options) settle(n, k int) error {
 	if err := cmp.Or(o.Kernel.spec.check(), objectives.Check(o.Objective), inits.Check(o.Init)); err != nil {
-		return bridge.BadOptions("%v", err)
+		return core.BadOptions("%v", err)
 	}
 	switch {
 	case o.Landmarks != 0 && o.Landmarks < k:
-		return bridge.BadOptions("%d landmarks are too few for %d clusters", o.Landmarks, k)
+		return core.BadOptions("%d landmarks are too few for %d clusters", o.Landmarks, k)
 	case o.Start != nil && o.Init != InitSpectral:
-		return bridge.BadOptions("a start is given, so init %s has nothing to do", o.Init)
+		return core.BadOptions("a start is given, so init %s has nothing to do", o.Init)
 	case o.Restarts > 1 && o.Init != InitKMeansPlusPlus:
-		return bridge.BadOptions("%d restarts would all have the same start: they need init kmeans++", o.Restarts)
+		return core.BadOptions("%d restarts would all have the same start: they need init kmeans++", o.Restarts)
 	}
-	if err := fitted.CheckCounts(o.Threads,
-		fitted.Count{What: "iterations", Value: o.MaxIter, Most: math.MaxInt},
-		fitted.Count{What: "restarts", Value: o.Restarts, Most: math.MaxInt}); err != nil {
+	if err := core.CheckRuns(o.Threads, o.MaxIter, o.Restarts); err != nil {
 		return err
 	}
 	if o.Objective == ObjectiveAuto {
@@ -110,5 +106,5 @@ func (o *Options) settle(n, k int) error {
 		o.Restarts = cmp.Or(o.Restarts, 10)
 	}
 	o.MaxIter = cmp.Or(o.MaxIter, 1000)
-	return fitted.CheckStart(o.Start, n, max(1, k))
+	return core.CheckLabels(o.Start, n, max(1, k))
 }

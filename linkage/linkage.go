@@ -12,8 +12,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/screen"
 )
@@ -69,8 +68,8 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	p := pool.New(ctx, o.Threads)
 	defer p.Close()
 	m := new(Model)
-	m.input.Kind = kind
-	x, err := m.input.Prepare(p, bridge.Data(data), k, o.Scale, o.FillMissing)
+	core.Inside(m).Kind = kind
+	x, err := core.Inside(m).LearnChecked(p, core.Data(data), k, o.Scale, o.FillMissing)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +81,7 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	if o.Progress != nil {
 		engine.Progress = func(p kmeans.Progress) { o.Progress(p.Iteration) }
 	}
-	small, err := kmeans.Fit(ctx, kmeans.Data(bridge.Wrap(*x)), o.Pieces, engine)
+	small, err := kmeans.Fit(ctx, kmeans.Data(core.Wrap(*x)), o.Pieces, engine)
 	if err != nil {
 		return nil, err
 	}
@@ -107,10 +106,10 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	m.cut(min(k, len(m.saved.Centers)))
 
 	res := &Result{
-		Model: m, Labels: fitted.Pick(m.clusters, small.Labels), Pieces: small.Labels,
+		Model: m, Labels: core.Pick(m.clusters, small.Labels), Pieces: small.Labels,
 		Iterations: small.Iterations, Stop: small.Stop, Stats: small.Stats,
 	}
-	res.Sizes, res.Weights = fitted.Totals(res.Labels, x.Weights, m.K())
+	res.Sizes, res.Weights = core.Totals(res.Labels, x.Weights, m.K())
 	if m.K() < k {
 		res.Warnings = append(res.Warnings, fmt.Sprintf("k is %d, but the rows make only %d distinct pieces: each is a cluster", k, m.K()))
 	}
@@ -120,11 +119,11 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 func (o *Options) check(k, n int) error {
 	switch {
 	case o.Pieces != 0 && o.Pieces < k:
-		return bridge.BadOptions("%d pieces cannot be joined into %d clusters", o.Pieces, k)
+		return core.BadOptions("%d pieces cannot be joined into %d clusters", o.Pieces, k)
 	case o.Pieces > n && n > 0:
 		return fmt.Errorf("%w: %d pieces are asked of %d rows", kmeans.ErrTooFewRows, o.Pieces, n)
 	case !(o.MinShare >= 0 && o.MinShare < 0.5):
-		return bridge.BadOptions("the least share is %v, want a number from 0 to below 0.5", o.MinShare)
+		return core.BadOptions("the least share is %v, want a number from 0 to below 0.5", o.MinShare)
 	}
-	return fitted.CheckCounts(o.Threads)
+	return core.CheckRuns(o.Threads, 0, 0)
 }

@@ -111,7 +111,8 @@ func TestOneResultThatAgreesWithItsModel(t *testing.T) {
 		if err := json.Unmarshal(file, &loaded); err != nil || !slices.Equal(Must(loaded.Predict(t.Context(), data)), one.Labels) {
 			t.Errorf("the loaded model gives other labels (%v)", err)
 		}
-		if slices.Reverse(one.Weights); !slices.IsSorted(one.Weights) {
+		slices.Reverse(one.Weights)
+		if !slices.IsSorted(one.Weights) {
 			t.Errorf("the weights, reversed, are %v", one.Weights)
 		}
 	}

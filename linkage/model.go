@@ -1,15 +1,14 @@
 package linkage
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/envelope"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/screen"
@@ -17,10 +16,15 @@ import (
 
 const kind = "linkage"
 
+// accessors gives a model the methods that [kmeans.Model] describes.
+type accessors = core.Accessors
+
 // Model is the pieces, their tree and one cut of it. It comes from [Fit], or from JSON. It is safe
 // for concurrent use.
+//
+// Its methods Width, Columns, Scale and FillsMissing are those of [kmeans.Model].
 type Model struct {
-	input     fitted.Input
+	accessors
 	saved     params
 	clusters  []int32 // of each piece
 	predictor *screen.Predictor
@@ -46,28 +50,12 @@ func (m *Model) K() int { return m.saved.K }
 // Pieces is the number of pieces, which is the most clusters that a cut can have.
 func (m *Model) Pieces() int { return len(m.clusters) }
 
-// Width is the number of columns.
-func (m *Model) Width() int { return m.input.Width }
-
-// Columns returns the names of the columns, or nil where the data had none.
-func (m *Model) Columns() []string { return slices.Clone(m.input.Columns) }
-
-// Scale is the scaling that the model gives rows before it measures them.
-func (m *Model) Scale() kmeans.Scale { return m.input.Header.Prepare.Scale() }
-
-// FillsMissing reports whether the model gives a NaN the mean that its column had in the fit.
-func (m *Model) FillsMissing() bool { return m.input.Header.Prepare.Fills() }
-
 // WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
-func (m *Model) WithThreads(n int) *Model {
-	limited := *m
-	limited.input.Threads = n
-	return &limited
-}
+func (m *Model) WithThreads(n int) *Model { return core.WithThreads(m, n) }
 
 // Predict returns for each row the cluster of the piece with the nearest center.
 func (m *Model) Predict(ctx context.Context, data kmeans.Data) ([]int32, error) {
-	return m.input.Predict(ctx, bridge.Data(data), func(p *pool.Pool, x *rows.Matrix, labels []int32) error {
+	return core.Inside(m).Predict(ctx, core.Data(data), func(p *pool.Pool, x *rows.Matrix, labels []int32) error {
 		err := m.predictor.Predict(p, x, labels)
 		for i, piece := range labels {
 			labels[i] = m.clusters[piece]
@@ -80,9 +68,9 @@ func (m *Model) Predict(ctx context.Context, data kmeans.Data) ([]int32, error) 
 func (m *Model) Cut(k int) (*Model, error) {
 	switch {
 	case m.Pieces() == 0:
-		return nil, fitted.ErrEmpty
+		return nil, core.ErrEmpty
 	case k < 1 || k > m.Pieces():
-		return nil, bridge.BadOptions("k is %d, want 1 to the tree's %d pieces", k, m.Pieces())
+		return nil, core.BadOptions("k is %d, want 1 to the tree's %d pieces", k, m.Pieces())
 	}
 	other := *m
 	other.cut(k)
@@ -99,7 +87,7 @@ func (m *Model) cut(k int) {
 	for i := range n {
 		m.clusters[i] = int32(sets.root(i))
 	}
-	fitted.Renumber(m.clusters, fitted.Order(m.clusters, m.saved.Weights, n), n)
+	core.Renumber(m.clusters, core.Order(m.clusters, m.saved.Weights, n), n)
 }
 
 // Tree returns the merges that join the pieces. A cut into k clusters undoes the last k-1. Their
@@ -129,26 +117,23 @@ func merges(links []link, leaves int) []Merge {
 // MarshalJSON writes the model file, with the whole tree.
 func (m Model) MarshalJSON() ([]byte, error) {
 	if m.Pieces() == 0 {
-		return nil, fitted.ErrEmpty
+		return nil, core.ErrEmpty
 	}
-	return envelope.Encode(m.input.Header, m.saved)
+	return core.Inside(&m).Encode(m.saved)
 }
 
 // UnmarshalJSON reads a model file. It refuses one of another kind.
 func (m *Model) UnmarshalJSON(data []byte) error {
 	var p params
-	header, err := envelope.Decode(data, kind, &p)
+	header, err := core.Decode(data, kind, &p)
 	if err != nil {
 		return err
 	}
-	input, err := fitted.Load(header, "center", p.Centers)
-	if err == nil {
-		err = p.check()
+	if err := cmp.Or(header.Measure("center", p.Centers), p.check()); err != nil {
+		return core.Damaged(err)
 	}
-	if err != nil {
-		return fmt.Errorf("damaged model file: %w", err)
-	}
-	*m = Model{input: input, saved: p, predictor: screen.NewPredictor(slices.Concat(p.Centers...), input.Width)}
+	*m = Model{saved: p, predictor: screen.NewPredictor(slices.Concat(p.Centers...), header.Width)}
+	*core.Inside(m) = header
 	m.cut(p.K)
 	return nil
 }

@@ -8,11 +8,9 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/metric"
 	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/prepare"
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
@@ -35,14 +33,14 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 func FitMedians(ctx context.Context, data kmeans.Data, k int, options *Options) (*Result, error) {
 	o := *cmp.Or(options, &Options{})
 	if o.Metric = cmp.Or(o.Metric, MetricManhattan); o.Metric != MetricManhattan {
-		return nil, bridge.BadOptions("medians minimize the Manhattan distance, not %q", o.Metric)
+		return nil, core.BadOptions("medians minimize the Manhattan distance, not %q", o.Metric)
 	}
 	return fit(ctx, data, k, &o, mediansKind)
 }
 
 func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) (*Result, error) {
 	began := time.Now()
-	raw, err := bridge.Data(data).Matrix()
+	raw, err := core.Data(data).Matrix()
 	if err != nil {
 		return nil, err
 	}
@@ -53,27 +51,30 @@ func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) 
 		return nil, err
 	}
 	const copies = 8 // the centers, their tiles, the model and the result, with their garbage
-	if err := bridge.CheckRoom(k, raw.D, copies, raw.Bytes()+16*int64(raw.N)*int64(raw.D)); err != nil {
+	if err := core.Data(data).CheckRoom(k, raw.D, copies, raw.Bytes()+16*int64(raw.N)*int64(raw.D)); err != nil {
 		return nil, err
 	}
-	m := &Model{header: envelope.Header{Kind: kind, Columns: slices.Clone(bridge.Data(data).Columns())}, params: params{Distance: o.Metric}}
+	m := &Model{params: params{Distance: o.Metric}}
+	inside := core.Inside(m)
+	inside.Kind = kind
 	m.metric, err = metric.Parse(string(o.Metric))
 	if _, badScale := o.Scale.MarshalText(); err != nil || badScale != nil {
-		return nil, bridge.BadOptions("%v", cmp.Or(err, badScale))
+		return nil, core.BadOptions("%v", cmp.Or(err, badScale))
 	}
 	p := pool.New(ctx, o.Threads)
 	defer p.Close()
-	if m.header.Prepare, err = prepare.Fit(p, raw, o.Scale, o.FillMissing); err != nil {
+	scaled, err := inside.Learn(p, raw, core.Data(data).Columns(), o.Scale, o.FillMissing)
+	if err != nil {
 		return nil, err
 	}
-	all, err := m.prepared(p, raw)
+	all, err := m.metric.Rows(p, scaled, scaled != raw)
 	if err != nil {
 		return nil, err
 	}
 	if err := m.checkApart(p, all, raw.Weights, k); err != nil {
 		return nil, err
 	}
-	if settings.Start, err = m.start(o.Start, raw.D); err != nil {
+	if settings.Start, err = m.start(o.Start); err != nil {
 		return nil, err
 	}
 	if kind == mediansKind {
@@ -81,7 +82,7 @@ func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) 
 	}
 	if o.Progress != nil {
 		settings.Progress = func(state Progress[[]float64]) {
-			state.Centers = m.unprepared(state.Centers)
+			state.Centers = inside.Unscaled(state.Centers)
 			o.Progress(state)
 		}
 	}
@@ -92,7 +93,7 @@ func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) 
 		return nil, err
 	}
 	m.params.Centers = clone(centers)
-	if found.Medoids != nil && (m.header.Prepare != nil || m.metric.Unit) {
+	if found.Medoids != nil && (inside.Prepare != nil || m.metric.Unit) {
 		m.params.Rows = m.originals(raw, found.Medoids)
 	}
 	return &Result{m, found}, nil
@@ -112,30 +113,22 @@ func (m *Model) checkApart(p *pool.Pool, all [][]float64, weights []float64, k i
 }
 
 // start returns the given start as the distance takes it.
-func (m *Model) start(given [][]float64, width int) (start [][]float64, err error) {
-	for i, center := range given {
-		if len(center) != width {
-			return nil, &kmeans.WidthError{What: "start", Row: i, Got: len(center), Want: width}
+func (m *Model) start(given [][]float64) ([][]float64, error) {
+	start, err := core.Inside(m).Scaled("start", given)
+	for i, center := range start {
+		if m.metric.Unit && !metric.Normalize(center, center) {
+			return nil, metric.ZeroRow("start", i)
 		}
-		prepared := make([]float64, width)
-		m.header.Prepare.Forward(prepared, center)
-		if err := cmp.Or(rows.CheckRow("start", i, center), rows.CheckRow("start", i, prepared)); err != nil {
-			return nil, err
-		}
-		if m.metric.Unit && !metric.Normalize(prepared, prepared) {
-			return nil, &metric.ZeroRowError{What: "start", Row: i}
-		}
-		start = append(start, prepared)
 	}
-	return start, nil
+	return start, err
 }
 
 // originals copies the listed rows with every bit, which scaling them back would not keep.
 func (m *Model) originals(raw *rows.Matrix, list []int) (out [][]float64) {
 	for _, i := range list {
 		row, filled := slices.Clone(raw.Row(i, make([]float64, raw.D))), make([]float64, raw.D)
-		m.header.Prepare.Forward(filled, row)
-		m.header.Prepare.Inverse(filled, filled)
+		core.Inside(m).Prepare.Forward(filled, row)
+		core.Inside(m).Prepare.Inverse(filled, filled)
 		for j, v := range row {
 			if math.IsNaN(v) {
 				row[j] = filled[j]

@@ -11,9 +11,7 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/envelope"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/items"
 	"github.com/kmeans/kmeans/internal/metric"
 	"github.com/kmeans/kmeans/internal/pool"
@@ -98,7 +96,7 @@ func checkDiagonal[T any](ctx context.Context, s *items.Space[*entry[T]], all []
 			farthest = max(farthest, s.Between(all[i], all[other]))
 		}
 		if own > rounding*farthest {
-			return bridge.BadOptions("the distance between %v and itself is %v, want 0: are these similarities?", all[i], own)
+			return core.BadOptions("the distance between %v and itself is %v, want 0: are these similarities?", all[i], own)
 		}
 	}
 	return nil
@@ -119,9 +117,9 @@ func editKernel[T any](all []T, d Distance[T]) func(*pool.Pool, []*entry[T]) met
 func (d Distance[T]) check() error {
 	switch {
 	case d.Between == nil:
-		return bridge.BadOptions("the distance has no function")
+		return core.BadOptions("the distance has no function")
 	case d.Chord != nil && !d.Triangle:
-		return bridge.BadOptions("the distance has a Chord, which only serves with Triangle")
+		return core.BadOptions("the distance has a Chord, which only serves with Triangle")
 	}
 	return nil
 }
@@ -145,7 +143,8 @@ func entries[T any](all []T, numbered bool) []*entry[T] {
 	}
 	room, out := make([]entry[T], len(all)), make([]*entry[T], len(all))
 	for i, v := range all {
-		if room[i], out[i] = (entry[T]{v, -1}), &room[i]; numbered {
+		room[i], out[i] = (entry[T]{v, -1}), &room[i]
+		if numbered {
 			room[i].number = i
 		}
 	}
@@ -207,7 +206,7 @@ func (m *ItemModel[T]) Column() string { return m.column }
 // WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
 func (m *ItemModel[T]) WithThreads(n int) *ItemModel[T] {
 	limited := *m
-	limited.threads = min(n, fitted.MaxThreads)
+	limited.threads = min(n, core.MaxThreads)
 	return &limited
 }
 
@@ -223,7 +222,7 @@ func (m *ItemModel[T]) Transform(ctx context.Context, all []T) ([][]float64, err
 
 func applyItems[T, R any](ctx context.Context, m *ItemModel[T], all []T, run func(s *items.Space[*entry[T]], all, centers []*entry[T]) R) (none R, err error) {
 	if m.K() == 0 {
-		return none, errEmptyModel
+		return none, core.ErrEmpty
 	}
 	return measuring(ctx, m.distance, m.threads, func(s *items.Space[*entry[T]]) (R, error) {
 		return run(s, entries(all, true), entries(m.centers, false)), nil
@@ -234,19 +233,19 @@ func applyItems[T, R any](ctx context.Context, m *ItemModel[T], all []T, run fun
 // it has only the name.
 func (m ItemModel[T]) MarshalJSON() ([]byte, error) {
 	if m.K() == 0 {
-		return nil, errEmptyModel
+		return nil, core.ErrEmpty
 	}
-	header := envelope.Header{Kind: medoidsKind}
+	header := core.Model{Kind: medoidsKind}
 	if m.column != "" {
 		header.Columns = []string{m.column}
 	}
-	return envelope.Encode(header, itemParams[T]{m.distance.Name, m.centers})
+	return header.Encode(itemParams[T]{m.distance.Name, m.centers})
 }
 
 // LoadItems reads the model file of [FitItems]. A function cannot be saved, so it takes the distance again.
 func LoadItems[T any](data []byte, distance Distance[T]) (*ItemModel[T], error) {
 	var p itemParams[T]
-	header, err := envelope.Decode(data, medoidsKind, &p)
+	header, err := core.Decode(data, medoidsKind, &p)
 	switch err = cmp.Or(distance.check(), err); {
 	case err != nil:
 		return nil, err

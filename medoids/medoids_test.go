@@ -135,7 +135,8 @@ func TestCancel(t *testing.T) {
 				return norm(1)(a, b)
 			}}
 			_, err := medoids.FitItems(ctx, x, 5, d, &medoids.ItemOptions[point]{Center: center, Effort: kmeans.EffortQuick, Threads: 1})
-			if cancel(); calls.Load() >= at && !errors.Is(err, context.Canceled) || calls.Load() > at+16 {
+			cancel()
+			if calls.Load() >= at && !errors.Is(err, context.Canceled) || calls.Load() > at+16 {
 				t.Errorf("canceled at call %d: %v after %d", at, err, calls.Load())
 			}
 		}

@@ -8,20 +8,16 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/items"
+	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/metric"
-)
-
-const (
-	defaultMaxIter = 1000
 )
 
 // Metric names a distance between rows of numbers, as the command's --distance does.
 type Metric string
 
-// The metrics, besides those of [MetricLp].
+// The usual metrics. [MetricLp] makes more, and any other word of --distance that suits rows is one too, such as "dtw".
 const (
 	MetricEuclidean Metric = "euclidean" // not squared
 	MetricManhattan Metric = "manhattan"
@@ -125,27 +121,22 @@ type Stats struct {
 
 // check refuses settings that k clusters of n items cannot have.
 func (o *ItemOptions[T]) check(k, n int) error {
-	if err := bridge.CheckK(k, n); err != nil {
+	if err := cmp.Or(core.CheckK(k, n), core.CheckWords(o.Effort), core.CheckCenters(o.Start, k)); err != nil {
 		return err
 	}
-	_, err := o.Effort.MarshalText()
-	switch {
-	case err != nil:
-		return bridge.BadOptions("%v", err)
-	case o.Start != nil && len(o.Start) != k:
-		return bridge.BadOptions("k is %d, and the start has %d centers", k, len(o.Start))
-	case o.Start != nil && o.Restarts > 1:
-		return bridge.BadOptions("%d restarts would all have the same start", o.Restarts)
+	if o.Start != nil && o.Restarts > 1 {
+		return core.BadOptions("%d restarts would all have the same start", o.Restarts)
 	}
-	return fitted.CheckRuns(o.Threads, o.MaxIter, o.Restarts)
+	return core.CheckRuns(o.Threads, o.MaxIter, o.Restarts)
 }
 
 // run clusters the checked items, and returns the centers too. noun is what to call the items.
 func run[T any](space *items.Space[T], all []T, k int, o *ItemOptions[T], noun string, began time.Time) (Clustering, []T, error) {
 	settings := items.Options[T]{
-		Rule: o.Center, Start: o.Start, Seed: o.Seed, Effort: o.Effort, Restarts: o.Restarts, MaxIter: cmp.Or(o.MaxIter, defaultMaxIter),
+		Rule: o.Center, Start: o.Start, Seed: o.Seed, Effort: o.Effort, Restarts: o.Restarts, MaxIter: cmp.Or(o.MaxIter, lloyd.DefaultMaxIter),
 	}
-	if calls := 0; o.Progress != nil {
+	calls := 0
+	if o.Progress != nil {
 		settings.Progress = func(centers []T, objective float64) {
 			o.Progress(Progress[T]{calls, slices.Clone(centers), objective})
 			calls++
@@ -161,7 +152,7 @@ func run[T any](space *items.Space[T], all []T, k int, o *ItemOptions[T], noun s
 	}
 	switch got := len(r.Centers); {
 	case got < k && r.Objective == 0:
-		c.Warnings = []string{fmt.Sprintf("k is %d, but the number of distinct %s is %d: each has a cluster of its own", k, noun, got)}
+		c.Warnings = lloyd.FewDistinct(k, got, noun)
 	case got < k:
 		c.Warnings = []string{fmt.Sprintf("k is %d, but %d of the clusters ended empty and are left out", k, k-got)}
 	}

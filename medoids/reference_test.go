@@ -33,7 +33,8 @@ func blobs(rng *rand.Rand, n, d, centers int, grid bool) (x []point) {
 	for i := range n {
 		row := make(point, d)
 		for j := range row {
-			if row[j] = 8 * rng.NormFloat64(); i >= centers {
+			row[j] = 8 * rng.NormFloat64()
+			if i >= centers {
 				row[j] = x[i%centers][j] + 2*rng.NormFloat64()
 			}
 			if grid {
@@ -82,7 +83,8 @@ func must[T any](v T, err error) T {
 
 func same(t *testing.T, what string, got, want medoids.Clustering) {
 	t.Helper()
-	if got.Stats = want.Stats; !reflect.DeepEqual(got, want) {
+	got.Stats = want.Stats
+	if !reflect.DeepEqual(got, want) {
 		t.Fatalf("%s:\n%+v, want\n%+v", what, got, want)
 	}
 }
@@ -180,7 +182,8 @@ func plainMedians(x []point, weights []float64, centers []point, limit int) (_ [
 			break
 		}
 		for c := range centers {
-			if before = labels; members[c] == nil {
+			before = labels
+			if members[c] == nil {
 				return nil, 0, false
 			}
 			centers[c] = median(members[c], theirs[c])
@@ -201,7 +204,8 @@ func TestMediansAgainstThePlainLoop(t *testing.T) {
 			t.Fatalf("trial %d: objective %v, want %v, or other labels", trial, res.Objective, cost)
 		}
 		if want, iterations, ok := plainMedians(x, weights, x[:k], o.MaxIter); ok && res.Model.K() == k {
-			if compared++; !reflect.DeepEqual(res.Model.Centers(), want) || res.Iterations != iterations {
+			compared++
+			if !reflect.DeepEqual(res.Model.Centers(), want) || res.Iterations != iterations {
 				t.Fatalf("trial %d: %v after %d, want %v after %d", trial, res.Model.Centers(), res.Iterations, want, iterations)
 			}
 		}
@@ -231,7 +235,8 @@ func TestBoundsSkipCallsAndChangeNothing(t *testing.T) {
 				calls[bounded].Add(1)
 				return between(a, b)
 			}
-			if o.Threads = 1 + 2*bounded; trial >= 24 {
+			o.Threads = 1 + 2*bounded
+			if trial >= 24 {
 				o.Center = median
 			}
 			results[bounded] = must(medoids.FitItems(t.Context(), x, k, d, o))
@@ -239,7 +244,8 @@ func TestBoundsSkipCallsAndChangeNothing(t *testing.T) {
 				t.Fatalf("trial %d: the labels are not the nearest centers", trial)
 			}
 		}
-		if same(t, fmt.Sprint("trial ", trial), results[1].Clustering, results[0].Clustering); calls[1].Load() >= calls[0].Load() {
+		same(t, fmt.Sprint("trial ", trial), results[1].Clustering, results[0].Clustering)
+		if calls[1].Load() >= calls[0].Load() {
 			t.Errorf("trial %d: %d calls with bounds, and %d without", trial, calls[1].Load(), calls[0].Load())
 		}
 	}

@@ -18,8 +18,8 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/accum"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/family/online"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -96,7 +96,7 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 		return nil, err
 	}
 	if n := data.Len(); n > 0 && n < k {
-		return nil, bridge.CheckK(k, n)
+		return nil, core.CheckK(k, n)
 	}
 	p := pool.New(ctx, o.Threads)
 	defer p.Close()
@@ -112,22 +112,22 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	if err := res.label(p, x, o.Start == nil); err != nil {
 		return nil, err
 	}
-	res.Warnings = fitted.EmptyWarnings(res.Weights)
-	m.stepper = stepper{}
-	centers := rows.Points{Values: slices.Clone(m.state.centers), Width: m.width, Packing: x.Packing()}
+	res.Warnings = core.EmptyWarnings(res.Weights)
+	m.stepper = online.Stepper{}
+	centers := rows.Points{Values: slices.Clone(m.state().Centers), Width: x.Width(), Packing: x.Packing()}
 	if centers.Packing != nil { // later batches may have any column
-		m.state.centers = centers.In(nil).Values
+		m.state().Centers = centers.In(nil).Values
 	}
-	res.Model, res.Stats.Fit = bridge.NewModel(m.header, centers).(*kmeans.Model), time.Since(began)-res.Stats.Seed
+	res.Model, res.Stats.Fit = m.modelOf(centers), time.Since(began)-res.Stats.Seed
 	return res, nil
 }
 
 // descend takes steps until one of the rules stops it.
 func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
-	m, size, total := r.Online, min(x.N, cmp.Or(o.BatchSize, defaultBatchSize)), x.TotalWeight()
+	m, size, total := r.Online, min(x.N, cmp.Or(o.BatchSize, online.BatchSize)), x.TotalWeight()
 	tolerance := -1.0
 	if o.Tol > 0 {
-		space, err := o.sample(p, x, m.k)
+		space, err := o.sample(p, x, m.clusters())
 		if err != nil {
 			return err
 		}
@@ -138,18 +138,18 @@ func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
 	if size < x.N {
 		unit, weight = total/float64(x.N), float64(size)
 	}
-	for j := range m.state.Weights {
-		m.state.Weights[j] /= unit
+	for j := range m.state().Weights {
+		m.state().Weights[j] /= unit
 	}
-	urn, keep := newUrn(x, seed.Stream(o.Seed, batchStream)), m.keep(unit*weight)
+	urn, keep := online.NewUrn(x, seed.Stream(o.Seed, batchStream)), m.keep(unit*weight)
 	trend := trend{share: min(1, 2*float64(size)/float64(x.N+1)), low: math.Inf(1)}
-	enough := leastSteps*float64(max(size, min(x.N, defaultBatchSize))) + min(rowsPerCenter*float64(m.k), leastSteps*float64(x.N))
+	enough := leastSteps*float64(max(size, min(x.N, online.BatchSize))) + min(rowsPerCenter*float64(m.clusters()), leastSteps*float64(x.N))
 	for stopped := false; !stopped; {
 		batch := x
 		if size < x.N {
-			batch = urn.draw(size)
+			batch = urn.Draw(size)
 		}
-		inertia, err := m.stepper.step(p, &m.state, batch, keep*float64(r.Steps+1)/float64(r.Steps+1+fade), o.Patience > 0 || o.Progress != nil)
+		inertia, err := m.stepper.Step(p, m.state(), batch, keep*float64(r.Steps+1)/float64(r.Steps+1+fade), o.Patience > 0 || o.Progress != nil)
 		if err != nil {
 			return placed(p, x, err)
 		}
@@ -160,7 +160,7 @@ func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
 		switch stopped = true; {
 		case o.Patience == 0 && o.Tol == 0 && float64(r.Steps)*float64(size) >= enough:
 			r.Stop = kmeans.StopConverged
-		case tolerance >= 0 && simd.Dist64(m.state.centers, m.stepper.moved) <= tolerance:
+		case tolerance >= 0 && simd.Dist64(m.state().Centers, m.stepper.Moved) <= tolerance:
 			r.Stop = kmeans.StopTolerance
 		case o.Patience > 0 && r.Steps > 1 && trend.add(inertia) >= o.Patience:
 			r.Stop = kmeans.StopConverged
@@ -170,11 +170,11 @@ func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
 			stopped = false
 		}
 	}
-	for j := range m.state.Weights {
-		m.state.Weights[j] *= unit
+	for j := range m.state().Weights {
+		m.state().Weights[j] *= unit
 	}
 	drawn := int64(r.Steps) * int64(size)
-	r.Iterations, r.Stats.Distances = int((drawn-1)/int64(x.N)+1), drawn*int64(m.k)
+	r.Iterations, r.Stats.Distances = int((drawn-1)/int64(x.N)+1), drawn*int64(m.clusters())
 	return nil
 }
 
@@ -191,7 +191,8 @@ func (t *trend) add(inertia float64) int {
 		t.average = inertia
 	}
 	t.average += float64(t.share * (inertia - t.average))
-	if t.stale++; t.average < t.low {
+	t.stale++
+	if t.average < t.low {
 		t.low, t.stale = t.average, 0
 	}
 	return t.stale
@@ -199,20 +200,20 @@ func (t *trend) add(inertia float64) int {
 
 // label labels all the rows, and on request numbers the clusters by falling weight.
 func (r *Result) label(p *pool.Pool, x *rows.Matrix, renumber bool) error {
-	m, t := r.Online, new(stepper)
-	if err := t.label(p, x, m.state.centers, true); err != nil {
+	m, t := r.Online, new(online.Stepper)
+	if err := t.Label(p, x, m.state().Centers, true); err != nil {
 		return err
 	}
-	r.Labels, r.Stats.Distances = t.labels[:x.N:x.N], r.Stats.Distances+int64(x.N)*int64(m.k)
+	r.Labels, r.Stats.Distances = t.Labels[:x.N:x.N], r.Stats.Distances+int64(x.N)*int64(m.clusters())
 	var tied []int32
-	for i, alone := range t.alone {
+	for i, alone := range t.Alone {
 		if !alone {
 			tied = append(tied, int32(i))
 		}
 	}
 	// New numbers can turn a tie, and so the weights. The labels agree with the centers after any round.
 	for round := 0; ; round++ {
-		r.Sizes, r.Weights = fitted.Totals(r.Labels, x.Weights, m.k)
+		r.Sizes, r.Weights = core.Totals(r.Labels, x.Weights, m.clusters())
 		if !renumber || round == 8 {
 			break
 		}
@@ -220,20 +221,20 @@ func (r *Result) label(p *pool.Pool, x *rows.Matrix, renumber bool) error {
 		if slices.IsSorted(order) {
 			break
 		}
-		fitted.Renumber(r.Labels, order, m.k)
+		core.Renumber(r.Labels, order, m.clusters())
 		labels := make([]int32, len(tied))
-		if err := screen.PredictorFor(x, m.state.centers).Predict(p, x.Pick(tied), labels); err != nil {
+		if err := screen.PredictorFor(x, m.state().Centers).Predict(p, x.Pick(tied), labels); err != nil {
 			return err
 		}
 		for at, i := range tied {
 			r.Labels[i] = labels[at]
 		}
-		r.Stats.Distances += int64(len(tied)) * int64(m.k)
+		r.Stats.Distances += int64(len(tied)) * int64(m.clusters())
 	}
 	totals := make([]accum.Total, p.Size())
 	p.Ranges(x.N, 1<<14, func(w, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			totals[w].AddProduct(x.Weight(i), t.costs[i])
+			totals[w].AddProduct(x.Weight(i), t.Costs[i])
 		}
 	})
 	r.Inertia = accum.Sum(totals)
@@ -242,10 +243,8 @@ func (r *Result) label(p *pool.Pool, x *rows.Matrix, renumber bool) error {
 
 // sort numbers the centers by falling weight and then by their coordinates, and lists their old numbers.
 func (m *Online) sort(weights []float64, x *rows.Matrix) []int32 {
-	centers, order := slices.Collect(slices.Chunk(m.state.centers, x.D)), screen.Sequence(m.k)
-	slices.SortStableFunc(order, func(a, b int32) int {
-		return cmp.Or(cmp.Compare(weights[b], weights[a]), x.Packing().Compare(centers[a], centers[b]))
-	})
-	m.state.centers, m.state.Weights = slices.Concat(fitted.Pick(centers, order)...), fitted.Pick(m.state.Weights, order)
+	centers := slices.Collect(slices.Chunk(m.state().Centers, x.D))
+	order := lloyd.Order(weights, func(a, b int32) int { return x.Packing().Compare(centers[a], centers[b]) })
+	m.state().Centers, m.state().Weights = slices.Concat(core.Pick(centers, order)...), core.Pick(m.state().Weights, order)
 	return order
 }

@@ -44,7 +44,8 @@ func layouts(points [][]float64) map[string]kmeans.Data {
 	starts := []int{0}
 	for _, row := range points {
 		for c, v := range row {
-			if single = append(single, float32(v)); v != 0 {
+			single = append(single, float32(v))
+			if v != 0 {
 				index, values = append(index, int32(c)), append(values, v)
 			}
 		}
@@ -76,7 +77,8 @@ func sculley(centers [][]float64, counts []float64, batch [][]float64, weights [
 		}
 	}
 	for i, j := range labels {
-		if counts[j] += weights[i]; weights[i] > 0 {
+		counts[j] += weights[i]
+		if weights[i] > 0 {
 			for c, v := range batch[i] {
 				centers[j][c] += weights[i] / counts[j] * (v - centers[j][c])
 			}

@@ -9,34 +9,50 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/envelope"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/distance"
+	"github.com/kmeans/kmeans/internal/family/online"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
 // kind is that of a k-means model, so whatever applies those applies a saved Online.
-const kind = "kmeans"
+const kind = core.MeansKind
 
 // forgottenShare is the default of Options.Reassign with a half-life, under which no weight ever reaches 0.
 const forgottenShare = 0.01
 
+type hidden = core.Inner[online.State]
+
 // Online is a clustering that takes batches one at a time. It holds k centers and their weights, and
 // scratch space for one batch. It comes from [NewOnline], [Fit] or JSON, and is for one goroutine at a time.
 type Online struct {
-	k, width, threads int
-	first             *Options // until the first batch
-	header            envelope.Header
-	state             state
-	stepper           stepper
+	hidden
+	input   core.Model // the names and the scaling of the columns
+	threads int
+	stepper online.Stepper
+
+	// Until the first batch, these wait for it.
+	first *Options
+	k     int
+}
+
+func (m *Online) state() *online.State { return core.Inside(m) }
+
+func (m *Online) clusters() int { return len(m.state().Weights) }
+
+// model is the input with what the state says of it.
+func (m *Online) model() *core.Model {
+	model := m.input
+	model.Kind, model.Width = kind, len(m.state().Centers)/max(1, m.clusters())
+	return &model
 }
 
 // NewOnline returns a model of k clusters that has seen no rows.
 func NewOnline(k int, options *Options) (*Online, error) {
 	o := *cmp.Or(options, &Options{})
 	if o.BatchSize != 0 || o.MaxIter != 0 || o.Patience != 0 || o.Tol != 0 || o.Progress != nil {
-		return nil, bridge.BadOptions("an online model takes the batches that it is given: BatchSize, MaxIter, Patience, Tol and Progress are for Fit")
+		return nil, core.BadOptions("an online model takes the batches that it is given: BatchSize, MaxIter, Patience, Tol and Progress are for Fit")
 	}
 	if err := o.check(k); err != nil {
 		return nil, err
@@ -59,80 +75,86 @@ func (m *Online) Update(ctx context.Context, batch kmeans.Data) error {
 		if err != nil {
 			return err
 		}
-		if _, err := next.stepper.step(p, &next.state, x, 0, false); err != nil { // the start's rows count once
+		if _, err := next.stepper.Step(p, next.state(), x, 0, false); err != nil { // the start's rows count once
 			return err
 		}
 		next.threads = m.threads
 		*m = *next
 		return nil
 	}
-	raw, err := bridge.Data(batch).TakingSparse().Rows()
-	switch {
-	case err != nil:
+	raw, err := m.model().Open(core.Data(batch).TakingSparse())
+	if err != nil || raw.N == 0 {
 		return err
-	case m.k == 0:
-		return fitted.ErrEmpty
-	case raw.N == 0:
-		return nil
-	case raw.D != m.width:
-		return &kmeans.WidthError{What: "row", Got: raw.D, Want: m.width}
 	}
 	if len(raw.Weights) != raw.N || slices.ContainsFunc(raw.Weights, func(w float64) bool { return w != 0 }) {
 		if err := raw.CheckWeights(); err != nil {
 			return err
 		}
 	}
-	x, err := m.prepare(p, &raw)
+	if raw.IsSparse() && m.input.Prepare != nil {
+		return errSparse
+	}
+	x, err := m.input.Prepare.Apply(p, &raw)
 	if err == nil {
-		_, err = m.stepper.step(p, &m.state, x, m.keep(x.TotalWeight()), false)
+		err = checkSparse(p, x)
+	}
+	if err == nil {
+		_, err = m.stepper.Step(p, m.state(), x, m.keep(x.TotalWeight()), false)
 	}
 	return err
 }
 
 // keep is the share of their weight that the centers keep when rows of so much weight come.
 func (m *Online) keep(weight float64) float64 {
-	if m.state.HalfLife == 0 {
+	if m.state().HalfLife == 0 {
 		return 1
 	}
-	return math.Exp2(-weight / m.state.HalfLife)
+	return math.Exp2(-weight / m.state().HalfLife)
 }
 
 // Model returns the centers as they are now, or nil before the first batch. Later batches do not change it.
 func (m *Online) Model() *kmeans.Model {
-	if m.width == 0 {
+	if m.model().Width == 0 {
 		return nil
 	}
-	return bridge.NewModel(m.header, rows.Points{Values: slices.Clone(m.state.centers), Width: m.width}).(*kmeans.Model)
+	return m.modelOf(rows.Points{Values: slices.Clone(m.state().Centers), Width: m.model().Width})
+}
+
+func (m *Online) modelOf(centers rows.Points) *kmeans.Model {
+	model := new(kmeans.Model)
+	*core.Inside(model) = *m.model()
+	core.Inside(model).Means = core.NewMeans(centers, &distance.Euclidean)
+	return model
 }
 
 // Weights returns the weight of the rows that each center is the mean of, less what it has forgotten.
 // A cluster of weight 0 is empty.
-func (m *Online) Weights() []float64 { return slices.Clone(m.state.Weights) }
+func (m *Online) Weights() []float64 { return slices.Clone(m.state().Weights) }
 
 // Steps is the number of batches so far.
-func (m *Online) Steps() int64 { return m.state.Steps }
+func (m *Online) Steps() int64 { return m.state().Steps }
 
 // SetThreads limits the threads of Update. The default, or 0, is all cores.
-func (m *Online) SetThreads(n int) { m.threads = min(n, fitted.MaxThreads) }
+func (m *Online) SetThreads(n int) { m.threads = min(n, core.MaxThreads) }
 
 type params struct {
-	Centers [][]float64 `json:"centers"`
-	Online  *state      `json:"online"`
+	Centers [][]float64   `json:"centers"`
+	Online  *online.State `json:"online"`
 }
 
 // MarshalJSON writes the file of a [kmeans.Model], with all that an Online needs to go on as if it
 // had never stopped.
 func (m Online) MarshalJSON() ([]byte, error) {
-	if m.width == 0 {
+	if m.model().Width == 0 {
 		return nil, errors.New("the online model has had no rows yet")
 	}
-	return envelope.Encode(m.header, params{slices.Collect(slices.Chunk(m.state.centers, m.width)), &m.state})
+	return m.model().Encode(params{slices.Collect(slices.Chunk(m.state().Centers, m.model().Width)), m.state()})
 }
 
 // UnmarshalJSON reads what MarshalJSON wrote.
 func (m *Online) UnmarshalJSON(data []byte) error {
 	var p params
-	header, err := envelope.Decode(data, kind, &p)
+	header, err := core.Decode(data, kind, &p)
 	if err != nil {
 		return err
 	}
@@ -140,16 +162,16 @@ func (m *Online) UnmarshalJSON(data []byte) error {
 	if s == nil {
 		return errors.New("the model is not an online one: it lacks the weights of its centers")
 	}
-	in, err := fitted.Load(header, "center", p.Centers)
-	switch {
+	switch err := header.Measure("center", p.Centers); {
 	case err != nil:
-		return fmt.Errorf("damaged model file: %w", err)
+		return core.Damaged(err)
 	case len(s.Weights) != len(p.Centers):
 		return fmt.Errorf("damaged model file: it has %d weights for %d centers", len(s.Weights), len(p.Centers))
 	case slices.Min(s.Weights) < 0 || s.Steps < 0 || s.Waited < 0 || s.HalfLife < 0:
 		return errors.New("damaged model file: a weight, a count or the half-life is negative")
 	}
-	s.centers = slices.Concat(p.Centers...)
-	*m = Online{k: len(p.Centers), width: in.Width, header: header, state: *s}
+	s.Centers = slices.Concat(p.Centers...)
+	*m = Online{input: header}
+	*m.state() = *s
 	return nil
 }

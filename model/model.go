@@ -2,6 +2,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -9,8 +10,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/hmm"
-	"github.com/kmeans/kmeans/internal/envelope"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/kernel"
 	"github.com/kmeans/kmeans/linkage"
 	"github.com/kmeans/kmeans/medoids"
@@ -44,7 +44,7 @@ type (
 // Load reads a file of the command, of the Python package or of any package here. A model that
 // needs the caller's code, such as a kernel or a family, is refused: its own package takes that again.
 func Load(data []byte) (*Model, error) {
-	kind, err := envelope.Kind(data)
+	kind, err := core.Kind(data)
 	if err != nil {
 		return nil, err
 	}
@@ -52,13 +52,19 @@ func Load(data []byte) (*Model, error) {
 	case "kmeans":
 		return decode(kind, data, new(kmeans.Model))
 	case "medoids", "medians":
-		var probe struct{ Items json.RawMessage }
-		if _, err := envelope.Decode(data, kind, &probe); err != nil || probe.Items == nil {
+		var probe struct {
+			Distance string
+			Items    json.RawMessage
+		}
+		if _, err := core.Decode(data, kind, &probe); err != nil || probe.Items == nil {
 			return decode(kind, data, new(medoids.Model))
+		}
+		if probe.Distance != medoids.Edit().Name {
+			return nil, fmt.Errorf("the model has a program's own distance (%q), so only that program can apply it, with medoids.LoadItems", cmp.Or(probe.Distance, "no name"))
 		}
 		texts, err := medoids.LoadItems(data, medoids.Edit())
 		if err != nil {
-			return nil, fmt.Errorf("of the models of items only texts under the edit distance open without medoids.LoadItems: %w", err)
+			return nil, err
 		}
 		return wrap(kind, texts), nil
 	case "soft":
@@ -145,7 +151,7 @@ func (m *Model) Predict(ctx context.Context, data kmeans.Data) ([]int32, error) 
 		return t.Predict(ctx, data)
 	}
 	if m.own == nil {
-		return nil, fitted.ErrEmpty
+		return nil, core.ErrEmpty
 	}
 	return nil, fmt.Errorf("%w: Unwrap gives its %T", ErrNotRows, m.own)
 }
@@ -153,7 +159,7 @@ func (m *Model) Predict(ctx context.Context, data kmeans.Data) ([]int32, error) 
 // MarshalJSON writes the model file again.
 func (m Model) MarshalJSON() ([]byte, error) {
 	if m.own == nil {
-		return nil, fitted.ErrEmpty
+		return nil, core.ErrEmpty
 	}
 	return m.own.MarshalJSON()
 }

@@ -8,8 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/envelope"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/pool"
 )
 
@@ -38,14 +37,14 @@ func (m *Model[T, M]) Models() []M { return slices.Clone(m.models) }
 // WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
 func (m *Model[T, M]) WithThreads(n int) *Model[T, M] {
 	limited := *m
-	limited.threads = min(n, fitted.MaxThreads)
+	limited.threads = min(n, core.MaxThreads)
 	return &limited
 }
 
 // Predict returns for each item the cluster whose model scores it highest. A tie goes to the lowest.
 func (m *Model[T, M]) Predict(ctx context.Context, items []T) ([]int32, error) {
 	if m.family == nil || m.K() == 0 {
-		return nil, fitted.ErrEmpty
+		return nil, core.ErrEmpty
 	}
 	p := pool.New(ctx, m.threads)
 	defer p.Close()
@@ -101,9 +100,9 @@ type params[M any] struct {
 // which a file cannot hold.
 func (m Model[T, M]) MarshalJSON() ([]byte, error) {
 	if m.K() == 0 {
-		return nil, fitted.ErrEmpty
+		return nil, core.ErrEmpty
 	}
-	return envelope.Encode(envelope.Header{Kind: kind}, params[M]{m.models})
+	return (&core.Model{Kind: kind}).Encode(params[M]{m.models})
 }
 
 // UnmarshalJSON reads a model file into a Model that has a family already. [Load] is the usual way.
@@ -112,7 +111,7 @@ func (m *Model[T, M]) UnmarshalJSON(data []byte) error {
 		return errors.New("a model file cannot hold the family of its models, so modelbased.Load takes it again")
 	}
 	var p params[M]
-	if _, err := envelope.Decode(data, kind, &p); err != nil {
+	if _, err := core.Decode(data, kind, &p); err != nil {
 		return err
 	}
 	if len(p.Models) == 0 {

@@ -9,13 +9,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/seed"
@@ -112,17 +110,17 @@ func Fit[T, M any](ctx context.Context, family Family[T, M], items []T, k int, o
 
 	m := &Model[T, M]{family: family, models: best.models}
 	res := &Result[T, M]{Model: m, Score: best.score, Iterations: best.iterations, Stop: best.stop}
-	order := fitted.Order(best.labels, fitted.Pick(o.Weights, all), m.K())
+	order := core.Order(best.labels, core.Pick(o.Weights, all), m.K())
 	for again := true; again; again = len(order) < m.K() { // a new order may turn a tie, and so empty a cluster
-		m.models = fitted.Pick(m.models, order)
+		m.models = core.Pick(m.models, order)
 		found, err := m.assign(p, items, nil)
 		if err != nil {
 			return nil, err
 		}
 		res.Labels = found.labels
-		order = fitted.Order(res.Labels, o.Weights, m.K())
+		order = core.Order(res.Labels, o.Weights, m.K())
 	}
-	res.Sizes, res.Weights = fitted.Totals(res.Labels, o.Weights, m.K())
+	res.Sizes, res.Weights = core.Totals(res.Labels, o.Weights, m.K())
 	if m.K() < k {
 		res.Warnings = append(res.Warnings, fmt.Sprintf("k is %d, but the number of groups that the models tell apart is %d", k, m.K()))
 	}
@@ -137,10 +135,8 @@ func (o *Options) settle(hasFamily bool, n, k int) error {
 	case n == 0:
 		return fmt.Errorf("%w: there are no items", kmeans.ErrNoData)
 	}
-	if err := cmp.Or(bridge.CheckK(k, n), (&rows.Matrix{N: n, Weights: o.Weights}).CheckWeights(), fitted.CheckStart(o.Start, n, n),
-		fitted.CheckCounts(o.Threads,
-			fitted.Count{What: "restarts", Value: o.Restarts, Most: math.MaxInt},
-			fitted.Count{What: "iterations", Value: o.MaxIter, Most: math.MaxInt})); err != nil {
+	if err := cmp.Or(core.CheckK(k, n), (&rows.Matrix{N: n, Weights: o.Weights}).CheckWeights(), core.CheckLabels(o.Start, n, n),
+		core.CheckRuns(o.Threads, o.MaxIter, o.Restarts)); err != nil {
 		return err
 	}
 	if o.Weights == nil {
@@ -153,4 +149,4 @@ func (o *Options) settle(hasFamily bool, n, k int) error {
 	return nil
 }
 
-var errNoFamily = bridge.BadOptions("the family of models is nil")
+var errNoFamily = core.BadOptions("the family of models is nil")

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/seed"
 )
@@ -49,9 +49,9 @@ func (j *job[T, M]) search(all []int32, k int) (best *run[M], err error) {
 			labels[i] = int32(place % clusters)
 		}
 		if r == 0 && j.Start != nil {
-			labels = fitted.Pick(j.Start, some)
+			labels = core.Pick(j.Start, some)
 			used := slices.Compact(slices.Sorted(slices.Values(labels)))
-			fitted.Renumber(labels, used, len(j.Start))
+			core.Renumber(labels, used, len(j.Start))
 			clusters = max(k, len(used))
 		}
 		found, err := j.shrink(some, labels, clusters, k)
@@ -72,7 +72,7 @@ func (j *job[T, M]) search(all []int32, k int) (best *run[M], err error) {
 func (j *job[T, M]) merit(r *run[M], list []int32) float64 {
 	merit := r.score
 	if j.LogLikelihood {
-		_, totals := fitted.Totals(r.labels, fitted.Pick(j.Weights, list), len(r.models))
+		_, totals := core.Totals(r.labels, core.Pick(j.Weights, list), len(r.models))
 		all := floats.Sum(totals)
 		for _, w := range totals {
 			if w > 0 {
@@ -127,12 +127,12 @@ func pointers[M any](models []M) []*M {
 
 // descend iterates on the listed items from an assignment and the clusters' last models.
 func (j *job[T, M]) descend(list []int32, start assignment, previous []*M, maxIter int) (r *run[M], err error) {
-	weights := fitted.Pick(j.Weights, list)
+	weights := core.Pick(j.Weights, list)
 	r = &run[M]{assignment: start}
 	for {
 		members := slices.Clone(r.labels)
 		floats.Scale(-1, r.scores)
-		fitted.Refill(members, r.scores, len(previous))
+		core.Refill(members, r.scores, len(previous))
 		if r.models, err = j.refit(list, members, previous); err != nil {
 			return nil, err
 		}
@@ -141,7 +141,8 @@ func (j *job[T, M]) descend(list []int32, start assignment, previous []*M, maxIt
 			return nil, err
 		}
 		r.score, previous = floats.Dot(weights, r.scores), pointers(r.models)
-		if r.iterations++; j.Progress != nil {
+		r.iterations++
+		if j.Progress != nil {
 			j.Progress(r.iterations)
 		}
 		switch {

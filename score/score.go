@@ -15,7 +15,7 @@ import (
 	"fmt"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/measure"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
@@ -44,7 +44,7 @@ func Silhouette(ctx context.Context, data kmeans.Data, labels []int32, opts *Opt
 		o = *opts
 	}
 	if o.Sample < 0 {
-		return 0, fmt.Errorf("%w: the sample has %d rows", kmeans.ErrOptions, o.Sample)
+		return 0, core.BadOptions("the sample has %d rows", o.Sample)
 	}
 	return run(ctx, data, labels, &Options{Threads: o.Threads}, func(p *pool.Pool, m *rows.Matrix, labels []int32) (float64, error) {
 		return measure.Silhouette(p, m, labels, o.Sample, o.Seed)
@@ -75,9 +75,9 @@ func run[T any](ctx context.Context, data kmeans.Data, labels []int32, opts *Opt
 		opts = new(Options)
 	}
 	if opts.Sample != 0 {
-		return none, fmt.Errorf("%w: only Silhouette takes a sample", kmeans.ErrOptions)
+		return none, core.BadOptions("only Silhouette takes a sample")
 	}
-	m, err := bridge.Data(data).Matrix()
+	m, err := core.Data(data).Matrix()
 	if err != nil {
 		return none, err
 	}

@@ -7,8 +7,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/mixture"
 	"github.com/kmeans/kmeans/internal/rows"
 )
@@ -38,11 +37,11 @@ func Choose(ctx context.Context, data kmeans.Data, minK, maxK int, options *Opti
 	defer j.pool.Close()
 	switch {
 	case j.Method != MethodGaussian:
-		return nil, bridge.BadOptions("the method %s has no likelihood by which to choose k: use gaussian", j.Method)
+		return nil, core.BadOptions("the method %s has no likelihood by which to choose k: use gaussian", j.Method)
 	case maxK < minK:
-		return nil, bridge.BadOptions("the range of k is %d to %d, which is empty", minK, maxK)
+		return nil, core.BadOptions("the range of k is %d to %d, which is empty", minK, maxK)
 	case j.Restarts > 1:
-		return nil, bridge.BadOptions("restarts need a fixed k")
+		return nil, core.BadOptions("restarts need a fixed k")
 	}
 	if err := j.prepare(minK, min(maxK, j.rows.N)); err != nil {
 		return nil, err
@@ -54,7 +53,7 @@ func Choose(ctx context.Context, data kmeans.Data, minK, maxK int, options *Opti
 	chooser := &mixture.Chooser{Fitter: j.fitter, Least: minK, Most: maxK}
 	chooser.KMeans = func(m *rows.Matrix, k int, shape Covariance, threads int) [][]float64 {
 		scale := map[Covariance]kmeans.Scale{CovarianceFull: kmeans.ScaleWhiten, CovarianceDiagonal: kmeans.ScaleStandard}[shape]
-		o := &kmeans.Options{Scale: scale, Seed: j.Seed, Effort: j.Effort, Threads: min(threads, fitted.MaxThreads)}
+		o := &kmeans.Options{Scale: scale, Seed: j.Seed, Effort: j.Effort, Threads: min(threads, core.MaxThreads)}
 		if k == 2 {
 			o.Effort, o.Restarts = kmeans.EffortQuick, splitStarts
 		}

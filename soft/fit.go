@@ -9,13 +9,11 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/accum"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/mixture"
 	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/prepare"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/seed"
 	"github.com/kmeans/kmeans/internal/simd"
@@ -82,7 +80,8 @@ type job struct {
 	seeding time.Duration
 	pool    *pool.Pool
 	rows    *rows.Matrix // prepared, once prepare has run
-	header  envelope.Header
+	columns []string
+	model   core.Model
 	method  mixture.Mixture // without components
 	fitter  *mixture.Fitter
 
@@ -90,14 +89,14 @@ type job struct {
 }
 
 func newJob(ctx context.Context, data kmeans.Data, options *Options) (j *job, err error) {
-	j = &job{began: time.Now(), header: envelope.Header{Kind: kind, Columns: slices.Clone(bridge.Data(data).Columns())}}
+	j = &job{began: time.Now(), columns: core.Data(data).Columns(), model: core.Model{Kind: kind}}
 	if options != nil {
 		j.Options = *options
 	}
 	if err := j.check(); err != nil {
 		return nil, err
 	}
-	if j.rows, err = bridge.Data(data).Matrix(); err != nil {
+	if j.rows, err = core.Data(data).Matrix(); err != nil {
 		return nil, err
 	}
 	j.method = mixture.Mixture{Method: j.Method, Shape: j.Covariance, Parameter: j.Beta}
@@ -116,22 +115,19 @@ func newJob(ctx context.Context, data kmeans.Data, options *Options) (j *job, er
 
 // prepare checks and scales the rows, for least to most clusters.
 func (j *job) prepare(least, most int) (err error) {
-	if err := bridge.CheckK(least, j.rows.N); err != nil {
+	if err := core.CheckK(least, j.rows.N); err != nil {
 		return err
 	}
 	if need := j.method.Bytes(most, j.rows.D, j.pool.Size()); need > float64(memory.Limit()) {
-		return bridge.BadOptions("%d clusters of %d columns need %s, and there are %s: use fewer, or a simpler covariance",
+		return core.BadOptions("%d clusters of %d columns need %s, and there are %s: use fewer, or a simpler covariance",
 			most, j.rows.D, memory.Format(int64(min(need, 1e18))), memory.Format(memory.Limit()))
-	}
-	if j.header.Prepare, err = prepare.Fit(j.pool, j.rows, j.Scale, j.FillMissing); err != nil {
-		return err
 	}
 	if j.Method == MethodGaussian && j.Ridge == 0 {
 		for _, c := range accum.Columns(j.pool, j.rows) { // scaling would hide what is rounding
 			j.constant = append(j.constant, c.Constant())
 		}
 	}
-	if j.rows, err = j.header.Prepare.Apply(j.pool, j.rows); err != nil {
+	if j.rows, err = j.model.Learn(j.pool, j.rows, j.columns, j.Scale, j.FillMissing); err != nil {
 		return err
 	}
 	if _, err = j.rows.Span(j.pool); err != nil {
@@ -140,26 +136,7 @@ func (j *job) prepare(least, most int) (err error) {
 	return j.rows.CheckApart(j.pool, min(most, max(2, least)))
 }
 
-// given returns the caller's start in the prepared space.
-func (j *job) given(k int) (centers [][]float64, err error) {
-	if len(j.Start) != k {
-		return nil, bridge.BadOptions("k is %d, and the start has %d centers", k, len(j.Start))
-	}
-	for i, center := range j.Start {
-		if len(center) != j.rows.D {
-			return nil, &kmeans.WidthError{What: "start", Row: i, Got: len(center), Want: j.rows.D}
-		}
-		prepared := make([]float64, len(center))
-		j.header.Prepare.Forward(prepared, center)
-		if err := cmp.Or(rows.CheckRow("start", i, center), rows.CheckRow("start", i, prepared)); err != nil {
-			return nil, err
-		}
-		centers = append(centers, prepared)
-	}
-	return centers, nil
-}
-
-func dataOf(m *rows.Matrix) kmeans.Data { return kmeans.Data(bridge.Wrap(*m)) }
+func dataOf(m *rows.Matrix) kmeans.Data { return kmeans.Data(core.Wrap(*m)) }
 
 // start returns the mixture that a restart begins with. The first also sets up the fitter and β.
 func (j *job) start(ctx context.Context, k, restart int) (_ *mixture.Mixture, err error) {
@@ -167,10 +144,9 @@ func (j *job) start(ctx context.Context, k, restart int) (_ *mixture.Mixture, er
 	if restart > 0 {
 		o.Seed, o.Effort = seed.Stream(j.Seed, restart).Uint64(), cmp.Or(j.Effort, kmeans.EffortQuick)
 	}
-	if j.Start != nil {
-		if o.Start, err = j.given(k); err != nil {
-			return nil, err
-		}
+	o.Start, err = j.model.Scaled("start", j.Start)
+	if err := cmp.Or(core.CheckCenters(j.Start, k), err); err != nil {
+		return nil, err
 	}
 	centers, needsBeta := o.Start, j.Method == MethodSoft && j.method.Parameter == 0
 	var hard *kmeans.Result
@@ -179,7 +155,8 @@ func (j *job) start(ctx context.Context, k, restart int) (_ *mixture.Mixture, er
 		if hard, err = kmeans.Fit(ctx, dataOf(j.rows), k, &o); err != nil {
 			return nil, err
 		}
-		if j.seeding += time.Since(began); centers == nil {
+		j.seeding += time.Since(began)
+		if centers == nil {
 			centers = hard.Model.Centers()
 		}
 	}
@@ -211,7 +188,7 @@ func (j *job) newFitter(centers [][]float64) (err error) {
 		calls := 0
 		j.fitter.Progress = func(m *mixture.Mixture, objective float64) {
 			calls++
-			j.Progress(Progress{calls, &Model{header: j.header, mixture: m}, objective})
+			j.Progress(Progress{calls, newModel(j.model, m), objective})
 		}
 	}
 	return j.pool.Err()
@@ -228,23 +205,13 @@ func (j *job) finish(start *mixture.Mixture, k int) (*Result, error) {
 		if err := j.label(res, m); err != nil {
 			return nil, err
 		}
-		order := make([]int, len(m.Components))
-		for c := range order {
-			order[c] = c
-		}
-		slices.SortStableFunc(order, func(a, b int) int {
-			return cmp.Or(cmp.Compare(res.Weights[b], res.Weights[a]), slices.Compare(m.Components[a].Center, m.Components[b].Center))
-		})
+		order := lloyd.Order(res.Weights, func(a, b int32) int { return slices.Compare(m.Components[a].Center, m.Components[b].Center) })
 		if j.Start != nil || slices.IsSorted(order) || round == renumberings {
 			break
 		}
-		old := m.Components
-		m = m.With()
-		for _, c := range order {
-			m.Components = append(m.Components, old[c])
-		}
+		m = m.With(core.Pick(m.Components, order)...)
 	}
-	res.Model = &Model{header: j.header, mixture: m}
+	res.Model = newModel(j.model, m)
 	res.Inertia = lloyd.Inertia(j.pool, j.rows, m.Centers(), res.Labels)
 	res.Warnings = j.warnings(res, m, k)
 	return res, j.pool.Err()
@@ -254,11 +221,7 @@ func (j *job) label(res *Result, m *mixture.Mixture) (err error) {
 	if res.Objective, err = j.fitter.Evaluate(m, mixture.Output{Labels: res.Labels}); err != nil {
 		return err
 	}
-	res.Sizes, res.Weights = make([]int, len(m.Components)), make([]float64, len(m.Components))
-	for i, c := range res.Labels {
-		res.Sizes[c]++
-		res.Weights[c] += j.rows.Weight(i)
-	}
+	res.Sizes, res.Weights = core.Totals(res.Labels, j.rows.Weights, len(m.Components))
 	return nil
 }
 
@@ -267,9 +230,7 @@ func (j *job) label(res *Result, m *mixture.Mixture) (err error) {
 const sameCenter = 1e-6
 
 func (j *job) warnings(res *Result, m *mixture.Mixture, k int) (warnings []string) {
-	if got := len(res.Sizes); got < k {
-		warnings = append(warnings, fmt.Sprintf("k is %d, but the number of distinct rows is %d: each has a cluster of its own", k, got))
-	}
+	warnings = lloyd.FewDistinct(k, len(res.Sizes), "rows")
 	empty, copies := 0, 0
 	within := sameCenter * min(j.fitter.Variance, res.Inertia/j.fitter.Weight)
 	for c, component := range m.Components {

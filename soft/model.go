@@ -1,31 +1,32 @@
 package soft
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/envelope"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/mixture"
 	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/rows"
 )
+
+// accessors gives a model the methods that [kmeans.Model] describes.
+type accessors = core.Accessors
 
 // Model is the clusters of a soft method, with the scaling that its rows had. It comes from [Fit],
 // [Choose] or JSON. It is safe for concurrent use.
+//
+// Its methods Width, Columns, Scale and FillsMissing are those of [kmeans.Model].
 type Model struct {
-	header  envelope.Header
+	accessors
 	mixture *mixture.Mixture // in the prepared space; nil in the zero value
-	threads int
 }
-
-var errEmptyModel = errors.New("the model is empty: fit or load one")
 
 func (m *Model) view() *mixture.Mixture {
 	if m.mixture == nil {
@@ -43,38 +44,24 @@ func (m *Model) Parameter() float64 { return m.view().Parameter }
 // K is the number of clusters.
 func (m *Model) K() int { return len(m.view().Components) }
 
-// Width is the number of columns.
-func (m *Model) Width() int {
-	if m.mixture == nil {
-		return 0
-	}
-	return m.mixture.Width()
-}
-
-// Columns returns the names of the columns, or nil where the data had none.
-func (m *Model) Columns() []string { return slices.Clone(m.header.Columns) }
-
-// Scale is the scaling that the model gives rows before it measures them.
-func (m *Model) Scale() kmeans.Scale { return m.header.Prepare.Scale() }
-
-// FillsMissing reports whether the model gives a NaN the mean that its column had in the fit.
-func (m *Model) FillsMissing() bool { return m.header.Prepare.Fills() }
-
 // WithThreads returns the same model, using at most n threads in each call. The default, or 0, is all cores.
-func (m *Model) WithThreads(n int) *Model {
-	limited := *m
-	limited.threads = min(n, fitted.MaxThreads)
-	return &limited
-}
+func (m *Model) WithThreads(n int) *Model { return core.WithThreads(m, n) }
 
 // Centers returns a copy of the centers, in the input's units.
-func (m *Model) Centers() (centers [][]float64) {
+func (m *Model) Centers() (centers [][]float64) { return core.Inside(m).Unscaled(m.centers()) }
+
+func (m *Model) centers() (centers [][]float64) {
 	for _, c := range m.view().Components {
-		center := make([]float64, len(c.Center))
-		m.header.Prepare.Inverse(center, c.Center)
-		centers = append(centers, center)
+		centers = append(centers, c.Center)
 	}
 	return centers
+}
+
+func newModel(inside core.Model, components *mixture.Mixture) *Model {
+	m := &Model{mixture: components}
+	inside.Settings = map[string]any{"method": components.Method, "parameter": components.Parameter}
+	*core.Inside(m) = inside
+	return m
 }
 
 // Shares returns each Gaussian's part of the mixture, or nil for the other methods.
@@ -122,11 +109,11 @@ func (m *Model) unscaling() *mat.Dense {
 	const step = 0x1p100 // so long that the columns' offsets vanish in its rounding
 	d := m.Width()
 	back, origin := mat.NewDense(d, d, nil), make([]float64, d)
-	m.header.Prepare.Inverse(origin, origin)
+	core.Inside(m).Prepare.Inverse(origin, origin)
 	for a := range d {
 		row := back.RawRowView(a)
 		row[a] = step
-		m.header.Prepare.Inverse(row, row)
+		core.Inside(m).Prepare.Inverse(row, row)
 		for b := range row {
 			row[b] = (row[b] - origin[b]) / step
 		}
@@ -134,41 +121,23 @@ func (m *Model) unscaling() *mat.Dense {
 	return back
 }
 
-// evaluate runs one pass over the rows of data, whose weights count only if weighted is set.
-func (m *Model) evaluate(ctx context.Context, data kmeans.Data, out mixture.Output, weighted bool) (float64, error) {
-	raw, err := bridge.Data(data).Rows()
-	if !weighted {
-		raw.Weights = nil
-	}
-	switch {
-	case err != nil:
-		return 0, err
-	case m.mixture == nil:
-		return 0, errEmptyModel
-	case raw.N == 0:
-		return 0, nil
-	case raw.D != m.Width():
-		return 0, &kmeans.WidthError{What: "row", Got: raw.D, Want: m.Width()}
-	}
-	if err := raw.CheckWeights(); err != nil {
-		return 0, err
-	}
-	p := pool.New(ctx, m.threads)
-	defer p.Close()
-	x, err := m.header.Prepare.Apply(p, &raw)
-	if err != nil {
-		return 0, err
-	}
-	if _, err := x.Span(p); err != nil {
-		return 0, err
-	}
-	return (&mixture.Engine{Pool: p, Tiles: mixture.View(x)}).Evaluate(m.mixture, out)
+// evaluate runs one pass over the rows of data, and returns the objective.
+func (m *Model) evaluate(ctx context.Context, data kmeans.Data, out mixture.Output) (objective float64, err error) {
+	err = core.Inside(m).Apply(ctx, core.Data(data), func(p *pool.Pool, x *rows.Matrix) error {
+		_, err := x.Span(p)
+		if err := cmp.Or(x.CheckWeights(), err); err != nil {
+			return err
+		}
+		objective, err = (&mixture.Engine{Pool: p, Tiles: mixture.View(x)}).Evaluate(m.mixture, out)
+		return err
+	})
+	return objective, err
 }
 
 // Predict returns the cluster in which each row has its largest membership. A tie goes to the lowest.
 func (m *Model) Predict(ctx context.Context, data kmeans.Data) ([]int32, error) {
 	labels := make([]int32, data.Len())
-	if _, err := m.evaluate(ctx, data, mixture.Output{Labels: labels}, false); err != nil {
+	if _, err := m.evaluate(ctx, data.WithWeights(nil), mixture.Output{Labels: labels}); err != nil {
 		return nil, err
 	}
 	return labels, nil
@@ -182,7 +151,7 @@ func (m *Model) Memberships(ctx context.Context, data kmeans.Data) ([][]float64,
 			n, k, memory.Format(need), memory.Format(memory.Limit()))
 	}
 	values := make([]float64, n*k)
-	if _, err := m.evaluate(ctx, data, mixture.Output{Memberships: values}, false); err != nil {
+	if _, err := m.evaluate(ctx, data.WithWeights(nil), mixture.Output{Memberships: values}); err != nil {
 		return nil, err
 	}
 	return slices.AppendSeq(make([][]float64, 0, n), slices.Chunk(values, k)), nil
@@ -190,5 +159,5 @@ func (m *Model) Memberships(ctx context.Context, data kmeans.Data) ([][]float64,
 
 // Score returns the method's objective on the rows, by weight and after scaling. Lower is better.
 func (m *Model) Score(ctx context.Context, data kmeans.Data) (float64, error) {
-	return m.evaluate(ctx, data, mixture.Output{}, true)
+	return m.evaluate(ctx, data, mixture.Output{})
 }

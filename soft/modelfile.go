@@ -4,10 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/mixture"
-	"github.com/kmeans/kmeans/internal/rows"
 )
 
 const kind = "soft"
@@ -25,50 +23,38 @@ type params struct {
 // MarshalJSON writes the model file, with every bit of each number. Every later release reads it.
 func (m Model) MarshalJSON() ([]byte, error) {
 	if m.mixture == nil {
-		return nil, errEmptyModel
+		return nil, core.ErrEmpty
 	}
-	p := params{Method: &m.mixture.Method, Parameter: m.mixture.Parameter, Shares: m.Shares()}
+	p := params{Method: &m.mixture.Method, Parameter: m.mixture.Parameter, Centers: m.centers(), Shares: m.Shares()}
 	for _, c := range m.mixture.Components {
-		p.Centers = append(p.Centers, c.Center)
 		if m.Method() == MethodGaussian {
 			p.Covariance, p.Covariances = &m.mixture.Shape, append(p.Covariances, c.Covariance)
 		}
 	}
-	return envelope.Encode(m.header, p)
+	return core.Inside(&m).Encode(p)
 }
 
 // UnmarshalJSON reads a model file. It refuses one of another kind.
 func (m *Model) UnmarshalJSON(data []byte) error {
 	var p params
-	header, err := envelope.Decode(data, kind, &p)
+	header, err := core.Decode(data, kind, &p)
 	if err != nil {
 		return err
 	}
-	loaded, err := p.mixture(header)
+	loaded, err := p.mixture(&header)
 	if err != nil {
-		return fmt.Errorf("damaged model file: %w", err)
+		return core.Damaged(err)
 	}
-	*m = Model{header: header, mixture: loaded}
+	*m = *newModel(header, loaded)
 	return nil
 }
 
-func (p *params) mixture(header envelope.Header) (*mixture.Mixture, error) {
+func (p *params) mixture(header *core.Model) (*mixture.Mixture, error) {
 	if p.Method == nil || len(p.Centers) == 0 || len(p.Centers[0]) == 0 {
 		return nil, errors.New("it needs a method and centers")
 	}
 	k, width := len(p.Centers), len(p.Centers[0])
-	for j, center := range p.Centers {
-		if len(center) != width {
-			return nil, &kmeans.WidthError{What: "center", Row: j, Got: len(center), Want: width}
-		}
-		if err := rows.CheckRow("center", j, center); err != nil {
-			return nil, err
-		}
-	}
-	if header.Columns != nil && len(header.Columns) != width {
-		return nil, fmt.Errorf("it names %d columns, and its centers have %d", len(header.Columns), width)
-	}
-	if err := header.Prepare.Check(width); err != nil {
+	if err := header.Measure("center", p.Centers); err != nil {
 		return nil, err
 	}
 	if checkParameter(*p.Method, p.Parameter) != nil {

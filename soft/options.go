@@ -7,12 +7,11 @@
 package soft
 
 import (
-	"encoding"
+	"cmp"
 	"math"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/bridge"
-	"github.com/kmeans/kmeans/internal/fitted"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/mixture"
 )
 
@@ -114,20 +113,18 @@ const (
 func checkParameter(method Method, v float64) error {
 	switch {
 	case method == MethodSoft && !(v >= minBeta && v <= math.MaxFloat64):
-		return bridge.BadOptions("beta is %v, want a finite number from %g up", v, minBeta)
+		return core.BadOptions("beta is %v, want a finite number from %g up", v, minBeta)
 	case method == MethodFuzzy && !(v > 1 && v <= maxFuzziness):
-		return bridge.BadOptions("the fuzziness is %v, want more than 1 and at most %d", v, maxFuzziness)
+		return core.BadOptions("the fuzziness is %v, want more than 1 and at most %d", v, maxFuzziness)
 	case method == MethodHarmonic && !(v >= 2 && v <= maxPower):
-		return bridge.BadOptions("the power is %v, want 2 to %d", v, maxPower)
+		return core.BadOptions("the power is %v, want 2 to %d", v, maxPower)
 	}
 	return nil
 }
 
 func (o *Options) check() error {
-	for _, word := range []encoding.TextMarshaler{o.Method, o.Covariance, o.Scale, o.Init, o.Effort} {
-		if _, err := word.MarshalText(); err != nil {
-			return bridge.BadOptions("%v", err)
-		}
+	if err := cmp.Or(core.CheckWords(o.Method, o.Covariance, o.Scale, o.Init, o.Effort), core.CheckAmount("the tolerance", o.Tol)); err != nil {
+		return err
 	}
 	for _, own := range []struct {
 		name   string
@@ -141,7 +138,7 @@ func (o *Options) check() error {
 			continue
 		}
 		if own.method != o.Method {
-			return bridge.BadOptions("%s is for the method %s, not %s", own.name, own.method, o.Method)
+			return core.BadOptions("%s is for the method %s, not %s", own.name, own.method, o.Method)
 		}
 		if err := checkParameter(o.Method, own.value); err != nil {
 			return err
@@ -149,19 +146,17 @@ func (o *Options) check() error {
 	}
 	switch {
 	case !(o.Ridge >= 0 && o.Ridge <= maxRidge):
-		return bridge.BadOptions("the ridge is %v, want a positive number up to %g", o.Ridge, maxRidge)
+		return core.BadOptions("the ridge is %v, want a positive number up to %g", o.Ridge, maxRidge)
 	case !(o.Epsilon >= 0 && o.Epsilon < 1):
-		return bridge.BadOptions("epsilon is %v, want a number between 0 and 1", o.Epsilon)
+		return core.BadOptions("epsilon is %v, want a number between 0 and 1", o.Epsilon)
 	case o.Epsilon > 0 && (o.Method == MethodFuzzy || o.Method == MethodHarmonic):
-		return bridge.BadOptions("epsilon does not apply to the method %s, whose memberships fall too slowly to skip", o.Method)
+		return core.BadOptions("epsilon does not apply to the method %s, whose memberships fall too slowly to skip", o.Method)
 	case o.Epsilon > 0 && o.Method == MethodGaussian && o.Covariance == CovarianceFull:
-		return bridge.BadOptions("epsilon needs spherical or diagonal covariance: there is no bound for full")
-	case !(o.Tol >= 0) || math.IsInf(o.Tol, 0):
-		return bridge.BadOptions("the tolerance is %v, want a finite number that is not negative", o.Tol)
+		return core.BadOptions("epsilon needs spherical or diagonal covariance: there is no bound for full")
 	case o.Start != nil && (o.Init != kmeans.InitKMeansPlusPlus || o.Effort != kmeans.EffortAuto):
-		return bridge.BadOptions("a start is given, so init and effort have nothing to do")
+		return core.BadOptions("a start is given, so init and effort have nothing to do")
 	case o.Restarts > 1 && (o.Start != nil || o.Init == kmeans.InitFurthest):
-		return bridge.BadOptions("%d restarts would all have the same start", o.Restarts)
+		return core.BadOptions("%d restarts would all have the same start", o.Restarts)
 	}
-	return fitted.CheckRuns(o.Threads, o.MaxIter, o.Restarts)
+	return core.CheckRuns(o.Threads, o.MaxIter, o.Restarts)
 }

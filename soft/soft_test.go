@@ -180,7 +180,8 @@ func TestOneResult(t *testing.T) {
 		want := must(soft.Fit(t.Context(), kmeans.Dense(double, 4).WithWeights(weights), 5, &o))
 		o.Threads = 3
 		got := must(soft.Fit(t.Context(), kmeans.Dense(single, 4).WithWeights(weights), 5, &o))
-		if got.Stats, want.Stats = (soft.Stats{}), (soft.Stats{}); !reflect.DeepEqual(got, want) {
+		got.Stats, want.Stats = (soft.Stats{}), (soft.Stats{})
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("the objective is %v with 3 threads on float32, and %v with 1 on float64", got.Objective, want.Objective)
 		}
 		if !slices.IsSortedFunc(got.Weights, func(a, b float64) int { return int(b - a) }) {

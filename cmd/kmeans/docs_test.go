@@ -97,7 +97,8 @@ func (m *madeUp) run(args []string) {
 		m.write(name, m.table(3))
 	}
 	cmd := exec.Command("kmeans", args...)
-	if cmd.Dir = m.dir; input == "-" {
+	cmd.Dir = m.dir
+	if input == "-" {
 		cmd.Stdin = bytes.NewReader(m.table(m.rows))
 	} else if args[0] == "palette" {
 		m.write(input, picture())

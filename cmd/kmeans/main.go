@@ -5,17 +5,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
-	"runtime"
 	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/kmeans/kmeans/internal/cli"
+	"github.com/kmeans/kmeans/internal/cli/flags"
 	"github.com/kmeans/kmeans/internal/memory"
-	"github.com/kmeans/kmeans/internal/table"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 const version = "0.1.0"
@@ -29,13 +29,6 @@ const (
 	grace = 500 * time.Millisecond
 )
 
-// app is one run of the command.
-type app struct {
-	*console
-	args  []string
-	files *files
-}
-
 func main() {
 	memory.Heed()
 	// A closed pipe must come back as an error, so that unfinished files are removed.
@@ -45,16 +38,15 @@ func main() {
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		signal.Notify(signals, syscall.SIGHUP)
 	}
-	a := &app{console: newConsole(os.Stdout, os.Stderr), args: os.Args[1:], files: new(files)}
-	os.Exit(a.run(signals))
+	os.Exit(run(cli.NewApp(os.Stdout, os.Stderr, os.Args[1:], version), signals))
 }
 
 // run returns the exit status.
-func (a *app) run(signals <-chan os.Signal) int {
-	defer a.files.abort()
+func run(a *cli.App, signals <-chan os.Signal) int {
+	defer a.Abort()
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
-	root := a.rootCommand()
+	root := rootCommand(a)
 	var cmd *cobra.Command
 	done := make(chan error, 1)
 	go func() {
@@ -68,42 +60,33 @@ func (a *app) run(signals <-chan os.Signal) int {
 
 	select {
 	case err := <-done:
-		return a.status(cmd, err)
+		return exitStatus(a, cmd, err)
 	case s := <-signals:
 		cancel()
 		select {
 		case <-done: //nolint:errcheck // it only echoes the cancellation
 		case <-time.After(grace):
 		}
-		a.say("interrupted")
+		a.Say("interrupted")
 		number, _ := s.(syscall.Signal)
 		return exitSignal + int(number)
 	}
 }
 
-// status reports the error that a command ended with.
-func (a *app) status(cmd *cobra.Command, err error) int {
-	if err == nil || closedPipe(err) {
+// exitStatus reports the error that a command ended with.
+func exitStatus(a *cli.App, cmd *cobra.Command, err error) int {
+	if err == nil || cli.ClosedPipe(err) {
 		return 0
 	}
-	a.say(err.Error())
-	if _, ok := errors.AsType[*table.UsageError](err); !ok {
+	a.Say(err.Error())
+	if _, ok := errors.AsType[*words.UsageError](err); !ok {
 		return exitFailure
 	}
-	fmt.Fprintf(a.stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
+	fmt.Fprintf(cmd.ErrOrStderr(), "Run '%s --help' for usage.\n", cmd.CommandPath())
 	return exitUsage
 }
 
-func usagef(format string, args ...any) error {
-	return &table.UsageError{Msg: fmt.Sprintf(format, args...)}
-}
-
-func closedPipe(err error) bool {
-	const brokenPipe, noData = syscall.Errno(109), syscall.Errno(232) // on Windows
-	return errors.Is(err, syscall.EPIPE) || runtime.GOOS == "windows" && (errors.Is(err, brokenPipe) || errors.Is(err, noData))
-}
-
-func (a *app) rootCommand() *cobra.Command {
+func rootCommand(a *cli.App) *cobra.Command {
 	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
 		Use:   "kmeans",
@@ -118,19 +101,20 @@ func (a *app) rootCommand() *cobra.Command {
 		SuggestionsMinimumDistance: 2,
 		Args:                       cobra.ArbitraryArgs,
 		FParseErrWhitelist:         cobra.FParseErrWhitelist{UnknownFlags: true}, // a wrong command is the better complaint
-		PersistentPreRun:           a.warnOfRepeats,
+		PersistentPreRun:           func(cmd *cobra.Command, _ []string) { a.Warn(flags.Repeats(cmd, a.Args)...) },
 		RunE:                       noCommand,
 	}
-	root.AddCommand(a.fitCommand(), a.predictCommand(), a.paletteCommand())
-	root.SetArgs(a.args)
-	root.SetOut(a.stdout)
-	root.SetErr(a.stderr)
+	root.AddCommand(fitCommand(a), predictCommand(a), paletteCommand(a))
+	root.SetArgs(a.Args)
+	stdout, stderr := a.Streams()
+	root.SetOut(stdout)
+	root.SetErr(stderr)
 	root.SetVersionTemplate("kmeans {{.Version}}\n")
-	root.SetFlagErrorFunc(flagError)
+	root.SetFlagErrorFunc(flags.Error)
 
 	// Cobra's own commands would answer a wrong argument with their help and status 0, or with status 1.
 	root.InitDefaultHelpCmd()
-	root.InitDefaultCompletionCmd(a.args...)
+	root.InitDefaultCompletionCmd(a.Args...)
 	for _, cmd := range root.Commands() {
 		switch cmd.Name() {
 		case "help":
@@ -142,7 +126,7 @@ func (a *app) rootCommand() *cobra.Command {
 			}
 		case "completion":
 			cmd.Args, cmd.RunE = cobra.ArbitraryArgs, func(*cobra.Command, []string) error {
-				return usagef("name a shell: bash, zsh, fish or powershell")
+				return words.Usagef("name a shell: bash, zsh, fish or powershell")
 			}
 			for _, shell := range cmd.Commands() {
 				shell.Args = arguments()
@@ -154,37 +138,29 @@ func (a *app) rootCommand() *cobra.Command {
 
 func noCommand(root *cobra.Command, args []string) error {
 	if len(args) == 0 {
-		return usagef("name a command: fit, predict or palette")
+		return words.Usagef("name a command: fit, predict or palette")
 	}
 	if args[0] == "version" {
-		return usagef("unknown command %q: did you mean --version?", args[0])
+		return words.Usagef("unknown command %q: did you mean --version?", args[0])
 	}
 	if like := root.SuggestionsFor(args[0]); len(like) > 0 {
-		return usagef("unknown command %q: did you mean %s?", args[0], like[0])
+		return words.Usagef("unknown command %q: did you mean %s?", args[0], like[0])
 	}
 	if _, err := os.Stat(args[0]); err == nil {
-		return usagef("unknown command %q: to cluster that file, run kmeans fit %s", args[0], shellQuote(args[0]))
+		return words.Usagef("unknown command %q: to cluster that file, run kmeans fit %s", args[0], words.ShellQuote(args[0]))
 	}
-	return usagef("unknown command %q: use fit, predict or palette", args[0])
+	return words.Usagef("unknown command %q: use fit, predict or palette", args[0])
 }
 
 // arguments demands exactly the named arguments.
 func arguments(names ...string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < len(names) {
-			return usagef("missing %s: the form is %s", names[len(args)], cmd.UseLine())
+			return words.Usagef("missing %s: the form is %s", names[len(args)], cmd.UseLine())
 		}
 		if len(args) > len(names) {
-			return usagef("unexpected argument %q: the form is %s", args[len(names)], cmd.UseLine())
+			return words.Usagef("unexpected argument %q: the form is %s", args[len(names)], cmd.UseLine())
 		}
 		return nil
 	}
-}
-
-// readAll reads a file, or standard input for "-".
-func readAll(path string) ([]byte, error) {
-	if path == "-" {
-		return io.ReadAll(os.Stdin)
-	}
-	return os.ReadFile(path)
 }

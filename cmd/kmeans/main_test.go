@@ -17,10 +17,11 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/mattn/go-runewidth"
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/kmeans/kmeans/internal/cli"
 )
 
 func TestMain(m *testing.M) {
@@ -93,7 +94,7 @@ func fits(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Fatalf("%d lines", len(lines))
 	}
 	for _, line := range lines {
-		if runewidth.StringWidth(line) > defaultWidth {
+		if runewidth.StringWidth(line) > cli.DefaultWidth {
 			ts.Fatalf("too wide: %s", line)
 		}
 	}
@@ -194,34 +195,5 @@ func TestInterrupt(t *testing.T) {
 	err = cmd.Wait()
 	if left, _ := os.ReadDir(dir); cmd.ProcessState.ExitCode() != 130 || len(left) > 0 || out.String() != "kmeans: interrupted\n" {
 		t.Errorf("%v, files %v, output %q", err, left, &out)
-	}
-}
-
-// signaling tells when something is first written to it.
-type signaling struct {
-	bytes.Buffer
-	written chan struct{}
-}
-
-func (s *signaling) Write(p []byte) (int, error) {
-	if s.Len() == 0 && len(p) > 0 {
-		close(s.written)
-	}
-	return s.Buffer.Write(p)
-}
-
-func TestProgress(t *testing.T) {
-	stderr := &signaling{written: make(chan struct{})}
-	c := &console{stderr: stderr, terminal: true, began: time.Now().Add(time.Hour)}
-	c.busy("a short run", 0, 0)
-	if c.idle(); stderr.Len() > 0 {
-		t.Fatalf("a short run shows %q", stderr)
-	}
-	c.began = time.Now().Add(-time.Minute)
-	c.busy("reading", 1, 4)
-	<-stderr.written
-	c.notice("done") // mpb erases its line only on a real terminal
-	if text := stderr.String(); !strings.Contains(text, "reading, 25%") || !strings.HasSuffix(text, "\nkmeans: done\n") {
-		t.Errorf("a long run shows %q", text)
 	}
 }

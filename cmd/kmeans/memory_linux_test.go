@@ -27,7 +27,8 @@ type folder struct {
 }
 
 func (f folder) must(err error) {
-	if f.Helper(); err != nil {
+	f.Helper()
+	if err != nil {
 		f.Fatal(err)
 	}
 }

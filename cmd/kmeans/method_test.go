@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"context"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -11,23 +12,20 @@ import (
 	"testing"
 
 	"github.com/spf13/pflag"
+
+	"github.com/kmeans/kmeans/internal/cli"
+	"github.com/kmeans/kmeans/internal/methods"
 )
 
 func TestMethodTable(t *testing.T) {
-	var shared flagGroups
-	new(job).sharedFlags(&shared)
-	kinds := map[string]bool{}
-	for _, m := range methods {
-		if found, _ := findMethod(m.name); found != m || m.title == "" || m.about == "" || len(m.distances) == 0 {
-			t.Errorf("%s: the name is taken, or the description is incomplete", m.name)
+	fit, _, _ := rootCommand(cli.NewApp(io.Discard, io.Discard, nil, version)).Find([]string{"fit"})
+	for _, m := range methods.All {
+		if found, _ := methods.Find(m.Name); found != m || m.Title == "" || m.About == "" || len(m.Distances) == 0 {
+			t.Errorf("%s: the name is taken, or the description is incomplete", m.Name)
 		}
-		if (m.kind == "") != (m.load == nil) || m.kind != "" && kinds[m.kind] {
-			t.Errorf("%s: the kind %q needs exactly one loader", m.name, m.kind)
-		}
-		kinds[m.kind] = true
-		for _, flag := range m.accepts {
-			if !slices.ContainsFunc(shared.titles, func(title string) bool { return shared.sets[title].Lookup(flag) != nil }) {
-				t.Errorf("%s accepts --%s, which is no shared flag", m.name, flag)
+		for _, flag := range m.Takes {
+			if fit.Flags().Lookup(flag) == nil {
+				t.Errorf("%s takes --%s, which is no flag", m.Name, flag)
 			}
 		}
 	}
@@ -43,7 +41,7 @@ func TestManualNamesEveryFlag(t *testing.T) {
 		}
 		manual = append(manual, text...)
 	}
-	for _, cmd := range (&app{console: new(console)}).rootCommand().Commands() {
+	for _, cmd := range rootCommand(cli.NewApp(io.Discard, io.Discard, nil, version)).Commands() {
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {
 			if !bytes.Contains(manual, []byte("--"+f.Name)) {
 				t.Errorf("the docs lack %s --%s", cmd.Name(), f.Name)
@@ -62,8 +60,9 @@ func TestManualShowsTheRealSummary(t *testing.T) {
 	command, want, _ := strings.Cut(example, "\n")
 	var out bytes.Buffer
 	args := strings.Fields(strings.Replace(command, "examples/", "../../examples/", 1))
-	a := &app{console: &console{stdout: &out, stderr: &out, width: defaultWidth}, files: new(files), args: args}
-	if a.run(nil); out.String() != want {
+	a := cli.NewApp(&out, &out, args, version)
+	run(a, nil)
+	if out.String() != want {
 		t.Errorf("kmeans %s prints\n%s", command, &out)
 	}
 }
@@ -71,26 +70,26 @@ func TestManualShowsTheRealSummary(t *testing.T) {
 // dealer is a method with little in common with k-means: it deals the rows out in turn, and has no centers.
 type dealer struct{ hands int }
 
-func (d *dealer) plan(*job) error { return nil }
+func (d *dealer) Options() []methods.Option {
+	return []methods.Option{{Name: "hands", Value: methods.Count(&d.hands)}}
+}
 
-func (d *dealer) fit(_ context.Context, j *job) (*outcome, error) {
-	o := &outcome{assignment: assignment{k: d.hands, inertia: math.NaN()}, objectiveName: "luck", objective: 7, more: map[string]any{"dealt": true}}
-	for i := range j.table.N {
-		o.labels = append(o.labels, int32(i%d.hands))
+func (d *dealer) Plan(*methods.Request) error { return nil }
+
+func (d *dealer) Fit(_ context.Context, r *methods.Request) (*methods.Outcome, error) {
+	o := &methods.Outcome{Assignment: methods.Assignment{K: d.hands, Inertia: math.NaN(), ObjectiveName: "luck", Objective: 7}, Details: map[string]any{"dealt": true}}
+	for i := range r.Len() {
+		o.Labels = append(o.Labels, int32(i%d.hands))
 	}
 	return o, nil
 }
 
 func TestAnotherMethod(t *testing.T) {
-	defer func(old []*method) { methods = old }(methods)
-	methods = append(slices.Clip(methods), &method{
-		name: "deal", title: "dealing", distances: []string{"none", "far:N"}, choosesK: true,
-		accepts: []string{"weights"}, refuses: map[string]string{"centers": "it has none"},
-		setup: func(own *pflag.FlagSet) fitter {
-			d := new(dealer)
-			own.IntVar(&d.hands, "hands", 2, "")
-			return d
-		},
+	defer func(old []*methods.Method) { methods.All = old }(methods.All)
+	methods.All = append(slices.Clip(methods.All), &methods.Method{
+		Name: "deal", Title: "dealing", Distances: []string{"none", "far:N"}, ChoosesK: true,
+		Takes: []string{"weights"}, Refuses: map[string]string{"centers": "it has none"},
+		New: func() methods.Fitter { return &dealer{hands: 2} },
 	})
 	for flags, want := range map[string]string{
 		"--method deal --hands 5":               "5 clusters in iris.csv (150 rows, 4 columns, dealing, none distance)\nObjective (luck) 7.",
@@ -103,8 +102,9 @@ func TestAnotherMethod(t *testing.T) {
 		"--method deal --distance far-and-wide": "unknown --distance",
 	} {
 		var out bytes.Buffer
-		a := &app{console: &console{stdout: &out, stderr: &out, width: defaultWidth}, files: new(files), args: strings.Fields("fit ../../examples/iris.csv " + flags)}
-		if a.run(nil); !strings.Contains(out.String(), want) {
+		a := cli.NewApp(&out, &out, strings.Fields("fit ../../examples/iris.csv "+flags), version)
+		run(a, nil)
+		if !strings.Contains(out.String(), want) {
 			t.Errorf("%s:\n%s\nwant %s", flags, &out, want)
 		}
 	}

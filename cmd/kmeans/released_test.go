@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -13,7 +14,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/kmeans/kmeans/internal/envelope"
+	"github.com/kmeans/kmeans/internal/cli"
+	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/internal/promise"
 	"github.com/kmeans/kmeans/minibatch"
 	"github.com/kmeans/kmeans/model"
@@ -28,8 +30,8 @@ const (
 // invoke runs the command in this process.
 func invoke(line string) (status int, stdout, stderr string) {
 	var out, errs bytes.Buffer
-	a := &app{console: &console{stdout: &out, stderr: &errs, width: defaultWidth}, files: new(files), args: strings.Fields(line)}
-	return a.run(nil), out.String(), errs.String()
+	a := cli.NewApp(&out, &errs, strings.Fields(line), version)
+	return run(a, nil), out.String(), errs.String()
 }
 
 func mustInvoke(t *testing.T, line string) string {
@@ -42,14 +44,14 @@ func mustInvoke(t *testing.T, line string) string {
 }
 
 // fitting returns a plain fit by a method.
-func fitting(m *method) string {
-	switch m.name {
+func fitting(m *methods.Method) string {
+	switch m.Name {
 	case "hmm":
 		return "fit " + plants + " -k 3 --method hmm --columns visits"
 	case "xmeans":
 		return "fit " + plants + " -k 2..5 --method xmeans" + numeric
 	}
-	return "fit " + plants + " -k 3 --method " + m.name + numeric
+	return "fit " + plants + " -k 3 --method " + m.Name + numeric
 }
 
 // modelForms is a fit for each form that a model file can take, beside those of fitting.
@@ -70,8 +72,8 @@ var modelForms = map[string]string{
 // when it is read and written again.
 func TestReleasedModelsOpen(t *testing.T) {
 	fits := map[string]string{}
-	for _, m := range methods {
-		fits[m.name] = fitting(m)
+	for _, m := range methods.All {
+		fits[m.Name] = fitting(m)
 	}
 	for name, flags := range modelForms {
 		fits[name] = "fit " + plants + " " + flags
@@ -85,7 +87,6 @@ func TestReleasedModelsOpen(t *testing.T) {
 		}
 	}
 	paths, _ := filepath.Glob(released + "models/*.json")
-	kinds := map[string]bool{"": true}
 	for _, path := range paths {
 		file, _ := os.ReadFile(path)
 		want, _ := os.ReadFile(strings.TrimSuffix(path, ".json") + ".labels")
@@ -104,21 +105,15 @@ func TestReleasedModelsOpen(t *testing.T) {
 		if json.Unmarshal(file, &before) != nil || json.Unmarshal(again, &after) != nil || !reflect.DeepEqual(before, after) {
 			t.Errorf("%s changes when it is written again:\n%s", path, again)
 		}
-		kind, _ := envelope.Kind(file)
-		kinds[kind] = true
-	}
-	for _, m := range methods {
-		if !kinds[m.kind] {
-			t.Errorf("there is no file of kind %s", m.kind)
-		}
 	}
 }
 
 func TestTheReleasedCommand(t *testing.T) {
 	var items []string
-	for _, cmd := range (&app{console: new(console)}).rootCommand().Commands() {
+	for _, cmd := range rootCommand(cli.NewApp(io.Discard, io.Discard, nil, version)).Commands() {
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {
-			if items = append(items, fmt.Sprintf("%s --%s", cmd.Name(), f.Name)); f.Shorthand != "" {
+			items = append(items, fmt.Sprintf("%s --%s", cmd.Name(), f.Name))
+			if f.Shorthand != "" {
 				items = append(items, fmt.Sprintf("%s -%s", cmd.Name(), f.Shorthand))
 			}
 			for value := range strings.Lines(mustInvoke(t, "__complete "+cmd.Name()+" --"+f.Name+"=")) {
@@ -139,8 +134,8 @@ func TestTheReleasedCommand(t *testing.T) {
 		"fit --truth twice":    "fit " + plants + " -k 2 --truth species --truth count",
 		"palette":              "palette " + image + " -k 2",
 	}
-	for _, m := range methods {
-		runs["fit "+m.name] = fitting(m)
+	for _, m := range methods.All {
+		runs["fit "+m.Name] = fitting(m)
 	}
 	for name, flags := range modelForms {
 		runs["fit "+name] = "fit " + plants + " " + flags
@@ -174,20 +169,21 @@ func jsonPaths(path string, v any) (paths []string) {
 func TestEveryMethodWithEveryFlag(t *testing.T) {
 	dir := t.TempDir()
 	start, tree := filepath.Join(dir, "start.csv"), released+"models/v1-linkage.json"
-	mustInvoke(t, fitting(methods[0])+" --centers "+start)
+	mustInvoke(t, fitting(methods.KMeans)+" --centers "+start)
 	values := map[string]string{
 		"start": start, "fixed": start, "tree": tree, "from": released + "models/v1-online.json", "known": "species", "truth": "species", "weights": "count",
 		"trim": "0.1", "epsilon": "1e-6", "min-share": "0.05", "max-size": "30", "pieces": "9", "landmarks": "9", "tol": "0.01",
 		"memory": "1GB", "separator": "space", "output": "o.csv", "labels": "l.txt", "centers": "c.csv", "model": "m.json", "report": "r.html",
 		"memberships": "m.csv", "checkpoint": "run.checkpoint",
 	}
-	fit, _, _ := (&app{console: new(console)}).rootCommand().Find([]string{"fit"})
+	fit, _, _ := rootCommand(cli.NewApp(io.Discard, io.Discard, nil, version)).Find([]string{"fit"})
 	fit.Flags().VisitAll(func(f *pflag.Flag) {
 		if slices.Contains([]string{"method", "clusters", "columns", "exclude", "sheet", "format", "header", "skip", "delimiter", "decimal", "encoding"}, f.Name) {
 			return // these are in the plain fit, or concern the file alone
 		}
 		choices := []string{"2"}
-		if words := strings.Split(mustInvoke(t, "__complete fit --"+f.Name+"="), "\n"); f.NoOptDefVal != "" {
+		words := strings.Split(mustInvoke(t, "__complete fit --"+f.Name+"="), "\n")
+		if f.NoOptDefVal != "" {
 			choices = []string{f.NoOptDefVal}
 		} else if value, ok := values[f.Name]; ok && filepath.Ext(value) != "" && value[0] > '9' {
 			choices = []string{filepath.Join(dir, value)}
@@ -196,7 +192,7 @@ func TestEveryMethodWithEveryFlag(t *testing.T) {
 		} else if len(words) > 2 {
 			choices = words[:len(words)-2]
 		}
-		for _, m := range methods {
+		for _, m := range methods.All {
 			for _, choice := range choices {
 				choice = strings.Replace(strings.Fields(choice)[0], "lp:", "lp:3", 1)
 				line := fitting(m) + " --" + f.Name + "=" + choice

@@ -114,7 +114,8 @@ func TestOnlineKeepsItsModelAndEndsWell(t *testing.T) {
 			}
 			_ = cmd.Wait()
 			left, _ := os.ReadDir(dir)
-			if load(); cmd.ProcessState.ExitCode() != status || fmt.Sprint(saved.Model().Centers()) != "[[1 5] [11 5]]" || len(left) != 1 {
+			load()
+			if cmd.ProcessState.ExitCode() != status || fmt.Sprint(saved.Model().Centers()) != "[[1 5] [11 5]]" || len(left) != 1 {
 				t.Errorf("%v, centers %v, files %v", cmd.ProcessState, saved.Model().Centers(), left)
 			}
 		})
@@ -146,7 +147,8 @@ func TestKillsChangeNothing(t *testing.T) {
 				_ = cmd.Process.Signal(syscall.SIGCONT)
 				pause()
 				_ = cmd.Process.Signal(signal)
-				if _ = cmd.Wait(); cmd.ProcessState.ExitCode() == exitFailure {
+				_ = cmd.Wait()
+				if cmd.ProcessState.ExitCode() == exitFailure {
 					t.Fatal("a run refused what the last had left")
 				}
 			}

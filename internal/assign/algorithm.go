@@ -7,8 +7,8 @@ package assign
 import (
 	"fmt"
 
-	"github.com/kmeans/kmeans/internal/enum"
 	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Algorithm is a way to find each row's nearest center. All give the same result.
@@ -65,8 +65,8 @@ func Algorithms() []Algorithm {
 	return all
 }
 
-func words() enum.Words[Algorithm] {
-	w := enum.Words[Algorithm]{What: "algorithm"}
+func names() words.Enum[Algorithm] {
+	w := words.Enum[Algorithm]{What: "algorithm"}
 	for _, a := range algorithms {
 		w.Names = append(w.Names, a.name)
 	}
@@ -74,13 +74,13 @@ func words() enum.Words[Algorithm] {
 }
 
 // String returns the word of the command's flag.
-func (a Algorithm) String() string { return words().String(a) }
+func (a Algorithm) String() string { return names().String(a) }
 
 // MarshalText implements encoding.TextMarshaler.
-func (a Algorithm) MarshalText() ([]byte, error) { return words().Marshal(a) }
+func (a Algorithm) MarshalText() ([]byte, error) { return names().Marshal(a) }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
-func (a *Algorithm) UnmarshalText(text []byte) error { return words().Unmarshal(a, text) }
+func (a *Algorithm) UnmarshalText(text []byte) error { return names().Unmarshal(a, text) }
 
 // NeedsPlainRows reports whether an algorithm works only on dense rows under the Euclidean distance.
 // As a method it would be public, through the alias in package kmeans.

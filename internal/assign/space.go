@@ -4,7 +4,6 @@ import (
 	"sync"
 
 	"github.com/kmeans/kmeans/internal/accum"
-	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/pool"
 	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/screen"
@@ -36,10 +35,9 @@ func NewSpace(p *pool.Pool, m *rows.Matrix) (*Space, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Space{
-		Matrix: m, span: span, Frame: screen.NewFrame(m, span.Top), Layout: accum.NewLayout(m, span),
-		Spare: memory.Limit() - m.Bytes() - 4*int64(m.N),
-	}, nil
+	s := &Space{Matrix: m, span: span, Frame: screen.NewFrame(m, span.Top), Layout: accum.NewLayout(m, span)}
+	s.Within(m.Store.Limit())
+	return s, nil
 }
 
 // Part returns the space of a matrix whose rows are all rows of s.
@@ -83,3 +81,6 @@ func (s *Space) Records(p *pool.Pool, int8s bool, beside int64) screen.Records {
 	}
 	return records
 }
+
+// Within has runs keep to a limit on memory in place of the system's.
+func (s *Space) Within(limit int64) { s.Spare = limit - s.Bytes() - 4*int64(s.N) }

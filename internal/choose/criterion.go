@@ -2,7 +2,7 @@
 // splits: bisecting, LBG and ISODATA. One seed gives one result on any machine.
 package choose
 
-import "github.com/kmeans/kmeans/internal/enum"
+import "github.com/kmeans/kmeans/internal/words"
 
 // Criterion is a way to compare clusterings with different numbers of clusters.
 type Criterion int
@@ -18,7 +18,7 @@ const (
 	CCC
 )
 
-var criteria = enum.Words[Criterion]{What: "criterion", Names: []string{"auto", "bic", "aic", "mdl", "ch", "silhouette", "ccc"}}
+var criteria = words.Enum[Criterion]{What: "criterion", Names: []string{"auto", "bic", "aic", "mdl", "ch", "silhouette", "ccc"}}
 
 // String returns the word of the command's flag.
 func (c Criterion) String() string { return criteria.String(c) }

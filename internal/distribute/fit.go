@@ -216,13 +216,11 @@ func (f *fit) update() (moved bool, err error) {
 // the new numbers may turn a tie.
 func (f *fit) renumber(converged bool) (err error) {
 	for range 8 {
-		order, weights := make([]int, len(f.centers)), make([]float64, len(f.centers))
+		weights := make([]float64, len(f.centers))
 		for j, block := range f.blocks {
-			order[j], weights[j] = j, f.layout.Weight(block)
+			weights[j] = f.layout.Weight(block)
 		}
-		slices.SortStableFunc(order, func(a, b int) int {
-			return cmp.Or(cmp.Compare(weights[b], weights[a]), slices.Compare(f.centers[a], f.centers[b]))
-		})
+		order := lloyd.Order(weights, func(a, b int32) int { return slices.Compare(f.centers[a], f.centers[b]) })
 		if slices.IsSorted(order) {
 			break
 		}
@@ -251,9 +249,7 @@ func (f *fit) result(k int) *Result {
 	for _, block := range f.blocks {
 		res.Sizes = append(res.Sizes, int64(f.layout.Count(block)))
 	}
-	if got := len(f.centers); got < k {
-		res.Warnings = append(res.Warnings, fmt.Sprintf("k is %d, but the number of distinct rows is %d: each has a cluster of its own", k, got))
-	}
+	res.Warnings = lloyd.FewDistinct(k, len(f.centers), "rows")
 	if slices.ContainsFunc(f.blocks, func(block []float64) bool { return f.layout.Weight(block) == 0 }) {
 		res.Warnings = append(res.Warnings, "the iterations stopped early with an empty cluster")
 	}

@@ -1,11 +1,9 @@
 package items
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/screen"
 )
 
 // This is Lloyd's iteration for centers that a rule makes. It ends on an assignment, so the labels are
@@ -99,19 +97,14 @@ func (e *elkan[T]) refill(empty []int) (refilled bool) {
 // renumber ranks the clusters by falling weight, and reports whether that changed a rank.
 func (e *elkan[T]) renumber() (changed bool) {
 	k := len(e.centers)
-	weights, first := make([]float64, k), make([]int, k)
+	weights, tie := make([]float64, k), lloyd.ByFirstItem(e.labels, k)
 	for i, j := range slices.Backward(e.labels) {
 		weights[j] += e.weight(i)
-		first[j] = i
 	}
-	order := screen.Sequence(k)
-	slices.SortStableFunc(order, func(a, b int32) int {
-		if weights[a] == weights[b] && e.Compare != nil {
-			return e.Compare(e.centers[a], e.centers[b])
-		}
-		return cmp.Or(cmp.Compare(weights[b], weights[a]), first[a]-first[b])
-	})
-	for rank, j := range order {
+	if e.Compare != nil {
+		tie = func(a, b int32) int { return e.Compare(e.centers[a], e.centers[b]) }
+	}
+	for rank, j := range lloyd.Order(weights, tie) {
 		changed = changed || e.rank[j] != int32(rank)
 		e.rank[j] = int32(rank)
 	}

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/accum"
-	"github.com/kmeans/kmeans/internal/enum"
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // A repair moves rows into the empty clusters for one update. It changes the sums and takes that back,
@@ -21,7 +21,7 @@ const (
 	Split
 )
 
-var empties = enum.Words[Empty]{What: "repair of empty clusters", Names: []string{"farthest", "split"}}
+var empties = words.Enum[Empty]{What: "repair of empty clusters", Names: []string{"farthest", "split"}}
 
 // String returns the word of the command's flag.
 func (e Empty) String() string { return empties.String(e) }

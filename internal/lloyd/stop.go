@@ -1,6 +1,6 @@
 package lloyd
 
-import "github.com/kmeans/kmeans/internal/enum"
+import "github.com/kmeans/kmeans/internal/words"
 
 // Stop says why a run ended.
 type Stop int
@@ -13,7 +13,7 @@ const (
 	Abandoned
 )
 
-var stops = enum.Words[Stop]{What: "stop", Names: []string{"converged", "tolerance", "max-iter"}}
+var stops = words.Enum[Stop]{What: "stop", Names: []string{"converged", "tolerance", "max-iter"}}
 
 // String returns the word that the command prints.
 func (s Stop) String() string { return stops.String(s) }

@@ -55,13 +55,10 @@ func Format(bytes int64) string {
 // Exactly writes whole megabytes as a flag would take them.
 func Exactly(bytes int64) string { return fmt.Sprintf("%dMB", bytes/1e6) }
 
-// Limit is the memory that this process may use: the machine's, or less in a container, under ulimit, in a
-// 32-bit address space, or once it is held to a cap.
+// Limit is the memory that this process may use: the machine's, or less in a container, under ulimit or in a
+// 32-bit address space.
 func Limit() int64 {
 	const addressable = 1 << (30 + 32*(^uint(0)>>63))
-	if s := Held(); s != nil {
-		return s.Heap() / 2 // the rest is for garbage
-	}
 	return min(systemLimit(), addressable)
 }
 
@@ -70,7 +67,6 @@ var givenGoal = debug.SetMemoryLimit(-1) // from GOMEMLIMIT
 // Heed has garbage collected before the heap reaches the Limit, where it would otherwise grow to twice
 // what is in use. That is for a program to do, and not a library.
 func Heed() {
-	if limit := Limit(); Held() == nil {
-		debug.SetMemoryLimit(min(givenGoal, limit-limit/4)) // large arrays leave gaps between them
-	}
+	limit := Limit()
+	debug.SetMemoryLimit(min(givenGoal, limit-limit/4)) // large arrays leave gaps between them
 }

@@ -46,16 +46,18 @@ func NewStore(limit int64, threads int) (*Store, error) {
 	return s, nil
 }
 
-var held atomic.Pointer[Store]
-
-// Hold makes the cap that of the whole process, which is for a program to do and not a library.
+// Hold has garbage collected in time to keep to the cap, which is for a program to do and not a library.
 func (s *Store) Hold() {
-	held.Store(s)
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), s.Heap()-s.Heap()/8)) // the collector overshoots
 }
 
-// Held returns the store whose cap the process is held to, or nil.
-func Held() *Store { return held.Load() }
+// Limit is the memory that work under the cap may allocate. For the nil Store it is the system's.
+func (s *Store) Limit() int64 {
+	if s == nil {
+		return Limit()
+	}
+	return s.Heap() / 2 // the rest is for garbage
+}
 
 // Cap is the cap in bytes.
 func (s *Store) Cap() int64 { return s.cap }

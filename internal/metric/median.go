@@ -20,7 +20,8 @@ func Medians(ctx context.Context, rows [][]float64, weights []float64) []float64
 		hi := min(d, lo+line)
 		gather(columns, rows, lo, hi)
 		for j := range hi - lo {
-			if column := columns[j*n:][:n]; weights == nil {
+			column := columns[j*n:][:n]
+			if weights == nil {
 				medians[lo+j] = median(column, spare)
 			} else {
 				copy(spare, weights)

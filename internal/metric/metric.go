@@ -4,14 +4,11 @@ package metric
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/words"
 )
-
-// leastP keeps an Lp distance, which grows as columns^(1/p), from overflowing.
-const leastP = 0.05
 
 // Metric is a distance between rows of numbers.
 type Metric struct {
@@ -22,29 +19,58 @@ type Metric struct {
 	// Unit says that Between takes rows that have been through Normalize.
 	Unit bool
 
-	form int
+	kernel *int // its form in simd.PairFloors, if it has one
 }
 
-// noKernel is the form of a distance that simd.PairFloors does not know.
-const noKernel = -1
+// table has a line for each distance. The first is the default. parameter names what may follow a
+// colon, and make gets that text, or "" without one.
+var table = []struct {
+	name, parameter string
+	needsParameter  bool
+	make            func(parameter string) (Metric, error)
+}{
+	{name: "euclidean", make: always(euclideanMetric)},
+	{name: "manhattan", make: always(manhattanMetric)},
+	{name: "cosine", make: always(Metric{Between: cosine, Bounded: true, Chord: chord, Unit: true, kernel: new(simd.HalfSquare)})},
+	{name: "lp", parameter: "P", needsParameter: true, make: newLp},
+}
+
+var (
+	euclideanMetric = Metric{Between: euclidean, Bounded: true, kernel: new(simd.RootOfSquares)}
+	manhattanMetric = Metric{Between: simd.Manhattan, Bounded: true, kernel: new(simd.SumOfAbs)}
+)
+
+func always(m Metric) func(string) (Metric, error) {
+	return func(string) (Metric, error) { return m, nil }
+}
+
+// Names lists the words of --distance, where "lp:P" stands for "lp:" and a parameter.
+func Names() (names []string) {
+	for _, line := range table {
+		if !line.needsParameter {
+			names = append(names, line.name)
+		}
+		if line.parameter != "" {
+			names = append(names, line.name+":"+line.parameter)
+		}
+	}
+	return names
+}
 
 // Parse returns the distance that a word of --distance names.
-func Parse(name string) (Metric, error) {
-	text, isLp := strings.CutPrefix(name, "lp:")
-	p, err := strconv.ParseFloat(text, 64)
-	switch {
-	case name == "euclidean" || isLp && p == 2:
-		return Metric{Between: euclidean, Bounded: true, form: simd.RootOfSquares}, nil
-	case name == "manhattan" || isLp && p == 1:
-		return Metric{Between: simd.Manhattan, Bounded: true, form: simd.SumOfAbs}, nil
-	case name == "cosine":
-		return Metric{Between: cosine, Bounded: true, Chord: chord, Unit: true, form: simd.HalfSquare}, nil
-	case !isLp:
-		return Metric{}, fmt.Errorf("unknown distance %q: want euclidean, manhattan, cosine or lp:P", name)
-	case err != nil || !(p >= leastP):
-		return Metric{}, fmt.Errorf("distance %q: P must be a number from %v up, or inf", name, leastP)
+func Parse(word string) (Metric, error) {
+	name, parameter, hasColon := strings.Cut(word, ":")
+	for _, line := range table {
+		if line.name != name || hasColon && line.parameter == "" || !hasColon && line.needsParameter {
+			continue
+		}
+		m, err := line.make(parameter)
+		if err != nil {
+			return m, fmt.Errorf("distance %q: %w", word, err)
+		}
+		return m, nil
 	}
-	return Metric{Between: lp(p), Bounded: p >= 1, form: noKernel}, nil
+	return Metric{}, fmt.Errorf("unknown distance %q: want %s", word, words.List(Names(), "or"))
 }
 
 func euclidean(a, b []float64) float64 { return math.Sqrt(simd.Dist64(a, b)) }
@@ -53,41 +79,3 @@ func euclidean(a, b []float64) float64 { return math.Sqrt(simd.Dist64(a, b)) }
 func cosine(a, b []float64) float64 { return simd.Dist64(a, b) / 2 }
 
 func chord(cosine float64) float64 { return math.Sqrt(2 * cosine) }
-
-// lp divides by the largest difference first, so that no power overflows.
-func lp(p float64) func(a, b []float64) float64 {
-	if p == 0.5 {
-		return func(a, b []float64) (sum float64) {
-			for j, v := range a {
-				sum += math.Sqrt(math.Abs(v - b[j]))
-			}
-			return sum * sum
-		}
-	}
-	const fewProducts = 16
-	products := 0
-	if p <= fewProducts && p == math.Trunc(p) {
-		products = int(p) - 1
-	}
-	return func(a, b []float64) float64 {
-		var top, sum float64
-		for j, v := range a {
-			top = max(top, math.Abs(v-b[j]))
-		}
-		if top == 0 || math.IsInf(p, 1) {
-			return top
-		}
-		for j, v := range a {
-			e := math.Abs(v-b[j]) / top
-			term := e
-			for range products {
-				term *= e
-			}
-			if products == 0 && e > 0 {
-				term = math.Exp(p * math.Log(e))
-			}
-			sum += term
-		}
-		return top * math.Exp(math.Log(sum)/p)
-	}
-}

@@ -1,7 +1,6 @@
 package metric
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -27,7 +26,8 @@ func (m Metric) Rows(p *pool.Pool, x *rows.Matrix, mine bool) ([][]float64, erro
 			if room != nil {
 				dst = room[i*x.D:][:x.D]
 			}
-			if row := x.Row(i, dst); !m.Unit {
+			row := x.Row(i, dst)
+			if !m.Unit {
 				out[i] = row
 			} else if Normalize(dst, row) {
 				out[i] = dst
@@ -35,21 +35,15 @@ func (m Metric) Rows(p *pool.Pool, x *rows.Matrix, mine bool) ([][]float64, erro
 		}
 	})
 	if i := slices.IndexFunc(out, func(row []float64) bool { return row == nil }); i >= 0 && p.Err() == nil {
-		return nil, &ZeroRowError{What: "row", Row: i}
+		return nil, ZeroRow("row", i)
 	}
 	return out, p.Err()
 }
 
-// ZeroRowError names a row that has no direction. Row counts from 0.
-type ZeroRowError struct {
-	What string // "row" or "start"
-	Row  int
+// ZeroRow is the error of a row or a start that has no direction.
+func ZeroRow(what string, i int) error {
+	return &rows.ValueError{What: what, Row: i, Column: -1, Reason: "all its values are 0, so it has no direction for the cosine distance"}
 }
-
-// NoDirection is what is wrong with such a row.
-const NoDirection = "all its values are 0, so it has no direction for the cosine distance"
-
-func (e *ZeroRowError) Error() string { return fmt.Sprintf("%s %d: %s", e.What, e.Row, NoDirection) }
 
 // Normalize sets dst to the row at length 1. It reports false for a row of zeros.
 func Normalize(dst, row []float64) bool {

@@ -32,7 +32,7 @@ type tiled struct {
 }
 
 // HasTiles reports whether the distance has a kernel.
-func (m Metric) HasTiles() bool { return m.form != noKernel }
+func (m Metric) HasTiles() bool { return m.kernel != nil }
 
 // Cheap reports whether floors between rows of d columns are not worth storing.
 func (m Metric) Cheap(d int) bool { return m.HasTiles() && d <= narrow }
@@ -43,7 +43,7 @@ func (m Metric) Cheap(d int) bool { return m.HasTiles() && d <= narrow }
 // to float32 moves their distance by at most u(|x|+|c|) ≤ u(2|c| + distance). The margins are twice that.
 func (m Metric) NewTiles(p *pool.Pool, rows [][]float64) Floors {
 	n, d := len(rows), len(rows[0])
-	t := &tiled{square: newSquare(n), d: d, form: m.form, slack: make([]float32, n)}
+	t := &tiled{square: newSquare(n), d: d, form: *m.kernel, slack: make([]float32, n)}
 	t.values, t.shrink = memory.Make[float32](t.stride*d), float32(max(0, 1-float64(d+8)*0x1p-23))
 
 	shift, tops := typical(rows), make([]float64, t.stride/Tile)
@@ -69,13 +69,13 @@ func (m Metric) NewTiles(p *pool.Pool, rows [][]float64) Floors {
 				t.values[lo*d+j*Tile+i-lo] = float32(e)
 				abs, squares = abs+math.Abs(e), squares+e*e
 			}
-			if m.form != simd.SumOfAbs {
+			if *m.kernel != simd.SumOfAbs {
 				abs = math.Sqrt(squares)
 			}
 			t.slack[i] = float32(abs*0x1p-22 + tiny)
 		}
 	})
-	if m.form == simd.HalfSquare {
+	if *m.kernel == simd.HalfSquare {
 		t.unit *= t.unit / 2
 	}
 	return t

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
-	"github.com/kmeans/kmeans/internal/enum"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Method is a rule that turns costs into weights.
@@ -25,7 +25,7 @@ const (
 	Gaussian
 )
 
-var methods = enum.Words[Method]{What: "method", Names: []string{"soft", "fuzzy", "harmonic", "gaussian"}}
+var methods = words.Enum[Method]{What: "method", Names: []string{"soft", "fuzzy", "harmonic", "gaussian"}}
 
 // String returns the word of the command's flag.
 func (m Method) String() string { return methods.String(m) }
@@ -46,7 +46,7 @@ const (
 	Spherical
 )
 
-var shapes = enum.Words[Shape]{What: "covariance", Names: []string{"full", "diagonal", "spherical"}}
+var shapes = words.Enum[Shape]{What: "covariance", Names: []string{"full", "diagonal", "spherical"}}
 
 // String returns the word of the command's flag.
 func (s Shape) String() string { return shapes.String(s) }

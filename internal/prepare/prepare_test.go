@@ -102,7 +102,8 @@ func TestRoundTripsAndThreads(t *testing.T) {
 			t.Errorf("%v does not survive JSON: %v", scale, err)
 		}
 		row, back := slices.Clone(m.F64[:5]), make([]float64, 5)
-		if tr.Forward(row, row); !slices.Equal(row, values[:5]) {
+		tr.Forward(row, row)
+		if !slices.Equal(row, values[:5]) {
 			t.Errorf("%v in place: %v, want %v", scale, row, values[:5])
 		}
 		if testing.AllocsPerRun(5, func() { tr.Forward(row, m.F64[:5]); tr.Inverse(back, row) }) > 0 {

@@ -40,6 +40,15 @@ func (t *Transform) Scale() Scale {
 // Fills reports whether NaN cells are replaced.
 func (t *Transform) Fills() bool { return t != nil && t.p.Fill != nil }
 
+// Fill gives each NaN of a row its column's mean, if the transform fills.
+func (t *Transform) Fill(row []float64) {
+	for j, v := range row {
+		if t.Fills() && math.IsNaN(v) {
+			row[j] = t.p.Fill[j]
+		}
+	}
+}
+
 // Forward prepares one row. It allocates only to whiten a row in place.
 func (t *Transform) Forward(dst, src []float64) {
 	switch {

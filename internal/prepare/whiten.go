@@ -36,7 +36,8 @@ func (t *Transform) fitWhitening(p *pool.Pool, m *rows.Matrix, columns []accum.C
 	fold(p, m.N, taskRows(d, true), len(total), func(part []float64, lo, hi int) {
 		z := make([]float64, (hi-lo)*d)
 		for i := lo; i < hi; i++ {
-			if row := z[(i-lo)*d:][:d]; m.Weight(i) > 0 {
+			row := z[(i-lo)*d:][:d]
+			if m.Weight(i) > 0 {
 				t.Forward(row, m.Row(i, row))
 				for _, j := range constant {
 					row[j] = 0

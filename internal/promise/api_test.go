@@ -46,10 +46,10 @@ func TestTheGoAPI(t *testing.T) {
 	for _, o := range exported(t) {
 		items = append(items, describe(o.name(), o.Object)...)
 		if alias, ok := o.Type().(*types.Alias); ok && alias.Obj() == o.Object {
-			aliases = append(aliases, " const "+spell(types.Unalias(alias))+" ", " const "+o.name()+" ")
+			aliases = append(aliases, " "+spell(types.Unalias(alias)), " "+o.name())
 		}
 	}
-	// A constant of an aliased type is listed by the name that users write, so the type can move.
+	// An aliased type is listed by the name that users write, so the type can move.
 	public := strings.NewReplacer(aliases...)
 	for i, item := range items {
 		items[i] = public.Replace(item)

@@ -22,6 +22,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/testenv"
 )
 
@@ -98,7 +99,7 @@ func (b *tab) want(expression, want string) {
 }
 
 // visit opens a report as a subtest. Afterwards the console must be empty, and the page the only request.
-func (b *tab) visit(name string, in *Input, check func()) {
+func (b *tab) visit(name string, in *view.View, check func()) {
 	parent := b.T
 	defer func() { b.T = parent }()
 	parent.Run(name, func(t *testing.T) {
@@ -234,7 +235,7 @@ func (b *tab) markup() {
 	const evil = `</script><img src=x onerror=alert(1)><!--`
 	in := everything()
 	in.Title, in.Method, in.Distance, in.Command, in.Version, in.Objective, in.Choice = evil, evil, evil, evil, evil, evil, evil
-	in.Columns[0], in.Figures[0].Name, in.Criteria[0].Name, in.Warnings[0], in.LeftOut[0] = evil, evil, evil, evil, Omission{evil, evil}
+	in.Columns[0], in.Figures[0].Name, in.Criteria[0].Name, in.Warnings[0], in.LeftOut[0] = evil, evil, evil, evil, view.Omission{What: evil, Why: evil}
 	in.Truth.Column, in.Truth.Classes[0], in.ClusterNames = evil, evil, slices.Repeat([]string{evil}, 4)
 	in.Name = func(int) string { return evil }
 	b.visit("markup stays text", in, func() {
@@ -259,7 +260,7 @@ func (b *tab) shapes() {
 		huge.Rows.F64[i] *= math.Pow(1e100, float64(i%3-1))
 	}
 	for name, c := range map[string]struct {
-		in       *Input
+		in       *view.View
 		sections string
 	}{
 		"one row":        {blobs(1, 1, 1), "map profiles"},
@@ -271,7 +272,7 @@ func (b *tab) shapes() {
 		"huge and tiny":  {huge, "clusters compare map profiles silhouette"},
 		"empty cluster":  {empty, "clusters compare map profiles silhouette"},
 		"texts":          {texts(), "clusters map profiles silhouette"},
-		"labels alone":   {&Input{K: 2, Labels: []int32{0, 1, -1}}, "clusters profiles"},
+		"labels alone":   {&view.View{K: 2, Labels: []int32{0, 1, -1}}, "clusters profiles"},
 	} {
 		b.visit(name, c.in, func() {
 			b.want(sections, c.sections)

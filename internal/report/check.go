@@ -5,10 +5,11 @@ import (
 	"fmt"
 
 	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/methods/view"
 )
 
 // check refuses an input whose parts do not fit each other.
-func (in *Input) check() error {
+func check(in *view.View) error {
 	n := len(in.Labels)
 	if n == 0 || in.K < 1 {
 		return errors.New("there are no clusters to show")

@@ -10,13 +10,14 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
 // blobs returns n rows around k centers. Row i belongs to cluster i mod k.
-func blobs(n, d, k int) *Input {
+func blobs(n, d, k int) *view.View {
 	random := rand.New(rand.NewPCG(uint64(n), uint64(d)))
-	in := &Input{Title: "blobs", Method: "k-means", K: k, Rows: &rows.Matrix{N: n, D: d, F64: make([]float64, 0, n*d)}, Command: "kmeans fit blobs", Version: "1.2.3"}
+	in := &view.View{Title: "blobs", Method: "k-means", K: k, Rows: &rows.Matrix{N: n, D: d, F64: make([]float64, 0, n*d)}, Command: "kmeans fit blobs", Version: "1.2.3"}
 	for range k {
 		center := make([]float64, d)
 		for j := range center {
@@ -38,10 +39,10 @@ func blobs(n, d, k int) *Input {
 
 // played adds frames in which the centers leave the middle for their places. They are numbered in
 // reverse, as a method may do before it sorts its clusters.
-func played(in *Input, steps int) *Input {
+func played(in *view.View, steps int) *view.View {
 	in.Voronoi = true
 	for t := range steps + 1 {
-		f := Frame{Iteration: t, Objective: math.NaN()}
+		f := view.Frame{Iteration: t, Objective: math.NaN()}
 		for _, center := range slices.Backward(in.Centers) {
 			at := slices.Clone(center)
 			for j := range at {
@@ -55,11 +56,11 @@ func played(in *Input, steps int) *Input {
 }
 
 // everything has each optional part.
-func everything() *Input {
+func everything() *view.View {
 	in := played(blobs(240, 2, 4), 5)
 	in.Name = func(i int) string { return fmt.Sprint("item ", i) }
-	in.Figures = []Figure{{"inertia", 1234.5678}}
-	in.Truth = &Truth{Column: "kind", Classes: []string{"even", "odd"}, Figures: []Figure{{"adjusted Rand index", 0.5}}}
+	in.Figures = []view.Figure{{Name: "inertia", Value: 1234.5678}}
+	in.Truth = &view.Truth{Column: "kind", Classes: []string{"even", "odd"}, Figures: []view.Figure{{Name: "adjusted Rand index", Value: 0.5}}}
 	for i := range in.Labels {
 		in.Truth.Labels = append(in.Truth.Labels, int32(i%2))
 	}
@@ -67,19 +68,19 @@ func everything() *Input {
 		in.Labels[i], in.Rows.F64[2*i] = -1, float64(15*i)
 	}
 	in.Choice = "The BIC chose 4 clusters."
-	in.Criteria = []Criterion{
+	in.Criteria = []view.Criterion{
 		{Name: "BIC", K: []int{2, 3, 4, 5, 6}, Scores: []float64{900, 700, 410, 430, 460}, LowerIsBetter: true},
 		{Name: "silhouette", K: []int{1, 2, 3, 4, 5, 6}, Scores: []float64{math.NaN(), .5, .8, .7, .6, .5}},
 	}
-	in.Tree = []Merge{{0, 2, 10}, {1, 3, 25}, {4, 5, 60}}
-	in.LeftOut, in.Warnings = []Omission{{"Column note", "text"}}, []string{"a warning"}
+	in.Tree = []view.Merge{{Left: 0, Right: 2, Height: 10}, {Left: 1, Right: 3, Height: 25}, {Left: 4, Right: 5, Height: 60}}
+	in.LeftOut, in.Warnings = []view.Omission{{What: "Column note", Why: "text"}}, []string{"a warning"}
 	return in
 }
 
 // texts has items without columns.
-func texts() *Input {
+func texts() *view.View {
 	words := []string{"stone", "stove", "store", "stole", "alarm", "alert", "album", "alarms", "quick", "quack", "quirk", "quiet"}
-	in := &Input{Title: "words", Method: "k-medoids", Distance: "hamming", K: 3, Medoids: []int{0, 4, 8}}
+	in := &view.View{Title: "words", Method: "k-medoids", Distance: "hamming", K: 3, Medoids: []int{0, 4, 8}}
 	for i := range words {
 		in.Labels = append(in.Labels, int32(i/4))
 	}
@@ -96,7 +97,7 @@ func texts() *Input {
 	return in
 }
 
-func written(t *testing.T, in *Input) []byte {
+func written(t *testing.T, in *view.View) []byte {
 	t.Helper()
 	var out bytes.Buffer
 	if err := Write(t.Context(), &out, in); err != nil {

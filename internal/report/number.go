@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // number is written to JSON as null when it is not finite.
@@ -41,11 +43,7 @@ func readable[T int | float64](value T) string {
 	if strings.Contains(text, "e") {
 		return text
 	}
-	end := strings.IndexByte(text+".", '.')
-	for end -= 3; end > 0 && text[end-1] != '-'; end -= 3 {
-		text = text[:end] + "," + text[end:]
-	}
-	return text
+	return words.Grouped(text)
 }
 
 // headline is readable, but for a figure too long to take in at a glance.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/simd"
 )
 
@@ -47,14 +48,14 @@ func (b *builder) play() {
 	}
 	p := &player{Objective: b.objective()}
 	limit := max(2, min(maxFrames, frameValues/max(1, 2*k)))
-	assignable := b.Voronoi && k > 0 && !slices.ContainsFunc(b.Frames, func(f Frame) bool { return len(f.Centers) == 0 })
+	assignable := b.Voronoi && k > 0 && !slices.ContainsFunc(b.Frames, func(f view.Frame) bool { return len(f.Centers) == 0 })
 	if assignable && b.plane != nil {
 		afford := assignWork / len(b.mapped()) / k / b.distanceWork()
 		if p.Moves = afford >= min(minFrames, len(b.Frames)); p.Moves {
 			limit = min(limit, afford)
 		}
 	}
-	frames := thin(slices.Clone(b.Frames), limit)
+	frames := view.Thin(slices.Clone(b.Frames), limit)
 	b.renumber(frames)
 	first, last := frames[0].Iteration, frames[len(frames)-1].Iteration
 	p.Thinned = len(frames) <= last-first
@@ -77,7 +78,7 @@ func (b *builder) play() {
 	if p.Moves {
 		b.moves(p, frames)
 	}
-	if assignable && slices.ContainsFunc(frames, func(f Frame) bool { return math.IsNaN(f.Objective) }) {
+	if assignable && slices.ContainsFunc(frames, func(f view.Frame) bool { return math.IsNaN(f.Objective) }) {
 		b.estimate(p, frames, k)
 	}
 	b.page.Player = p
@@ -86,7 +87,7 @@ func (b *builder) play() {
 // renumber puts the centers of the frames in the order of the result, since methods number their
 // clusters only at the end. Each cluster takes the nearest center of the last frame that is still
 // free, those that match exactly first.
-func (b *builder) renumber(frames []Frame) {
+func (b *builder) renumber(frames []view.Frame) {
 	last := frames[len(frames)-1].Centers
 	if b.Rows == nil || len(last) != b.K || b.K > assignWork/b.K/b.distanceWork() {
 		return
@@ -144,7 +145,7 @@ func (b *builder) assign(list, centers [][]float64) ([]int32, []float64) {
 }
 
 // moves records, by position in the map's sample, which rows change cluster between frames.
-func (b *builder) moves(p *player, frames []Frame) {
+func (b *builder) moves(p *player, frames []view.Frame) {
 	list := b.mapped()
 	prepared := b.preparedRows(list)
 	next := make([]int32, len(list))
@@ -185,7 +186,7 @@ func (p *player) reindex(mapped []int32, index map[int]int, points int) {
 
 // estimate computes the inertia of every frame on one sample, so that the curve is smooth. The sample
 // is spread evenly over the rows, whatever their clusters.
-func (b *builder) estimate(p *player, frames []Frame, k int) {
+func (b *builder) estimate(p *player, frames []view.Frame, k int) {
 	m := min(b.n, b.pointCount(), max(100, assignWork/2/len(frames)/k/b.distanceWork()))
 	var list []int32
 	for s := range m {

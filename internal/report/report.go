@@ -1,3 +1,6 @@
+// Package report writes a clustering as one HTML page that opens with no network.
+//
+// It knows no method: a view describes the result, and the page leaves out what is absent.
 package report
 
 import (
@@ -13,6 +16,7 @@ import (
 	"strings"
 
 	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/pool"
 )
 
@@ -52,7 +56,7 @@ type page struct {
 
 // builder holds what the parts of the page share.
 type builder struct {
-	*Input
+	*view.View
 	pool    *pool.Pool
 	n, d    int // d is 0 without Rows
 	sample  *sampler
@@ -66,8 +70,8 @@ type builder struct {
 }
 
 // Write writes the page. It calls the functions of in from one goroutine, and changes nothing in it.
-func Write(ctx context.Context, w io.Writer, in *Input) error {
-	if err := in.check(); err != nil {
+func Write(ctx context.Context, w io.Writer, in *view.View) error {
+	if err := check(in); err != nil {
 		return fmt.Errorf("report: %w", err)
 	}
 	var store *memory.Store
@@ -75,7 +79,7 @@ func Write(ctx context.Context, w io.Writer, in *Input) error {
 		store = in.Rows.Store.Child()
 		defer store.Close()
 	}
-	b := &builder{Input: in, pool: pool.New(ctx, store.Threads(in.Threads)), n: len(in.Labels), sample: newSampler(in.Labels, in.K, store)}
+	b := &builder{View: in, pool: pool.New(ctx, store.Threads(in.Threads)), n: len(in.Labels), sample: newSampler(in.Labels, in.K, store)}
 	defer b.pool.Close()
 	if in.Rows != nil {
 		b.d = in.Rows.D
@@ -101,8 +105,8 @@ func (b *builder) render(w io.Writer) error {
 	script := "\n'use strict';\n" + asset(scripts...)
 	hash := sha256.Sum256([]byte(script))
 	return template.Must(template.New("page").Parse(asset("page.html"))).Execute(w, map[string]any{
-		"In":     b.Input,
-		"Words":  b.words(),
+		"In":     b.View,
+		"Words":  b.heading(),
 		"Style":  template.CSS(asset("page.css")),
 		"Script": template.JS(script),
 		"Hash":   base64.StdEncoding.EncodeToString(hash[:]),

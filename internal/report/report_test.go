@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/rows"
 )
 
@@ -27,7 +28,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 func TestProfiles(t *testing.T) {
 	values := []float64{1, 2, 3, 4, 5, 6, 7, 20, 100, 104}
 	weights := []float64{1, 1, 1, 1, 1, 1, 1, 1, 3, 1}
-	data := dataOf(t, written(t, &Input{
+	data := dataOf(t, written(t, &view.View{
 		K: 2, Labels: []int32{0, 0, 0, 0, 0, 0, 0, 0, 1, 1}, Rows: &rows.Matrix{N: 10, D: 1, F64: values, Weights: weights},
 	}))
 	mean, sd := stat.PopMeanStdDev(values, weights)
@@ -70,7 +71,7 @@ func TestSilhouette(t *testing.T) {
 	near(t, "the silhouette", whole.Mean, want, 1e-12)
 
 	// Ten copies of each row are too many for a caller's own distance, which is then sampled.
-	copies := &Input{K: 12, Labels: slices.Repeat(in.Labels, 10)}
+	copies := &view.View{K: 12, Labels: slices.Repeat(in.Labels, 10)}
 	copies.Between = func(i, j int) float64 { return floats.Distance(row(i%600), row(j%600), 2) }
 	sampled := dataOf(t, written(t, copies)).Silhouette
 	near(t, "the estimate", sampled.Mean, want, 0.03)
@@ -98,21 +99,6 @@ func TestFramesTakeTheFinalNumbers(t *testing.T) {
 	near(t, "the last inertia", frames[3].Objective, inertia, 1e-6)
 	if !slices.Equal(before, slices.Concat(in.Frames[0].Centers...)) {
 		t.Error("the input was changed")
-	}
-}
-
-func TestRecorder(t *testing.T) {
-	var r Recorder
-	center := []float64{0}
-	for _, iterations := range []int{7, 1000} {
-		for i := range iterations {
-			center[0] = float64(i)
-			r.Add(Frame{Iteration: i, Centers: [][]float64{center}})
-		}
-	}
-	frames := r.Frames()
-	if len(frames) != maxRecorded || frames[1].Centers[0][0] != 1 || frames[maxRecorded-1].Iteration != 999 {
-		t.Errorf("it kept %v", frames)
 	}
 }
 
@@ -144,15 +130,15 @@ func TestOnePageForAnyThreadCount(t *testing.T) {
 }
 
 func TestBadInput(t *testing.T) {
-	for want, spoil := range map[string]func(*Input){
-		"no clusters":          func(in *Input) { in.K = 0 },
-		"label of row 9 is 4":  func(in *Input) { in.Labels[9] = 4 },
-		"center 1 has 1":       func(in *Input) { in.Centers[1] = []float64{0} },
-		"239 labels":           func(in *Input) { in.Labels = in.Labels[1:] },
-		"BIC has 1 scores":     func(in *Input) { in.Criteria[0].Scores = []float64{0} },
-		"class of row 0 is 2":  func(in *Input) { in.Truth.Labels[0] = 2 },
-		"merge 1 of the tree":  func(in *Input) { in.Tree[1].Left = 0 },
-		"medoid of cluster 0 ": func(in *Input) { in.Medoids = []int{240, 0, 0, 0} },
+	for want, spoil := range map[string]func(*view.View){
+		"no clusters":          func(in *view.View) { in.K = 0 },
+		"label of row 9 is 4":  func(in *view.View) { in.Labels[9] = 4 },
+		"center 1 has 1":       func(in *view.View) { in.Centers[1] = []float64{0} },
+		"239 labels":           func(in *view.View) { in.Labels = in.Labels[1:] },
+		"BIC has 1 scores":     func(in *view.View) { in.Criteria[0].Scores = []float64{0} },
+		"class of row 0 is 2":  func(in *view.View) { in.Truth.Labels[0] = 2 },
+		"merge 1 of the tree":  func(in *view.View) { in.Tree[1].Left = 0 },
+		"medoid of cluster 0 ": func(in *view.View) { in.Medoids = []int{240, 0, 0, 0} },
 	} {
 		in := everything()
 		spoil(in)
@@ -169,7 +155,7 @@ func TestBadInput(t *testing.T) {
 
 func TestClarity(t *testing.T) {
 	line := &rows.Matrix{N: 4, D: 1, F64: []float64{0, 1, 10, 11}}
-	for want, in := range map[string]*Input{
+	for want, in := range map[string]*view.View{
 		"clearly separated: the silhouette is 0.90": {Labels: []int32{0, 0, 1, 1}},
 		"no clear gaps":             {Labels: []int32{0, 1, 0, 1}, Centers: [][]float64{{5}, {6}}},
 		"it rewards round clusters": {Labels: []int32{0, 1, 1, 0}},

@@ -6,16 +6,19 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/kmeans/kmeans/internal/methods/view"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // namedColumns is the most columns that the opening sentence lists.
 const namedColumns = 8
 
-// words is the top of the page, which reads without the script.
-type words struct {
+// heading is the top of the page, which reads without the script.
+type heading struct {
 	Heading, What, Clarity string
 	Tiles                  []tile
-	LeftOut                []Omission
+	LeftOut                []view.Omission
 	TruthTiles             []tile
 }
 
@@ -27,8 +30,8 @@ var scalings = map[string]string{
 	"whiten":   "The columns were first scaled and made uncorrelated.",
 }
 
-func (b *builder) words() words {
-	w := words{Heading: counted(b.K, "cluster"), What: b.what(), Clarity: b.clarity(), LeftOut: slices.Clone(b.LeftOut)}
+func (b *builder) heading() heading {
+	w := heading{Heading: words.Counted(b.K, "cluster"), What: b.what(), Clarity: b.clarity(), LeftOut: slices.Clone(b.LeftOut)}
 	if b.Title != "" {
 		w.Heading += " in " + b.Title
 	}
@@ -43,16 +46,16 @@ func (b *builder) words() words {
 	w.Tiles = append(w.Tiles, tiles(b.Figures)...)
 	if b.Truth != nil {
 		for _, f := range b.Truth.Figures {
-			w.TruthTiles = append(w.TruthTiles, tiles([]Figure{{f.Name, math.Round(f.Value*1e4) / 1e4}})...)
+			w.TruthTiles = append(w.TruthTiles, tiles([]view.Figure{{Name: f.Name, Value: math.Round(f.Value*1e4) / 1e4}})...)
 		}
 	}
 	if b.page.Outliers > 0 {
-		w.LeftOut = append(w.LeftOut, Omission{counted(b.page.Outliers, "outlier"), "too far from every cluster to belong to one"})
+		w.LeftOut = append(w.LeftOut, view.Omission{What: words.Counted(b.page.Outliers, "outlier"), Why: "too far from every cluster to belong to one"})
 	}
 	return w
 }
 
-func tiles(figures []Figure) (out []tile) {
+func tiles(figures []view.Figure) (out []tile) {
 	for _, f := range figures {
 		if finite(f.Value) {
 			out = append(out, tile{f.Name, headline(f.Value)})
@@ -62,7 +65,7 @@ func tiles(figures []Figure) (out []tile) {
 }
 
 func (b *builder) what() string {
-	text := counted(b.n, "row") + " were grouped"
+	text := words.Counted(b.n, "row") + " were grouped"
 	if b.n == 1 {
 		text = "1 row was grouped"
 	}
@@ -78,7 +81,7 @@ func (b *builder) what() string {
 			text += col.Name
 		}
 	case b.d > 0:
-		text += " by " + counted(b.d, "column")
+		text += " by " + words.Counted(b.d, "column")
 	}
 	if b.Method != "" {
 		text += ", using " + b.Method
@@ -100,9 +103,9 @@ func (b *builder) clarity() string {
 	}
 	bySize := func(x, y cluster) int { return cmp.Compare(x.Size, y.Size) }
 	least, most := slices.MinFunc(b.page.Clusters, bySize).Size, slices.MaxFunc(b.page.Clusters, bySize).Size
-	text := fmt.Sprintf("The clusters hold from %s to %s", readable(least), counted(most, "row"))
+	text := fmt.Sprintf("The clusters hold from %s to %s", readable(least), words.Counted(most, "row"))
 	if least == most {
-		text = "The clusters hold " + counted(most, "row") + " each"
+		text = "The clusters hold " + words.Counted(most, "row") + " each"
 	}
 	s := b.page.Silhouette
 	value := func() string { return strings.Replace(s.text(), "≈", "about", 1) }
@@ -128,11 +131,4 @@ func (s *silhouette) text() string {
 		return fmt.Sprintf("%.2f", s.Mean)
 	}
 	return fmt.Sprintf("≈ %.2f", s.Mean)
-}
-
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return readable(n) + " " + noun + "s"
 }

@@ -111,7 +111,8 @@ func (m *Matrix) CheckWeights() error {
 	}
 	positive := false
 	for i, w := range m.Weights {
-		if memory.Pace(i); !(w >= 0 && w <= MaxWeight) {
+		memory.Pace(i)
+		if !(w >= 0 && w <= MaxWeight) {
 			return &ValueError{What: "weight", Row: i, Column: -1, Value: w}
 		}
 		positive = positive || w > 0

@@ -190,7 +190,8 @@ func (m *Matrix) differences(i int, index []int32, values []float64) func(yield 
 }
 
 func (m *Matrix) lazySpan(lo, hi int) simd.Span {
-	if l := m.Lazy; m.IsSparse() {
+	l := m.Lazy
+	if m.IsSparse() {
 		return simd.Span64(l.values[l.start[lo]:l.start[hi]])
 	}
 	span := simd.NoSpan

@@ -180,3 +180,15 @@ func take[T Float](store *memory.Store, flat []T, slices [][]T, d int, list []in
 	}
 	return out
 }
+
+// Select copies some columns of the rows.
+func (m *Matrix) Select(columns ...int) *Matrix {
+	out, buf := m.Like(len(columns)), make([]float64, m.D)
+	for i := range m.N {
+		row := m.Row(i, buf)
+		for at, j := range columns {
+			out.F64[i*out.D+at] = row[j]
+		}
+	}
+	return out
+}

@@ -217,3 +217,25 @@ func (c Points) Select(columns []int32) [][]float64 {
 	}
 	return out
 }
+
+// PointsOf returns a copy of some points.
+func PointsOf(points [][]float64) Points {
+	return Points{Values: slices.Concat(points...), Width: len(points[0])}
+}
+
+// Rows returns the points at their full width. Unless they are packed, that is the same memory.
+func (c Points) Rows() [][]float64 {
+	return slices.Collect(slices.Chunk(c.In(nil).Values, max(1, c.Width)))
+}
+
+// Narrow returns sparse rows that have only some rising columns, among them all that they use.
+func (m *Matrix) Narrow(columns []int32) *Matrix {
+	index := make([]int32, len(m.Lazy.index))
+	for at, j := range m.Lazy.index {
+		place, _ := slices.BinarySearch(columns, j)
+		index[at] = int32(place)
+	}
+	narrow, _ := Sparse(m.Lazy.start, index, m.Lazy.values, len(columns)) // as valid as m
+	narrow.Weights = m.Weights
+	return narrow
+}

@@ -2,9 +2,9 @@ package search
 
 import (
 	"github.com/kmeans/kmeans/internal/checkpoint"
-	"github.com/kmeans/kmeans/internal/enum"
 	"github.com/kmeans/kmeans/internal/lloyd"
 	"github.com/kmeans/kmeans/internal/seed"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Options are the settings of a fit.
@@ -45,7 +45,7 @@ const (
 // start. As a method it would be public, through the alias in package kmeans.
 func AsksForSearch(e Effort) bool { return e == Normal || e == Thorough }
 
-var efforts = enum.Words[Effort]{What: "effort", Names: []string{"auto", "quick", "normal", "thorough"}}
+var efforts = words.Enum[Effort]{What: "effort", Names: []string{"auto", "quick", "normal", "thorough"}}
 
 // String returns the word of the command's flag.
 func (e Effort) String() string { return efforts.String(e) }
@@ -67,7 +67,7 @@ const (
 	Race
 )
 
-var prunes = enum.Words[Prune]{What: "way to prune", Names: []string{"auto", "none", "bound", "race"}}
+var prunes = words.Enum[Prune]{What: "way to prune", Names: []string{"auto", "none", "bound", "race"}}
 
 // String returns the word of the command's flag.
 func (p Prune) String() string { return prunes.String(p) }

@@ -1,13 +1,11 @@
 package search
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
 	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/screen"
 )
 
 // Result is a finished clustering.
@@ -44,13 +42,11 @@ func Summarize(run *lloyd.Run) (*Result, error) {
 func Renumber(run *lloyd.Run) error {
 	// Ties could in principle turn back and forth; the labels agree with the centers after any round.
 	for range 8 {
-		order, weights := screen.Sequence(run.K), make([]float64, run.K)
+		weights := make([]float64, run.K)
 		for j := range weights {
 			weights[j] = run.Weight(j)
 		}
-		slices.SortStableFunc(order, func(a, b int32) int {
-			return cmp.Or(cmp.Compare(weights[b], weights[a]), run.Packing().Compare(run.Center(int(a)), run.Center(int(b))))
-		})
+		order := lloyd.Order(weights, func(a, b int32) int { return run.Packing().Compare(run.Center(int(a)), run.Center(int(b))) })
 		if slices.IsSorted(order) {
 			break
 		}

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/assign"
-	"github.com/kmeans/kmeans/internal/enum"
 	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Init is a way to make a start.
@@ -25,7 +25,7 @@ const (
 	Parallel
 )
 
-var inits = enum.Words[Init]{What: "init", Names: []string{"kmeans++", "random", "furthest", "refine", "perturb", "parallel"}}
+var inits = words.Enum[Init]{What: "init", Names: []string{"kmeans++", "random", "furthest", "refine", "perturb", "parallel"}}
 
 // String returns the word of the command's flag.
 func (i Init) String() string { return inits.String(i) }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // request is the options' columns, found in the file.
@@ -46,10 +47,10 @@ func (r *reader) resolve() error {
 			return err
 		}
 		if r.chosen = slices.DeleteFunc(r.chosen, func(j int) bool { return r.unwanted[j] }); len(r.chosen) == 0 {
-			return source.Usagef("--columns names only columns that other flags keep out of the clustering")
+			return words.Usagef("--columns names only columns that other flags keep out of the clustering")
 		}
 		if o.Model != nil && len(r.chosen) != len(o.Model) {
-			return source.Usagef("--columns names %s, but the model has %d", source.Count(len(r.chosen), "column"), len(o.Model))
+			return words.Usagef("--columns names %s, but the model has %d", source.Count(len(r.chosen), "column"), len(o.Model))
 		}
 	case o.Model != nil && (r.src.Sparse == nil || r.src.Sparse.Width == 0):
 		if r.chosen, err = r.findModel(f); err != nil || r.chosen == nil {
@@ -63,7 +64,7 @@ func (r *reader) resolve() error {
 	}
 	for _, j := range r.chosen {
 		if !r.unwanted[j] {
-			return source.Usagef("--columns names %s twice", source.Quote(r.src.Columns[j].Name))
+			return words.Usagef("--columns names %s twice", source.Quote(r.src.Columns[j].Name))
 		}
 		r.unwanted[j] = false
 	}

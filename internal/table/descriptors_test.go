@@ -9,6 +9,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // sampleOf returns a file of the rows 1 2 and 3 4. A format that cannot be written needs one here.
@@ -70,7 +71,7 @@ func TestEveryFormatTakesOnlyItsFlags(t *testing.T) {
 		} {
 			o.Format = string(d.name)
 			_, err := readBytes(t, sample, o)
-			_, refused := errors.AsType[*UsageError](err)
+			_, refused := errors.AsType[*words.UsageError](err)
 			if applies := among(d.flags, flag) || flag == "--encoding" && !d.binary; refused == applies {
 				t.Errorf("%s: got the error %v", flag, err)
 			}

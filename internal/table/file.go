@@ -13,6 +13,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/kmeans/kmeans/internal/sys/atomicfile"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // File is an output that appears whole or not at all. It is buffered, and compressed if its name asks for that.
@@ -51,9 +52,9 @@ func (f *File) named(err error) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, fs.ErrNotExist):
-		return fmt.Errorf("cannot write %s: its folder does not exist (%w)", Printable(f.path), err)
+		return fmt.Errorf("cannot write %s: its folder does not exist (%w)", words.Printable(f.path), err)
 	}
-	return fmt.Errorf("cannot write %s: %w", Printable(f.path), err)
+	return fmt.Errorf("cannot write %s: %w", words.Printable(f.path), err)
 }
 
 func (f *File) Write(p []byte) (int, error) {

@@ -17,6 +17,7 @@ import (
 	"github.com/kmeans/kmeans/internal/table/csv"
 	"github.com/kmeans/kmeans/internal/table/json"
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 const (
@@ -134,7 +135,7 @@ func (f *Follower) Next(ctx context.Context) (*Table, error) {
 	if errors.Is(f.err, io.EOF) || ctx.Err() != nil && errors.Is(f.err, ctx.Err()) {
 		return nil, f.err
 	}
-	return nil, fmt.Errorf("%s: %w", Printable(f.name), f.err)
+	return nil, fmt.Errorf("%s: %w", words.Printable(f.name), f.err)
 }
 
 // step parses the whole records that have come, and waits if there are none.

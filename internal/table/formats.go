@@ -15,6 +15,7 @@ import (
 	"github.com/kmeans/kmeans/internal/table/parquet"
 	"github.com/kmeans/kmeans/internal/table/source"
 	"github.com/kmeans/kmeans/internal/table/xlsx"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // descriptor states what a file format can do. All but name and read may be left out.
@@ -120,13 +121,13 @@ func OutputFormat(path string) (Format, error) {
 		}
 	}
 	last := len(written) - 1
-	return "", source.Usagef("cannot write .%s: use %s or %s", source.Extension(path), strings.Join(written[:last], ", "), written[last])
+	return "", words.Usagef("cannot write .%s: use %s or %s", source.Extension(path), strings.Join(written[:last], ", "), written[last])
 }
 
 // Check returns a *UsageError for an option that has no valid value. Read calls it too.
 func (o *Options) Check() error {
 	if o.Format != "" && describe((*source.Options)(o).ChosenFormat()) == nil {
-		return source.Usagef("unknown --format %q: use one of %s", o.Format, strings.Trim(fmt.Sprint(Formats), "[]"))
+		return words.Usagef("unknown --format %q: use one of %s", o.Format, strings.Trim(fmt.Sprint(Formats), "[]"))
 	}
 	return (*source.Options)(o).CheckValues()
 }
@@ -141,7 +142,7 @@ func (d *descriptor) check(o *source.Options) error {
 		{"--skip", o.Skip > 0}, {"--decimal", o.Decimal != ""}, {"--encoding", o.Encoding != "" && d.binary},
 	} {
 		if flag.given && !among(d.flags, flag.name) {
-			return source.Usagef("%s does not apply to %s input", flag.name, d.name)
+			return words.Usagef("%s does not apply to %s input", flag.name, d.name)
 		}
 	}
 	return nil

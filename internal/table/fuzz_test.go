@@ -6,13 +6,15 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // checkAny holds whatever is read to the contract of Table, and to being written row for row.
 func checkAny(t *testing.T, data string) {
 	tab, err := readBytes(t, data, Options{RowNames: true, Threads: 1})
 	if err != nil {
-		if Printable(err.Error()) != err.Error() {
+		if words.Printable(err.Error()) != err.Error() {
 			t.Fatalf("the error is not safe to print: %q", err)
 		}
 		return
@@ -26,7 +28,7 @@ func checkAny(t *testing.T, data string) {
 		t.Fatalf("%d × %d of %d rows: %v", tab.N, tab.D, tab.InputRows, values)
 	}
 	for _, notice := range tab.Notices {
-		if Printable(notice) != notice {
+		if words.Printable(notice) != notice {
 			t.Fatalf("the notice is not safe to print: %q", notice)
 		}
 	}

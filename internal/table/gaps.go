@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // gapAdvice is the columns whose gaps cost most rows.
@@ -73,7 +74,7 @@ func (r *reader) excludeFlag(columns []int) string {
 	for _, j := range columns {
 		items = append(items, r.src.Columns[j].Name)
 	}
-	if len(items) > mostNames || slices.ContainsFunc(items, func(name string) bool { return Printable(name) != name }) {
+	if len(items) > mostNames || slices.ContainsFunc(items, func(name string) bool { return words.Printable(name) != name }) {
 		items = nil
 		for len(columns) > 0 {
 			n := 1

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // markSample is about how many values are searched for a mark, which takes a millisecond or two.
@@ -147,7 +148,7 @@ func likelyMarks(t *Table) string {
 func (t *tally) wordMark() string {
 	const longest = 16
 	text := t.words.Text
-	if t.numbers == 0 || t.varied || utf8.RuneCountInString(text) > longest || strings.ContainsAny(text, "123456789") || Printable(text) != text {
+	if t.numbers == 0 || t.varied || utf8.RuneCountInString(text) > longest || strings.ContainsAny(text, "123456789") || words.Printable(text) != text {
 		return ""
 	}
 	return text

@@ -12,6 +12,7 @@ import (
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // reader turns a source into a Table.
@@ -54,7 +55,7 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == path {
 			err = pathErr.Err
 		}
-		return nil, fmt.Errorf("%s: %w", Printable(t.Name), err)
+		return nil, fmt.Errorf("%s: %w", words.Printable(t.Name), err)
 	}
 	t.Store = r.in.Store
 	return t, nil

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // takeSparse chooses the columns without making the rows dense on the way.
@@ -21,7 +22,7 @@ func (r *reader) takeSparse(t *Table) error {
 		return err
 	}
 	if slices.Contains(chosen, label) {
-		return source.Usagef("--columns: the label of a LIBSVM file cannot be clustered")
+		return words.Usagef("--columns: the label of a LIBSVM file cannot be clustered")
 	}
 	r.setColumns(t, chosen, reasons)
 	t.N, t.InputRows = s.Rows, s.Rows
@@ -101,7 +102,7 @@ func (t *Table) NameColumns() {
 // blankSparse applies the marks to a table that was made of sparse rows, which never become cells.
 func (r *reader) blankSparse(t *Table) error {
 	if slices.Contains(r.na.Numbers, 0) {
-		return source.Usagef("--na 0 does not apply to %s input, which leaves out its zeros", t.Format)
+		return words.Usagef("--na 0 does not apply to %s input, which leaves out its zeros", t.Format)
 	}
 	isMark := func(v float64) bool { return slices.Contains(r.na.Numbers, v) }
 	mode := r.opts.MissingMode()

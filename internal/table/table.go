@@ -18,6 +18,7 @@ import (
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Table is the numbers of a file: N used rows of D columns.
@@ -136,7 +137,7 @@ type Options source.Options
 // own bytes and it has changed, which spoils any result and may well be the cause of err.
 func (t *Table) Explain(err error) error {
 	if t.in.Mapped && t.in.Unchanged() != nil {
-		return fmt.Errorf("%s: %w", Printable(t.Name), source.ErrChanged)
+		return fmt.Errorf("%s: %w", words.Printable(t.Name), source.ErrChanged)
 	}
 	return err
 }
@@ -151,7 +152,6 @@ type (
 	// WriteOptions says how to write a table.
 	WriteOptions = source.WriteOptions
 	// UsageError reports options that are wrong, or that do not apply to the file.
-	UsageError = source.UsageError
 )
 
 // The constants of package source that callers need.
@@ -181,6 +181,3 @@ const (
 	ReasonWeights  = source.ReasonWeights
 	ReasonSide     = source.ReasonSide
 )
-
-// Printable returns s with control characters and invalid bytes escaped, for a terminal.
-func Printable(s string) string { return source.Printable(s) }

@@ -14,6 +14,7 @@ import (
 	"github.com/kmeans/kmeans/internal/table/array"
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Added is a column to write. Either Labels or Values has one element a used row.
@@ -51,7 +52,7 @@ func (a *Added) column() source.Column {
 func (t *Table) CanWrite(format Format, added int) error {
 	switch out := writerOf(format); {
 	case format == NPY:
-		return source.Usagef(".npy cannot hold a table")
+		return words.Usagef(".npy cannot hold a table")
 	case t.src.Sparse != nil && int64(t.InputRows)*int64(t.width) > source.MaxSpread:
 		return fmt.Errorf("%d rows of %d columns are past the limit of %d values for sparse rows made dense: use --labels", t.InputRows, t.width, source.MaxSpread)
 	case out.holds != nil:
@@ -118,7 +119,7 @@ func (t *Table) Write(ctx context.Context, w io.Writer, added []Added, opts Writ
 	}
 	defer func() {
 		if t.in.Unchanged() != nil {
-			notices, err = nil, fmt.Errorf("%s: %w", Printable(t.Name), source.ErrChanged)
+			notices, err = nil, fmt.Errorf("%s: %w", words.Printable(t.Name), source.ErrChanged)
 		}
 	}()
 	s := t.src

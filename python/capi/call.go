@@ -41,13 +41,18 @@ var (
 func register[A any](name string, run func(c *call, args *A) error) {
 	operations[name] = func(c *call) error {
 		args := new(A)
-		decoder := json.NewDecoder(bytes.NewReader(c.Args))
-		decoder.DisallowUnknownFields()
-		if err := decoder.Decode(args); err != nil {
+		if err := decode(c.Args, args); err != nil {
 			return err
 		}
 		return run(c, args)
 	}
+}
+
+// decode refuses a name that the target does not have.
+func decode(text []byte, into any) error {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	return decoder.Decode(into)
 }
 
 type request struct {

@@ -4,15 +4,13 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"reflect"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/hmm"
-	"github.com/kmeans/kmeans/internal/envelope"
-	"github.com/kmeans/kmeans/kernel"
-	"github.com/kmeans/kmeans/linkage"
-	"github.com/kmeans/kmeans/medoids"
+	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/distance"
+	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/model"
-	"github.com/kmeans/kmeans/soft"
 )
 
 func init() {
@@ -35,7 +33,7 @@ func init() {
 		return err
 	})
 	register("memberships", func(c *call, a *modelArgs) error {
-		m, ok := a.model().(*soft.Model)
+		m, ok := a.model().(methods.Soft)
 		if !ok {
 			return errors.New("only the models of the soft methods have memberships")
 		}
@@ -52,23 +50,7 @@ type modelArgs struct {
 
 // model returns the kept model, held to the threads.
 func (a *modelArgs) model() any {
-	switch m := a.Model.object().(type) {
-	case *kmeans.Model:
-		return m.WithThreads(a.Threads)
-	case *medoids.Model:
-		return m.WithThreads(a.Threads)
-	case *medoids.ItemModel[string]:
-		return m.WithThreads(a.Threads)
-	case *soft.Model:
-		return m.WithThreads(a.Threads)
-	case *kernel.Model:
-		return m.WithThreads(a.Threads)
-	case *linkage.Model:
-		return m.WithThreads(a.Threads)
-	case *hmm.Model:
-		return m.WithThreads(a.Threads)
-	}
-	panic("the handle is not that of a model")
+	return reflect.ValueOf(a.Model.object()).MethodByName("WithThreads").Call([]reflect.Value{reflect.ValueOf(a.Threads)})[0].Interface()
 }
 
 func load(c *call, _ *struct{}) error {
@@ -78,7 +60,16 @@ func load(c *call, _ *struct{}) error {
 	}
 	c.keep(m.Unwrap())
 	c.set("k", m.K())
+	c.set("kind", m.Kind())
 	c.set("width", m.Width())
+	c.set("names", m.Columns())
+	if held, ok := m.Unwrap().(core.Holder[core.Model]); ok {
+		inside := core.Inside(held)
+		c.set("settings", inside.Settings)
+		c.set("named", inside.Named)
+		// A plain model is no more than its centers and its distance.
+		c.set("plain", inside.Means != nil && inside.Prepare == nil && inside.Means.Cutoff == nil && !inside.Means.Distance.Places)
+	}
 	if centered, ok := m.Unwrap().(interface{ Centers() [][]float64 }); ok {
 		outputRows(c, "centers", centered.Centers())
 	}
@@ -86,14 +77,10 @@ func load(c *call, _ *struct{}) error {
 }
 
 // fromCenters keeps the k-means model that has the given centers.
-func fromCenters(c *call, a *struct{ Distance kmeans.Distance }) error {
-	file, err := envelope.Encode(envelope.Header{Kind: "kmeans"}, map[string]any{"centers": inputRows(c, "centers"), "distance": a.Distance})
-	if err != nil {
-		return err
-	}
+func fromCenters(c *call, a *struct{ Distance kmeans.Distance }) (err error) {
 	m := new(kmeans.Model)
 	c.keep(m)
-	return m.UnmarshalJSON(file)
+	return core.Inside(m).SetMeans(distance.All[a.Distance], inputRows(c, "centers"))
 }
 
 // file gives the caller a model's file.
@@ -108,9 +95,9 @@ func predict(c *call, a *struct {
 	Items json.RawMessage // for the models that take no rows
 }) error {
 	switch m := a.model().(type) {
-	case *medoids.ItemModel[string]:
+	case methods.TextModel:
 		return predictItems(c, a.Items, m.Predict, "this model takes a list of strings")
-	case *hmm.Model:
+	case methods.SequenceModel:
 		return predictItems(c, a.Items, m.Predict, "this model takes a list of sequences, each a list of strings")
 	default:
 		labels, err := m.(interface {

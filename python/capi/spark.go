@@ -113,7 +113,8 @@ func init() {
 		defer context.AfterFunc(c.ctx, d.cancel)()
 		d.report = input[uint8](c, "report")
 		plan, more := d.next()
-		if d.report = nil; more {
+		d.report = nil
+		if more {
 			output(c, "plan", plan)
 		} else if d.err == nil {
 			outputRows(c, "centers", d.result.Centers)

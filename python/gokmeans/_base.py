@@ -165,6 +165,12 @@ class Clusterer(ClusterMixin, BaseEstimator):
             self, X, reset=reset, accept_sparse=sparse, dtype=_FLOATS, order="C", ensure_all_finite=False
         )
 
+    def _fit(self, method: str, X: Any, options: dict[str, Any], operation: str = "fit", **arrays: Any) -> dict[str, Any]:
+        """Run a method of Go's table. "k" is a number, or the range to choose it from."""
+        k = options.get("k", {})
+        k = k | {"choose": True} if isinstance(k, dict) else {"min": k, "max": k}
+        return self._call(operation, X, options | {"method": method, "k": k}, **arrays)
+
     def _call(self, operation: str, X: Any, args: dict[str, Any], **arrays: Any) -> dict[str, Any]:
         try:
             return call(operation, {"threads": threads(), **args}, **rows(X), **arrays)
@@ -263,7 +269,7 @@ class MeansClusterer(CenterClusterer):
     def _set_result(self, found: dict[str, Any], X: Any, k: int) -> None:
         self._set_centers(found, X.dtype, k)
         self.labels_ = found["labels"]
-        self.inertia_ = float(found["inertia"])
+        self.inertia_ = float(found["costs"][0])
         self.n_iter_ = found["iterations"]
 
     def _fitted_model(self) -> Model:

@@ -48,7 +48,7 @@ class _Lloyd(MeansClusterer):
         return {
             "maxIter": self.max_iter,
             "tol": self.tol,
-            "verbose": bool(self.verbose),
+            "verbose": "Iteration %d, inertia %v." if self.verbose else "",
             # Sparse rows have one algorithm, and the choice never changes a result.
             "algorithm": "auto" if issparse(X) else self.algorithm,
             "effort": self.effort,
@@ -65,13 +65,13 @@ class _Lloyd(MeansClusterer):
         work = X.shape[0] * X.shape[1] * options["k"] * int(options.get("restarts", 1))
         if tiny := work <= _TINY and self.effort != "thorough":
             options = options | {"threads": 1}
-        return self._call("kmeans", X, options, brief=tiny, weights=weights, start=start)
+        return self._fit("kmeans", X, options, brief=tiny, weights=weights, start=start)
 
     def _choose(self, X: Any, weights: Array | None, options: dict[str, Any]) -> dict[str, Any]:
-        found = self._call("choose", X, options | {"seed": seed(self.random_state)}, weights=weights)
+        found = self._fit("kmeans", X, options | {"seed": seed(self.random_state)}, weights=weights)
         self.scores_ = dict(zip(_SCORES, found["scores"].T, strict=True))
         self.scores_["k"] = self.scores_["k"].astype(int)
-        self.reason_ = found["reason"]
+        self.reason_ = found["details"]["reason"]
         return found
 
 
@@ -165,7 +165,7 @@ class KMeans(_Lloyd):
         """Cluster the rows of X, which may be an array, a DataFrame or a sparse matrix."""
         X = self._check_rows(X, reset=True)
         weights = weights_of(sample_weight, X)
-        options = self._options(X) | {"distance": self.metric, "minSize": self.min_size, "maxSize": self.max_size}
+        options = self._options(X) | {"measure": self.metric, "minSize": self.min_size, "maxSize": self.max_size}
         if isinstance(self.n_clusters, str):
             self._check_choosable(X)
             found = self._choose(X, weights, options | {"init": init_word(self.init), "restarts": self._starts()})
@@ -182,7 +182,7 @@ class KMeans(_Lloyd):
                 rng = check_random_state(self.random_state)
                 starts = (start_from(self.init, X, k, rng) for _ in range(self._starts()))
                 fits = (self._descend(X, weights, options, start) for start in starts)
-                found = min(fits, key=lambda fit: fit["inertia"])
+                found = min(fits, key=lambda fit: fit["costs"][0])
             else:
                 warn_of_one_start(self, stacklevel=4)
                 found = self._descend(X, weights, options, check_start(self.init, X, k))
@@ -261,7 +261,7 @@ class XMeans(_Lloyd):
         """Choose the number of clusters, and cluster the rows of X."""
         X = self._check_rows(X, reset=True)
         check_enough_rows(X, self.min_clusters)
-        choice = {"minK": self.min_clusters, "maxK": self.max_clusters, "criterion": self.criterion}
+        choice = {"k": {"min": self.min_clusters, "max": self.max_clusters}, "criterion": self.criterion}
         found = self._choose(X, weights_of(sample_weight, X), self._options(X) | choice)
         self.n_clusters_ = len(found["centers"])
         self._set_result(found, X, self.n_clusters_)
@@ -338,9 +338,9 @@ class BisectingKMeans(_Lloyd):
             def start(members: Array) -> Array:
                 return start_from(self.init, X[members], 2, rng)
 
-            found = self._call("bisect", X, options | {"ask": True}, answer=start, weights=weights)
+            found = self._fit("bisecting", X, options | {"ask": True}, answer=start, weights=weights)
         else:
-            found = self._call("bisect", X, options | {"init": init_word(self.init)}, weights=weights)
+            found = self._fit("bisecting", X, options | {"init": init_word(self.init)}, weights=weights)
         self._set_result(found, X, k)
         warn_of(found, k)
         return self

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -42,28 +43,33 @@ class SavedModel(Clusterer):
         return self._apply("memberships", self._new_rows(X))["memberships"]
 
 
-def _estimator(file: dict[str, Any], k: int) -> Clusterer:
-    kind, params = file["kind"], file["params"]
-    distance = params.get("distance", "euclidean")
-    if kind == "kmeans" and isinstance(state := params.get("online"), dict):
-        ratio, half_life = max(0, state.get("reassign", 0)), state.get("half_life") or None
-        online = MiniBatchKMeans(k, reassignment_ratio=ratio, half_life=half_life)
-        online._state, online.n_steps_ = state, state.get("steps", 0)
-        return online
-    if kind == "kmeans":
-        return KMeans(k, metric=distance)
-    if kind == "medoids" and "items" not in params:
-        name, _, p = distance.partition(":")
-        return KMedoids(k, metric="minkowski", p=float(p)) if p else KMedoids(k, metric=name)
-    if kind == "soft" and params["method"] == "fuzzy":
-        return FuzzyCMeans(k, m=params["parameter"])
-    if kind == "kernel":
-        kernel, objective = params["kernel"], params["objective"]
-        if kernel["name"] == "gaussian":
-            return KernelKMeans(k, gamma=0.5 / kernel["width"] / kernel["width"], objective=objective)
-        shape = {"gamma": kernel["gamma"], "degree": kernel["degree"], "coef0": kernel.get("offset", 0)}
-        return KernelKMeans(k, kernel="poly", objective=objective, **shape)
-    return SavedModel(kind)
+def _minibatch(k: int, state: dict[str, Any], **_: Any) -> Clusterer:
+    ratio, half_life = max(0, state.get("reassign", 0)), state.get("half_life") or None
+    online = MiniBatchKMeans(k, reassignment_ratio=ratio, half_life=half_life)
+    online._state, online.n_steps_ = state, state.get("steps", 0)
+    return online
+
+
+def _medoids(k: int, distance: str) -> Clusterer:
+    name, _, p = distance.partition(":")
+    return KMedoids(k, metric="minkowski", p=float(p)) if name == "lp" else KMedoids(k, metric=distance)
+
+
+def _kernel(k: int, kernel: dict[str, Any], objective: str, **_: Any) -> Clusterer:
+    if kernel["name"] == "gaussian":
+        return KernelKMeans(k, gamma=0.5 / kernel["width"] / kernel["width"], objective=objective)
+    shape = {"gamma": kernel["gamma"], "degree": kernel["degree"], "coef0": kernel.get("offset", 0)}
+    return KernelKMeans(k, kernel="poly", objective=objective, **shape)
+
+
+# The estimator of each method that has one, from the settings that Go reads in a model file.
+_ESTIMATORS: dict[str, Callable[..., Clusterer]] = {
+    "kmeans": lambda k, distance: KMeans(k, metric=distance),
+    "minibatch": _minibatch,
+    "medoids": _medoids,
+    "fuzzy": lambda k, parameter: FuzzyCMeans(k, m=parameter),
+    "kernel": _kernel,
+}
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -78,20 +84,20 @@ def load(path: str | os.PathLike[str]) -> Any:
         found = call("load", file=raw)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
-    file = json.loads(text)
-    estimator = _estimator(file, found["k"])
+    settings = found.get("settings") or {}
+    make = _ESTIMATORS.get(settings.pop("method", ""))
+    estimator = make(found["k"], **settings) if make else SavedModel(found["kind"])
     estimator._model = Model.of_file(raw, found["handle"])
-    estimator._k = max(found["k"], len(text) if file["kind"] == "kernel" else 0)  # a kernel model's work is its size
+    estimator._k = max(found["k"], settings.get("support", 0))  # the points that a row is compared with
     if found["width"]:
         estimator.n_features_in_ = found["width"]
-        if file.get("columns") and are_numbered(file["columns"]) and not file.get("named"):
-            estimator._numbered = file["columns"]
-        elif file.get("columns"):
-            estimator.feature_names_in_ = np.array(file["columns"], dtype=object)
+        if found["names"] and are_numbered(found["names"]) and not found["named"]:
+            estimator._numbered = found["names"]
+        elif found["names"]:
+            estimator.feature_names_in_ = np.array(found["names"], dtype=object)
     if "centers" in found:
         estimator.cluster_centers_ = found["centers"]
     if isinstance(estimator, MeansClusterer):
         estimator._centers, estimator.n_clusters_ = found["centers"].copy(), found["k"]
-        params = file["params"]
-        estimator._plain = not file.get("prepare") and "cutoff" not in params and params.get("distance") != "geo"
+        estimator._plain = found["plain"]
     return estimator

@@ -115,14 +115,11 @@ class MiniBatchKMeans(MeansClusterer):
         X = self._check_rows(X, reset=True)
         weights = weights_of(sample_weight, X)
         options, start = self._beginning(X, weights)
-        options |= {
-            "batchSize": self.batch_size,
-            "maxIter": self.max_iter,
-            "patience": -1 if self.max_no_improvement is None else max(1, self.max_no_improvement),
-            "tol": self.tol,
-            "verbose": bool(self.verbose),
-        }
-        found = self._call("minibatch", X, options, weights=weights, start=start)
+        patience = -1 if self.max_no_improvement is None else max(1, self.max_no_improvement)
+        verbose = "Minibatch step %d: estimated inertia %v" if self.verbose else ""
+        options |= {"maxIter": self.max_iter, "tol": self.tol, "verbose": verbose}
+        options["own"] |= {"batchSize": self.batch_size, "patience": patience}
+        found = self._fit("minibatch", X, options, weights=weights, start=start)
         self._set_result(found, X, options["k"])
         self._state, self.n_steps_ = found["state"], found["state"]["steps"]
         if not self.compute_labels:
@@ -137,7 +134,7 @@ class MiniBatchKMeans(MeansClusterer):
         weights = weights_of(sample_weight, X)
         if first:
             options, start = self._beginning(X, weights)
-            found = self._call("minibatch.first", X, options, weights=weights, start=start)
+            found = self._fit("online", X, options, "minibatch.first", weights=weights, start=start)
         elif not self._plain:
             raise ValueError("This model also scales or fills rows, so only the command and Go can update it.")
         else:
@@ -187,11 +184,9 @@ class MiniBatchKMeans(MeansClusterer):
             size = 3 * k
         options: dict[str, Any] = {
             "k": k,
-            "initSize": size,
             "seed": seed(self.random_state),
             "effort": self.effort,
-            "halfLife": self.half_life,
-            "reassign": self.reassignment_ratio or -1,
+            "own": {"initSize": size, "halfLife": self.half_life, "reassign": self.reassignment_ratio or -1},
         }
         tries = _RANDOM_STARTS if isinstance(self.n_init, str) else self.n_init
         if isinstance(self.init, str):

@@ -52,7 +52,9 @@ class KMedoids(CenterClusterer):
     Parameters
     ----------
     n_clusters : int, default=8
-    metric : {"euclidean", "manhattan", "cosine", "chebyshev", "minkowski", "precomputed"}, default="euclidean"
+    metric : str, default="euclidean"
+        "chebyshev", "minkowski", "precomputed", or a word of the command's --distance: "euclidean",
+        "manhattan", "cosine", "dtw", and so on.
         With "precomputed", X has the distance from each row to each row of the fit.
     p : float, default=2
         The power of "minkowski", from 0.05 up.
@@ -74,7 +76,7 @@ class KMedoids(CenterClusterer):
     """
 
     _parameter_constraints = _SHARED | {
-        "metric": [StrOptions({"euclidean", "manhattan", "cosine", "chebyshev", "minkowski", "precomputed"})],
+        "metric": [str],
         "p": [Interval(Real, 0.05, math.inf, closed="both")],
         "init": [AUTO, "array-like"],
         "effort": [EFFORT],
@@ -122,12 +124,12 @@ class KMedoids(CenterClusterer):
             found = self._call("medoids.precomputed", X.astype(np.float64, copy=False), options, weights=weights)
         else:
             metric = {"chebyshev": "lp:inf", "minkowski": f"lp:{float(self.p)}"}.get(self.metric, self.metric)
-            found = self._call("medoids", X, options | {"metric": metric}, weights=weights, start=start)
+            found = self._fit("medoids", X, options | {"measure": metric, "withFile": True}, weights=weights, start=start)
             self._model = Model.of_file(found["file"], found["handle"])
         self.medoid_indices_ = found["medoids"]
         self.cluster_centers_ = X[self.medoid_indices_]
         self._k = len(self.medoid_indices_)
-        self.labels_, self.inertia_, self.n_iter_ = found["labels"], float(found["objective"]), found["iterations"]
+        self.labels_, self.inertia_, self.n_iter_ = found["labels"], float(found["costs"][0]), found["iterations"]
         warn_of(found, self.n_clusters)
         return self
 
@@ -216,17 +218,17 @@ class FuzzyCMeans(Clusterer):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "FuzzyCMeans":
         """Cluster the rows of X."""
         X = self._check_rows(X, reset=True)
-        options = _options(self, X) | {"method": "fuzzy", "fuzziness": self.m, "tol": self.tol, "effort": self.effort}
+        options = _options(self, X) | {"own": {"fuzziness": self.m}, "tol": self.tol, "effort": self.effort}
         start = None
         if isinstance(self.init, str):
             options["init"] = init_word(self.init)
         else:
             start = check_start(self.init, X, self.n_clusters)
-        found = self._call("soft", X, options, weights=weights_of(sample_weight, X), start=start)
+        found = self._fit("fuzzy", X, options | {"withFile": True}, weights=weights_of(sample_weight, X), start=start)
         self._model, self._k = Model.of_file(found["file"], found["handle"]), len(found["centers"])
         self.cluster_centers_ = found["centers"].astype(X.dtype, copy=False)
         self.labels_, self.n_iter_ = found["labels"], found["iterations"]
-        self.objective_, self.inertia_ = float(found["objective"]), float(found["inertia"])
+        self.objective_, self.inertia_ = map(float, found["costs"])
         warn_of(found, self.n_clusters)
         return self
 
@@ -309,25 +311,26 @@ class KernelKMeans(Clusterer):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KernelKMeans":
         """Cluster the rows of X."""
         X = self._check_rows(X, reset=True)
-        options = _options(self, X) | {"objective": self.objective, "landmarks": self.n_landmarks}
+        options = _options(self, X) | {"withFile": True}
+        own: dict[str, Any] = {"objective": self.objective, "landmarks": self.n_landmarks, "kernel": "polynomial"}
         if self.kernel == "rbf":
-            options["width"] = self.gamma and math.sqrt(0.5 / self.gamma)
+            own |= {"kernel": "gaussian", "width": self.gamma and math.sqrt(0.5 / self.gamma)}
         elif self.kernel == "poly":
-            options |= {"degree": self.degree, "gamma": self.gamma or 1 / X.shape[1], "offset": self.coef0}
+            own |= {"degree": self.degree, "gamma": self.gamma or 1 / X.shape[1], "offset": self.coef0}
         else:
-            options |= {"degree": 1, "gamma": 1}
-        start = None
+            own |= {"degree": 1, "gamma": 1, "offset": 0}
         if isinstance(self.init, str):
-            options["init"] = init_word(self.init)
+            own["init"] = init_word(self.init)
         else:
             start = column_or_1d(self.init)
             if not np.isin(start, np.arange(self.n_clusters)).all():
                 raise ValueError(f"An array as init must hold cluster numbers, from 0 to {self.n_clusters - 1}.")
-            start = start.astype(np.int32)
-        found = self._call("kernel", X, options, weights=weights_of(sample_weight, X), start=start)
+            own["labels"] = start.astype(np.int32).tolist()
+        found = self._fit("kernel", X, options | {"own": own}, weights=weights_of(sample_weight, X))
+        width = found["details"].get("kernel_width")
         self._model = Model.of_file(found["file"], found["handle"])
         self._k = X.shape[0]  # a new row may be compared with each of these
-        self.gamma_ = float(options.get("gamma") or self.gamma or 0.5 / found["width"] / found["width"])
-        self.labels_, self.objective_, self.n_iter_ = found["labels"], float(found["objective"]), found["iterations"]
+        self.gamma_ = float(own.get("gamma") or self.gamma or 0.5 / width / width)
+        self.labels_, self.objective_, self.n_iter_ = found["labels"], float(found["costs"][0]), found["iterations"]
         warn_of(found, self.n_clusters)
         return self

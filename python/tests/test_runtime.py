@@ -61,7 +61,7 @@ def test_fits_leak_nothing(iris):
 
 def test_a_panic_is_an_exception(iris):
     with pytest.raises(RuntimeError, match="made Go panic: the array x is of int32"):
-        call("kmeans", {"k": 2}, x=iris.astype(np.int32))
+        call("fit", {"k": {"min": 2, "max": 2}}, x=iris.astype(np.int32))
     assert KMeans(3, random_state=0).fit(iris).inertia_ == pytest.approx(IRIS_INERTIA)
 
 

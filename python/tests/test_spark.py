@@ -86,10 +86,10 @@ def blobs(n, d, k, spread=0.3):
 
 
 def assert_same_as_one_machine(model, x, start, weights=None):
-    args = {"k": len(start), "maxIter": model.getMaxIter(), "distance": model.getDistanceMeasure()}
-    want = call("kmeans", args, x=x, weights=weights, start=np.asarray(start, np.float64))
+    args = {"k": {"min": len(start)}, "maxIter": model.getMaxIter(), "measure": model.getDistanceMeasure()}
+    want = call("fit", args, x=x, weights=weights, start=np.asarray(start, np.float64))
     assert np.array(model.clusterCenters()).tobytes() == want["centers"].tobytes()
-    assert (model.summary.trainingCost, model.summary.numIter) == (want["inertia"], want["iterations"])
+    assert (model.summary.trainingCost, model.summary.numIter) == (want["costs"][0], want["iterations"])
     assert model.summary.clusterSizes == np.bincount(want["labels"], minlength=len(want["centers"])).tolist()
     return want["labels"].tolist()
 

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // versionedFormat names the table format that has its marks in a folder, or is empty. These formats keep
@@ -74,7 +75,7 @@ func ReadFolder(ctx context.Context, owner *source.Input, dir string) (*source.S
 		case err != nil:
 			return err
 		case info.IsDir():
-			return fmt.Errorf("%s is a link to a folder, which is not followed", source.Printable(name))
+			return fmt.Errorf("%s is a link to a folder, which is not followed", words.Printable(name))
 		case !info.Mode().IsRegular():
 			return nil
 		}

@@ -18,6 +18,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // parquetPart is a Parquet file, alone or among those of a folder.
@@ -43,7 +44,7 @@ func (p *parquetPart) safely(work func() error) (err error) {
 			err = source.Damaged("Parquet", fmt.Errorf("%v", cause))
 		}
 		if err != nil && p.name != "" {
-			err = fmt.Errorf("%s: %w", source.Printable(p.name), err)
+			err = fmt.Errorf("%s: %w", words.Printable(p.name), err)
 		}
 	}()
 	return work()
@@ -94,15 +95,15 @@ func (p *parquetPart) match(first *parquetPart) error {
 	for k, want := range first.fields {
 		i := slices.IndexFunc(p.fields[k:], func(f parquetField) bool { return f.name == want.name && f.shape == want.shape })
 		if i < 0 {
-			return fmt.Errorf("there is no column %s as in %s; the parts of a table need the same columns", source.Quote(want.name), source.Printable(first.name))
+			return fmt.Errorf("there is no column %s as in %s; the parts of a table need the same columns", source.Quote(want.name), words.Printable(first.name))
 		}
 		p.fields[k], p.fields[k+i] = p.fields[k+i], p.fields[k]
 	}
 	if len(p.fields) > len(first.fields) {
-		return fmt.Errorf("column %s is not in %s; the parts of a table need the same columns", source.Quote(p.fields[len(first.fields)].name), source.Printable(first.name))
+		return fmt.Errorf("column %s is not in %s; the parts of a table need the same columns", source.Quote(p.fields[len(first.fields)].name), words.Printable(first.name))
 	}
 	if !slices.Equal(p.keys, first.keys) {
-		return fmt.Errorf("it is not partitioned as %s is", source.Printable(first.name))
+		return fmt.Errorf("it is not partitioned as %s is", words.Printable(first.name))
 	}
 	return nil
 }

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Finder looks columns up by what a user calls them.
@@ -65,7 +67,7 @@ func (f *Finder) Find(flag, name string) ([]int, error) {
 	columns := f.Src.Columns
 	if found := f.ByName(name); found != nil {
 		if first := columns[found[0]].List; len(found) > 1 && (first == "" || columns[found[len(found)-1]].List != first) {
-			return nil, Usagef("%s: %s could be any of %s: match the case, or use the number", flag, Quote(name), f.Names(found))
+			return nil, words.Usagef("%s: %s could be any of %s: match the case, or use the number", flag, Quote(name), f.Names(found))
 		}
 		return found, nil
 	}
@@ -78,11 +80,11 @@ func (f *Finder) Find(flag, name string) ([]int, error) {
 	switch {
 	case err1 != nil || err2 != nil:
 		if !f.Src.Named {
-			return nil, Usagef("%s: no column is named %s: the file has no header, so use a number from 1 to %d", flag, Quote(name), len(columns))
+			return nil, words.Usagef("%s: no column is named %s: the file has no header, so use a number from 1 to %d", flag, Quote(name), len(columns))
 		}
-		return nil, Usagef("%s: no column is named %s; the columns are %s", flag, Quote(name), f.Names(Span(0, len(columns))))
+		return nil, words.Usagef("%s: no column is named %s; the columns are %s", flag, Quote(name), f.Names(Span(0, len(columns))))
 	case lo < 1 || hi < lo || hi > len(columns):
-		return nil, Usagef("%s: there is no column %s: the columns go from 1 to %d", flag, Brief(name), len(columns))
+		return nil, words.Usagef("%s: there is no column %s: the columns go from 1 to %d", flag, Brief(name), len(columns))
 	}
 	return Span(lo-1, hi), nil
 }
@@ -106,7 +108,7 @@ func (f *Finder) FindOne(flag, name string) (int, error) {
 		return 0, err
 	}
 	if len(found) != 1 {
-		return 0, Usagef("%s: %s is %d columns, not one", flag, Quote(name), len(found))
+		return 0, words.Usagef("%s: %s is %d columns, not one", flag, Quote(name), len(found))
 	}
 	return found[0], nil
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // spoolMemory is how much of a pipe stays in memory before it goes to a temporary file.
@@ -170,7 +171,7 @@ func Damaged(what string, err error) error {
 	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
 		return fmt.Errorf("the %s data is truncated", what)
 	}
-	return fmt.Errorf("the %s data is damaged or truncated: %s", what, Printable(err.Error()))
+	return fmt.Errorf("the %s data is damaged or truncated: %s", what, words.Printable(err.Error()))
 }
 
 type counted struct {

@@ -2,7 +2,6 @@ package source
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // Format names a file format, as --format does.
@@ -84,30 +84,22 @@ type Options struct {
 	Progress func(done, total int64) // bytes read so far, from one goroutine at a time; total is 0 when unknown
 }
 
-// UsageError reports options that are wrong whatever the file holds, or that do not apply to it.
-type UsageError struct{ Msg string }
-
-func (e *UsageError) Error() string { return e.Msg }
-
-// Usagef returns a *UsageError.
-func Usagef(format string, args ...any) error { return &UsageError{fmt.Sprintf(format, args...)} }
-
 // CheckValues returns a *UsageError for an option other than Format that has no valid value.
 func (o *Options) CheckValues() error {
 	if _, ok := headerWords[strings.ToLower(o.Header)]; !ok {
-		return Usagef("unknown --header %q: use yes, no or auto", o.Header)
+		return words.Usagef("unknown --header %q: use yes, no or auto", o.Header)
 	}
 	if _, ok := o.Separator(); !ok {
-		return Usagef("--delimiter %q cannot separate cells: use tab, space, or one ASCII character that is not a quote or part of a number", o.Delimiter)
+		return words.Usagef("--delimiter %q cannot separate cells: use tab, space, or one ASCII character that is not a quote or part of a number", o.Delimiter)
 	}
 	if o.Decimal != "" && o.DecimalMark() == 0 {
-		return Usagef("unknown --decimal %q: use point or comma", o.Decimal)
+		return words.Usagef("unknown --decimal %q: use point or comma", o.Decimal)
 	}
 	if !slices.Contains([]string{MissingDrop, MissingMean, MissingError}, o.MissingMode()) {
-		return Usagef("unknown --missing %q: use drop, mean or error", o.Missing)
+		return words.Usagef("unknown --missing %q: use drop, mean or error", o.Missing)
 	}
 	if o.Skip < 0 {
-		return Usagef("--skip %d: the number of lines cannot be negative", o.Skip)
+		return words.Usagef("--skip %d: the number of lines cannot be negative", o.Skip)
 	}
 	if o.Encoding != "" {
 		_, err := lookupEncoding(o.Encoding)

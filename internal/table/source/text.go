@@ -15,6 +15,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // ChunkSize is the text that one task parses: small enough to stay in a core's cache.
@@ -47,7 +49,7 @@ func lookupEncoding(name string) (encoding.Encoding, error) {
 	}
 	e, err := htmlindex.Get(label)
 	if err != nil || e == encoding.Replacement {
-		return nil, Usagef("unknown --encoding %q: use a name such as utf-8, utf-16, windows-1252 or shift_jis", name)
+		return nil, words.Usagef("unknown --encoding %q: use a name such as utf-8, utf-16, windows-1252 or shift_jis", name)
 	}
 	return e, nil
 }

@@ -7,22 +7,9 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
-)
 
-// Printable returns s with control characters and invalid bytes escaped, for a terminal.
-func Printable(s string) string {
-	var b strings.Builder
-	for len(s) > 0 {
-		r, n := utf8.DecodeRuneInString(s)
-		if r == utf8.RuneError && n == 1 || unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
-			b.WriteString(strings.Trim(strconv.QuoteToASCII(s[:n]), `"`))
-		} else {
-			b.WriteString(s[:n])
-		}
-		s = s[n:]
-	}
-	return b.String()
-}
+	"github.com/kmeans/kmeans/internal/words"
+)
 
 // Brief makes a name or a cell fit for a message.
 func Brief(s string) string {
@@ -30,7 +17,7 @@ func Brief(s string) string {
 	if utf8.RuneCountInString(s) > most {
 		s = string([]rune(s)[:most]) + "…"
 	}
-	return Printable(s)
+	return words.Printable(s)
 }
 
 // Quote is Brief in double quotes.
@@ -59,10 +46,5 @@ func Pasted(items []string) string {
 	return text
 }
 
-// Count spells a number with its noun, in the singular or the plural.
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return strconv.Itoa(n) + " " + noun + "s"
-}
+// Count writes "1 row" or "1200 rows", without separators, as line numbers have none.
+func Count(n int, noun string) string { return strconv.Itoa(n) + " " + words.Plural(n, noun) }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // sheet is the cells of a worksheet that are not empty.
@@ -151,7 +152,7 @@ func (b *workbook) chooseSheet(ctx context.Context, name string) (*sheet, error)
 			i = n - 1
 		}
 		if i < 0 {
-			return nil, source.Usagef("--sheet: there is no sheet %s; the sheets are %s", source.Quote(name), b.sheetNames(""))
+			return nil, words.Usagef("--sheet: there is no sheet %s; the sheets are %s", source.Quote(name), b.sheetNames(""))
 		}
 		return b.readSheet(ctx, b.sheets[i])
 	}

@@ -1,0 +1,81 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/kmeans/kmeans/internal/methods/view"
+	"github.com/kmeans/kmeans/internal/report"
+	"github.com/kmeans/kmeans/internal/table"
+	"github.com/kmeans/kmeans/internal/words"
+)
+
+// mostNamed is how many left-out columns the report names for each reason.
+const mostNamed = 8
+
+var whyLeftOut = map[table.Reason]string{
+	table.ReasonText:     "text, not numbers",
+	table.ReasonDate:     "dates, not measurements",
+	table.ReasonID:       "row numbers or IDs",
+	table.ReasonCode:     "codes, not measurements",
+	table.ReasonRowNames: "the rows' names or numbers",
+	table.ReasonBool:     "true or false, not numbers",
+	table.ReasonLabel:    "known classes",
+	table.ReasonSide:     "known classes",
+	table.ReasonEmpty:    "no values",
+	table.ReasonWeights:  "used as the rows' weights",
+	table.ReasonUnchosen: "not chosen in the command",
+}
+
+func (j *Fit) writeReport(ctx context.Context, w io.Writer) error {
+	t, command := *j.table, []string{"kmeans"}
+	for _, arg := range j.app.Args {
+		command = append(command, words.ShellQuote(arg))
+	}
+	if j.read.TextOnly { // the reader knows that column only as one that it did not take as numbers
+		t.LeftOut = slices.DeleteFunc(slices.Clone(t.LeftOut), func(c table.LeftOut) bool { return c.Name == t.Side[0].Name })
+	}
+	v := &view.View{Title: source(&t), Command: strings.Join(command, " "), Version: j.app.Version, LeftOut: omissions(&t)}
+	if t.RowNames != nil {
+		v.Name = func(i int) string { return textAt(t.RowNames, i) }
+	}
+	if a := j.lastTruth(); a != nil {
+		v.Truth = &view.Truth{Column: a.Column, Classes: a.Classes, Labels: a.labels, Figures: []view.Figure{
+			{Name: "adjusted Rand index", Value: a.AdjustedRand},
+			{Name: "normalized mutual information", Value: a.MutualInfo},
+		}}
+	}
+	j.result.Describe(ctx, v)
+	return report.Write(ctx, w, v)
+}
+
+func omissions(t *table.Table) []view.Omission {
+	var out []view.Omission
+	if gaps := len(t.Dropped) - t.Totals; gaps > 0 {
+		out = append(out, view.Omission{What: words.Counted(gaps, "row"), Why: "a value is missing"})
+	}
+	if t.Totals > 0 {
+		out = append(out, view.Omission{What: words.Counted(t.Totals, "row"), Why: "totals or averages of other rows"})
+	}
+	var reasons []table.Reason
+	names := map[table.Reason][]string{}
+	for _, c := range t.LeftOut {
+		if names[c.Reason] == nil {
+			reasons = append(reasons, c.Reason)
+		}
+		names[c.Reason] = append(names[c.Reason], c.Name)
+	}
+	for _, reason := range reasons {
+		what, named := "Columns ", names[reason]
+		if len(named) == 1 {
+			what = "Column "
+		} else if len(named) > mostNamed {
+			named = append(named[:mostNamed-1], words.Count(len(named)-mostNamed+1)+" more")
+		}
+		out = append(out, view.Omission{What: what + words.List(named, "and"), Why: cmp.Or(whyLeftOut[reason], string(reason))})
+	}
+	return out
+}

@@ -1,0 +1,89 @@
+package methods
+
+import (
+	"context"
+	"encoding/json"
+
+	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/choose"
+	"github.com/kmeans/kmeans/internal/methods/view"
+	"github.com/kmeans/kmeans/internal/words"
+)
+
+var xMeans = &Method{
+	Name: "xmeans", Title: "X-means", About: "k-means that finds k by BIC, for round clusters of one size",
+	Takes:     engineFlags("init", "restarts", "prune", "memory", "criterion"),
+	Refuses:   map[string]string{"start": "a start fixes the number of clusters"},
+	Distances: onlyEuclidean,
+	ChoosesK:  true,
+	New:       func() Fitter { return new(xMeansFitter) },
+}
+
+type xMeansFitter struct{ plain }
+
+func (xMeansFitter) Plan(r *Request) error {
+	if !r.chooses() {
+		return words.Usagef("--method xmeans chooses the number of clusters: give -k a range, as in -k 1..%d, or leave it out", max(2, r.K.Max))
+	}
+	return r.planMeans()
+}
+
+func (xMeansFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
+	if r.Criterion == kmeans.CriterionAuto && !r.Given("criterion") {
+		r.Criterion = kmeans.CriterionBIC
+	}
+	return chooseK(ctx, r)
+}
+
+func chooseK(ctx context.Context, r *Request) (*Outcome, error) {
+	res, err := kmeans.Choose(ctx, r.Data, r.K.Min, r.K.Max, r.engineOptions(false))
+	if err != nil {
+		return nil, err
+	}
+	o := meansOutcome(res, r)
+	o.Choice = &Choice{Criterion: r.Criterion, Reason: res.Reason}
+	for _, s := range res.Scores {
+		o.Choice.Scores = append(o.Choice.Scores, choose.Score(s))
+	}
+	o.Details["scores"], o.Details["criterion"], o.Details["reason"] = o.Choice, r.Criterion, res.Reason
+	o.describe(func(v *view.View) { v.Choice, v.Criteria = res.Reason, o.Choice.curves() })
+	return o, nil
+}
+
+// Choice is why a k was chosen. In JSON it is the scores alone.
+type Choice struct {
+	Criterion kmeans.Criterion
+	Scores    []choose.Score
+	Reason    string
+}
+
+// MarshalJSON implements json.Marshaler.
+func (c *Choice) MarshalJSON() ([]byte, error) {
+	type line struct {
+		K          int      `json:"k"`
+		Inertia    *float64 `json:"inertia"`
+		BIC        *float64 `json:"bic"`
+		AIC        *float64 `json:"aic"`
+		MDL        *float64 `json:"mdl"`
+		CH         *float64 `json:"ch"`
+		Silhouette *float64 `json:"silhouette"`
+		CCC        *float64 `json:"ccc"`
+	}
+	lines := make([]line, len(c.Scores))
+	for i, s := range c.Scores {
+		lines[i] = line{s.K, Finite(s.Inertia), Finite(s.BIC), Finite(s.AIC), Finite(s.MDL), Finite(s.CH), Finite(s.Silhouette), Finite(s.CCC)}
+	}
+	return json.Marshal(lines)
+}
+
+// curves returns those of the criteria that had a say.
+func (c *Choice) curves() (curves []view.Criterion) {
+	for _, voter := range choose.Voters(c.Criterion) {
+		curve := view.Criterion{Name: choose.Title(voter)}
+		for _, s := range c.Scores {
+			curve.K, curve.Scores = append(curve.K, s.K), append(curve.Scores, s.Of(voter))
+		}
+		curves = append(curves, curve)
+	}
+	return curves
+}
