@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -194,7 +195,7 @@ func TestEveryMethodWithEveryFlag(t *testing.T) {
 		}
 		for _, m := range methods.All {
 			for _, choice := range choices {
-				choice = strings.Replace(strings.Fields(choice)[0], "lp:", "lp:3", 1)
+				choice = regexp.MustCompile(`:[A-Z]*$`).ReplaceAllString(strings.Fields(choice)[0], ":3")
 				line := fitting(m) + " --" + f.Name + "=" + choice
 				if columns, ok := map[string]string{"geo": "1,2", "edit": "visits"}[choice]; ok {
 					line = strings.Replace(line, numeric, " --columns "+columns, 1)

@@ -33,6 +33,7 @@ var table = []struct {
 	{name: "manhattan", make: always(manhattanMetric)},
 	{name: "cosine", make: always(Metric{Between: cosine, Bounded: true, Chord: chord, Unit: true, kernel: new(simd.HalfSquare)})},
 	{name: "lp", parameter: "P", needsParameter: true, make: newLp},
+	{name: "dtw", parameter: "BAND", make: newDTW},
 }
 
 var (
