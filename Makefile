@@ -3,8 +3,8 @@ VENV := .venv/bin
 GOLANGCI_LINT := bin/golangci-lint
 
 # The race detector and the emulator are slow, so they take the tests that reach the most code.
-KERNELS := ./internal/simd ./internal/screen ./internal/accum ./internal/metric
-THREADED := ./internal/pool ./internal/accum ./internal/memory ./internal/seed ./internal/table
+KERNELS := ./internal/simd ./internal/engine/screen ./internal/engine/accum ./internal/family/metric
+THREADED := ./internal/sys/pool ./internal/engine/accum ./internal/sys/memory ./internal/engine/seed ./internal/table
 
 .PHONY: test test-go test-python examples lint generated race arm64 cross bench promise dist
 
@@ -46,6 +46,7 @@ generated:
 
 race:
 	go test -race $(THREADED)
+	go test -race -short ./soft ./medoids ./kernel ./minibatch ./internal/engine/distribute
 	go test -race -short -run 'EveryIterationIsLloyds|OneSeedGivesOneResult|Folding|AModelOnNewRows' .
 
 arm64:
@@ -65,7 +66,7 @@ bench: .venv/installed
 
 # Records new names, flags, JSON fields and model files in released/.
 promise: .venv/installed
-	KMEANS_PROMISE=1 go test -count=1 -run 'GoAPI|Released' ./internal/promise ./cmd/kmeans
+	KMEANS_PROMISE=1 go test -count=1 -run 'GoAPI|Released' ./internal/testkit/promise ./cmd/kmeans
 	KMEANS_PROMISE=1 $(VENV)/pytest -q python/tests/test_released.py
 
 TARGETS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64.exe windows-arm64.exe

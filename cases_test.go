@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/naive"
+	"github.com/kmeans/kmeans/internal/testkit/naive"
 )
 
 func column(values ...float64) [][]float64 { return slices.Collect(slices.Chunk(values, 1)) }

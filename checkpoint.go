@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/kmeans/kmeans/internal/checkpoint"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/search"
+	"github.com/kmeans/kmeans/internal/engine/search"
+	"github.com/kmeans/kmeans/internal/sys/checkpoint"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // ErrCheckpoint is the error of an [Options.Checkpoint] that is damaged, or belongs to other data or options.

@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/checkpoint"
+	"github.com/kmeans/kmeans/internal/sys/checkpoint"
 )
 
 // lumps returns n rows of two columns around 12 points. Whole numbers make ties, and copies of rows.

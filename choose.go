@@ -4,11 +4,11 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/kmeans/kmeans/internal/choose"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/memory"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/search"
+	"github.com/kmeans/kmeans/internal/engine/choose"
+	"github.com/kmeans/kmeans/internal/engine/search"
+	"github.com/kmeans/kmeans/internal/sys/memory"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // Choose finds the best number of clusters from minK to maxK by [Options.Criterion], and returns a
@@ -85,6 +85,8 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 }
 
 // Criterion is a way to compare clusterings with different numbers of clusters. Higher is better.
+//
+// Its methods String, MarshalText and UnmarshalText use the words of the command.
 type Criterion = choose.Criterion
 
 // The criteria. With BIC, AIC or MDL, Choose is X-means.
@@ -101,7 +103,8 @@ const (
 // Score is how the best clustering that Choose saw with K clusters did. A value that has no
 // meaning at this K, or was not computed, is NaN. One that an inertia of 0 makes perfect is +Inf.
 type Score struct {
-	K                                  int
-	Inertia                            float64
+	K       int
+	Inertia float64
+	// Higher is better for each of these, BIC too: it is a log-likelihood less a penalty, unlike scikit-learn's.
 	BIC, AIC, MDL, CH, Silhouette, CCC float64
 }

@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/naive"
-	"github.com/kmeans/kmeans/internal/testenv"
+	"github.com/kmeans/kmeans/internal/testkit/naive"
+	"github.com/kmeans/kmeans/internal/testkit/testenv"
 	"github.com/kmeans/kmeans/score"
 )
 

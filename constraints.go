@@ -8,12 +8,12 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/kmeans/kmeans/internal/accum"
-	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/memory"
-	"github.com/kmeans/kmeans/internal/quota"
-	"github.com/kmeans/kmeans/internal/search"
+	"github.com/kmeans/kmeans/internal/engine/accum"
+	"github.com/kmeans/kmeans/internal/engine/assign"
+	"github.com/kmeans/kmeans/internal/engine/quota"
+	"github.com/kmeans/kmeans/internal/engine/search"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 func (o *Options) limited() bool { return o.MinSize > 0 || o.MaxSize > 0 }

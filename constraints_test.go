@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/naive"
+	"github.com/kmeans/kmeans/internal/testkit/naive"
 )
 
 func TestKnownClassesHeldRowsAndFixedCenters(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
 )
 
 // Data is rows of numbers, with optional weights and column names. It refers to the caller's

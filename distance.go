@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/data/distance"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/words"
 )
 

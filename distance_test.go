@@ -14,8 +14,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/naive"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/testkit/naive"
 )
 
 // variant is a kind of k-means, written as plainly as it can be.

@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/assign"
-	"github.com/kmeans/kmeans/internal/naive"
+	"github.com/kmeans/kmeans/internal/engine/assign"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/testkit/naive"
 )
 
 // layouts returns the same rows in every form that can hold them.

@@ -7,16 +7,16 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kmeans/kmeans/internal/assign"
-	"github.com/kmeans/kmeans/internal/checkpoint"
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/distance"
-	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/memory"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
-	"github.com/kmeans/kmeans/internal/search"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/assign"
+	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/sys/checkpoint"
+	"github.com/kmeans/kmeans/internal/sys/memory"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // Fit divides the rows into k clusters. With fewer than k distinct rows each gets a cluster of its

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/naive"
+	"github.com/kmeans/kmeans/internal/testkit/naive"
 )
 
 func allocated(run func()) uint64 {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/distance"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
 )
 
 const kind = core.MeansKind

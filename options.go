@@ -3,12 +3,12 @@ package kmeans
 import (
 	"cmp"
 
-	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/prepare"
-	"github.com/kmeans/kmeans/internal/search"
-	"github.com/kmeans/kmeans/internal/seed"
+	"github.com/kmeans/kmeans/internal/data/prepare"
+	"github.com/kmeans/kmeans/internal/engine/assign"
+	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/engine/search"
+	"github.com/kmeans/kmeans/internal/engine/seed"
 )
 
 // Options are the settings of a fit. A field that is zero is not set, and nil means all defaults.
@@ -83,6 +83,8 @@ type Options struct {
 }
 
 // Algorithm is a way to find each row's nearest center.
+//
+// Its methods String, MarshalText and UnmarshalText use the words of the command.
 type Algorithm = assign.Algorithm
 
 // The algorithms.
@@ -97,6 +99,8 @@ const (
 )
 
 // Init is a way to make a start.
+//
+// Its methods String, MarshalText and UnmarshalText use the words of the command.
 type Init = seed.Init
 
 // The starts.
@@ -110,6 +114,8 @@ const (
 )
 
 // Effort is how hard to look for a low inertia.
+//
+// Its methods String, MarshalText and UnmarshalText use the words of the command.
 type Effort = search.Effort
 
 // The efforts.
@@ -121,6 +127,8 @@ const (
 )
 
 // Prune is a way to give up a restart early.
+//
+// Its methods String, MarshalText and UnmarshalText use the words of the command.
 type Prune = search.Prune
 
 // The ways to prune.
@@ -132,6 +140,8 @@ const (
 )
 
 // Empty is a way to repair an empty cluster.
+//
+// Its methods String, MarshalText and UnmarshalText use the words of the command.
 type Empty = lloyd.Empty
 
 // The repairs.
@@ -141,6 +151,8 @@ const (
 )
 
 // Scale is a way to put columns on a common footing.
+//
+// Its methods String, MarshalText and UnmarshalText use the words of the command.
 type Scale = prepare.Scale
 
 // The scalings.

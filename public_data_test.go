@@ -6,10 +6,10 @@ import (
 	"testing"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/naive"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/table"
-	"github.com/kmeans/kmeans/internal/testenv"
+	"github.com/kmeans/kmeans/internal/testkit/naive"
+	"github.com/kmeans/kmeans/internal/testkit/testenv"
 )
 
 func readRows(t *testing.T, path string) (x [][]float64) {

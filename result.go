@@ -3,7 +3,7 @@ package kmeans
 import (
 	"time"
 
-	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/engine/lloyd"
 )
 
 // Result is a clustering. Its labels are what Model.Predict gives for the same rows, except
@@ -40,6 +40,8 @@ type Stats struct {
 }
 
 // Stop says why the iterations ended.
+//
+// Its methods String, MarshalText and UnmarshalText use the words of the command.
 type Stop = lloyd.Stop
 
 // The reasons to stop.

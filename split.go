@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/choose"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/search"
+	"github.com/kmeans/kmeans/internal/engine/choose"
+	"github.com/kmeans/kmeans/internal/engine/search"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // Node is a group of rows in the tree of a bisection.

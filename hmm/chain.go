@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 	"github.com/kmeans/kmeans/modelbased"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // The reference sums over every path through the states.

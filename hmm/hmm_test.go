@@ -16,7 +16,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/hmm"
-	. "github.com/kmeans/kmeans/internal/shapetest" //nolint:revive,staticcheck // test helpers
+	. "github.com/kmeans/kmeans/internal/testkit/shapetest" //nolint:revive,staticcheck // test helpers
 )
 
 // known are three models that give each symbol equally often: one lingers, one turns left and one right.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/seed"
+	"github.com/kmeans/kmeans/internal/engine/seed"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // leastDegree keeps a row's features finite when they are divided by its degree.

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/seed"
+	"github.com/kmeans/kmeans/internal/engine/seed"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 const (

@@ -13,8 +13,8 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/screen"
+	"github.com/kmeans/kmeans/internal/engine/screen"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // tolerance ends the k-means of the pieces, which need to be small but not the best.

@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kmeans/kmeans"
-	. "github.com/kmeans/kmeans/internal/shapetest" //nolint:revive,staticcheck // test helpers
+	. "github.com/kmeans/kmeans/internal/testkit/shapetest" //nolint:revive,staticcheck // test helpers
 	"github.com/kmeans/kmeans/linkage"
 	"github.com/kmeans/kmeans/score"
 )

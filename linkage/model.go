@@ -9,9 +9,9 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
-	"github.com/kmeans/kmeans/internal/screen"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/screen"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 const kind = "linkage"

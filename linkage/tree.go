@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // The gap between two pieces is the least distance between their rows. That between their centers

@@ -12,10 +12,10 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/items"
-	"github.com/kmeans/kmeans/internal/metric"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/family/items"
+	"github.com/kmeans/kmeans/internal/family/metric"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // maxDistance keeps a weighted sum of distances from overflowing.

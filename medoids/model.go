@@ -9,10 +9,10 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/items"
-	"github.com/kmeans/kmeans/internal/metric"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/family/items"
+	"github.com/kmeans/kmeans/internal/family/metric"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // The kinds of model file. Those of FitItems are medoidsKind too, with other parameters.

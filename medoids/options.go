@@ -9,9 +9,9 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/items"
-	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/metric"
+	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/family/items"
+	"github.com/kmeans/kmeans/internal/family/metric"
 )
 
 // Metric names a distance between rows of numbers, as the command's --distance does.

@@ -17,15 +17,15 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/accum"
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/accum"
+	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/engine/screen"
+	"github.com/kmeans/kmeans/internal/engine/seed"
 	"github.com/kmeans/kmeans/internal/family/online"
-	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
-	"github.com/kmeans/kmeans/internal/screen"
-	"github.com/kmeans/kmeans/internal/seed"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // Options are the settings of [Fit] and [NewOnline]. A field that is zero is not set, and nil means

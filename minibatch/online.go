@@ -11,9 +11,9 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/distance"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/family/online"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // kind is that of a k-means model, so whatever applies those applies a saved Online.

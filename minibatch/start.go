@@ -6,15 +6,15 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/distance"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/assign"
+	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/engine/search"
+	"github.com/kmeans/kmeans/internal/engine/seed"
 	"github.com/kmeans/kmeans/internal/family/online"
-	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
-	"github.com/kmeans/kmeans/internal/search"
-	"github.com/kmeans/kmeans/internal/seed"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // startIterations is the cap on the iterations that refine a start on its sample.

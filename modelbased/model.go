@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/pool"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 const kind = "model-based"

@@ -14,9 +14,9 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
-	"github.com/kmeans/kmeans/internal/seed"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/seed"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // Family is a kind of model M for items of type T. Its methods are called from several goroutines

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/kmeans/kmeans"
-	. "github.com/kmeans/kmeans/internal/shapetest" //nolint:revive,staticcheck // test helpers
+	. "github.com/kmeans/kmeans/internal/testkit/shapetest" //nolint:revive,staticcheck // test helpers
 	"github.com/kmeans/kmeans/modelbased"
 )
 

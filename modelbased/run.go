@@ -12,8 +12,8 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/seed"
+	"github.com/kmeans/kmeans/internal/engine/seed"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // job is one call of Fit.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/mixture"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/family/mixture"
 )
 
 // Score is the lowest Bayesian information criterion that was found for K Gaussians: twice the

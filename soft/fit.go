@@ -8,15 +8,15 @@ import (
 	"time"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/accum"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/memory"
-	"github.com/kmeans/kmeans/internal/mixture"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
-	"github.com/kmeans/kmeans/internal/seed"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/accum"
+	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/engine/seed"
+	"github.com/kmeans/kmeans/internal/family/mixture"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/sys/memory"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // Result is a clustering. Its labels are what Model.Predict gives for the same rows.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/mixture"
+	"github.com/kmeans/kmeans/internal/family/mixture"
 )
 
 const kind = "soft"

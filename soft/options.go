@@ -12,10 +12,12 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/mixture"
+	"github.com/kmeans/kmeans/internal/family/mixture"
 )
 
 // Method is a way to share a row among the clusters.
+//
+// Its methods String, MarshalText and UnmarshalText use the words of the command.
 type Method = mixture.Method
 
 // The methods, with what each minimizes. d is the distance from a row to a center.
@@ -27,6 +29,8 @@ const (
 )
 
 // Covariance is the form of each Gaussian.
+//
+// Its methods String, MarshalText and UnmarshalText use the words of the command.
 type Covariance = mixture.Shape
 
 // The forms.

@@ -16,7 +16,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/simd"
-	"github.com/kmeans/kmeans/internal/testenv"
+	"github.com/kmeans/kmeans/internal/testkit/testenv"
 	"github.com/kmeans/kmeans/soft"
 )
 

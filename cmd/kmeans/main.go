@@ -14,7 +14,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/cli"
 	"github.com/kmeans/kmeans/internal/cli/flags"
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/words"
 )
 

@@ -17,7 +17,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/cli"
 	"github.com/kmeans/kmeans/internal/methods"
-	"github.com/kmeans/kmeans/internal/promise"
+	"github.com/kmeans/kmeans/internal/testkit/promise"
 	"github.com/kmeans/kmeans/minibatch"
 	"github.com/kmeans/kmeans/model"
 )

@@ -15,9 +15,9 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/data/distance"
+	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/internal/methods/view"
-	"github.com/kmeans/kmeans/internal/screen"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/internal/words/display"

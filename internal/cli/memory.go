@@ -14,8 +14,8 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/cli/flags"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/methods"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/model"
 )

@@ -14,9 +14,9 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/cli/flags"
+	"github.com/kmeans/kmeans/internal/cli/palette"
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/methods"
-	"github.com/kmeans/kmeans/internal/palette"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/internal/words/display"
 )

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kmeans/kmeans/internal/cli/report"
 	"github.com/kmeans/kmeans/internal/methods/view"
-	"github.com/kmeans/kmeans/internal/report"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
 )

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kmeans/kmeans/internal/choose"
+	"github.com/kmeans/kmeans/internal/engine/choose"
 	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/internal/words"
 )

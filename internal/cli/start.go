@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/methods"
-	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/internal/words/display"

@@ -12,8 +12,8 @@ import (
 	"unsafe"
 
 	"github.com/kmeans/kmeans/internal/measure"
-	"github.com/kmeans/kmeans/internal/memory"
 	"github.com/kmeans/kmeans/internal/methods"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/internal/words/display"

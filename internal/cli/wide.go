@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
 )

@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 // The errors that the root package exports, and that of a zero model.

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kmeans/kmeans/internal/memory"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 // Data is the underlying type of kmeans.Data, so each converts to the other. Beside the rows it carries

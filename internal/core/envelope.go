@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/prepare"
+	"github.com/kmeans/kmeans/internal/data/prepare"
 )
 
 const (

@@ -5,7 +5,7 @@ package core
 import (
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/prepare"
+	"github.com/kmeans/kmeans/internal/data/prepare"
 )
 
 // Inner lets a public type carry a value that our own packages can reach and its users cannot. The

@@ -7,11 +7,11 @@ import (
 	"sync"
 
 	"github.com/kmeans/kmeans/internal/data/distance"
-	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/memory"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
-	"github.com/kmeans/kmeans/internal/screen"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/engine/screen"
+	"github.com/kmeans/kmeans/internal/sys/memory"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // MeansKind is the kind of the models that have Means.

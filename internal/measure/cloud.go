@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 // Cell counts the rows that have a class in one labeling and a cluster in the other.

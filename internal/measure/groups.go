@@ -10,8 +10,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/memory"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 // ErrUndefined is the cause of the error for labels on which a score has no value.

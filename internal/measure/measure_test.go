@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // The expected values are scikit-learn's on the same rows.

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 func TestMoments(t *testing.T) {

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // Pairs gives the mean silhouettes of many clusterings of the same few rows. It holds every

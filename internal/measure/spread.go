@@ -3,9 +3,9 @@ package measure
 import (
 	"math"
 
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // cluster is a group of rows of positive weight around its mean.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/family/online"
 	"github.com/kmeans/kmeans/internal/methods/view"
-	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/simd"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/minibatch"

@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/choose"
+	"github.com/kmeans/kmeans/internal/engine/choose"
 	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/words"
 )

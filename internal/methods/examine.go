@@ -12,11 +12,11 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/distance"
-	"github.com/kmeans/kmeans/internal/lloyd"
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/lloyd"
 	"github.com/kmeans/kmeans/internal/methods/view"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/sys/memory"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 	"github.com/kmeans/kmeans/internal/words"
 )
 

@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kmeans/kmeans"
-	"github.com/kmeans/kmeans/internal/assign"
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/distance"
+	"github.com/kmeans/kmeans/internal/engine/assign"
 	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/words"
 )

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/family/metric"
 	"github.com/kmeans/kmeans/internal/methods/view"
-	"github.com/kmeans/kmeans/internal/metric"
-	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/simd"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/internal/words/display"

@@ -9,8 +9,8 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/methods/view"
-	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/words"
 )
 

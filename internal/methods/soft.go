@@ -7,8 +7,8 @@ import (
 	"math"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/methods/view"
-	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/soft"
 )

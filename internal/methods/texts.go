@@ -7,10 +7,10 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/lloyd"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/family/metric"
 	"github.com/kmeans/kmeans/internal/methods/view"
-	"github.com/kmeans/kmeans/internal/metric"
-	"github.com/kmeans/kmeans/internal/rows"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/internal/words/display"
 	"github.com/kmeans/kmeans/medoids"

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/kmeans/kmeans/internal/naive"
+	"github.com/kmeans/kmeans/internal/testkit/naive"
 )
 
 func TestDistIsTheReference(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/kmeans/kmeans/internal/naive"
+	"github.com/kmeans/kmeans/internal/testkit/naive"
 )
 
 // smallInts keeps all the arithmetic of a kernel exact, so that results can be compared as they are.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kmeans/kmeans/internal/testenv"
+	"github.com/kmeans/kmeans/internal/testkit/testenv"
 )
 
 func TestHeadLines(t *testing.T) {

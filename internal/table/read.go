@@ -9,7 +9,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"
 	"github.com/kmeans/kmeans/internal/words"

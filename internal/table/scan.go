@@ -9,7 +9,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"
 )

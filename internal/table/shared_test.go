@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kmeans/kmeans/internal/testenv"
+	"github.com/kmeans/kmeans/internal/testkit/testenv"
 )
 
 func contents(t *testing.T, path string) string {

@@ -15,7 +15,7 @@ import (
 	"fmt"
 	"sort"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"
 	"github.com/kmeans/kmeans/internal/words"

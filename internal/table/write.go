@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/table/array"
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"

@@ -16,7 +16,7 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 func main() {}

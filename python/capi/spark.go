@@ -6,9 +6,9 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/kmeans/kmeans/internal/distribute"
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/distribute"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // sparkBounds outlives the tasks of a worker that Spark reuses.

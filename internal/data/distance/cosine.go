@@ -1,8 +1,8 @@
 package distance
 
 import (
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // Cosine costs 1 less the cosine, which is half the squared distance between the rows at length 1.

@@ -7,8 +7,8 @@ package distance
 import (
 	"math"
 
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // All is the distances, in the order of the constants of kmeans.Distance.

@@ -3,8 +3,8 @@ package distance
 import (
 	"math"
 
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // The divergences. Near a center, the square roots of the values lie as KL has them, and their

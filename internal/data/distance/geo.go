@@ -3,8 +3,8 @@ package distance
 import (
 	"math"
 
-	"github.com/kmeans/kmeans/internal/pool"
-	"github.com/kmeans/kmeans/internal/rows"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
 // Geo costs the squared chord in km², which orders places as the great circle does.

@@ -1,7 +1,7 @@
 // Package view describes a clustering for a report, which then needs to know no method.
 package view
 
-import "github.com/kmeans/kmeans/internal/rows"
+import "github.com/kmeans/kmeans/internal/data/rows"
 
 // View is a clustering to show. Labels and K are required, and all else is optional. Rows count from
 // 0 among the rows that were clustered. All coordinates are in the input's own units.

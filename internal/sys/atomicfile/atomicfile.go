@@ -13,7 +13,7 @@ import (
 	"sync"
 	"syscall"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 // File is an output. It is written as a draft beside its target, under no name where the system

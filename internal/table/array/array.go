@@ -11,7 +11,7 @@ import (
 	"os"
 	"unsafe"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"
 )

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 // The limits, which docs/input-formats.md states.

@@ -3,7 +3,7 @@ package source
 import (
 	"unsafe"
 
-	"github.com/kmeans/kmeans/internal/memory"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 // Allocate returns n zeros, in the store if there is one.
