@@ -17,12 +17,12 @@ import (
 
 const kind = "hmm"
 
-type hidden = core.Inner[core.Model]
+type hidden = core.Inner[core.Model] //nolint:unused // core.Inside reaches it
 
 // Model is a hidden Markov model for each cluster. It comes from [Fit], or from JSON. It is safe for
 // concurrent use.
 type Model struct {
-	hidden
+	hidden  //nolint:unused // core.Inside reaches it
 	symbols []string
 	numbers map[string]int32
 	chains  []*chain

@@ -22,12 +22,12 @@ const kind = core.MeansKind
 // forgottenShare is the default of Options.Reassign with a half-life, under which no weight ever reaches 0.
 const forgottenShare = 0.01
 
-type hidden = core.Inner[online.State]
+type hidden = core.Inner[online.State] //nolint:unused // core.Inside reaches it
 
 // Online is a clustering that takes batches one at a time. It holds k centers and their weights, and
 // scratch space for one batch. It comes from [NewOnline], [Fit] or JSON, and is for one goroutine at a time.
 type Online struct {
-	hidden
+	hidden             //nolint:unused // core.Inside reaches it
 	input   core.Model // the names and the scaling of the columns
 	threads int
 	stepper online.Stepper

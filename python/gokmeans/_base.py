@@ -165,7 +165,9 @@ class Clusterer(ClusterMixin, BaseEstimator):
             self, X, reset=reset, accept_sparse=sparse, dtype=_FLOATS, order="C", ensure_all_finite=False
         )
 
-    def _fit(self, method: str, X: Any, options: dict[str, Any], operation: str = "fit", **arrays: Any) -> dict[str, Any]:
+    def _fit(
+        self, method: str, X: Any, options: dict[str, Any], operation: str = "fit", **arrays: Any
+    ) -> dict[str, Any]:
         """Run a method of Go's table. "k" is a number, or the range to choose it from."""
         k = options.get("k", {})
         k = k | {"choose": True} if isinstance(k, dict) else {"min": k, "max": k}

@@ -124,7 +124,9 @@ class KMedoids(CenterClusterer):
             found = self._call("medoids.precomputed", X.astype(np.float64, copy=False), options, weights=weights)
         else:
             metric = {"chebyshev": "lp:inf", "minkowski": f"lp:{float(self.p)}"}.get(self.metric, self.metric)
-            found = self._fit("medoids", X, options | {"measure": metric, "withFile": True}, weights=weights, start=start)
+            found = self._fit(
+                "medoids", X, options | {"measure": metric, "withFile": True}, weights=weights, start=start
+            )
             self._model = Model.of_file(found["file"], found["handle"])
         self.medoid_indices_ = found["medoids"]
         self.cluster_centers_ = X[self.medoid_indices_]
