@@ -14,6 +14,8 @@ func (s *Set) useAVX2() {
 	s.span64 = span64AVX2
 	s.fold64 = fold64AVX2
 	s.quantize = quantizeAVX2
+	s.dots = dotsAVX2
+	s.addBytes = addBytesAVX2
 	s.scan = scanAVX2
 	s.scanInt8 = scanInt8AVX2
 	s.nearest = nearestAVX2
@@ -49,6 +51,8 @@ func (s *Set) useAVX512() {
 	s.span64 = span64AVX512
 	s.fold64 = fold64AVX512
 	s.quantize = quantizeAVX512
+	s.dots = dotsAVX512
+	s.addBytes = addBytesAVX512
 	s.scan = scanAVX512
 	s.scanInt8 = scanInt8AVX512
 	s.nearest = nearestAVX512

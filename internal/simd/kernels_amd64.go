@@ -32,6 +32,12 @@ func fold64AVX512(acc []float64, x []float64, cuts []float64, times float64)
 func quantizeAVX512(dst []float32, x []float32, levels float32) (step float32, loss float32, sum int32)
 
 //go:noescape
+func dotsAVX512(out *[8]int32, row []float32, centers []float32, list *[8]int32)
+
+//go:noescape
+func addBytesAVX512(sum []float32, row []float32, times float32)
+
+//go:noescape
 func scanAVX512(keys []float32, scores []float32, records []float32, stride int, list []int32, panels []float32, count int, steps int)
 
 //go:noescape
@@ -114,6 +120,12 @@ func fold64AVX2(acc []float64, x []float64, cuts []float64, times float64)
 
 //go:noescape
 func quantizeAVX2(dst []float32, x []float32, levels float32) (step float32, loss float32, sum int32)
+
+//go:noescape
+func dotsAVX2(out *[8]int32, row []float32, centers []float32, list *[8]int32)
+
+//go:noescape
+func addBytesAVX2(sum []float32, row []float32, times float32)
 
 //go:noescape
 func scanAVX2(keys []float32, scores []float32, records []float32, stride int, list []int32, panels []float32, count int, steps int)

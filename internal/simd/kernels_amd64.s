@@ -1311,6 +1311,143 @@ test4:
 	VZEROUPPER
 	RET
 
+// func dotsAVX512(out *[8]int32, row []float32, centers []float32, list *[8]int32)
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VNNI
+TEXT ·dotsAVX512(SB), $0-64
+	MOVQ         row_base+8(FP), AX
+	MOVQ         row_len+16(FP), CX
+	MOVQ         centers_base+32(FP), DX
+	MOVQ         list+56(FP), BX
+	MOVLQSX      (BX), SI
+	IMULQ        CX, SI
+	LEAQ         (DX)(SI*4), SI
+	VXORPS       Z0, Z0, Z0
+	MOVLQSX      4(BX), DI
+	IMULQ        CX, DI
+	LEAQ         (DX)(DI*4), DI
+	VXORPS       Z1, Z1, Z1
+	MOVLQSX      8(BX), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VXORPS       Z2, Z2, Z2
+	MOVLQSX      12(BX), R9
+	IMULQ        CX, R9
+	LEAQ         (DX)(R9*4), R9
+	VXORPS       Z3, Z3, Z3
+	MOVLQSX      16(BX), R10
+	IMULQ        CX, R10
+	LEAQ         (DX)(R10*4), R10
+	VXORPS       Z4, Z4, Z4
+	MOVLQSX      20(BX), R11
+	IMULQ        CX, R11
+	LEAQ         (DX)(R11*4), R11
+	VXORPS       Z5, Z5, Z5
+	MOVLQSX      24(BX), R12
+	IMULQ        CX, R12
+	LEAQ         (DX)(R12*4), R12
+	VXORPS       Z6, Z6, Z6
+	MOVLQSX      28(BX), BX
+	IMULQ        CX, BX
+	LEAQ         (DX)(BX*4), BX
+	VXORPS       Z7, Z7, Z7
+	MOVL         $0x40404040, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Z8
+	MOVL         $0x00010001, DX
+	VMOVD        DX, X9
+	VPBROADCASTD X9, Z9
+	VXORPS       Z9, Z9, Z9
+	XORQ         DX, DX
+	JMP          test2
+
+loop1:
+	VMOVUPS  (AX)(DX*4), Z10
+	VPDPBUSD Z10, Z8, Z9
+	VPADDB   (SI)(DX*4), Z8, Z11
+	VPDPBUSD Z10, Z11, Z0
+	VPADDB   (DI)(DX*4), Z8, Z11
+	VPDPBUSD Z10, Z11, Z1
+	VPADDB   (R8)(DX*4), Z8, Z11
+	VPDPBUSD Z10, Z11, Z2
+	VPADDB   (R9)(DX*4), Z8, Z11
+	VPDPBUSD Z10, Z11, Z3
+	VPADDB   (R10)(DX*4), Z8, Z11
+	VPDPBUSD Z10, Z11, Z4
+	VPADDB   (R11)(DX*4), Z8, Z11
+	VPDPBUSD Z10, Z11, Z5
+	VPADDB   (R12)(DX*4), Z8, Z11
+	VPDPBUSD Z10, Z11, Z6
+	VPADDB   (BX)(DX*4), Z8, Z11
+	VPDPBUSD Z10, Z11, Z7
+	ADDQ     $0x00000010, DX
+
+test2:
+	CMPQ          DX, CX
+	JLT           loop1
+	MOVQ          out+0(FP), AX
+	VPSUBD        Z9, Z0, Z0
+	VPSUBD        Z9, Z1, Z1
+	VPSUBD        Z9, Z2, Z2
+	VPSUBD        Z9, Z3, Z3
+	VPUNPCKLDQ    Z1, Z0, Z8
+	VPUNPCKHDQ    Z1, Z0, Z0
+	VPADDD        Z8, Z0, Z0
+	VPUNPCKLDQ    Z3, Z2, Z1
+	VPUNPCKHDQ    Z3, Z2, Z2
+	VPADDD        Z1, Z2, Z2
+	VPUNPCKLQDQ   Z2, Z0, Z1
+	VPUNPCKHQDQ   Z2, Z0, Z0
+	VPADDD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VPADDD        X1, X0, X0
+	VMOVUPS       X0, (AX)
+	VPSUBD        Z9, Z4, Z4
+	VPSUBD        Z9, Z5, Z5
+	VPSUBD        Z9, Z6, Z6
+	VPSUBD        Z9, Z7, Z7
+	VPUNPCKLDQ    Z5, Z4, Z0
+	VPUNPCKHDQ    Z5, Z4, Z4
+	VPADDD        Z0, Z4, Z4
+	VPUNPCKLDQ    Z7, Z6, Z0
+	VPUNPCKHDQ    Z7, Z6, Z6
+	VPADDD        Z0, Z6, Z6
+	VPUNPCKLQDQ   Z6, Z4, Z0
+	VPUNPCKHQDQ   Z6, Z4, Z4
+	VPADDD        Z0, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VPADDD        Y0, Y4, Y4
+	VEXTRACTF128  $0x01, Y4, X0
+	VPADDD        X0, X4, X4
+	VMOVUPS       X4, 16(AX)
+	VZEROUPPER
+	RET
+
+// func addBytesAVX512(sum []float32, row []float32, times float32)
+// Requires: AVX, AVX512F
+TEXT ·addBytesAVX512(SB), $0-52
+	MOVQ         sum_base+0(FP), AX
+	MOVQ         row_base+24(FP), CX
+	VBROADCASTSS times+48(FP), Z0
+	MOVQ         sum_len+8(FP), DX
+	XORQ         BX, BX
+	JMP          test2
+
+loop1:
+	VPMOVSXBD (CX)(BX*1), Z1
+	VCVTDQ2PS Z1, Z1
+	VMULPS    Z0, Z1, Z1
+	VADDPS    (AX)(BX*4), Z1, Z1
+	VMOVUPS   Z1, (AX)(BX*4)
+	ADDQ      $0x00000010, BX
+
+test2:
+	CMPQ BX, DX
+	JLT  loop1
+	VZEROUPPER
+	RET
+
 // func scanAVX512(keys []float32, scores []float32, records []float32, stride int, list []int32, panels []float32, count int, steps int)
 // Requires: AVX, AVX2, AVX512F, CMOV, MMX+
 TEXT ·scanAVX512(SB), $1192-144
@@ -10497,6 +10634,157 @@ test4:
 	VPSHUFD      $0xb1, X2, X0
 	VADDPS       X0, X2, X2
 	VMOVSS       X2, loss+60(FP)
+	VZEROUPPER
+	RET
+
+// func dotsAVX2(out *[8]int32, row []float32, centers []float32, list *[8]int32)
+// Requires: AVX, AVX2
+TEXT ·dotsAVX2(SB), $0-64
+	MOVQ         row_base+8(FP), AX
+	MOVQ         row_len+16(FP), CX
+	MOVQ         centers_base+32(FP), DX
+	MOVQ         list+56(FP), BX
+	MOVLQSX      (BX), SI
+	IMULQ        CX, SI
+	LEAQ         (DX)(SI*4), SI
+	VXORPS       Y0, Y0, Y0
+	MOVLQSX      4(BX), DI
+	IMULQ        CX, DI
+	LEAQ         (DX)(DI*4), DI
+	VXORPS       Y1, Y1, Y1
+	MOVLQSX      8(BX), R8
+	IMULQ        CX, R8
+	LEAQ         (DX)(R8*4), R8
+	VXORPS       Y2, Y2, Y2
+	MOVLQSX      12(BX), R9
+	IMULQ        CX, R9
+	LEAQ         (DX)(R9*4), R9
+	VXORPS       Y3, Y3, Y3
+	MOVLQSX      16(BX), R10
+	IMULQ        CX, R10
+	LEAQ         (DX)(R10*4), R10
+	VXORPS       Y4, Y4, Y4
+	MOVLQSX      20(BX), R11
+	IMULQ        CX, R11
+	LEAQ         (DX)(R11*4), R11
+	VXORPS       Y5, Y5, Y5
+	MOVLQSX      24(BX), R12
+	IMULQ        CX, R12
+	LEAQ         (DX)(R12*4), R12
+	VXORPS       Y6, Y6, Y6
+	MOVLQSX      28(BX), BX
+	IMULQ        CX, BX
+	LEAQ         (DX)(BX*4), BX
+	VXORPS       Y7, Y7, Y7
+	MOVL         $0x40404040, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Y8
+	MOVL         $0x00010001, DX
+	VMOVD        DX, X9
+	VPBROADCASTD X9, Y9
+	VXORPS       Y10, Y10, Y10
+	XORQ         DX, DX
+	JMP          test2
+
+loop1:
+	VMOVUPS    (AX)(DX*4), Y11
+	VPMADDUBSW Y11, Y8, Y12
+	VPMADDWD   Y9, Y12, Y12
+	VPADDD     Y12, Y10, Y10
+	VPADDB     (SI)(DX*4), Y8, Y12
+	VPMADDUBSW Y11, Y12, Y12
+	VPMADDWD   Y9, Y12, Y12
+	VPADDD     Y12, Y0, Y0
+	VPADDB     (DI)(DX*4), Y8, Y12
+	VPMADDUBSW Y11, Y12, Y12
+	VPMADDWD   Y9, Y12, Y12
+	VPADDD     Y12, Y1, Y1
+	VPADDB     (R8)(DX*4), Y8, Y12
+	VPMADDUBSW Y11, Y12, Y12
+	VPMADDWD   Y9, Y12, Y12
+	VPADDD     Y12, Y2, Y2
+	VPADDB     (R9)(DX*4), Y8, Y12
+	VPMADDUBSW Y11, Y12, Y12
+	VPMADDWD   Y9, Y12, Y12
+	VPADDD     Y12, Y3, Y3
+	VPADDB     (R10)(DX*4), Y8, Y12
+	VPMADDUBSW Y11, Y12, Y12
+	VPMADDWD   Y9, Y12, Y12
+	VPADDD     Y12, Y4, Y4
+	VPADDB     (R11)(DX*4), Y8, Y12
+	VPMADDUBSW Y11, Y12, Y12
+	VPMADDWD   Y9, Y12, Y12
+	VPADDD     Y12, Y5, Y5
+	VPADDB     (R12)(DX*4), Y8, Y12
+	VPMADDUBSW Y11, Y12, Y12
+	VPMADDWD   Y9, Y12, Y12
+	VPADDD     Y12, Y6, Y6
+	VPADDB     (BX)(DX*4), Y8, Y12
+	VPMADDUBSW Y11, Y12, Y11
+	VPMADDWD   Y9, Y11, Y11
+	VPADDD     Y11, Y7, Y7
+	ADDQ       $0x00000008, DX
+
+test2:
+	CMPQ         DX, CX
+	JLT          loop1
+	MOVQ         out+0(FP), AX
+	VPSUBD       Y10, Y0, Y0
+	VPSUBD       Y10, Y1, Y1
+	VPSUBD       Y10, Y2, Y2
+	VPSUBD       Y10, Y3, Y3
+	VPUNPCKLDQ   Y1, Y0, Y8
+	VPUNPCKHDQ   Y1, Y0, Y0
+	VPADDD       Y8, Y0, Y0
+	VPUNPCKLDQ   Y3, Y2, Y1
+	VPUNPCKHDQ   Y3, Y2, Y2
+	VPADDD       Y1, Y2, Y2
+	VPUNPCKLQDQ  Y2, Y0, Y1
+	VPUNPCKHQDQ  Y2, Y0, Y0
+	VPADDD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDD       X1, X0, X0
+	VMOVUPS      X0, (AX)
+	VPSUBD       Y10, Y4, Y4
+	VPSUBD       Y10, Y5, Y5
+	VPSUBD       Y10, Y6, Y6
+	VPSUBD       Y10, Y7, Y7
+	VPUNPCKLDQ   Y5, Y4, Y0
+	VPUNPCKHDQ   Y5, Y4, Y4
+	VPADDD       Y0, Y4, Y4
+	VPUNPCKLDQ   Y7, Y6, Y0
+	VPUNPCKHDQ   Y7, Y6, Y6
+	VPADDD       Y0, Y6, Y6
+	VPUNPCKLQDQ  Y6, Y4, Y0
+	VPUNPCKHQDQ  Y6, Y4, Y4
+	VPADDD       Y0, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X0
+	VPADDD       X0, X4, X4
+	VMOVUPS      X4, 16(AX)
+	VZEROUPPER
+	RET
+
+// func addBytesAVX2(sum []float32, row []float32, times float32)
+// Requires: AVX, AVX2
+TEXT ·addBytesAVX2(SB), $0-52
+	MOVQ         sum_base+0(FP), AX
+	MOVQ         row_base+24(FP), CX
+	VBROADCASTSS times+48(FP), Y0
+	MOVQ         sum_len+8(FP), DX
+	XORQ         BX, BX
+	JMP          test2
+
+loop1:
+	VPMOVSXBD (CX)(BX*1), Y1
+	VCVTDQ2PS Y1, Y1
+	VMULPS    Y0, Y1, Y1
+	VADDPS    (AX)(BX*4), Y1, Y1
+	VMOVUPS   Y1, (AX)(BX*4)
+	ADDQ      $0x00000008, BX
+
+test2:
+	CMPQ BX, DX
+	JLT  loop1
 	VZEROUPPER
 	RET
 

@@ -32,6 +32,12 @@ func fold64NEON(acc []float64, x []float64, cuts []float64, times float64)
 func quantizeNEON(dst, x []float32, levels float32) (step, loss float32, sum int32)
 
 //go:noescape
+func dotsNEON(out *[8]int32, row, centers []float32, list *[8]int32)
+
+//go:noescape
+func addBytesNEON(sum, row []float32, times float32)
+
+//go:noescape
 func squaresNEON(words []float32) (sum int32)
 
 //go:noescape
@@ -68,6 +74,8 @@ func (s *Set) useNEON() {
 	s.span64 = span64NEON
 	s.fold64 = fold64NEON
 	s.quantize = quantizeNEON
+	s.dots = dotsNEON
+	s.addBytes = addBytesNEON
 	s.squares = squaresNEON
 	s.scan = scanNEON
 	s.scanInt8 = scanInt8NEON

@@ -1347,6 +1347,88 @@ end4:
 	FMOVS F12, sum+64(FP)
 	RET
 
+// func dotsNEON(out *[8]int32, row, centers []float32, list *[8]int32)
+TEXT ·dotsNEON(SB), NOSPLIT, $0-64
+	MOVD out+0(FP), R0
+	MOVD list+56(FP), R4
+	MOVD centers_base+32(FP), R3
+	MOVD row_len+16(FP), R5
+	MOVD $8, R7
+	SUBS $1, R7
+	BLT end2
+
+loop1:
+	MOVW.P 4(R4), R6
+	MUL R5, R6
+	ADD R6<<2, R3, R6
+	MOVD row_base+8(FP), R1
+	MOVD row_len+16(FP), R2
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	SUBS $4, R2
+	BLT end4
+
+loop3:
+	FMOVQ.P 16(R1), F2
+	FMOVQ.P 16(R6), F3
+	WORD $0x0e23c044 // smull v4.8h, v2.8b, v3.8b
+	WORD $0x4e23c045 // smull2 v5.8h, v2.16b, v3.16b
+	WORD $0x4e606880 // sadalp v0.4s, v4.8h
+	WORD $0x4e6068a1 // sadalp v1.4s, v5.8h
+	SUBS $4, R2
+	BGE loop3
+
+end4:
+	WORD $0x4ea18400 // add v0.4s, v0.4s, v1.4s
+	WORD $0x4eb1b800 // addv s0, v0.4s
+	FMOVS.P F0, 4(R0)
+	SUBS $1, R7
+	BGE loop1
+
+end2:
+	RET
+
+// func addBytesNEON(sum, row []float32, times float32)
+TEXT ·addBytesNEON(SB), NOSPLIT, $0-52
+	MOVD sum_base+0(FP), R0
+	MOVD row_base+24(FP), R1
+	MOVD sum_len+8(FP), R2
+	FMOVS times+48(FP), F0
+	VDUP V0.S[0], V0.S4
+	SUBS $16, R2
+	BLT end2
+
+loop1:
+	FMOVQ.P 16(R1), F1
+	FLDPQ 0(R0), (F8, F9)
+	FLDPQ 32(R0), (F10, F11)
+	WORD $0x0f08a422 // sxtl v2.8h, v1.8b
+	WORD $0x4f08a423 // sxtl2 v3.8h, v1.16b
+	WORD $0x0f10a444 // sxtl v4.4s, v2.4h
+	WORD $0x4e21d884 // scvtf v4.4s, v4.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	WORD $0x4f10a445 // sxtl2 v5.4s, v2.8h
+	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	WORD $0x0f10a466 // sxtl v6.4s, v3.4h
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	WORD $0x6e20dcc6 // fmul v6.4s, v6.4s, v0.4s
+	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
+	WORD $0x4f10a467 // sxtl2 v7.4s, v3.8h
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	FSTPQ (F4, F5), (R0)
+	FSTPQ (F6, F7), 32(R0)
+	ADD $64, R0
+	SUBS $16, R2
+	BGE loop1
+
+end2:
+	RET
+
 // func squaresNEON(words []float32) (sum int32)
 TEXT ·squaresNEON(SB), NOSPLIT, $0-28
 	MOVD words_base+0(FP), R0

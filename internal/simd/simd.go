@@ -36,6 +36,8 @@ type Set struct {
 	fold64   func(acc, x, cuts []float64, times float64)
 	quantize func(dst, x []float32, levels float32) (step, loss float32, sum int32)
 	squares  func(words []float32) int32
+	dots     func(out *[DotsCenters]int32, row, centers []float32, list *[DotsCenters]int32)
+	addBytes func(sum, row []float32, times float32)
 	scan     scanFunc
 	scanInt8 scanFunc
 	nearest  func(upper, lower []float32, index []int32, tiles, centers []float32, d int, list []int32, relative float32)
@@ -59,7 +61,7 @@ var portable = Set{
 	span32: span32Go, span64: span64Go,
 	fold32: foldGo[float32], fold64: foldGo[float64],
 	quantize: quantizeGo, squares: squaresGo, scan: scanGo(scoreFloat32), scanInt8: scanGo(scoreInt8),
-	nearest: nearestGo, spread: spreadGo,
+	dots: dotsGo, addBytes: addBytesGo, nearest: nearestGo, spread: spreadGo,
 	below: belowGo, under: underGo, due: dueGo, floor: floorGo,
 	manhattan: manhattanGo, pairFloors: pairFloorsGo,
 	LineKernels: portableLines,

@@ -27,6 +27,8 @@ func main() {
 			a.fold(size)
 		}
 		a.quantize()
+		a.dots()
+		a.addBytes()
 		a.scan(false)
 		a.scan(true)
 		a.nearest()

@@ -33,6 +33,8 @@ func generate() {
 		fold(size)
 	}
 	quantize()
+	dots()
+	addBytes()
 	byteSquares()
 	scan(false)
 	scan(true)
