@@ -66,7 +66,7 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 	if err := j.space.Fits(j.Algorithm, choose.Peak(maxK, j.raw.N)); err != nil {
 		return nil, core.BadOptions("%v", err)
 	}
-	if criterion == CriterionSilhouette && !choose.HasSilhouette(minK, j.raw.N) {
+	if (criterion == CriterionSilhouette || criterion == CriterionStability) && !choose.HasSilhouette(minK, j.raw.N) {
 		return nil, core.BadOptions("the silhouette's sample is too small to judge more than %d clusters", choose.MostSilhouette)
 	}
 	var choice *choose.Choice
@@ -77,7 +77,7 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 		return nil, err
 	}
 	res := j.result(choice.Result, choice.K)
-	res.Reason, res.Warnings = choice.Reason, append(res.Warnings, choice.Warnings...)
+	res.Reason, res.Warnings = choice.Reason+choice.RunnerUp.Sentence(), append(res.Warnings, choice.Warnings...)
 	for _, s := range choice.Scores {
 		res.Scores = append(res.Scores, Score(s))
 	}
@@ -98,6 +98,7 @@ const (
 	CriterionCH         = choose.CH         // Caliński and Harabasz's ratio of variances
 	CriterionSilhouette = choose.Silhouette // Rousseeuw's mean silhouette, of a sample on large data
 	CriterionCCC        = choose.CCC        // SAS's cubic clustering criterion
+	CriterionStability  = choose.Stability  // the silhouette times Score.Stability; the seed has no say in the choice
 )
 
 // Score is how the best clustering that Choose saw with K clusters did. A value that has no
@@ -107,4 +108,7 @@ type Score struct {
 	Inertia float64
 	// Higher is better for each of these, BIC too: it is a log-likelihood less a penalty, unlike scikit-learn's.
 	BIC, AIC, MDL, CH, Silhouette, CCC float64
+	// Stability is the mean adjusted Rand index between fits on two halves of the rows, from 0 to 1.
+	// Only CriterionStability computes it.
+	Stability float64
 }

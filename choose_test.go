@@ -21,7 +21,7 @@ import (
 
 var everyCriterion = []kmeans.Criterion{
 	kmeans.CriterionAuto, kmeans.CriterionBIC, kmeans.CriterionAIC, kmeans.CriterionMDL,
-	kmeans.CriterionCH, kmeans.CriterionSilhouette, kmeans.CriterionCCC,
+	kmeans.CriterionCH, kmeans.CriterionSilhouette, kmeans.CriterionCCC, kmeans.CriterionStability,
 }
 
 // heaps returns k Gaussians of so many rows each, 12 standard deviations apart on a grid.

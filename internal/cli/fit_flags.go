@@ -73,7 +73,7 @@ func (j *Fit) Flags() *flags.Groups {
 // methodFlags declares the flags that the help lists under their methods.
 func (j *Fit) methodFlags() *pflag.FlagSet {
 	set, r := new(flags.Groups).Group(""), &j.request
-	set.Var(word(&r.Criterion), "criterion", "choose k by `NAME`: bic (the default of xmeans), aic, mdl, ch, silhouette, ccc or auto (a vote of bic, ch and silhouette; the default)")
+	set.Var(word(&r.Criterion), "criterion", "choose k by `NAME`: bic (the default of xmeans), aic, mdl, ch, silhouette, ccc, stability (the silhouette times the agreement of fits on halves of the rows) or auto (a vote of bic, ch and silhouette; the default)")
 	set.StringVar(&j.knownColumn, "known", "", "start a cluster from each class in `COLUMN`, which is blank where it is not known; gives k and the clusters' names")
 	set.BoolVar(&r.Hold, "hold", false, "keep the rows of --known in their class")
 	set.StringVar(&j.fixedPath, "fixed", "", "never move the centers in `FILE`, which are the first of the k")

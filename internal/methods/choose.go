@@ -68,10 +68,11 @@ func (c *Choice) MarshalJSON() ([]byte, error) {
 		CH         *float64 `json:"ch"`
 		Silhouette *float64 `json:"silhouette"`
 		CCC        *float64 `json:"ccc"`
+		Stability  *float64 `json:"stability,omitempty"`
 	}
 	lines := make([]line, len(c.Scores))
 	for i, s := range c.Scores {
-		lines[i] = line{s.K, Finite(s.Inertia), Finite(s.BIC), Finite(s.AIC), Finite(s.MDL), Finite(s.CH), Finite(s.Silhouette), Finite(s.CCC)}
+		lines[i] = line{s.K, Finite(s.Inertia), Finite(s.BIC), Finite(s.AIC), Finite(s.MDL), Finite(s.CH), Finite(s.Silhouette), Finite(s.CCC), Finite(s.Stability)}
 	}
 	return json.Marshal(lines)
 }

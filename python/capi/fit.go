@@ -67,7 +67,7 @@ func fit(c *call, a *fitArgs) error {
 	if o.Choice != nil {
 		var scores [][]float64
 		for _, s := range o.Choice.Scores {
-			scores = append(scores, []float64{float64(s.K), s.Inertia, s.BIC, s.AIC, s.MDL, s.CH, s.Silhouette, s.CCC})
+			scores = append(scores, []float64{float64(s.K), s.Inertia, s.BIC, s.AIC, s.MDL, s.CH, s.Silhouette, s.CCC, s.Stability})
 		}
 		outputRows(c, "scores", scores)
 	}

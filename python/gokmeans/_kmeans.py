@@ -27,7 +27,7 @@ from ._base import (
 )
 from ._model import Array
 
-_SCORES = ("k", "inertia", "bic", "aic", "mdl", "ch", "silhouette", "ccc")
+_SCORES = ("k", "inertia", "bic", "aic", "mdl", "ch", "silhouette", "ccc", "stability")
 _TINY = 1 << 14  # values × centers × starts of a fit that is over before other threads have woken
 _RANDOM_STARTS = 10  # what n_init="auto" means in scikit-learn for "random" and for a callable
 
@@ -216,7 +216,7 @@ class XMeans(_Lloyd):
     ----------
     min_clusters, max_clusters : int, default=1 and None
         The range to search. None is the square root of the rows but at least 20, and less on tiny or huge data.
-    criterion : {"bic", "aic", "mdl", "ch", "silhouette", "ccc", "auto"}, default="bic"
+    criterion : {"bic", "aic", "mdl", "ch", "silhouette", "ccc", "stability", "auto"}, default="bic"
         What compares the numbers of clusters. "auto" is the vote of `KMeans(n_clusters="auto")`.
     max_iter, tol, verbose, random_state, algorithm, effort
         As in `KMeans`.

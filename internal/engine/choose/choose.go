@@ -39,7 +39,8 @@ func Peak(high, n int) int { return min(n, high+2+high/4) }
 type Choice struct {
 	*search.Result
 	Verdict
-	Scores []Score
+	Scores   []Score
+	RunnerUp RunnerUp // under Stability
 }
 
 // chooser is the search for k: one path up by splits and down by merges.
@@ -50,6 +51,7 @@ type chooser struct {
 	low, high int
 	settings  search.Options
 	best      map[int]*candidate // by k
+	stability map[int]float64    // by k
 	phase     phase
 	searches  int64 // their distances
 }
@@ -63,6 +65,10 @@ type candidate struct {
 
 // Choose returns the best clustering with low to high clusters, or with fewer for lack of distinct rows.
 func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterion, o search.Options) (*Choice, error) {
+	final := o
+	if criterion == Stability { // a k that is to be trusted cannot hang on the seed, which is left to the last fit
+		o.Seed = 0
+	}
 	// A summary has so many rows for each cluster that its noise does not pass for clusters.
 	walked := space
 	if size := max(1<<15, int64(high)*int64(256+2*space.Width())); int64(space.N) > 2*size {
@@ -74,7 +80,7 @@ func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterio
 		walker: newWalker(walked, p, o), judge: newJudge(walked, p, n),
 		criterion: criterion, low: low, high: high, settings: o, best: map[int]*candidate{},
 	}
-	if criterion == Auto || criterion == Silhouette {
+	if criterion == Auto || criterion == Silhouette || criterion == Stability {
 		c.judge.addSilhouettes(space, o.Seed)
 	}
 	if err := c.walk(); err != nil {
@@ -83,6 +89,12 @@ func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterio
 	if err := c.searchCandidates(); err != nil {
 		return nil, err
 	}
+	if criterion == Stability {
+		if err := c.measureStability(space); err != nil {
+			return nil, err
+		}
+	}
+	c.settings = final
 	return c.finish(space)
 }
 
@@ -118,7 +130,7 @@ func (c *chooser) walk() error {
 			c.best[s.K] = &s
 		}
 	}
-	for voters := Voters(c.criterion); c.phase.Number < closingIn+len(voters); c.phase = (phase{Number: c.phase.Number + 1}) {
+	for voters := c.guides(); c.phase.Number < closingIn+len(voters); c.phase = (phase{Number: c.phase.Number + 1}) {
 		switch c.phase.Number {
 		case growing:
 			c.grow()
@@ -134,6 +146,14 @@ func (c *chooser) walk() error {
 		}
 	}
 	return c.Pool.Err()
+}
+
+// guides returns the criteria whose best k the walk looks at closely. Stability is measured after it.
+func (c *chooser) guides() []Criterion {
+	if c.criterion == Stability {
+		return []Criterion{Silhouette}
+	}
+	return Voters(c.criterion)
 }
 
 // note keeps the present clustering if it is the best with its k, and is a save point.
@@ -159,7 +179,9 @@ func (c *chooser) offer(centers, weights []float64, inertia float64) {
 
 func (c *chooser) scores() (scores []Score) {
 	for _, k := range slices.Sorted(maps.Keys(c.best)) {
-		scores = append(scores, c.best[k].Score)
+		s := c.best[k].Score
+		s.Stability = c.stabilityOf(k)
+		scores = append(scores, s)
 	}
 	return scores
 }
@@ -224,7 +246,7 @@ func (c *chooser) searchCandidates() error {
 	case cost*int64(c.high) <= searchEach:
 		chosen = c.scores()
 	case cost <= searchBest:
-		for _, voter := range Voters(c.criterion) {
+		for _, voter := range c.guides() {
 			order := Rank(c.scores(), voter)
 			chosen = append(chosen, order[:min(2, len(order))]...)
 		}
@@ -245,7 +267,8 @@ func (c *chooser) searchCandidates() error {
 }
 
 // finish fits the winner with the caller's settings. That changes its scores, so the vote is taken
-// again, and a few times at most another k wins. Scores from a summary stay as they are.
+// again, and a few times at most another k wins. Scores from a summary stay as they are, and so do
+// those of Stability.
 func (c *chooser) finish(space *assign.Space) (*Choice, error) {
 	const mostFits = 3
 	fits, cloud := map[int]*search.Result{}, math.NaN()
@@ -258,20 +281,28 @@ func (c *chooser) finish(space *assign.Space) (*Choice, error) {
 		found := fits[verdict.K]
 		if found != nil {
 			found.Distances = c.work() + c.searches
-			return &Choice{found, verdict, scores}, nil
+			return c.explain(&Choice{Result: found, Verdict: verdict, Scores: scores})
 		}
 		found, err := c.fit(space, verdict.K)
 		if err != nil {
 			return nil, err
 		}
 		fits[verdict.K] = found
-		if c.best[verdict.K] != nil && space == c.Space && len(fits) < mostFits {
+		if c.best[verdict.K] != nil && space == c.Space && len(fits) < mostFits && c.criterion != Stability {
 			c.offer(found.Centers, found.Weights, found.Inertia)
 		}
 		if err := c.Pool.Err(); err != nil {
 			return nil, err
 		}
 	}
+}
+
+// explain adds what Stability says beyond the scores.
+func (c *chooser) explain(choice *Choice) (_ *Choice, err error) {
+	if c.criterion == Stability && choice.Inertia > 0 {
+		choice.RunnerUp, err = c.runnerUp(choice.Scores, choice.Centers)
+	}
+	return choice, err
 }
 
 // fit returns the better of a fit from the path's centers and, where that is cheap or the settings

@@ -16,9 +16,10 @@ const (
 	CH
 	Silhouette
 	CCC
+	Stability
 )
 
-var criteria = words.Enum[Criterion]{What: "criterion", Names: []string{"auto", "bic", "aic", "mdl", "ch", "silhouette", "ccc"}}
+var criteria = words.Enum[Criterion]{What: "criterion", Names: []string{"auto", "bic", "aic", "mdl", "ch", "silhouette", "ccc", "stability"}}
 
 // String returns the word of the command's flag.
 func (c Criterion) String() string { return criteria.String(c) }

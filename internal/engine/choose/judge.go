@@ -21,11 +21,12 @@ type Score struct {
 	K                                  int
 	Inertia                            float64
 	BIC, AIC, MDL, CH, Silhouette, CCC float64
+	Stability                          float64
 }
 
 // Of returns the score by a criterion other than Auto.
 func (s Score) Of(c Criterion) float64 {
-	return [...]float64{BIC: s.BIC, AIC: s.AIC, MDL: s.MDL, CH: s.CH, Silhouette: s.Silhouette, CCC: s.CCC}[c]
+	return [...]float64{BIC: s.BIC, AIC: s.AIC, MDL: s.MDL, CH: s.CH, Silhouette: s.Silhouette, CCC: s.CCC, Stability: s.Silhouette * s.Stability}[c]
 }
 
 // The silhouette is that of so many rows, and needs some of them in each cluster.

@@ -28,7 +28,7 @@ const sharpElbow = 3
 
 // Title is a criterion's name in a heading.
 func Title(c Criterion) string {
-	return [...]string{"vote", "BIC", "AIC", "MDL", "Calinski–Harabasz", "silhouette", "CCC"}[c]
+	return [...]string{"vote", "BIC", "AIC", "MDL", "Calinski–Harabasz", "silhouette", "CCC", "silhouette × stability"}[c]
 }
 
 func (c Criterion) inSentence() string {
@@ -73,6 +73,9 @@ func vote(scores []Score, cloud float64, c Criterion, low, high int) (v Verdict)
 		return Verdict{K: low, Reason: "The range leaves no choice."}
 	case len(picks) == 0:
 		return Verdict{K: low, Reason: "There are too few distinct rows to compare numbers of clusters."}
+	case c == Stability:
+		v = Verdict{K: picks[0].K, Reason: fmt.Sprintf("The silhouette (%.2f) times the agreement between fits on two halves of the rows (%.2f) is highest at %d.",
+			picks[0].Silhouette, picks[0].Stability, picks[0].K)}
 	case c != Auto:
 		v = Verdict{K: picks[0].K, Reason: fmt.Sprintf("%s is highest at %d.", c.inSentence(), picks[0].K)}
 	case low == 1 && picks[0].K > 1 && cloud > picks[0].BIC:
@@ -90,7 +93,7 @@ func vote(scores []Score, cloud float64, c Criterion, low, high int) (v Verdict)
 	if v.K == high {
 		v.Warnings = append(v.Warnings, fmt.Sprintf("the best k, %d, is at the top of the range: a wider range may hold a better one", high))
 	}
-	if last := scores[len(scores)-1]; c == Silhouette && last.K > MostSilhouette && last.Inertia > 0 && math.IsNaN(last.Silhouette) {
+	if last := scores[len(scores)-1]; (c == Silhouette || c == Stability) && last.K > MostSilhouette && last.Inertia > 0 && math.IsNaN(last.Silhouette) {
 		v.Warnings = append(v.Warnings, fmt.Sprintf("the silhouette's sample is too small to judge more than %d clusters", MostSilhouette))
 	}
 	return v
@@ -102,7 +105,7 @@ func at(scores []Score, k int) Score {
 		return scores[i]
 	}
 	nan := math.NaN()
-	return Score{k, nan, nan, nan, nan, nan, nan, nan}
+	return Score{k, nan, nan, nan, nan, nan, nan, nan, nan}
 }
 
 // poll is the default rule. picks has the best scores by BIC, CH and the silhouette, as far as they have any.

@@ -22,6 +22,7 @@ const (
 	splitStream = math.MinInt32 + iota
 	summaryStream
 	silhouetteStream
+	halvesStream
 )
 
 const (
