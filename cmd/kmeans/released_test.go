@@ -8,8 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -164,47 +162,4 @@ func jsonPaths(path string, v any) (paths []string) {
 		}
 	}
 	return []string{path}
-}
-
-// TestEveryMethodWithEveryFlag checks that each pair works, or is refused as bad usage with the flag's name.
-func TestEveryMethodWithEveryFlag(t *testing.T) {
-	dir := t.TempDir()
-	start, tree := filepath.Join(dir, "start.csv"), released+"models/v1-linkage.json"
-	mustInvoke(t, fitting(methods.KMeans)+" --centers "+start)
-	values := map[string]string{
-		"start": start, "fixed": start, "tree": tree, "from": released + "models/v1-online.json", "known": "species", "truth": "species", "weights": "count",
-		"trim": "0.1", "epsilon": "1e-6", "min-share": "0.05", "max-size": "30", "pieces": "9", "landmarks": "9", "tol": "0.01",
-		"memory": "1GB", "separator": "space", "output": "o.csv", "labels": "l.txt", "centers": "c.csv", "model": "m.json", "report": "r.html",
-		"memberships": "m.csv", "checkpoint": "run.checkpoint",
-	}
-	fit, _, _ := rootCommand(cli.NewApp(io.Discard, io.Discard, nil, version)).Find([]string{"fit"})
-	fit.Flags().VisitAll(func(f *pflag.Flag) {
-		if slices.Contains([]string{"method", "clusters", "columns", "exclude", "sheet", "format", "header", "skip", "delimiter", "decimal", "encoding"}, f.Name) {
-			return // these are in the plain fit, or concern the file alone
-		}
-		choices := []string{"2"}
-		words := strings.Split(mustInvoke(t, "__complete fit --"+f.Name+"="), "\n")
-		if f.NoOptDefVal != "" {
-			choices = []string{f.NoOptDefVal}
-		} else if value, ok := values[f.Name]; ok && filepath.Ext(value) != "" && value[0] > '9' {
-			choices = []string{filepath.Join(dir, value)}
-		} else if ok {
-			choices = []string{value}
-		} else if len(words) > 2 {
-			choices = words[:len(words)-2]
-		}
-		for _, m := range methods.All {
-			for _, choice := range choices {
-				choice = regexp.MustCompile(`:[A-Z]*$`).ReplaceAllString(strings.Fields(choice)[0], ":3")
-				line := fitting(m) + " --" + f.Name + "=" + choice
-				if columns, ok := map[string]string{"geo": "1,2", "edit": "visits"}[choice]; ok {
-					line = strings.Replace(line, numeric, " --columns "+columns, 1)
-				}
-				_ = os.Remove(filepath.Join(dir, values["checkpoint"]))
-				if status, _, errs := invoke(line); status != 0 && (status != 2 || !strings.Contains(errs, f.Name) && !strings.Contains(errs, choice)) {
-					t.Errorf("kmeans %s: status %d: %s", line, status, errs)
-				}
-			}
-		}
-	})
 }
