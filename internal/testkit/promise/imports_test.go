@@ -21,6 +21,7 @@ var layers = [][]string{
 	{"internal/family"},
 	{"internal/engine/distribute"},
 	{"internal/engine/choose"},
+	{"internal/engine/trust"},
 	{"internal/engine/search"},
 	{"internal/engine/draft"},
 	{"internal/engine/seed"},
