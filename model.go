@@ -87,13 +87,7 @@ func anyRows(data Data) core.Data { return core.Data(data).TakingSparse().Taking
 
 // with calls run on the rows of data in the engine's space.
 func (m *Model) with(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix) error) error {
-	return core.Inside(m).Apply(ctx, anyRows(data), func(p *pool.Pool, scaled *rows.Matrix) error {
-		x, err := core.Embed(m.means().Distance, p, scaled)
-		if err != nil {
-			return err
-		}
-		return run(p, x)
-	})
+	return core.Inside(m).WithMeans(ctx, core.Data(data), run)
 }
 
 // Predict returns the nearest center of each row. A tie goes to the lowest. A row beyond the
@@ -112,38 +106,6 @@ func (m *Model) Predict(ctx context.Context, data Data) ([]int32, error) {
 		return nil, err
 	}
 	return m.predict(ctx, data, nil)
-}
-
-// Transform returns the distance, after scaling, from each row to each center: the Euclidean one,
-// 1 less the cosine, kilometers along the great circle, or the divergence.
-func (m *Model) Transform(ctx context.Context, data Data) (distances [][]float64, err error) {
-	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
-		if x.Store != nil && int64(x.N)*int64(8*m.K()+24) > x.Store.Heap()/2 {
-			return core.CannotPage("a table of all the distances", x.Store)
-		}
-		if _, err := x.Span(p); err != nil {
-			return err
-		}
-		if need := int64(x.N) * int64(8*m.K()+24); need > memory.Limit() {
-			return core.BadOptions("the distances from %d rows to %d centers take %s, but the memory has room for %s", x.N, m.K(), memory.Format(need), memory.Format(memory.Limit()))
-		}
-		x, centers := m.means().Align(x)
-		length := m.means().Distance.Length
-		k, targets := m.K(), x.Targets(p, centers)
-		distances = slices.Collect(slices.Chunk(make([]float64, x.N*k), k))
-		p.Ranges(x.N, max(1, x.Step()/k), func(_, lo, hi int) {
-			for i := lo; i < hi; i++ {
-				for j := range k {
-					distances[i][j] = length(x.Cost(i, &targets[j]))
-				}
-			}
-		})
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return distances, nil
 }
 
 // Score returns the inertia of the rows: the weighted sum of the squared distances, after scaling,

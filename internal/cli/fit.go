@@ -97,7 +97,7 @@ func (j *Fit) plan(ctx context.Context, fitter methods.Fitter) error {
 	case j.fixedPath == "-":
 		return words.Usagef("--fixed needs a file, and cannot read standard input")
 	}
-	if err := cmp.Or(j.planOutputs(ctx), fitter.Plan(r)); err != nil {
+	if err := cmp.Or(j.planOutputs(ctx), fitter.Plan(r), j.planColumns(j.centerless())); err != nil {
 		return err
 	}
 	if err := j.provide(r.Needs, j.resumedPath); err != nil {

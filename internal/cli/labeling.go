@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -20,24 +21,27 @@ type labeling struct {
 	read   table.Options
 	memory int64 // --memory, or 0
 
+	outColumns
 	outPath, labelsPath, membershipsPath string
 	truthColumns                         []string
 	json, noGuard                        bool
 	guards                               bool // an output is CSV that may hold text
 
-	inputs  []string                 // more files that no output may replace
-	arrange func(*table.Table) error // if set, changes the table once it is read
-	outputs []*output
-	table   *table.Table
-	truths  []*agreement        // one for each --truth
-	labeled *methods.Assignment // set before the outputs are written, as is the model
-	model   any
-	notices []string // from writing them
+	inputs      []string                                          // more files that no output may replace
+	arrange     func(*table.Table) error                          // if set, changes the table once it is read
+	writeLabels func(io.Writer, table.Format, *table.Table) error // if set, takes the place of one label a row
+	outputs     []*output
+	table       *table.Table
+	truths      []*agreement        // one for each --truth
+	labeled     *methods.Assignment // set before the outputs are written, as is the model
+	model       any
+	notices     []string // from writing them
 }
 
 func (l *labeling) outputFlags(set *pflag.FlagSet) {
 	set.BoolVar(&l.json, "json", false, "print one JSON object in place of the summary")
 	set.StringVarP(&l.outPath, "output", "o", "", "write the table with a cluster column to `FILE`: .csv, .tsv, .xlsx, .parquet, .json or .jsonl, or - for standard output")
+	l.columnFlags(set)
 	set.StringVar(&l.labelsPath, "labels", "", "write each row's cluster to `FILE`: one number a line, or .npy")
 }
 
@@ -61,7 +65,7 @@ func (l *labeling) tableOutput(o *output, write func(io.Writer, table.WriteOptio
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", o.flag, err)
 	}
-	l.guards = l.guards || o.flag != "--labels" && (format == table.CSV || format == table.TSV)
+	l.guards = l.guards || o.flag != "--labels" && o.flag != "--distances" && (format == table.CSV || format == table.TSV)
 	o.write = func(w io.Writer) error {
 		notices, err := write(w, table.WriteOptions{Format: format, NoGuard: l.noGuard})
 		l.notices = append(l.notices, notices...)
@@ -78,9 +82,9 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 		return words.Usagef("only one file can be standard input")
 	}
 	outFormat, err := l.tableOutput(&output{flag: "-o", path: l.outPath, replaces: l.path}, func(w io.Writer, o table.WriteOptions) ([]string, error) {
-		added := []table.Added{{Name: "cluster", Labels: l.labeled.Labels, Names: l.labeled.Names}}
-		for _, c := range l.labeled.Added {
-			added = append(added, table.Added{Name: c.Name, Values: c.Values})
+		added, err := l.addedColumns(ctx)
+		if err != nil {
+			return nil, err
 		}
 		return l.table.Write(ctx, w, added, o)
 	})
@@ -88,6 +92,9 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 		return err
 	}
 	labelsFormat, err := l.tableOutput(&output{flag: "--labels", path: l.labelsPath}, func(w io.Writer, o table.WriteOptions) ([]string, error) {
+		if l.writeLabels != nil {
+			return nil, l.writeLabels(w, o.Format, l.table)
+		}
 		return nil, table.WriteLabels(w, o.Format, l.table.Spread(l.labeled.Labels))
 	})
 	switch {
@@ -120,7 +127,7 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 		err = l.readTruths(t)
 	}
 	if err == nil && l.read.Keep {
-		err = t.CanWrite(outFormat, 1)
+		err = cmp.Or(l.keepColumns(t), t.CanWrite(outFormat, 1+len(l.additions)))
 	}
 	if err != nil {
 		t.Close()

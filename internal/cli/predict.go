@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -19,6 +20,7 @@ import (
 // Predict is a run of the predict command.
 type Predict struct {
 	labeling
+	nearest
 	saved *model.Model
 }
 
@@ -33,6 +35,7 @@ func (j *Predict) Flags() *flags.Groups {
 	missingFlag(input, &j.read, "mean if the model was fitted so, else drop")
 	formatFlags(g.Group(formatGroup), &j.read)
 	j.outputFlags(output)
+	j.topFlags(output)
 	j.membershipsFlag(output)
 	j.lastFlags(output)
 	flags.Threads(g.Group(engineGroup), &j.read.Threads)
@@ -58,7 +61,7 @@ func (j *Predict) plan(ctx context.Context, modelPath string) error {
 	if _, soft := j.saved.Unwrap().(methods.Soft); !soft && j.membershipsPath != "" {
 		return words.Usagef("--memberships needs a model of --method %s, and in %s a row has one cluster", words.List(methods.Owners("memberships"), "or"), modelPath)
 	}
-	return cmp.Or(j.provide(methods.NeedsOf(j.saved), modelPath), j.planMemberships(ctx), j.offerStoreTo(j.saved, len(file)))
+	return cmp.Or(j.provide(methods.NeedsOf(j.saved), modelPath), j.planMemberships(ctx), j.planTop(modelPath), j.offerStoreTo(j.saved, len(file)))
 }
 
 // Run labels the table at path by the model at modelPath.
@@ -69,10 +72,10 @@ func (j *Predict) Run(ctx context.Context, modelPath, path string) (err error) {
 	}
 	// The labels are the result, so they go to standard output unless they have another place.
 	homeless := j.outPath == "" && j.labelsPath == ""
-	if homeless && !j.json && j.truthColumns == nil && j.membershipsPath != "-" {
+	if homeless && !j.json && j.truthColumns == nil && j.membershipsPath != "-" && j.distancesPath != "-" {
 		j.labelsPath = "-"
 	}
-	onlyLabels := j.labelsPath == "-" && j.outPath == "" && j.truthColumns == nil && j.membershipsPath == "" && !j.json && !j.noGuard
+	onlyLabels := j.labelsPath == "-" && j.outPath == "" && j.truthColumns == nil && j.membershipsPath == "" && j.distancesPath == "" && !j.json && !j.noGuard
 	if onlyLabels && j.arrange == nil && !j.read.TextOnly && table.IsPipe(j.path) {
 		return j.answerLines(ctx)
 	}
@@ -101,6 +104,14 @@ func (j *Predict) Run(ctx context.Context, modelPath, path string) (err error) {
 func (j *Predict) assign(ctx context.Context, t *table.Table, scored bool) (*methods.Assignment, error) {
 	if t.D != j.saved.Width() {
 		return nil, fmt.Errorf("%s has %s to cluster, and the model has %d: choose them with --columns", t.Name, words.Counted(t.D, "column"), j.saved.Width())
+	}
+	if j.measures() {
+		if err := j.findNearest(ctx, t); err != nil {
+			return nil, err
+		}
+	}
+	if j.top > 0 && !scored && j.outPath == "" && j.truthColumns == nil { // nothing shows a single label
+		return &methods.Assignment{K: j.saved.K()}, nil
 	}
 	a, err := methods.Predict(ctx, j.saved, new(j.input(t)), scored)
 	if err != nil {
@@ -132,6 +143,10 @@ func (j *Predict) answerLines(ctx context.Context) error {
 		a, err := j.assign(ctx, t, false)
 		if err != nil {
 			return err
+		}
+		if j.top > 0 {
+			var text bytes.Buffer
+			return cmp.Or(j.writeCenters(&text, table.CSV, t), j.app.print(text.Bytes()))
 		}
 		return j.app.printLabels(t.Spread(a.Labels))
 	})

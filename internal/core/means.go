@@ -10,6 +10,7 @@ import (
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
 	"github.com/kmeans/kmeans/internal/engine/screen"
+	"github.com/kmeans/kmeans/internal/simd"
 	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
@@ -25,6 +26,8 @@ type Means struct {
 	Names    []string
 
 	dense, sparse func() *screen.Predictor
+	ranker        func() *screen.Ranker
+	table         func() *simd.Table
 	scratch       *sync.Pool // of two rows each: one prepared, and room to widen a raw one
 }
 
@@ -36,6 +39,8 @@ func NewMeans(points rows.Points, d *distance.Distance) *Means {
 			return screen.PredictorFor(&rows.Matrix{D: points.Width, Divergence: d.Divergence}, points.In(nil).Values)
 		}),
 		sparse:  sync.OnceValue(func() *screen.Predictor { return screen.SparsePredictor(points) }),
+		ranker:  sync.OnceValue(func() *screen.Ranker { return screen.NewRanker(points.In(nil).Values, points.Width) }),
+		table:   sync.OnceValue(func() *simd.Table { return simd.NewTable(points.In(nil).Values, points.Width) }),
 		scratch: &sync.Pool{New: func() any { return rows.Dense(make([]float64, 2*points.Width), points.Width) }},
 	}
 }
@@ -114,16 +119,21 @@ func (c *Means) Align(x *rows.Matrix) (*rows.Matrix, []float64) {
 	return x.Pack(packing), c.Points.In(packing).Values
 }
 
+func (c *Means) predictor(x *rows.Matrix) *screen.Predictor {
+	if x.IsSparse() {
+		return c.sparse()
+	}
+	return c.dense()
+}
+
 // Label sets the labels of rows in the engine's space.
 func (c *Means) Label(p *pool.Pool, x *rows.Matrix, labels []int32) error {
-	predictor := c.dense
 	if x.IsSparse() {
 		if _, err := x.Span(p); err != nil {
 			return err
 		}
-		predictor = c.sparse
 	}
-	if err := predictor().Predict(p, x, labels); err != nil || c.Cutoff == nil {
+	if err := c.predictor(x).Predict(p, x, labels); err != nil || c.Cutoff == nil {
 		return err
 	}
 	costs := memory.Array[float64](x.Store, x.N)
@@ -139,13 +149,13 @@ func (c *Means) Label(p *pool.Pool, x *rows.Matrix, labels []int32) error {
 }
 
 // LabelOne labels a single raw row without allocating. It reports false for a bad one, and for one that
-// takes more than scaling and the nearest center.
+// takes more than scaling, the length 1 of the cosine distance and the nearest center.
 func (m *Model) LabelOne(x rows.Matrix, label []int32) bool {
-	c := m.Means
-	if c.Distance.Embed != nil || c.Cutoff != nil || x.IsSparse() {
+	c, cosine := m.Means, m.Means.Distance == &distance.Cosine
+	if c.Distance.Embed != nil && !cosine || c.Cutoff != nil || x.IsSparse() {
 		return false
 	}
-	if m.Prepare == nil {
+	if m.Prepare == nil && !cosine {
 		return c.dense().Label(x, 0, label)
 	}
 	row := c.scratch.Get().(*rows.Matrix)
@@ -155,5 +165,9 @@ func (m *Model) LabelOne(x rows.Matrix, label []int32) bool {
 		return false
 	}
 	m.Prepare.Forward(row.F64[:m.Width], raw)
+	clear(row.F64[m.Width:])
+	if cosine && !row.UnitRow(0, row.F64[m.Width:]) {
+		return false
+	}
 	return c.dense().Label(*row, 0, label)
 }

@@ -28,9 +28,11 @@ type Assignment struct {
 	ObjectiveName string  // "" where that is the inertia
 }
 
-// Column is a number for each row.
+// Column is a number for each row: either Labels or Values.
 type Column struct {
 	Name   string
+	Labels []int32
+	Names  []string // of the labels, if they have some
 	Values []float64
 }
 

@@ -27,7 +27,7 @@ func kilometers(m *rows.Matrix, model *kmeans.Model, labels []int32) Column {
 			km[i] = rows.Kilometers(floats.Distance(point[:], centers[label][:], 2))
 		}
 	}
-	return Column{"distance_km", km}
+	return Column{Name: "distance_km", Values: km}
 }
 
 func (o *Outcome) addKilometers(r *Request, model *kmeans.Model) {

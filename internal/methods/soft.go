@@ -180,6 +180,6 @@ func (a *Assignment) addMemberships(ctx context.Context, model Soft, in *Input) 
 			own[lo+i] = row[a.Labels[lo+i]]
 		}
 	}
-	a.Added = append(a.Added, Column{"membership", own})
+	a.Added = append(a.Added, Column{Name: "membership", Values: own})
 	return nil
 }

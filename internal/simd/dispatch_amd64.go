@@ -25,6 +25,7 @@ func (s *Set) useAVX2() {
 	s.due = dueAVX2
 	s.floor = floorAVX2
 	s.pairFloors = pairFloorsAVX2
+	s.table = tableAVX2
 	s.Round = roundAVX2
 	s.Diagonal = diagonalAVX2
 	s.Full = fullAVX2
@@ -62,6 +63,7 @@ func (s *Set) useAVX512() {
 	s.due = dueAVX512
 	s.floor = floorAVX512
 	s.pairFloors = pairFloorsAVX512
+	s.table = tableAVX512
 	s.Round = roundAVX512
 	s.Diagonal = diagonalAVX512
 	s.Full = fullAVX512

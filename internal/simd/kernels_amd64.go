@@ -65,6 +65,9 @@ func floorAVX512(least []float32, values []float32, minus float32)
 func pairFloorsAVX512(out []float32, stride int, tiles []float32, points []float32, form int)
 
 //go:noescape
+func tableAVX512(out []float64, width int, rows []float64, panel []float64, roots bool)
+
+//go:noescape
 func roundAVX512(out *[128]float64, tile [][128]float64, center []float64, times float64, plus float64)
 
 //go:noescape
@@ -153,6 +156,9 @@ func floorAVX2(least []float32, values []float32, minus float32)
 
 //go:noescape
 func pairFloorsAVX2(out []float32, stride int, tiles []float32, points []float32, form int)
+
+//go:noescape
+func tableAVX2(out []float64, width int, rows []float64, panel []float64, roots bool)
 
 //go:noescape
 func roundAVX2(out *[128]float64, tile [][128]float64, center []float64, times float64, plus float64)

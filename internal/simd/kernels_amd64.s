@@ -8610,6 +8610,154 @@ columns2at0:
 	VZEROUPPER
 	RET
 
+// func tableAVX512(out []float64, width int, rows []float64, panel []float64, roots bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tableAVX512(SB), $0-81
+	MOVQ         out_base+0(FP), AX
+	MOVQ         rows_base+32(FP), CX
+	MOVQ         panel_base+56(FP), DX
+	MOVQ         width+24(FP), BX
+	MOVQ         rows_len+40(FP), SI
+	MOVQ         panel_len+64(FP), DI
+	LEAQ         (CX)(SI*8), SI
+	MOVQ         $0x3ff0000000000000, R8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+
+rows:
+	CMPQ   CX, SI
+	JAE    done
+	LEAQ   (CX)(DI*1), R8
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	VXORPS Z13, Z13, Z13
+	VXORPS Z14, Z14, Z14
+	VXORPS Z15, Z15, Z15
+	VXORPS Z16, Z16, Z16
+	XORQ   R9, R9
+
+loop1:
+	VMOVUPS      (DX)(R9*8), Z17
+	VBROADCASTSD (CX)(R9*1), Z18
+	VFMSUB213PD  Z17, Z0, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z1, Z1
+	VBROADCASTSD (R8)(R9*1), Z18
+	VSUBPD       Z17, Z18, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z9, Z9
+	VMOVUPS      64(DX)(R9*8), Z17
+	VBROADCASTSD 8(CX)(R9*1), Z18
+	VSUBPD       Z17, Z18, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z2, Z2
+	VBROADCASTSD 8(R8)(R9*1), Z18
+	VFMSUB213PD  Z17, Z0, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z10, Z10
+	VMOVUPS      128(DX)(R9*8), Z17
+	VBROADCASTSD 16(CX)(R9*1), Z18
+	VFMSUB213PD  Z17, Z0, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z3, Z3
+	VBROADCASTSD 16(R8)(R9*1), Z18
+	VSUBPD       Z17, Z18, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z11, Z11
+	VMOVUPS      192(DX)(R9*8), Z17
+	VBROADCASTSD 24(CX)(R9*1), Z18
+	VSUBPD       Z17, Z18, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z4, Z4
+	VBROADCASTSD 24(R8)(R9*1), Z18
+	VFMSUB213PD  Z17, Z0, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z12, Z12
+	VMOVUPS      256(DX)(R9*8), Z17
+	VBROADCASTSD 32(CX)(R9*1), Z18
+	VFMSUB213PD  Z17, Z0, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z5, Z5
+	VBROADCASTSD 32(R8)(R9*1), Z18
+	VSUBPD       Z17, Z18, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z13, Z13
+	VMOVUPS      320(DX)(R9*8), Z17
+	VBROADCASTSD 40(CX)(R9*1), Z18
+	VSUBPD       Z17, Z18, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z6, Z6
+	VBROADCASTSD 40(R8)(R9*1), Z18
+	VFMSUB213PD  Z17, Z0, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z14, Z14
+	VMOVUPS      384(DX)(R9*8), Z17
+	VBROADCASTSD 48(CX)(R9*1), Z18
+	VFMSUB213PD  Z17, Z0, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z7, Z7
+	VBROADCASTSD 48(R8)(R9*1), Z18
+	VSUBPD       Z17, Z18, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z15, Z15
+	VMOVUPS      448(DX)(R9*8), Z17
+	VBROADCASTSD 56(CX)(R9*1), Z18
+	VSUBPD       Z17, Z18, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z8, Z8
+	VBROADCASTSD 56(R8)(R9*1), Z18
+	VFMSUB213PD  Z17, Z0, Z18
+	VMULPD       Z18, Z18, Z18
+	VADDPD       Z18, Z16, Z16
+	ADDQ         $0x00000040, R9
+	CMPQ         R9, DI
+	JLT          loop1
+	VADDPD       Z2, Z1, Z1
+	VADDPD       Z4, Z3, Z3
+	VADDPD       Z6, Z5, Z5
+	VADDPD       Z8, Z7, Z7
+	VADDPD       Z3, Z1, Z1
+	VADDPD       Z7, Z5, Z5
+	VADDPD       Z5, Z1, Z1
+	CMPB         roots+80(FP), $0x00
+	JEQ          store2
+	VSQRTPD      Z1, Z1
+
+store2:
+	VMOVUPD Z1, (AX)
+	VADDPD  Z10, Z9, Z9
+	VADDPD  Z12, Z11, Z11
+	VADDPD  Z14, Z13, Z13
+	VADDPD  Z16, Z15, Z15
+	VADDPD  Z11, Z9, Z9
+	VADDPD  Z15, Z13, Z13
+	VADDPD  Z13, Z9, Z9
+	CMPB    roots+80(FP), $0x00
+	JEQ     store3
+	VSQRTPD Z9, Z9
+
+store3:
+	VMOVUPD Z9, (AX)(BX*8)
+	ADDQ    DI, CX
+	LEAQ    (AX)(BX*8), AX
+	ADDQ    DI, CX
+	LEAQ    (AX)(BX*8), AX
+	JMP     rows
+
+done:
+	VZEROUPPER
+	RET
+
 // func roundAVX512(out *[128]float64, tile [][128]float64, center []float64, times float64, plus float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·roundAVX512(SB), $0-72
@@ -15603,6 +15751,166 @@ columns2at64:
 	ADDQ         $0x00000080, AX
 	CMPQ         CX, DI
 	JB           form2
+	VZEROUPPER
+	RET
+
+// func tableAVX2(out []float64, width int, rows []float64, panel []float64, roots bool)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tableAVX2(SB), $0-81
+	MOVQ         out_base+0(FP), AX
+	MOVQ         rows_base+32(FP), CX
+	MOVQ         panel_base+56(FP), DX
+	MOVQ         width+24(FP), BX
+	MOVQ         rows_len+40(FP), SI
+	MOVQ         panel_len+64(FP), DI
+	LEAQ         (CX)(SI*8), SI
+	MOVQ         $0x3ff0000000000000, R8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+
+rows:
+	CMPQ   CX, SI
+	JAE    done
+	LEAQ   (CX)(DI*1), R8
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	XORQ   R8, R8
+
+loop1:
+	VMOVUPS      (DX)(R8*8), Y9
+	VBROADCASTSD (CX)(R8*1), Y10
+	VFMSUB213PD  Y9, Y0, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y1, Y1
+	VMOVUPS      64(DX)(R8*8), Y9
+	VBROADCASTSD 8(CX)(R8*1), Y10
+	VSUBPD       Y9, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y2, Y2
+	VMOVUPS      128(DX)(R8*8), Y9
+	VBROADCASTSD 16(CX)(R8*1), Y10
+	VFMSUB213PD  Y9, Y0, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y3, Y3
+	VMOVUPS      192(DX)(R8*8), Y9
+	VBROADCASTSD 24(CX)(R8*1), Y10
+	VSUBPD       Y9, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y4, Y4
+	VMOVUPS      256(DX)(R8*8), Y9
+	VBROADCASTSD 32(CX)(R8*1), Y10
+	VFMSUB213PD  Y9, Y0, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y5, Y5
+	VMOVUPS      320(DX)(R8*8), Y9
+	VBROADCASTSD 40(CX)(R8*1), Y10
+	VSUBPD       Y9, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VMOVUPS      384(DX)(R8*8), Y9
+	VBROADCASTSD 48(CX)(R8*1), Y10
+	VFMSUB213PD  Y9, Y0, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VMOVUPS      448(DX)(R8*8), Y9
+	VBROADCASTSD 56(CX)(R8*1), Y10
+	VSUBPD       Y9, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	ADDQ         $0x00000040, R8
+	CMPQ         R8, DI
+	JLT          loop1
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y4, Y3, Y3
+	VADDPD       Y6, Y5, Y5
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y5, Y1, Y1
+	CMPB         roots+80(FP), $0x00
+	JEQ          store2
+	VSQRTPD      Y1, Y1
+
+store2:
+	VMOVUPD Y1, (AX)
+	VXORPS  Y1, Y1, Y1
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	VXORPS  Y4, Y4, Y4
+	VXORPS  Y5, Y5, Y5
+	VXORPS  Y6, Y6, Y6
+	VXORPS  Y7, Y7, Y7
+	VXORPS  Y8, Y8, Y8
+	XORQ    R8, R8
+
+loop3:
+	VMOVUPS      32(DX)(R8*8), Y9
+	VBROADCASTSD (CX)(R8*1), Y10
+	VFMSUB213PD  Y9, Y0, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y1, Y1
+	VMOVUPS      96(DX)(R8*8), Y9
+	VBROADCASTSD 8(CX)(R8*1), Y10
+	VSUBPD       Y9, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y2, Y2
+	VMOVUPS      160(DX)(R8*8), Y9
+	VBROADCASTSD 16(CX)(R8*1), Y10
+	VFMSUB213PD  Y9, Y0, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y3, Y3
+	VMOVUPS      224(DX)(R8*8), Y9
+	VBROADCASTSD 24(CX)(R8*1), Y10
+	VSUBPD       Y9, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y4, Y4
+	VMOVUPS      288(DX)(R8*8), Y9
+	VBROADCASTSD 32(CX)(R8*1), Y10
+	VFMSUB213PD  Y9, Y0, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y5, Y5
+	VMOVUPS      352(DX)(R8*8), Y9
+	VBROADCASTSD 40(CX)(R8*1), Y10
+	VSUBPD       Y9, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VMOVUPS      416(DX)(R8*8), Y9
+	VBROADCASTSD 48(CX)(R8*1), Y10
+	VFMSUB213PD  Y9, Y0, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VMOVUPS      480(DX)(R8*8), Y9
+	VBROADCASTSD 56(CX)(R8*1), Y10
+	VSUBPD       Y9, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	ADDQ         $0x00000040, R8
+	CMPQ         R8, DI
+	JLT          loop3
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y4, Y3, Y3
+	VADDPD       Y6, Y5, Y5
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y5, Y1, Y1
+	CMPB         roots+80(FP), $0x00
+	JEQ          store4
+	VSQRTPD      Y1, Y1
+
+store4:
+	VMOVUPD Y1, 32(AX)
+	ADDQ    DI, CX
+	LEAQ    (AX)(BX*8), AX
+	JMP     rows
+
+done:
 	VZEROUPPER
 	RET
 

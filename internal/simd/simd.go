@@ -49,6 +49,8 @@ type Set struct {
 	due      func(list []int32, values []float32, labels []int32, limits []float32) int
 	floor    func(least, values []float32, minus float32)
 
+	table func(out []float64, width int, rows, panel []float64, roots bool) // nil for Dist64, pair by pair
+
 	manhattan  func(a, b []float64) float64
 	pairFloors func(out []float32, stride int, tiles, points []float32, form int)
 	LineKernels

@@ -59,7 +59,8 @@ type Table struct {
 
 	in    *source.Input
 	src   *source.Source
-	width int // the columns that Write keeps
+	kept  []int // by KeepOnly; nil for all
+	width int   // the columns that Write keeps
 }
 
 // Side is a column kept as text: one trimmed cell a used row, "" where it is missing.

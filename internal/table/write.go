@@ -53,10 +53,10 @@ func (t *Table) CanWrite(format Format, added int) error {
 	switch out := writerOf(format); {
 	case format == NPY:
 		return words.Usagef(".npy cannot hold a table")
-	case t.src.Sparse != nil && int64(t.InputRows)*int64(t.width) > source.MaxSpread:
+	case t.src.Sparse != nil && t.kept == nil && int64(t.InputRows)*int64(t.width) > source.MaxSpread:
 		return fmt.Errorf("%d rows of %d columns are past the limit of %d values for sparse rows made dense: use --labels", t.InputRows, t.width, source.MaxSpread)
 	case out.holds != nil:
-		return out.holds(t.InputRows, t.src.Columns[:t.width], added)
+		return out.holds(t.InputRows, t.keptColumns(), added)
 	}
 	return nil
 }
@@ -124,36 +124,34 @@ func (t *Table) Write(ctx context.Context, w io.Writer, added []Added, opts Writ
 	}()
 	s := t.src
 	rows := &addedRows{t: t, added: added, cells: make([]cell.Cell, len(added))}
-	a := &source.Addition{Columns: addedColumns(added, s.Columns[:t.width]), Next: rows.next, Gaps: len(t.Dropped) > 0}
+	a := &source.Addition{Columns: addedColumns(added, t.keptColumns()), Next: rows.next, Gaps: len(t.Dropped) > 0}
 	for k, c := range a.Columns {
 		if c.Name != added[k].Name {
 			notices = append(notices, fmt.Sprintf("the table has a column %s already, so the new one is %s", source.Quote(added[k].Name), source.Quote(c.Name)))
 		}
 	}
-	if rewrite := s.Rewrite[opts.Format]; rewrite != nil {
+	if rewrite := s.Rewrite[opts.Format]; rewrite != nil && t.kept == nil {
 		if err := rewrite(ctx, w, a); err != nil {
 			return nil, err
 		}
 		return append(notices, a.Notices...), rows.end()
 	}
 	format := writerOf(opts.Format)
-	if s.Format == format.name && format.anew != "" {
+	if s.Format == format.name && format.anew != "" && t.kept == nil {
 		notices = append(notices, format.anew)
 	}
-	if s.Margins {
+	if s.Margins && t.kept == nil {
 		notices = append(notices, "wrote only the table, without the titles, comments or notes around it")
 	}
-	out := &source.OutTable{Columns: slices.Concat(s.Columns[:t.width], a.Columns), Like: s, Limit: t.in.MemoryLimit(), Rows: t.InputRows, Header: s.Named || !s.Totals}
+	out := &source.OutTable{Columns: slices.Concat(t.keptColumns(), a.Columns), Like: s, Limit: t.in.MemoryLimit(), Rows: t.InputRows, Header: s.Named || !s.Totals || t.keepsNone()}
 	row := make([]cell.Cell, len(out.Columns))
 	out.Each = func(visit func([]cell.Cell) error) error {
-		err := s.Each(ctx, func(_ int, cells []cell.Cell) error {
+		err := t.eachInputRow(ctx, func(_ int, cells []cell.Cell) error {
 			more, err := rows.next()
 			if err != nil {
 				return err
 			}
-			copy(row, cells[:t.width])
-			copy(row[t.width:], more)
-			return visit(row)
+			return visit(append(keptOf(t, row[:0], cells), more...))
 		})
 		if err != nil {
 			return err

@@ -18,13 +18,8 @@ func init() {
 	register("centers", fromCenters)
 	register("save", func(c *call, a *modelArgs) error { return c.file(a.Model.object().(json.Marshaler)) })
 	register("predict", predict)
-	register("transform", func(c *call, a *modelArgs) error {
-		distances, err := a.model().(interface {
-			Transform(context.Context, kmeans.Data) ([][]float64, error)
-		}).Transform(c.ctx, c.data())
-		outputRows(c, "distances", distances)
-		return err
-	})
+	register("transform", transform)
+	register("nearest", nearest)
 	register("score", func(c *call, a *modelArgs) error {
 		score, err := a.model().(interface {
 			Score(context.Context, kmeans.Data) (float64, error)

@@ -19,6 +19,7 @@ from sklearn.utils.validation import _check_sample_weight, check_is_fitted, vali
 
 from ._model import Array, Model, centers_of, dense, equal, rows
 from ._native import call
+from ._watch import Watched, is_unchanged, note_unchanged
 
 COUNT = Interval(Integral, 1, None, closed="left")
 NOT_NEGATIVE = Interval(Real, 0, None, closed="left")
@@ -183,14 +184,14 @@ class Clusterer(ClusterMixin, BaseEstimator):
     def _fitted_model(self) -> Model:
         return self._model
 
-    def _apply(self, operation: str, X: Any, sample_weight: Any = None) -> dict[str, Any]:
-        """Run an operation of the fitted model on rows that have been checked."""
+    def _apply(self, operation: str, X: Any, sample_weight: Any = None, **out: Array) -> dict[str, Any]:
+        """Run an operation of the fitted model on rows that have been checked. It fills the arrays `out`."""
         handle = self._fitted_model().handle
         weights = weights_of(sample_weight, X)
-        return self._call(operation, X, {"model": handle}, brief=self._is_brief(X), weights=weights)
+        return self._call(operation, X, {"model": handle}, brief=self._is_brief(X), weights=weights, **out) | out
 
     def _is_brief(self, X: Any) -> bool:
-        return X.shape[0] * X.shape[1] * self._k <= _BRIEF
+        return X.shape[0] == 1 or X.shape[0] * X.shape[1] * self._k <= _BRIEF
 
     def _new_rows(self, X: Any) -> Any:
         if not hasattr(self, "_model"):
@@ -242,7 +243,24 @@ class CenterClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
     def transform(self, X: Any) -> Array:
         """Return the distance from each row to each center."""
         X = self._new_rows(X)
-        return self._apply("transform", X)["distances"].astype(X.dtype, copy=False)
+        distances = np.empty((X.shape[0], self._count_centers()), X.dtype)
+        return self._apply("transform", X, distances=distances)["distances"]
+
+    def nearest(self, X: Any, n: int) -> tuple[Array, Array]:
+        """Return the `n` nearest centers of each row, the nearest first, and their distances.
+
+        Both have the shape (n_samples, n). The distances are those of `transform`, in float64, and a tie goes
+        to the lowest center. The distances to all the centers are never held.
+        """
+        X, k = self._new_rows(X), self._count_centers()
+        if not (isinstance(n, Integral) and 1 <= int(n) <= k):
+            raise ValueError(f"n is {n!r}, and must be a whole number from 1 to the {k} clusters.")
+        shape = (X.shape[0], n)
+        found = self._apply("nearest", X, labels=np.empty(shape, np.int32), distances=np.empty(shape))
+        return found["labels"], found["distances"]
+
+    def _count_centers(self) -> int:
+        return self._k
 
     def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
         """Fit, and return the distance from each row to each center."""
@@ -257,6 +275,7 @@ class MeansClusterer(CenterClusterer):
     """A clusterer whose model is plain k-means centers, which the user may replace."""
 
     _sparse = True
+    cluster_centers_ = Watched()
     _centers: Any  # dense or CSR, and in float64 whatever `cluster_centers_` is in
     _plain = True  # false for a loaded model that also scales, fills or trims
 
@@ -274,7 +293,24 @@ class MeansClusterer(CenterClusterer):
         self.inertia_ = float(found["costs"][0])
         self.n_iter_ = found["iterations"]
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        shown = state.get("cluster_centers_")
+        if type(shown) is np.ndarray and not shown.flags.owndata:  # the pickle's buffer, which cannot be watched
+            state = state | {"cluster_centers_": shown.copy()}
+        super().__setstate__(state)
+
+    def _count_centers(self) -> int:
+        self._fitted_model()
+        return self._k
+
     def _fitted_model(self) -> Model:
+        if not is_unchanged(self):
+            self._take_centers()
+            note_unchanged(self)
+        return self._model
+
+    def _take_centers(self) -> None:
+        """Make the model anew if the user has changed `cluster_centers_`."""
         shown = np.asarray(self.cluster_centers_)
         known = hasattr(self, "_model") and shown.dtype in _FLOATS
         if not (known and equal(shown, self._centers)):
@@ -284,4 +320,3 @@ class MeansClusterer(CenterClusterer):
             unit = centers / np.linalg.norm(centers, axis=1, keepdims=True) if metric == "cosine" else centers
             self._model = Model.of_centers(unit, metric or "euclidean")
             self._centers, self._k = centers, len(centers)
-        return self._model

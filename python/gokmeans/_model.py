@@ -1,5 +1,6 @@
 """Rows and fitted models, as the Go side takes them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,7 @@ class Model:
     def __init__(self, operation: str, args: dict[str, Any], arrays: dict[str, Any], handle: Handle | None) -> None:
         self._recipe = operation, args, arrays
         self._handle = handle
+        self.shown: Callable[[], Any] | None = None  # a weak reference to an array that is known to hold its centers
 
     @classmethod
     def of_file(cls, file: Array, handle: Handle) -> "Model":

@@ -155,11 +155,14 @@ class KMedoids(CenterClusterer):
             raise ValueError("A model file cannot hold medoids of precomputed distances: pickle the estimator.")
         return self._model
 
-    def _apply(self, operation: str, X: Any, sample_weight: Any = None) -> dict[str, Any]:
+    def _apply(self, operation: str, X: Any, sample_weight: Any = None, **out: Array) -> dict[str, Any]:
         if self.metric != "precomputed":
-            return super()._apply(operation, X, sample_weight)
+            return super()._apply(operation, X, sample_weight, **out)
         self._check_distances(X)
         distances, weights = X[:, self.medoid_indices_], weights_of(sample_weight, X)
+        if operation == "nearest":
+            labels = distances.argsort(axis=1, kind="stable")[:, : out["labels"].shape[1]].astype(np.int32)
+            return {"labels": labels, "distances": np.take_along_axis(distances, labels, axis=1).astype(np.float64)}
         costs = distances.min(axis=1) * (1.0 if weights is None else weights)
         return {"distances": distances, "labels": distances.argmin(axis=1).astype(np.int32), "score": [costs.sum()]}
 

@@ -68,6 +68,15 @@ func (m *Matrix) rowFactor(i int, origin []float64) float64 {
 	return factor(square, m.Width())
 }
 
+// UnitRow overwrites float64 row i with what Unit makes of it, and reports whether it has a direction. origin is zeros.
+func (m *Matrix) UnitRow(i int, origin []float64) bool {
+	f, row := m.rowFactor(i, origin), m.F64[i*m.D:][:m.D]
+	for j := range row {
+		row[j] *= f
+	}
+	return f != 0
+}
+
 // Unit returns the rows at length 1, or the error of the first one that is bad or has no direction.
 // They are stored or sparse.
 func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {

@@ -38,6 +38,7 @@ func main() {
 		a.due()
 		a.floor()
 		a.pairFloors()
+		a.table()
 		a.round()
 		a.diagonal()
 		a.full()
