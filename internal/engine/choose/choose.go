@@ -65,23 +65,30 @@ type candidate struct {
 
 // Choose returns the best clustering with low to high clusters, or with fewer for lack of distinct rows.
 func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterion, o search.Options) (*Choice, error) {
-	final := o
+	final := o.Seed
 	if criterion == Stability { // a k that is to be trusted cannot hang on the seed, which is left to the last fit
 		o.Seed = 0
 	}
-	// A summary has so many rows for each cluster that its noise does not pass for clusters.
-	walked := space
-	if size := max(1<<15, int64(high)*int64(256+2*space.Width())); int64(space.N) > 2*size {
-		rng := seed.Stream(o.Seed, summaryStream)
-		walked = seed.Summary(space, p, seed.Start(space, p, min(high, 256), seed.PlusPlus, rng), int(size), rng)
+	judged, err := undoRounding(space, p, high, criterion)
+	if err != nil {
+		return nil, err
 	}
-	_, n := count(space.Matrix)
+	if judged != space {
+		o = o.In("spread")
+	}
+	// A summary has so many rows for each cluster that its noise does not pass for clusters.
+	walked := judged
+	if size := max(1<<15, int64(high)*int64(256+2*space.Width())); int64(judged.N) > 2*size {
+		rng := seed.Stream(o.Seed, summaryStream)
+		walked = seed.Summary(judged, p, seed.Start(judged, p, min(high, 256), seed.PlusPlus, rng), int(size), rng)
+	}
+	_, n := count(judged.Matrix)
 	c := &chooser{
 		walker: newWalker(walked, p, o), judge: newJudge(walked, p, n),
 		criterion: criterion, low: low, high: high, settings: o, best: map[int]*candidate{},
 	}
 	if criterion == Auto || criterion == Silhouette || criterion == Stability {
-		c.judge.addSilhouettes(space, o.Seed)
+		c.judge.addSilhouettes(judged)
 	}
 	if err := c.walk(); err != nil {
 		return nil, err
@@ -90,12 +97,22 @@ func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterio
 		return nil, err
 	}
 	if criterion == Stability {
-		if err := c.measureStability(space); err != nil {
+		if err := c.measureStability(judged); err != nil {
 			return nil, err
 		}
 	}
-	c.settings = final
-	return c.finish(space)
+	c.settings.Seed = final
+	choice, err := c.finish(space)
+	if err != nil {
+		return nil, err
+	}
+	if judged != space {
+		choice.Reason += roundedNote
+	}
+	if criterion == Stability {
+		err = c.explain(space, choice)
+	}
+	return choice, err
 }
 
 // phase is how far the walk has come.
@@ -281,7 +298,7 @@ func (c *chooser) finish(space *assign.Space) (*Choice, error) {
 		found := fits[verdict.K]
 		if found != nil {
 			found.Distances = c.work() + c.searches
-			return c.explain(&Choice{Result: found, Verdict: verdict, Scores: scores})
+			return &Choice{Result: found, Verdict: verdict, Scores: scores}, nil
 		}
 		found, err := c.fit(space, verdict.K)
 		if err != nil {
@@ -295,14 +312,6 @@ func (c *chooser) finish(space *assign.Space) (*Choice, error) {
 			return nil, err
 		}
 	}
-}
-
-// explain adds what Stability says beyond the scores.
-func (c *chooser) explain(choice *Choice) (_ *Choice, err error) {
-	if c.criterion == Stability && choice.Inertia > 0 {
-		choice.RunnerUp, err = c.runnerUp(choice.Scores, choice.Centers)
-	}
-	return choice, err
 }
 
 // fit returns the better of a fit from the path's centers and, where that is cheap or the settings

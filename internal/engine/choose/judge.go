@@ -86,9 +86,9 @@ func addSquares(squares []float64, m *rows.Matrix, list []int32, center []float6
 	}
 }
 
-// addSilhouettes makes the scores have them.
-func (j *judge) addSilhouettes(space *assign.Space, from uint64) {
-	j.sample, j.rows = seed.Sample(space, silhouetteRows, seed.Stream(from, silhouetteStream)).Matrix, space.N
+// addSilhouettes makes the scores have them. The sample is the same for every seed, or close calls would hang on it.
+func (j *judge) addSilhouettes(space *assign.Space) {
+	j.sample, j.rows = seed.Sample(space, silhouetteRows, seed.Stream(0, silhouetteStream)).Matrix, space.N
 	if j.sample.IsSparse() {
 		spelled := j.sample.Spell(screen.Sequence(j.sample.N))
 		spelled.Weights, j.sample = j.sample.Weights, spelled

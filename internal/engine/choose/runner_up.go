@@ -19,7 +19,7 @@ type RunnerUp struct {
 func (c *chooser) runnerUp(scores []Score, centers []float64) (RunnerUp, error) {
 	k := len(centers) / c.D
 	others := slices.DeleteFunc(Rank(scores, c.criterion), func(s Score) bool { return s.K == k })
-	if len(others) == 0 || k == 1 {
+	if len(others) == 0 {
 		return RunnerUp{}, nil
 	}
 	r := RunnerUp{K: others[0].K, Into: make([][]int32, k)}

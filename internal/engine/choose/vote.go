@@ -24,7 +24,19 @@ const (
 )
 
 // sharpElbow is how many times more the last cluster must gain than the next for BIC to stand alone.
-const sharpElbow = 3
+// Near the top of the range and against the silhouette, it takes a cliff.
+const (
+	sharpElbow = 3
+	cliff      = 10
+)
+
+const (
+	// In the last fifth of the range, a best score may be a ripple on a curve that is still rising.
+	peakShare = 0.8
+	// BIC and Calinski–Harabasz both rise without end on thin or lumpy rows. So they outvote the
+	// silhouette only with a k that has this share of the best one.
+	nearSilhouette = 0.9
+)
 
 // Title is a criterion's name in a heading.
 func Title(c Criterion) string {
@@ -85,6 +97,7 @@ func vote(scores []Score, cloud float64, c Criterion, low, high int) (v Verdict)
 	}
 	v.Reason = strings.ToUpper(v.Reason[:1]) + v.Reason[1:]
 	switch s := at(scores, v.K).Silhouette; {
+	case c == Stability: // it looks at the rows to say this
 	case s <= faintSilhouette:
 		v.Reason += fmt.Sprintf(" The structure is very weak (silhouette %.2f): these may be slices of one cloud.", s)
 	case s <= weakSilhouette:
@@ -128,20 +141,34 @@ func poll(scores, picks []Score, high int) Verdict {
 	}
 	ch, silhouette := picks[1].K, picks[2].K
 	all := fmt.Sprintf("The criteria disagree: BIC prefers %s, Calinski–Harabasz %s and the silhouette %s.", say(bic), say(ch), say(silhouette))
-	here := picks[0].Inertia
+	peak := func(k int) bool { return float64(k) <= peakShare*float64(high) }
+	plausible := picks[0].Silhouette >= nearSilhouette*picks[2].Silhouette
 	switch {
 	case bic == ch && ch == silhouette:
 		return verdict(bic, "BIC, Calinski–Harabasz and the silhouette agree on %d.", bic)
-	case bic == ch && bic < high:
+	case bic == ch && peak(bic) && plausible:
 		return verdict(bic, "BIC and Calinski–Harabasz agree on %d; the silhouette disagrees and prefers %s.", bic, say(silhouette))
 	case bic == silhouette && bic < high:
 		return verdict(bic, "BIC and the silhouette agree on %d; Calinski–Harabasz disagrees and prefers %s.", bic, say(ch))
-	case at(scores, bic-1).Inertia-here >= sharpElbow*(here-at(scores, bic+1).Inertia):
+	case bend(scores, bic, sharpElbow) && (peak(bic) || plausible || bend(scores, bic, cliff)):
 		return verdict(bic, "%s BIC decides, since the inertia stops falling sharply at %d.", all, bic)
 	case ch == silhouette && ch < high:
 		return verdict(ch, "Calinski–Harabasz and the silhouette agree on %d; BIC disagrees and prefers %s.", ch, say(bic))
-	case max(bic, ch) < high && 10*max(bic-ch, ch-bic) <= bic:
+	case peak(max(bic, ch)) && plausible && 10*max(bic-ch, ch-bic) <= bic:
 		return verdict(bic, "%s BIC decides, since the first two are close.", all)
+	case bic == ch:
+		return verdict(silhouette, "BIC and Calinski–Harabasz prefer %s, but the inertia has no sharp bend there. The silhouette decides on %s.", say(bic), say(silhouette))
 	}
 	return verdict(silhouette, "%s The silhouette decides.", all)
+}
+
+// bend reports whether the k-th cluster gains so many times more than the next. It looks two steps on where
+// it can, since one poor fit makes the step to it look flat.
+func bend(scores []Score, k int, times float64) bool {
+	here := at(scores, k).Inertia
+	next := here - at(scores, k+1).Inertia
+	if further := (here - at(scores, k+2).Inertia) / 2; further > next {
+		next = further
+	}
+	return at(scores, k-1).Inertia-here >= times*next
 }

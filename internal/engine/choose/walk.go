@@ -23,6 +23,7 @@ const (
 	summaryStream
 	silhouetteStream
 	halvesStream
+	spreadStream
 )
 
 const (
