@@ -166,11 +166,7 @@ func (j *job) settings() search.Options {
 		o.Shift = j.Tol * lloyd.Variance(j.pool, j.space) / float64(j.space.Width())
 	}
 	if j.Progress != nil {
-		calls := 0
-		o.Progress = func(run *lloyd.Run) {
-			calls++
-			j.Progress(Progress{calls, run, j})
-		}
+		o.Progress, o.KeepStart = j.reporter(), true
 	}
 	return o
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,6 +16,9 @@ import (
 
 // mostNamed is how many left-out columns the report names for each reason.
 const mostNamed = 8
+
+// madeUpName matches what the reader calls a column that has no heading.
+var madeUpName = regexp.MustCompile(`^x\d+$`)
 
 var whyLeftOut = map[table.Reason]string{
 	table.ReasonText:     "text, not numbers",
@@ -63,6 +67,9 @@ func omissions(t *table.Table) []view.Omission {
 	var reasons []table.Reason
 	names := map[table.Reason][]string{}
 	for _, c := range t.LeftOut {
+		if (c.Name == t.NamesFrom || c.Reason == table.ReasonRowNames) && madeUpName.MatchString(c.Name) {
+			continue // nobody thinks of the margin as a column
+		}
 		if names[c.Reason] == nil {
 			reasons = append(reasons, c.Reason)
 		}

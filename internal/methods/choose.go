@@ -36,7 +36,7 @@ func (xMeansFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 }
 
 func chooseK(ctx context.Context, r *Request) (*Outcome, error) {
-	res, err := kmeans.Choose(ctx, r.Data, r.K.Min, r.K.Max, r.engineOptions(false))
+	res, err := kmeans.Choose(ctx, r.Data, r.K.Min, r.K.Max, r.engineOptions())
 	if err != nil {
 		return nil, err
 	}

@@ -192,9 +192,8 @@ func (e *Examined) Describe(ctx context.Context, v *view.View) {
 		}
 	}
 	v.Figures = []view.Figure{{Name: cmp.Or(e.ObjectiveName, "inertia"), Value: e.Objective}}
-	if e.Iterations > 0 {
-		v.Figures = append(v.Figures, view.Figure{Name: "iterations", Value: float64(e.Iterations)})
-	}
+	v.Iterations = e.Iterations
+	v.EndFrames(e.Objective)
 	for _, describe := range e.describers {
 		describe(v)
 	}

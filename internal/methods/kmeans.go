@@ -94,9 +94,9 @@ func (kMeansFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	if r.chooses() && r.Known == nil {
 		return chooseK(ctx, r)
 	}
-	// Unless every row is with its nearest center in some Euclidean space, a report cannot work out the costs.
+	// Unless every row is with its nearest center in some Euclidean space, a report cannot draw the borders.
 	nearest := !r.Hold && r.MinSize == 0 && r.MaxSize == 0 && r.Trim == 0 && !d.Diverges
-	res, err := kmeans.Fit(ctx, r.Data, r.K.Min, r.engineOptions(!nearest))
+	res, err := kmeans.Fit(ctx, r.Data, r.K.Min, r.engineOptions())
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +115,6 @@ func (kMeansFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	}
 	o.describe(func(v *view.View) {
 		v.Voronoi = nearest
-		v.DropSampledFrames()
 		v.Measure(d)
 	})
 	return o, nil
@@ -135,29 +134,20 @@ func knownNote(o *Outcome, classes []string) string {
 	return fmt.Sprintf("Of %s with a known class, %s ended in it.", words.Counted(known, "row"), words.Count(kept))
 }
 
-// engineOptions returns the shared settings with a callback for whoever follows the steps. withCosts is
-// for a fit whose objective a report cannot work out.
-func (r *Request) engineOptions(withCosts bool) *kmeans.Options {
+// engineOptions returns the shared settings with a callback for whoever follows the steps.
+func (r *Request) engineOptions() *kmeans.Options {
 	o := r.Options
 	if !r.watched() {
 		return &o
 	}
 	records := r.Recorder != nil && !r.Wide && !r.Matrix().Thin() // or a frame outweighs the rows
-	if records && r.Start != nil && r.Fixed == nil && !withCosts {
-		r.Recorder.Add(view.Frame{Centers: r.Start, Objective: math.NaN()})
-	}
 	o.Progress = func(p kmeans.Progress) {
 		r.step("step", p.Iteration)
 		if r.Log != nil {
 			r.Log(p.Iteration-1, p.Inertia())
 		}
 		if records {
-			// The page computes the inertia where it can: that of p is a sample's while the search is on one.
-			frame := view.Frame{Iteration: p.Iteration, Centers: p.Centers(), Objective: math.NaN()}
-			if withCosts {
-				frame.Objective = p.Inertia()
-			}
-			r.Recorder.Add(frame)
+			record(r.Recorder, p)
 		}
 	}
 	return &o

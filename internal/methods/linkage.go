@@ -111,6 +111,7 @@ func describeTree(o *Outcome, m *linkage.Model) {
 		for _, merge := range m.ClusterTree() {
 			v.Tree = append(v.Tree, view.Merge{Left: merge.Left, Right: merge.Right, Height: merge.Gap})
 		}
+		v.TreeHeight = "Clusters join at the height of the narrowest gap between them."
 		cuts := view.Criterion{Name: "Narrowest gap cut, over the next gap"}
 		for k := 2; k < min(n, m.K()+shownCuts); k++ {
 			cuts.K, cuts.Scores = append(cuts.K, k), append(cuts.Scores, tree[n-k].Gap/tree[n-k-1].Gap)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/words"
 )
@@ -41,5 +42,9 @@ func (o *Outcome) addKilometers(r *Request, model *kmeans.Model) {
 		}
 	}
 	o.Added, o.Details["mean_km"], o.Details["max_km"] = []Column{km}, sum/weight, most
+	o.describe(func(v *view.View) {
+		v.Kilometers = km.Values
+		v.Figures = append(v.Figures, view.Figure{Name: "km to the center, on average", Value: sum / weight}, view.Figure{Name: "km at most", Value: most})
+	})
 	o.note(fmt.Sprintf("A row lies %s km from its center on average, and at most %s km.", words.Figure(sum/weight), words.Figure(most)))
 }

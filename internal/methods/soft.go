@@ -78,7 +78,7 @@ func (f *softFitter) Plan(r *Request) error {
 	return nil
 }
 
-func (f *softFitter) options(r *Request) *soft.Options {
+func (f *softFitter) options(r *Request, steps *runs) *soft.Options {
 	o := &soft.Options{
 		Method: f.method, Beta: f.Beta, Fuzziness: f.Fuzziness, Power: f.Power, Covariance: f.Covariance, Ridge: f.Ridge, Epsilon: f.Epsilon,
 		Scale: r.Scale, FillMissing: r.FillMissing, Start: r.Start, Init: r.Init, Seed: r.Seed, Effort: r.Effort, Restarts: r.Restarts,
@@ -91,7 +91,7 @@ func (f *softFitter) options(r *Request) *soft.Options {
 		o.Progress = func(p soft.Progress) {
 			r.step("step", p.Iteration)
 			if r.Recorder != nil {
-				r.Recorder.Add(view.Frame{Iteration: p.Iteration - 1, Centers: p.Model.Centers(), Objective: p.Objective})
+				steps.add(p.Model.Centers(), p.Objective)
 			}
 		}
 	}
@@ -100,22 +100,25 @@ func (f *softFitter) options(r *Request) *soft.Options {
 
 func (f *softFitter) Fit(ctx context.Context, r *Request) (_ *Outcome, err error) {
 	var res *soft.Result
+	steps := &runs{several: r.Restarts > 1 || !r.K.Fixed(), best: r.K.Fixed(), kept: r.Recorder}
 	switch {
 	case r.K.Fixed():
-		res, err = soft.Fit(ctx, r.Data, r.K.Min, f.options(r))
+		res, err = soft.Fit(ctx, r.Data, r.K.Min, f.options(r, steps))
 	case r.K.Min == 0:
-		res, err = soft.Choose(ctx, r.Data, max(1, len(r.Start)), max(mostGaussians, len(r.Start)), f.options(r))
+		res, err = soft.Choose(ctx, r.Data, max(1, len(r.Start)), max(mostGaussians, len(r.Start)), f.options(r, steps))
 	default:
-		res, err = soft.Choose(ctx, r.Data, r.K.Min, r.K.Max, f.options(r))
+		res, err = soft.Choose(ctx, r.Data, r.K.Min, r.K.Max, f.options(r, steps))
 	}
 	if err != nil {
 		return nil, err
 	}
+	steps.end()
 	model := res.Model.WithThreads(r.Threads)
 	o := newOutcome(model, res.Labels, res.Iterations, res.Stop, res.Warnings)
 	o.Centers, o.Inertia, o.Objective, o.ObjectiveName = rows.PointsOf(model.Centers()), res.Inertia, res.Objective, f.objective
 	o.Algorithm, o.SIMD, o.Distances, o.Seeding = "full", res.Stats.SIMD, res.Stats.Distances, res.Stats.Seed
 	f.describeModel(o, model)
+	o.describe(func(v *view.View) { v.Memberships = membershipsOf(ctx, model, v.Rows) })
 	if res.Scores != nil {
 		describeBIC(o, res.Scores)
 	}
@@ -129,6 +132,7 @@ func (f *softFitter) describeModel(o *Outcome, model *soft.Model) {
 	if f.method == soft.MethodGaussian {
 		o.Details["covariance"], o.Details["shares"] = f.Covariance, model.Shares()
 		o.Details["covariances"] = onDemand(func() any { return model.Covariances() })
+		o.describe(func(v *view.View) { v.Covariances = model.Covariances })
 		o.OwnScales = f.Covariance != soft.CovarianceSpherical
 		o.note(fmt.Sprintf("With --covariance %s. A row counts for its likeliest cluster.", f.Covariance))
 		return
@@ -161,6 +165,17 @@ func (v onDemand) MarshalJSON() ([]byte, error) { return json.Marshal(v()) }
 // Soft is a model in which a row can belong to several clusters.
 type Soft interface {
 	Memberships(context.Context, kmeans.Data) ([][]float64, error)
+}
+
+// membershipsOf returns what a view needs to show the memberships of some of its rows.
+func membershipsOf(ctx context.Context, model Soft, m *rows.Matrix) func([]int) ([][]float64, error) {
+	return func(list []int) ([][]float64, error) {
+		some := make([][]float64, len(list))
+		for p, i := range list {
+			some[p] = m.Row(i, make([]float64, m.D))
+		}
+		return model.Memberships(ctx, kmeans.Rows(some))
+	}
 }
 
 // addMemberships adds, if the input asks for detail, each row's membership in its own cluster. It works in

@@ -24,7 +24,7 @@ type bisectingFitter struct{ plain }
 func (bisectingFitter) Plan(r *Request) error { return r.planMeans() }
 
 func (bisectingFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
-	res, err := kmeans.Bisect(ctx, r.Data, r.K.Min, r.engineOptions(false))
+	res, err := kmeans.Bisect(ctx, r.Data, r.K.Min, r.engineOptions())
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +48,10 @@ func (bisectingFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	if o.K > 1 && o.K <= MostListed {
 		o.note("The splits, by cluster: " + nested(res.Tree, 0) + ".")
 	}
-	o.describe(func(v *view.View) { v.Tree = linkageOf(res.Tree) })
+	o.describe(func(v *view.View) {
+		v.Tree = linkageOf(res.Tree)
+		v.TreeHeight = "Each fork is a split, from the top down. Its height is the inertia of the cluster that was split."
+	})
 	return o, nil
 }
 
@@ -97,7 +100,7 @@ func (f *lbgFitter) Plan(r *Request) error {
 }
 
 func (f *lbgFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
-	res, err := kmeans.LBG(ctx, r.Data, r.K.Max, &kmeans.LBGOptions{Options: *r.engineOptions(false), Distortion: f.Distortion})
+	res, err := kmeans.LBG(ctx, r.Data, r.K.Max, &kmeans.LBGOptions{Options: *r.engineOptions(), Distortion: f.Distortion})
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +132,7 @@ func (f *isodataFitter) Options() []Option {
 
 func (f *isodataFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	res, err := kmeans.ISODATA(ctx, r.Data, r.K.Min, &kmeans.ISODATAOptions{
-		Options: *r.engineOptions(false), DropBelow: f.DropBelow, SplitAbove: f.SplitAbove, MergeWithin: f.MergeWithin,
+		Options: *r.engineOptions(), DropBelow: f.DropBelow, SplitAbove: f.SplitAbove, MergeWithin: f.MergeWithin,
 	})
 	if err != nil {
 		return nil, err

@@ -112,7 +112,7 @@ func (r *reader) gather(t *Table, p *pass, chosen []int) {
 		if k < len(r.side) {
 			t.Side = append(t.Side, Side{r.src.Columns[j].Name, cells[:t.N]})
 		} else if !slices.Contains(chosen, j) {
-			t.RowNames = cells[:t.N]
+			t.RowNames, t.NamesFrom = cells[:t.N], r.src.Columns[j].Name
 		}
 	}
 	slots, single := make([]int, len(chosen)), true

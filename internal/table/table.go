@@ -42,7 +42,8 @@ type Table struct {
 	Side    []Side    // one for each of Options.Side
 	// RowNames has one name a used row, from the first ID column or the first text column that
 	// mostly differs from row to row. It is nil when there is none or without Options.RowNames.
-	RowNames []string
+	RowNames  []string
+	NamesFrom string // the column that they come from
 
 	// Store is nil unless the rows are paged. All that has an element for each row may then lie in
 	// its files, so loops must keep to its cap.

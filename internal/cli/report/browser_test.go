@@ -112,7 +112,7 @@ func (b *tab) visit(name string, in *view.View, check func()) {
 		b.want(`/NaN|undefined|null|Infinity/.exec(document.querySelector('main').innerHTML + document.body.innerText)`, "null")
 		b.mu.Lock()
 		defer b.mu.Unlock()
-		if len(b.messages) > 0 || len(b.requests) != 1 {
+		if len(b.messages) > 0 || len(slices.Compact(b.requests)) != 1 {
 			t.Errorf("the console has %q, and the requests are %q", b.messages, b.requests)
 		}
 		b.messages, b.requests = nil, nil
@@ -152,14 +152,15 @@ func TestInBrowser(t *testing.T) {
 	b.visit("controls", everything(), b.controls)
 	b.visit("media", everything(), b.media)
 	b.markup()
+	b.uses()
 	b.shapes()
 }
 
 func (b *tab) numbers() {
-	b.want(sections, "clusters compare criteria map player profiles silhouette tree truth")
+	b.want(sections, "clusters compare criteria map members player profiles silhouette tree truth")
 	b.want(`text('h1, #figures div:last-child dd, #command')`, "4 clusters in blobs|1,234.57|kmeans fit blobs")
 	b.want(`text('#left-out b')`, "Column note|8 outliers")
-	b.want(`text('#legend .count')`, strings.Repeat("58 · 24%|", 4)+"8 · 3.3%")
+	b.want(`text('#legend .count')`, strings.Repeat("58 · 24.2%|", 3)+"58 · 24.1%|8 · 3.3%")
 	b.want(`text('#cross td')`, "58|0|0|58|58|0|0|58|4|4")
 	b.want(`text('#curves .bar .note')`, "lowest at 4|highest at 3")
 	b.want(`text('#tree-plot g text')`, "0|2|1|3")
@@ -187,13 +188,14 @@ func (b *tab) controls() {
 	b.want(lit, "-1,0,1,2,3")
 
 	b.press("#plot", kb.ArrowRight)
-	pointed := b.eval(`map.drawn[map.cursor].cluster`)
+	pointed := b.eval(`markOf(map.cursor).cluster`)
 	b.press("#plot", kb.Enter)
 	b.want(lit, pointed)
 	b.press("#plot", kb.Escape)
 	b.want(`$('selection').hidden`, "true")
 
 	b.press("#x", kb.ArrowDown)
+	b.press("#y", kb.ArrowUp)
 	b.want(`text('#plot .title')`, "c1|c0")
 	b.click("#zoom-in")
 	b.want(`map.drawn.length < 240`, "true")
@@ -203,7 +205,7 @@ func (b *tab) controls() {
 	const places = `all('#plot .badge').map(n => n.getAttribute('transform'))`
 	final := b.eval(places)
 	b.press("#frame", kb.Home+kb.ArrowRight)
-	b.want(`text('#frame-text').split(' · ')[0]`, "1 of 5")
+	b.want(`text('#frame-text').split(' · ')[0]`, "Iteration 1 of 5")
 	b.want(`all('#plot .trail')[0].getAttribute('d').split('M').length - 1`, "4")
 	if b.eval(places) == final {
 		b.Error("the centers did not move")
@@ -252,7 +254,7 @@ func (b *tab) markup() {
 
 // shapes opens results of every shape, singles out a cluster, and steps through the map and the player.
 func (b *tab) shapes() {
-	const usual = "clusters compare map player profiles silhouette"
+	const usual = "clusters compare map members player profiles silhouette"
 	constant, huge, empty := played(blobs(6, 3, 2), 2), blobs(40, 3, 2), blobs(40, 2, 3)
 	clear(constant.Rows.F64)
 	huge.Centers, empty.Centers, empty.K = nil, nil, 4
@@ -263,15 +265,15 @@ func (b *tab) shapes() {
 		in       *view.View
 		sections string
 	}{
-		"one row":        {blobs(1, 1, 1), "map profiles"},
-		"one cluster":    {played(blobs(30, 4, 1), 2), "map profiles"},
+		"one row":        {blobs(1, 1, 1), "map members profiles"},
+		"one cluster":    {played(blobs(30, 4, 1), 2), "map members profiles"},
 		"one column":     {played(blobs(60, 1, 3), 2), usual},
 		"784 columns":    {played(blobs(60, 784, 3), 2), usual},
 		"1,000 clusters": {played(blobs(2000, 2, 1000), 2), usual},
 		"constant":       {constant, usual},
-		"huge and tiny":  {huge, "clusters compare map profiles silhouette"},
-		"empty cluster":  {empty, "clusters compare map profiles silhouette"},
-		"texts":          {texts(), "clusters map profiles silhouette"},
+		"huge and tiny":  {huge, "clusters compare map members profiles silhouette"},
+		"empty cluster":  {empty, "clusters compare map members profiles silhouette"},
+		"texts":          {texts(), "clusters map members profiles silhouette"},
 		"labels alone":   {&view.View{K: 2, Labels: []int32{0, 1, -1}}, "clusters profiles"},
 	} {
 		b.visit(name, c.in, func() {

@@ -19,6 +19,7 @@ func check(in *view.View) error {
 		within("the medoid of cluster", in.Medoids, 0, n),
 		count("cluster names", len(in.ClusterNames), in.K),
 		count("centers", len(in.Centers), in.K),
+		count("distances", len(in.Kilometers), n),
 		count("medoids", len(in.Medoids), in.K),
 	}
 	if m := in.Rows; m != nil {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -17,11 +18,11 @@ const (
 )
 
 type player struct {
-	Objective string  `json:"objective"`
-	Estimated bool    `json:"estimated"` // from a sample
-	Thinned   bool    `json:"thinned"`
-	Moves     bool    `json:"moves"` // the frames list the rows that change cluster
-	Frames    []frame `json:"frames"`
+	Objective  string  `json:"objective"`
+	Iterations int     `json:"iterations"` // later frames are the gains of a search
+	Thinned    bool    `json:"thinned"`
+	Moves      bool    `json:"moves"` // the frames list the rows that change cluster
+	Frames     []frame `json:"frames"`
 }
 
 type frame struct {
@@ -46,7 +47,7 @@ func (b *builder) play() {
 	if len(b.Frames) < 2 || b.K == 1 {
 		return
 	}
-	p := &player{Objective: b.objective()}
+	p := &player{Objective: b.objective(), Iterations: cmp.Or(b.Iterations, b.Frames[len(b.Frames)-1].Iteration)}
 	limit := max(2, min(maxFrames, frameValues/max(1, 2*k)))
 	assignable := b.Voronoi && k > 0 && !slices.ContainsFunc(b.Frames, func(f view.Frame) bool { return len(f.Centers) == 0 })
 	if assignable && b.plane != nil {
@@ -78,10 +79,13 @@ func (b *builder) play() {
 	if p.Moves {
 		b.moves(p, frames)
 	}
-	if assignable && slices.ContainsFunc(frames, func(f view.Frame) bool { return math.IsNaN(f.Objective) }) {
-		b.estimate(p, frames, k)
+	if assignable && b.Objective == "" {
+		b.measure(p, frames, k)
 	}
-	b.page.Player = p
+	if from, to := float64(p.Frames[0].Objective), float64(p.Frames[len(frames)-1].Objective); view.Falls(from, to) || view.Falls(to, from) {
+		// Else the run began at its result, as the last of several may, and there is nothing to play.
+		b.page.Player = p
+	}
 }
 
 // renumber puts the centers of the frames in the order of the result, since methods number their
@@ -184,24 +188,29 @@ func (p *player) reindex(mapped []int32, index map[int]int, points int) {
 	}
 }
 
-// estimate computes the inertia of every frame on one sample, so that the curve is smooth. The sample
-// is spread evenly over the rows, whatever their clusters.
-func (b *builder) estimate(p *player, frames []view.Frame, k int) {
-	m := min(b.n, b.pointCount(), max(100, assignWork/2/len(frames)/k/b.distanceWork()))
-	var list []int32
-	for s := range m {
-		if i := int32(int64(s) * int64(b.n) / int64(m)); ofRow(b.Labels, i) >= 0 {
-			list = append(list, i)
-		}
-	}
-	prepared := b.preparedRows(list)
+// measure computes the inertia of the frames that lack it, from the first on, while the work allows. It
+// takes all the rows, since that of a sample need not fall as theirs does.
+func (b *builder) measure(p *player, frames []view.Frame, k int) {
+	const blockRows = 4096
+	afford := assignWork / 2 / b.n / k / b.distanceWork()
 	for t, f := range frames {
-		_, distances := b.assign(prepared, f.Centers)
-		sum := 0.0
-		for at, d := range distances {
-			sum += b.weight(list[at]) * d
+		if !math.IsNaN(f.Objective) || afford == 0 {
+			continue
 		}
-		p.Frames[t].Objective = number(sum * float64(b.n) / float64(m))
+		afford--
+		sum := 0.0
+		for lo := 0; lo < b.n; lo += blockRows {
+			var list []int32
+			for i := lo; i < min(b.n, lo+blockRows); i++ {
+				list = append(list, int32(i))
+			}
+			_, distances := b.assign(b.preparedRows(list), f.Centers)
+			for at, d := range distances {
+				if ofRow(b.Labels, list[at]) >= 0 {
+					sum += b.weight(list[at]) * d
+				}
+			}
+		}
+		p.Frames[t].Objective = number(sum)
 	}
-	p.Estimated = m < b.n
 }

@@ -32,6 +32,10 @@ func (b *builder) points() error {
 		add(int(i))
 	}
 
+	facts, err := b.factsOf(list)
+	if err != nil {
+		return err
+	}
 	room := dataBytes - len(rest)
 	buf := make([]float64, b.d)
 	points := make([]numbers, 0, len(list))
@@ -51,7 +55,7 @@ func (b *builder) points() error {
 	}
 	filled := 0 // points with their values
 	for p, i := range list {
-		point := b.point(i)
+		point := append(append(b.point(i), ','), facts[p]...)
 		whole := p < examples || b.plane == nil
 		if whole {
 			point = append(point, values(i)...)

@@ -32,15 +32,17 @@ type column struct {
 }
 
 type cluster struct {
-	Name    string   `json:"name,omitempty"`
-	Size    int      `json:"size"`
-	Weight  *float64 `json:"weight,omitempty"`
-	Center  numbers  `json:"center,omitempty"`
-	Spread  numbers  `json:"spread,omitempty"` // spreadLevels for each column
-	Traits  []int    `json:"traits,omitempty"` // indices of page.Columns
-	At      numbers  `json:"at,omitempty"`     // on the plane
-	Typical []int    `json:"typical,omitempty"`
-	Unusual []int    `json:"unusual,omitempty"` // both hold rows, until points makes them indices of Points
+	Name       string   `json:"name,omitempty"`
+	Size       int      `json:"size"`
+	Weight     *float64 `json:"weight,omitempty"`
+	Center     numbers  `json:"center,omitempty"`
+	Spread     numbers  `json:"spread,omitempty"`     // spreadLevels for each column
+	Traits     []int    `json:"traits,omitempty"`     // indices of page.Columns
+	At         numbers  `json:"at,omitempty"`         // on the plane
+	Covariance numbers  `json:"covariance,omitempty"` // see ellipses
+	Reach      numbers  `json:"reach,omitempty"`      // see reaches
+	Typical    []int    `json:"typical,omitempty"`
+	Unusual    []int    `json:"unusual,omitempty"` // both hold rows, until points makes them indices of Points
 }
 
 // profiles describes the clusters and the columns.

@@ -24,7 +24,7 @@ import (
 var assets embed.FS
 
 // scripts are joined in this order and share one scope.
-var scripts = []string{"base.js", "geometry.js", "map.js", "player.js", "profiles.js", "charts.js", "main.js"}
+var scripts = []string{"base.js", "axes.js", "geometry.js", "map.js", "overlays.js", "pointing.js", "members.js", "player.js", "profiles.js", "charts.js", "main.js"}
 
 // dataBytes is the room for the page's data. The sampled rows get what the other parts leave.
 const dataBytes = 2_500_000
@@ -43,6 +43,7 @@ type page struct {
 	Typical    string      `json:"typical"` // what typical rows are near: "center", "medoid", "members" or ""
 	Axes       []axis      `json:"axes"`
 	Metric     []float64   `json:"metric,omitempty"`
+	Places     bool        `json:"places,omitempty"` // the columns are longitude and latitude
 	Player     *player     `json:"player,omitempty"`
 	Silhouette *silhouette `json:"silhouette,omitempty"`
 	Criteria   []curve     `json:"criteria,omitempty"`
@@ -50,7 +51,7 @@ type page struct {
 	Truth      *crossTable `json:"truth,omitempty"`
 	Tree       [][3]number `json:"tree,omitempty"`
 
-	// Points are [number, cluster, x, y, name, values]. The later ones may lack their values.
+	// Points are [number, cluster, x, y, name, facts, values]. The later ones may lack their values.
 	Points []json.RawMessage `json:"points"`
 }
 
@@ -85,7 +86,7 @@ func Write(ctx context.Context, w io.Writer, in *view.View) error {
 		b.d = in.Rows.D
 	}
 	b.page = page{Rows: b.n, Width: b.d, Outliers: b.sample.size(in.K), Choice: in.Choice}
-	for _, step := range []func(){b.profiles, b.examples, b.project, b.play, b.silhouettes, b.curves, b.cross, b.tree} {
+	for _, step := range []func(){b.profiles, b.examples, b.project, b.ellipses, b.reaches, b.play, b.silhouettes, b.curves, b.cross, b.tree} {
 		step()
 		if ctx.Err() != nil {
 			return ctx.Err()

@@ -35,15 +35,18 @@ func (b *builder) heading() heading {
 	if b.Title != "" {
 		w.Heading += " in " + b.Title
 	}
-	w.Tiles = []tile{{"rows", readable(b.n)}}
+	w.Tiles = []tile{counter(b.n, "row")}
 	if b.d > 0 {
-		w.Tiles = append(w.Tiles, tile{"columns", readable(b.d)})
+		w.Tiles = append(w.Tiles, counter(b.d, "column"))
 	}
-	w.Tiles = append(w.Tiles, tile{"clusters", readable(b.K)})
+	w.Tiles = append(w.Tiles, counter(b.K, "cluster"))
 	if s := b.page.Silhouette; s != nil {
 		w.Tiles = append(w.Tiles, tile{"silhouette", s.text()})
 	}
 	w.Tiles = append(w.Tiles, tiles(b.Figures)...)
+	if b.Iterations > 0 {
+		w.Tiles = append(w.Tiles, counter(b.Iterations, "iteration"))
+	}
 	if b.Truth != nil {
 		for _, f := range b.Truth.Figures {
 			w.TruthTiles = append(w.TruthTiles, tiles([]view.Figure{{Name: f.Name, Value: math.Round(f.Value*1e4) / 1e4}})...)
@@ -53,6 +56,11 @@ func (b *builder) heading() heading {
 		w.LeftOut = append(w.LeftOut, view.Omission{What: words.Counted(b.page.Outliers, "outlier"), Why: "too far from every cluster to belong to one"})
 	}
 	return w
+}
+
+func counter(n int, noun string) tile {
+	value, name, _ := strings.Cut(words.Counted(n, noun), " ")
+	return tile{name, value}
 }
 
 func tiles(figures []view.Figure) (out []tile) {

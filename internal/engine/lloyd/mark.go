@@ -38,6 +38,9 @@ func (r *Run) Resume(m Mark) {
 	if r.Iterations > 0 || r.K*r.D != len(m.Centers) {
 		*r = *New(r.Space, r.Pool, m.Centers, r.options)
 	}
+	if m.Iterations > 0 {
+		r.Start = nil
+	}
 	copy(r.Centers, m.Centers)
 	r.flow.SetPrices(m.Prices)
 	r.mark, r.Iterations, r.resumed = m, m.Iterations, true

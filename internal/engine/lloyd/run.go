@@ -26,6 +26,7 @@ type Options struct {
 	MaxIter   int     // of one descent; 0 for the default
 	Shift     float64 // stop once the centers' squared moves add up to no more than this
 	Marks     bool    // keep the Mark of each iteration
+	KeepStart bool    // for whoever watches the run
 }
 
 // Run is a clustering that can be iterated, edited and iterated again. What it holds after each
@@ -39,6 +40,8 @@ type Run struct {
 	Dropped    int       // clusters given up for lack of distinct rows
 	Cutoff     float64   // with Trim, the cost above which the last pass left rows out
 	Lengths    []float64 // with Sphere, of the means in the last update
+	Start      []float64 // with KeepStart, the first centers
+	Searched   bool      // a search has taken it over, for whoever watches
 
 	options Options
 	mark    Mark
@@ -50,6 +53,9 @@ type Run struct {
 	costs, origin []float64
 	flow          quota.Flow
 }
+
+// mostKept is the size of the largest start that is kept: 8 MB.
+const mostKept = 1 << 20
 
 // New returns a run that starts from a copy of the given centers.
 func New(space *assign.Space, p *pool.Pool, start []float64, o Options) *Run {
@@ -65,6 +71,9 @@ func New(space *assign.Space, p *pool.Pool, start []float64, o Options) *Run {
 	}
 	r.Centers = memory.Make[float64](len(start))
 	copy(r.Centers, start)
+	if o.KeepStart && len(start) <= mostKept {
+		r.Start = slices.Clone(start)
+	}
 	return r
 }
 

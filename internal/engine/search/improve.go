@@ -49,6 +49,7 @@ func (t *task) improve(node *checkpoint.Node, run *lloyd.Run) (_ *lloyd.Run, err
 		t.end(run)
 		run = lloyd.New(t.space, t.pool, run.Centers, t.Options.Options)
 	}
+	run.Searched = true
 	c := newClimber(run, t.k, lloyd.NewScatter(t.pool, t.space), seed.Source(t.Seed, searchStream))
 	var at climbState
 	if !node.In("climb").Load(&at) {

@@ -7,18 +7,6 @@ import (
 	"github.com/kmeans/kmeans/internal/data/rows"
 )
 
-// DropSampledFrames keeps the frames from the last rise of the objective on. Large data is searched on
-// a sample, whose costs may lie below those of all the rows that follow.
-func (v *View) DropSampledFrames() {
-	const rounding = 1 + 1e-9
-	for f := len(v.Frames) - 1; f > 0; f-- {
-		if v.Frames[f].Objective > v.Frames[f-1].Objective*rounding {
-			v.Frames = v.Frames[f:]
-			return
-		}
-	}
-}
-
 // Measure has the view measure as a distance does.
 func (v *View) Measure(d *distance.Distance) {
 	if d.Places {
@@ -27,9 +15,6 @@ func (v *View) Measure(d *distance.Distance) {
 	}
 	if d.Flatten == nil {
 		return
-	}
-	if d.Sphere && v.Voronoi {
-		v.Objective = "" // the page works it out, between rows and centers of length 1
 	}
 	scale := v.Prepare
 	v.Prepare = func(dst, row []float64) []float64 {

@@ -1,6 +1,9 @@
 package view
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // A Recorder keeps at most maxRecorded frames and about recordedValues coordinates, but never fewer
 // than minRecorded frames.
@@ -30,6 +33,17 @@ func (r *Recorder) Add(f Frame) {
 	r.frames = Thin(append(r.frames, f), min(maxRecorded, max(minRecorded, recordedValues/values)))
 }
 
+// Reset drops the frames.
+func (r *Recorder) Reset() { r.frames = nil }
+
+// Next is the number of the step after the last.
+func (r *Recorder) Next() int {
+	if len(r.frames) == 0 {
+		return 0
+	}
+	return r.frames[len(r.frames)-1].Iteration + 1
+}
+
 // Frames returns the frames kept. Their centers are the recorder's own copies, so a caller that
 // recorded them in the prepared space may convert them in place.
 func (r *Recorder) Frames() []Frame { return r.frames }
@@ -49,3 +63,35 @@ func Thin(frames []Frame, limit int) []Frame {
 	}
 	return frames
 }
+
+// EndFrames makes the last frame the result, which may have had one more update than was recorded. Of
+// the steps of a search it keeps those that gained something.
+func (v *View) EndFrames(objective float64) {
+	var kept []Frame
+	for _, f := range v.Frames {
+		if n := len(kept); n > 0 && f.Iteration > v.Iterations {
+			if !Falls(kept[n-1].Objective, f.Objective) {
+				continue
+			}
+			f.Iteration = max(v.Iterations, kept[n-1].Iteration) + 1
+		}
+		kept = append(kept, f)
+	}
+	if kept == nil {
+		return
+	}
+	last := &kept[len(kept)-1]
+	result := Frame{Iteration: v.Iterations, Objective: objective}
+	if last.Centers != nil {
+		result.Centers = v.Centers
+	}
+	if last.Iteration < v.Iterations {
+		kept = append(kept, result)
+	} else {
+		last.Objective = objective
+	}
+	v.Frames = kept
+}
+
+// Falls reports whether an objective fell by more than rounding, or may have since one value is not known.
+func Falls(before, after float64) bool { return !(after >= before-1e-9*math.Abs(before)) }

@@ -38,16 +38,25 @@ type View struct {
 	// prepared space. The page then draws the borders of 2-D data, and its player recolors the rows.
 	Voronoi bool
 
-	Figures []Figure // such as the inertia and the number of iterations
-	Frames  []Frame  // the iterations in order; a [Recorder] collects them
+	// Memberships returns the share that each of the listed rows has in each cluster.
+	Memberships func(list []int) ([][]float64, error)
+	// Covariances returns a square matrix for each cluster.
+	Covariances func() [][][]float64
+	// Kilometers is each row's way to its center, where the columns are longitude and latitude.
+	Kilometers []float64
+
+	Figures    []Figure // such as the inertia
+	Iterations int      // of the result; later frames are the gains of a search
+	Frames     []Frame  // the steps in order, the last being the result; a [Recorder] collects them
 	// Objective names what Frames measure. The default is "inertia".
-	Objective string
-	Criteria  []Criterion // where k was chosen
-	Choice    string      // a sentence on why this k was chosen
-	Truth     *Truth
-	Tree      []Merge
-	LeftOut   []Omission
-	Warnings  []string
+	Objective  string
+	Criteria   []Criterion // where k was chosen
+	Choice     string      // a sentence on why this k was chosen
+	Truth      *Truth
+	Tree       []Merge
+	TreeHeight string // a sentence on what the height of a merge is
+	LeftOut    []Omission
+	Warnings   []string
 }
 
 // Figure is a named number.
@@ -60,7 +69,7 @@ type Figure struct {
 type Frame struct {
 	Iteration int
 	Centers   [][]float64 // nil where the method has none; their number may vary between frames
-	Objective float64     // NaN where it is not known: the page then estimates it if Voronoi is set
+	Objective float64     // NaN where it is not known: the page then works out an inertia if Voronoi is set and that is quick
 }
 
 // Criterion is the score of each k that was tried.

@@ -4,9 +4,10 @@ const $ = id => document.getElementById(id);
 const data = JSON.parse($('data').textContent);
 const {clusters, columns} = data;
 const k = clusters.length;
-const points = data.points.map(([number, cluster, x, y, name, values]) => ({number, cluster, at: [x, y], name, values}));
+const points = data.points.map(([number, cluster, x, y, name, facts, values]) => ({number, cluster, at: [x, y], name, ...facts, values}));
 const maxPaired = 4096; // clusters up to which every pair of them is compared
-const state = {selected: null};
+const state = {selected: null, member: null}; // a cluster, and an index of points
+const printing = matchMedia('print');
 
 // Charts register here: redraws run when the width changes, reactions when the selection does.
 const redraws = [];
@@ -26,7 +27,9 @@ function put(node, ...children) {
   node.replaceChildren();
   return fill(node, null, children);
 }
-const clipped = text => html('span', {class: 'clip', title: text}, text);
+// Where a name has to wrap, it does so between its words, as in body_mass or bodyMass.
+const wrappable = text => text.split(/(?<=[_./])(?=\D)|(?<=\p{Ll})(?=\p{Lu})/u).map((word, i) => i ? [html('wbr'), word] : word);
+const clipped = text => html('span', {class: 'clip', title: text}, wrappable(text));
 const sentences = (...parts) => parts.filter(Boolean).join(' ');
 const joined = words => words.length > 1 ? `${words.slice(0, -1).join(', ')} and ${words.at(-1)}` : words[0];
 const range = n => Array.from({length: n}, (_, i) => i);
@@ -47,21 +50,37 @@ function formatted(v, options) {
   return formats.get(key).format(v).replace(/^-(?=[0.]*$)/, '').replace(/^-/, '−');
 }
 const extreme = v => v !== 0 && (Math.abs(v) >= 1e15 || Math.abs(v) < 1e-5);
-function show(v, digits = 7) {
+function show(v, digits = 7, useGrouping = true) {
   if (v == null) return '–';
   if (extreme(v)) return formatted(v, {notation: 'scientific', maximumSignificantDigits: Math.min(digits, 4)}).toLowerCase();
-  return formatted(v, Math.abs(v) >= 10 ** digits ? {maximumFractionDigits: 0} : {maximumSignificantDigits: digits});
+  return formatted(v, Math.abs(v) >= 10 ** digits ? {maximumFractionDigits: 0, useGrouping} : {maximumSignificantDigits: digits, useGrouping});
 }
+// Whole numbers that could be years are written as years are, without a comma.
+columns.forEach((column, j) => {
+  const filled = v => Math.abs(v - column.mean) < 0.01; // a gap takes the mean
+  column.years = points.every(({values}) => !values || values[j] >= 1000 && values[j] <= 2200 && (Number.isInteger(values[j]) || filled(values[j])));
+});
+const showOf = (column, v, digits = 15) => show(v, digits, !column?.years);
 // headline shortens a long figure as the top of the page does.
 const headline = (v, digits) => Math.abs(v) >= 1e9 && !extreme(v)
   ? formatted(v, {notation: 'compact', compactDisplay: 'long', maximumSignificantDigits: digits}) : show(v, digits);
 // showIn writes a value of a column to the decimals that its spread calls for. Many clusters lie closer.
 function showIn(column, v) {
-  if (v == null || !(column.sd > 1e-5) || Math.abs(v) >= 1e15) return show(v, 4);
+  if (v == null || !(column.sd > 1e-5) || Math.abs(v) >= 1e15) return showOf(column, v, 4);
   const decimals = clamp((k > 50 ? 3 : 2) - Math.floor(Math.log10(column.sd)), 0, 7);
-  return formatted(v, {minimumFractionDigits: decimals, maximumFractionDigits: decimals});
+  return formatted(v, {minimumFractionDigits: decimals, maximumFractionDigits: decimals, useGrouping: !column.years});
 }
 const percent = share => share > 0 && share < 0.001 ? '<0.1%' : formatted(share, {style: 'percent', maximumFractionDigits: share < 0.1 ? 1 : 0});
+// shareOf is a cluster's share of the rows. The largest remainders are rounded up, so that all add up to 100%.
+const shareOf = (() => {
+  const decimals = k > 1000 ? 3 : k > 100 ? 2 : 1, whole = 100 * 10 ** decimals;
+  const exact = [data.outliers, ...clusters.map(c => c.size)].map(size => whole * size / data.rows), units = exact.map(Math.floor);
+  const left = whole - units.reduce((sum, n) => sum + n);
+  for (const g of range(k + 1).sort((g, h) => exact[h] % 1 - exact[g] % 1).slice(0, left)) units[g]++;
+  const text = n => `${(n / 10 ** decimals).toFixed(decimals)}%`;
+  return c => units[c + 1] === 0 && exact[c + 1] > 0 ? `<${text(1)}` : text(units[c + 1]);
+})();
+const kilometers = v => `${show(v, 3)} km`;
 const counted = (n, noun) => `${show(n)} ${noun}${n === 1 ? '' : 's'}`;
 
 // Colors and shapes. The first six colors are close to Okabe and Ito's for color-blind readers. All
@@ -98,7 +117,7 @@ const sizeOf = c => c < 0 ? data.outliers : clusters[c].size;
 const swatch = c => svg('svg', {class: 'swatch', viewBox: '-1.4 -1.4 2.8 2.8', 'aria-hidden': true},
   svg('polygon', {points: shapeOf(c).join(' '), fill: colorOf(c)}));
 const tag = c => html('span', {class: 'pick'}, swatch(c), html('span', null, nameOf(c)));
-const dimmed = c => state.selected !== null && state.selected !== c;
+const dimmed = c => !printing.matches && state.selected !== null && state.selected !== c;
 
 // The selection. Whatever has data-cluster dims with it, and whatever has data-pick sets it.
 
@@ -113,7 +132,7 @@ function markSelection() {
   for (const node of document.querySelectorAll('[data-cluster]')) node.classList.toggle('dim', dimmed(+node.dataset.cluster));
   for (const node of document.querySelectorAll('button[data-pick]')) node.setAttribute('aria-pressed', +node.dataset.pick === state.selected);
 }
-const pickButton = c => html('button', {class: 'pick', 'data-pick': c, title: nameOf(c)}, swatch(c), html('span', null, nameOf(c)));
+const pickButton = c => html('button', {class: 'pick', 'data-pick': c, title: nameOf(c)}, swatch(c), html('span', null, wrappable(nameOf(c))));
 
 // paged draws the first few clusters of a list and the selected one, with a button for more.
 function paged(node, list, step, draw) {
@@ -123,10 +142,11 @@ function paged(node, list, step, draw) {
     extra = beyond();
     const left = list.length - limit;
     const more = () => {
+      const next = list[limit];
       limit = Math.min(list.length, limit + Math.max(step, limit));
       render();
       markSelection();
-      node.querySelector('.more')?.focus({preventScroll: true});
+      node.querySelector(`[data-pick="${next}"]`).focus({preventScroll: true});
     };
     put(node, draw(extra === null ? list.slice(0, limit) : [extra, ...list.slice(0, limit)]),
       left > 0 && html('p', {class: 'note rest'}, `The first ${show(limit)} of ${show(list.length)}.`, html('button', {class: 'more', onclick: more}, 'Show more')));
@@ -160,40 +180,3 @@ function picture(values, label) {
   canvas.getContext('2d').putImageData(image, 0, 0);
   return canvas;
 }
-
-// Scales and axes.
-
-function scale([lo, hi], from, to) {
-  if (lo === hi) [lo, hi] = [lo - (Math.abs(lo) / 10 || 1), hi + (Math.abs(hi) / 10 || 1)];
-  const f = v => from + (v - lo) / (hi - lo) * (to - from);
-  return Object.assign(f, {lo, hi, from, to, invert: p => lo + (p - from) / (to - from) * (hi - lo)});
-}
-const padded = ([lo, hi], share) => [lo - share * (hi - lo), hi + share * (hi - lo)];
-
-// ticks returns [value, text] at round values, about spacing pixels apart.
-function ticks(s, spacing, whole) {
-  const rough = (s.hi - s.lo) / Math.max(2, Math.abs(s.to - s.from) / spacing);
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max(whole ? 1 : 0, power * [1, 2, 5, 10].find(m => m * power >= rough * 0.8));
-  const first = Math.ceil(s.lo / step), largest = Math.max(Math.abs(s.lo), Math.abs(s.hi));
-  const digits = clamp(Math.ceil(Math.log10(largest / step)) + 1, 1, 15);
-  const text = v => largest >= 1e5 && largest < 1e15 && digits <= 4 ? formatted(v, {notation: 'compact', maximumSignificantDigits: digits}) : show(v, digits);
-  return range(clamp(Math.floor(s.hi / step) - first + 1, 0, 40) || 0).map(i => (first + i) * step).map(v => [v, text(v)]);
-}
-function xAxis(x, y, {title, spacing = 90, whole} = {}) {
-  return [ticks(x, spacing, whole).map(([v, text]) => [
-    svg('line', {class: 'grid', x1: x(v), x2: x(v), y1: y.from, y2: y.to}),
-    svg('text', {x: x(v), y: y.from + 15, 'text-anchor': 'middle'}, text)]),
-  title && svg('text', {class: 'title', x: (x.from + x.to) / 2, y: y.from + 33, 'text-anchor': 'middle'}, shorten(title, (x.to - x.from) / 7))];
-}
-function yAxis(x, y, {title, spacing = 60} = {}) {
-  return [ticks(y, spacing).map(([v, text]) => [
-    svg('line', {class: 'grid', x1: x.from, x2: x.to, y1: y(v), y2: y(v)}),
-    svg('text', {x: x.from - 6, y: y(v) + 4, 'text-anchor': 'end'}, text)]),
-  title && svg('text', {class: 'title', transform: `translate(10 ${(y.from + y.to) / 2}) rotate(-90)`, 'text-anchor': 'middle'}, shorten(title, (y.from - y.to) / 7))];
-}
-// labelRoom is the width that the labels of a vertical axis need.
-const labelRoom = (y, spacing) => 10 + 6.6 * Math.max(1, ...ticks(y, spacing).map(([, text]) => text.length));
-const shorten = (text, limit) => text.length > limit ? `${[...text].slice(0, limit - 1).join('')}…` : text;
-const chart = (width, height, label, ...children) => svg('svg', {class: 'chart', viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': label}, children);
-const line = places => places.length ? `M${places.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join('L')}` : '';

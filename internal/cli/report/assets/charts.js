@@ -11,9 +11,10 @@ function setUpSilhouette() {
     !few && 'Clusters run from the clearest down.', many && 'Each is one bar, at its mean.', !exact && `Estimated from a sample of ${show(rows)} rows.`);
   const draw = () => {
     const width = $('silhouette-plot').clientWidth, height = few ? clamp(60 + 24 * k, 280, 560) : 380, gap = few ? 5 : 0;
-    const x = scale([Math.min(0, extent(many ? order.map(c => means[c]) : values.flat())[0]) - 0.02, 1], few ? 26 : 8, width - (few ? 40 : 10)), y = {from: height - 22, to: 20};
+    const x = scale([Math.min(0, extent(many ? order.map(c => means[c]) : values.flat())[0]) - 0.02, 1], few ? 26 : 8, width - (few ? 12 + textWidth('−0.00') : 10)), y = {from: height - 22, to: 20};
     const least = few ? 8 : 0, total = order.reduce((sum, c) => sum + sizeOf(c), 0);
     const room = y.from - y.to - (gap + least) * order.length;
+    const half = textWidth(`mean ${fixed(mean)}`, 12) / 2;
     let top = y.to + gap / 2;
     const blades = order.map(c => {
       const thick = least + room * sizeOf(c) / total, step = thick / values[c].length, start = top, middle = top + thick / 2 + 4;
@@ -29,7 +30,7 @@ function setUpSilhouette() {
     put($('silhouette-plot'), chart(width, height, `Silhouette plot with a mean of ${fixed(mean)}`, xAxis(x, y, {spacing: 70}), blades,
       svg('line', {class: 'rule', x1: x(0), x2: x(0), y1: y.from, y2: y.to}),
       svg('line', {class: 'dashed', x1: x(mean), x2: x(mean), y1: y.from, y2: y.to - 4}),
-      svg('text', {class: 'title', x: Math.max(32, x(mean)), y: 11, 'text-anchor': 'middle'}, `mean ${fixed(mean)}`)));
+      svg('text', {class: 'title', x: clamp(x(mean), half, width - half), y: 11, 'text-anchor': 'middle'}, `mean ${fixed(mean)}`)));
   };
   redraws.push(draw);
   if (!few) reactions.push(draw);
@@ -113,7 +114,7 @@ function setUpTree() {
       trace && svg('path', {d: trace, fill: 'none', stroke: colorOf(state.selected), 'stroke-width': 3, 'stroke-linecap': 'square'}),
       leaves.map(c => svg('g', {'data-cluster': c, 'data-pick': c}, svg('title', null, `${nameOf(c)}: ${counted(sizeOf(c), 'row')}`),
         svg('rect', {x: at[c][0] - size / 2, y: y.from, width: size, height: 14, rx: size / 4, fill: colorOf(c)}),
-        (step > 18 || c === state.selected) && svg('text', {class: 'title', x: at[c][0], y: height - 4, 'text-anchor': 'middle'}, c)))));
+        (step > 4 + textWidth(String(k), 12) || c === state.selected) && svg('text', {class: 'title', x: at[c][0], y: height - 4, 'text-anchor': 'middle'}, c)))));
   };
   redraws.push(draw);
   reactions.push(draw);

@@ -3,16 +3,21 @@
 function setUpPlayer() {
   if (!data.player) return;
   $('player').hidden = false;
-  const {frames, objective, estimated, thinned, moves} = data.player;
+  const {frames, objective, iterations, thinned, moves} = data.player;
   const last = frames.length - 1, slider = $('frame');
   const moving = hasMap && frames.some(f => f.at || f.centers);
   const known = frames.filter(f => f.objective != null);
-  let timer = null;
+  const gains = frames[last].iteration - iterations;
+  let timer = null, trailsChosen = false;
+
+  function stepName({iteration}) {
+    if (iteration === 0) return 'Start';
+    return iteration <= iterations ? `Iteration ${show(iteration)} of ${show(iterations)}` : `Search ${show(iteration - iterations)} of ${show(gains)}`;
+  }
 
   function drawDescent() {
     const now = frames[slider.value];
-    const step = now.iteration === 0 ? 'Start' : `${show(now.iteration)} of ${show(frames[last].iteration)}`;
-    const text = now.objective == null ? step : `${step} · ${objective} ${estimated ? `≈ ${headline(+now.objective.toPrecision(3), 3)}` : headline(now.objective, 6)}`;
+    const text = now.objective == null ? stepName(now) : `${stepName(now)} · ${objective} ${headline(now.objective, 6)}`;
     $('frame-text').textContent = text;
     slider.setAttribute('aria-valuetext', text);
     if (!known.length) return;
@@ -23,6 +28,7 @@ function setUpPlayer() {
     put($('descent'), chart(width, height, `The ${objective} after each step`,
       xAxis(x, y, {spacing: 50, whole: true}), yAxis(x, y, {spacing: 28}),
       svg('path', {class: 'area', d: `${path}V${y.from}H${x(known[0].iteration)}Z`}), svg('path', {class: 'curve', d: path}),
+      gains > 0 && svg('line', {class: 'dashed', x1: x(iterations), x2: x(iterations), y1: y.from, y2: y.to}),
       now.objective != null && svg('circle', {class: 'now', cx: x(now.iteration), cy: y(now.objective), r: 5})));
   }
 
@@ -31,7 +37,7 @@ function setUpPlayer() {
     drawDescent();
     if (!moving) return;
     map.frame = t === last ? null : t;
-    $('trails').checked = map.trails = true;
+    if (!trailsChosen) $('trails').checked = true;
     drawMap();
   }
 
@@ -57,12 +63,12 @@ function setUpPlayer() {
   $('play').onclick = () => timer ? stop() : advance((+slider.value + 1) % frames.length);
   $('trails').parentNode.hidden = !moving;
   $('trails').onchange = () => {
-    map.trails = $('trails').checked;
+    trailsChosen = true;
     drawMap();
   };
   $('player-note').textContent = sentences(
+    gains > 0 && `After ${counted(iterations, 'iteration')}, from the dashed line on, a search improves the result in ${counted(gains, 'step')}.`,
     thinned && `${frames.length} of the steps are kept.`,
-    estimated && `The ${objective} is from a sample.`,
     moving && !moves && !data.metric && 'Rows keep their final colors.',
     moving && !frames[0].centers && 'Centers move on the components only.');
   redraws.push(drawDescent);

@@ -5,7 +5,7 @@ const heatColumns = 12;
 
 // away is how many standard deviations a cluster's center lies above a column's mean.
 const away = (c, j) => columns[j].sd > 0 ? (clusters[c].center[j] - columns[j].mean) / columns[j].sd : 0;
-const sizeText = c => `${show(sizeOf(c))} · ${percent(sizeOf(c) / data.rows)}`;
+const sizeText = c => `${show(sizeOf(c))} · ${shareOf(c)}`;
 
 // topColumns returns the columns of highest score, in their own order, or all if there are few more.
 function topColumns(limit, score) {
@@ -43,7 +43,7 @@ function setUpLegend() {
   const entry = c => html('button', {class: data.side ? 'entry pictured' : 'entry', 'data-pick': c, 'data-cluster': c},
     swatch(c), html('b', {class: 'clip'}, clusters[c]?.name ? `${c} · ${nameOf(c)}` : nameOf(c)), html('span', {class: 'count'}, sizeText(c)),
     html('span', {class: 'share', style: `width:${Math.max(1, 100 * sizeOf(c) / largest)}%;background:${colorOf(c)}`}),
-    data.side ? c >= 0 && picture(clusters[c].center, 'Center') : html('span', {class: k > 4 ? 'traits clip' : 'traits', title: traitsOf(c)}, captionOf(c)));
+    data.side ? c >= 0 && picture(clusters[c].center, 'Center') : html('span', {class: 'traits', title: traitsOf(c)}, captionOf(c)));
   paged($('legend'), list, 40, some => some.map(entry));
   reactions.push(() => {
     const node = $('legend').querySelector(`[data-pick="${state.selected}"]`);
@@ -72,7 +72,7 @@ function setUpComparison() {
       some.map(j => html('td', null, showIn(columns[j], columns[j].mean), html('span', {class: 'arrow'})))))));
 }
 
-const headings = names => names.map(name => html('th', {scope: 'col', style: `width:${100 / names.length}%`}, clipped(name)));
+const headings = names => names.map(name => html('th', {scope: 'col', class: names.length > 6 ? 'crowded' : null, style: `width:${100 / names.length}%`}, clipped(name)));
 const table = (kind, label, ...parts) => html('div', {class: 'scroll', role: 'group', 'aria-label': label}, html('table', {class: kind}, parts));
 
 // boxPlot draws a cluster's spread on a scale that all clusters share.
@@ -84,7 +84,7 @@ function boxPlot(c, j) {
   const x = v => `${boxScales[j](v).toFixed(1)}%`;
   const across = (from, to, width, opacity) => svg('line', {x1: x(from), x2: x(to), y1: 8, y2: 8, stroke: colorOf(c), 'stroke-width': width, opacity});
   const upright = (v, kind, inset) => svg('line', {class: kind, x1: x(v), x2: x(v), y1: inset, y2: 16 - inset});
-  const [low, q1, q3, high] = spread.map(v => show(v, 15));
+  const [low, q1, q3, high] = spread.map(v => showOf(column, v));
   const label = `Half of the rows lie from ${q1} to ${q3}, and nine in ten from ${low} to ${high}`;
   return svg('svg', {class: 'box', role: 'img', 'aria-label': label}, svg('title', null, label),
     svg('line', {class: 'track', x1: 0, x2: '100%', y1: 8, y2: 8}), upright(column.mean, 'rule', -3),
@@ -102,8 +102,8 @@ function columnTable(c, list) {
 
 function exampleList(title, indices, list) {
   return indices && [html('h4', null, title), html('ul', null, indices.map(i => points[i]).map(p => html('li', null, clipped(rowName(p)),
-    p.values && html('span', {class: 'clip soft', title: list.map(j => `${columns[j].name}: ${show(p.values[j], 15)}`).join('\n')},
-      list.map(j => show(p.values[j], 5)).join(' · ')))))];
+    p.values && html('span', {class: 'clip soft', title: list.map(j => `${columns[j].name}: ${showOf(columns[j], p.values[j])}`).join('\n')},
+      list.map(j => showOf(columns[j], p.values[j], 5)).join(' · ')))))];
 }
 
 function pictures(c) {
@@ -115,16 +115,19 @@ function pictures(c) {
 
 function card(c) {
   const cluster = clusters[c], list = topColumns(data.side ? 3 : cardColumns, j => Math.abs(away(c, j))), holder = html('div');
+  const showAll = `Show all ${show(columns.length)} columns`;
   const expand = event => {
-    put(holder, columnTable(c, range(columns.length))).className = 'long';
-    event.target.remove();
+    const long = holder.classList.toggle('long');
+    put(holder, columnTable(c, long ? range(columns.length) : list));
+    event.target.textContent = long ? 'Show fewer' : showAll;
   };
   return html('article', {class: 'card', style: `--color:${colorOf(c)}`, 'data-cluster': c},
     html('div', {class: 'bar'}, html('h3', null, pickButton(c)), html('span', {class: 'note'},
-      `${counted(cluster.size, 'row')} · ${percent(cluster.size / data.rows)}`, cluster.weight != null && ` · weight ${show(cluster.weight, 4)}`)),
+      `${counted(cluster.size, 'row')} · ${shareOf(c)}`, cluster.weight != null && ` · weight ${show(cluster.weight, 4)}`)),
     data.side ? pictures(c) : columns.length > 0 && html('p', {class: columns.length > 2 && k > 1 ? 'traits tall' : 'traits'}, traitsOf(c)),
+    cluster.reach && html('p', {class: 'traits reach'}, `${kilometers(cluster.reach[0])} from the center on average, and ${kilometers(cluster.reach[1])} at most`),
     columns.length > 0 && put(holder, columnTable(c, list)),
-    list.length < columns.length && html('button', {class: 'link', onclick: expand}, `Show all ${show(columns.length)} columns`),
+    list.length < columns.length && html('button', {class: 'link', onclick: expand}, showAll),
     !data.side && [exampleList(data.typical ? 'Most typical' : 'Examples', cluster.typical, list), exampleList('Least typical', cluster.unusual, list)]);
 }
 
