@@ -75,7 +75,9 @@ func (d Data) Cap() *memory.Store { return cmp.Or(d.matrix.Store, d.cap) }
 // Part returns the rows from lo to hi of data that is stored row after row.
 func (d Data) Part(lo, hi int) Data {
 	m, part := &d.matrix, rows.Matrix{N: hi - lo, D: d.matrix.D}
-	if m.F32 != nil {
+	if m.IsJoined() {
+		part = *m.Range(lo, hi)
+	} else if m.F32 != nil {
 		part.F32 = m.F32[lo*m.D : hi*m.D]
 	} else {
 		part.F64 = m.F64[lo*m.D : hi*m.D]

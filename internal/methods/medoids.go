@@ -111,7 +111,7 @@ func betweenRows(v *view.View, m metric.Metric) func(i, j int) float64 {
 		all[i] = v.Rows.Row(i, buf)
 		if v.Prepare != nil {
 			all[i] = v.Prepare(nil, all[i])
-		} else if m.Unit || v.Rows.Single() {
+		} else if m.Unit || v.Rows.Single() || v.Rows.IsJoined() {
 			all[i] = slices.Clone(all[i])
 		}
 		if m.Unit {

@@ -36,6 +36,10 @@ func (s *Set) useAVX2() {
 	s.Weigh = weighAVX2
 	s.Moments = momentsAVX2
 	s.Spreads = spreadsAVX2
+	s.widenFloat16 = widenFloat16AVX2
+	s.widenBFloat16 = widenBFloat16AVX2
+	s.widenInt8 = widenInt8AVX2
+	s.widenUint8 = widenUint8AVX2
 	s.squares = squaresAVX2
 	s.gather32 = gather32AVX2
 	s.gather64 = gather64AVX2
@@ -74,4 +78,8 @@ func (s *Set) useAVX512() {
 	s.Weigh = weighAVX512
 	s.Moments = momentsAVX512
 	s.Spreads = spreadsAVX512
+	s.widenFloat16 = widenFloat16AVX512
+	s.widenBFloat16 = widenBFloat16AVX512
+	s.widenInt8 = widenInt8AVX512
+	s.widenUint8 = widenUint8AVX512
 }

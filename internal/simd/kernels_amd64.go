@@ -98,6 +98,18 @@ func momentsAVX512(first []float64, weights *[128]float64, tile [][128]float64, 
 func spreadsAVX512(first []float64, second []float64, weights *[128]float64, tile [][128]float64, center []float64)
 
 //go:noescape
+func widenFloat16AVX512(dst []float32, src []byte)
+
+//go:noescape
+func widenBFloat16AVX512(dst []float32, src []byte)
+
+//go:noescape
+func widenInt8AVX512(dst []float32, src []byte)
+
+//go:noescape
+func widenUint8AVX512(dst []float32, src []byte)
+
+//go:noescape
 func dist32AVX2(x []float32, c []float64) (sum float64)
 
 //go:noescape
@@ -189,6 +201,18 @@ func momentsAVX2(first []float64, weights *[128]float64, tile [][128]float64, ce
 
 //go:noescape
 func spreadsAVX2(first []float64, second []float64, weights *[128]float64, tile [][128]float64, center []float64)
+
+//go:noescape
+func widenFloat16AVX2(dst []float32, src []byte)
+
+//go:noescape
+func widenBFloat16AVX2(dst []float32, src []byte)
+
+//go:noescape
+func widenInt8AVX2(dst []float32, src []byte)
+
+//go:noescape
+func widenUint8AVX2(dst []float32, src []byte)
 
 //go:noescape
 func squaresAVX2(words []float32) (sum int32)

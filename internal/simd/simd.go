@@ -53,6 +53,9 @@ type Set struct {
 
 	manhattan  func(a, b []float64) float64
 	pairFloors func(out []float32, stride int, tiles, points []float32, form int)
+
+	widenFloat16, widenBFloat16, widenInt8, widenUint8 widenFunc
+
 	LineKernels
 }
 
@@ -66,6 +69,7 @@ var portable = Set{
 	dots: dotsGo, addBytes: addBytesGo, nearest: nearestGo, spread: spreadGo,
 	below: belowGo, under: underGo, due: dueGo, floor: floorGo,
 	manhattan: manhattanGo, pairFloors: pairFloorsGo,
+	widenFloat16: widenFloat16Go, widenBFloat16: widenBFloat16Go, widenInt8: widenInt8Go, widenUint8: widenUint8Go,
 	LineKernels: portableLines,
 }
 

@@ -11,7 +11,7 @@ import (
 )
 
 // Lazy stands for float64 rows that are not stored, and are spelled out one at a time: sparse rows,
-// or dense rows that each have a factor. Every kernel gives the bits that it gives for a stored copy.
+// dense rows that each have a factor, or joined ones. Every kernel gives the bits that it gives for a stored copy.
 type Lazy struct {
 	// Sparse row i has values[start[i]:start[i+1]], in the rising columns of index.
 	start   []int
@@ -22,6 +22,8 @@ type Lazy struct {
 
 	dense   *Matrix
 	factors []float64
+
+	joined *joined
 
 	scratch *sync.Pool
 }
@@ -74,7 +76,7 @@ func Sparse[T Float](start []int, index []int32, values []T, d int) (*Matrix, er
 }
 
 // IsSparse reports whether only the rows' entries are stored.
-func (m *Matrix) IsSparse() bool { return m.Lazy != nil && m.Lazy.dense == nil }
+func (m *Matrix) IsSparse() bool { return m.Lazy != nil && m.Lazy.start != nil }
 
 // Thin reports whether the rows are too sparse and too many for any step to spell them all out.
 func (m *Matrix) Thin() bool { return m.Lazy != nil && m.Lazy.thin }
@@ -102,18 +104,40 @@ func (m *Matrix) Borrow(i int) *[]float64 {
 		m.lazyRow(i, *row)
 		return row
 	}
+	if m.IsJoined() {
+		copy(*row, m.joinedRow(i, *row))
+		return row
+	}
 	// A fold without cuts onto zeros is the rounded product, fused or not.
 	clear(*row)
-	if single, double := m.Lazy.dense.At(i); single != nil {
+	single, double, loan := m.Lazy.dense.Lend(i)
+	if single != nil {
 		simd.Fold32(*row, single, nil, m.Lazy.factors[i])
 	} else {
 		simd.Fold64(*row, double, nil, m.Lazy.factors[i])
 	}
+	m.Lazy.dense.Return(loan)
 	return row
+}
+
+// Lend is At for any rows. The loan, which may be nil, goes back with Return.
+func (m *Matrix) Lend(i int) (single []float32, double []float64, loan *[]float64) {
+	switch {
+	case m.Lazy == nil:
+		single, double = m.At(i)
+		return single, double, nil
+	case m.IsJoined() && (m.Lazy.joined.single || m.Lazy.joined.only != nil):
+		return m.lendJoined(i)
+	}
+	loan = m.Borrow(i)
+	return nil, *loan, loan
 }
 
 // Spell returns the listed lazy rows as stored ones.
 func (m *Matrix) Spell(list []int32) *Matrix {
+	if m.IsJoined() {
+		return m.widened(nil, len(list), func(p int) int { return int(list[p]) })
+	}
 	values := make([]float64, len(list)*m.D)
 	for p, i := range list {
 		m.lazyRow(int(i), values[p*m.D:])
@@ -121,10 +145,17 @@ func (m *Matrix) Spell(list []int32) *Matrix {
 	return Dense(values, m.D)
 }
 
-// Return takes back what Borrow gave.
-func (m *Matrix) Return(row *[]float64) { m.Lazy.scratch.Put(row) }
+// Return takes back what Borrow or Lend gave.
+func (m *Matrix) Return(row *[]float64) {
+	if row != nil {
+		m.Lazy.scratch.Put(row)
+	}
+}
 
 func (m *Matrix) lazyRow(i int, buf []float64) []float64 {
+	if m.IsJoined() {
+		return m.joinedRow(i, buf)
+	}
 	buf = buf[:m.D]
 	if !m.IsSparse() {
 		for j, v := range m.Lazy.dense.Row(i, buf) {
@@ -141,9 +172,12 @@ func (m *Matrix) lazyRow(i int, buf []float64) []float64 {
 }
 
 func (m *Matrix) lazyDist(i int, c []float64) float64 {
-	row := m.Borrow(i)
-	defer m.Return(row)
-	return simd.Dist64(*row, c)
+	single, double, loan := m.Lend(i)
+	defer m.Return(loan)
+	if single != nil {
+		return simd.Dist32(single, c)
+	}
+	return simd.Dist64(double, c)
 }
 
 func (m *Matrix) lazyCompare(i, j int) (order int) {
@@ -196,9 +230,13 @@ func (m *Matrix) lazySpan(lo, hi int) simd.Span {
 	}
 	span := simd.NoSpan
 	for i := lo; i < hi; i++ {
-		row := m.Borrow(i)
-		span = span.Union(simd.Span64(*row))
-		m.Return(row)
+		single, double, loan := m.Lend(i)
+		if single != nil {
+			span = span.Union(simd.Span32(single))
+		} else {
+			span = span.Union(simd.Span64(double))
+		}
+		m.Return(loan)
 	}
 	return span
 }

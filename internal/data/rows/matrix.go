@@ -18,7 +18,7 @@ type Matrix struct {
 	F64  []float64
 	R32  [][]float32 // one slice a row
 	R64  [][]float64
-	Lazy *Lazy // At does not serve these
+	Lazy *Lazy // Lend serves these, and At only joined ones, slowly
 
 	Divergence *Divergence // what Exact and Cost measure; nil for the squared distance
 	heights    []float64   // its convex function at each row
@@ -60,11 +60,16 @@ func Slices[T Float](values [][]T) (*Matrix, error) {
 	return m, nil
 }
 
-// Single reports whether the values are stored as float32.
-func (m *Matrix) Single() bool { return m.F32 != nil || m.R32 != nil }
+// Single reports whether the values are stored as float32, or narrower.
+func (m *Matrix) Single() bool {
+	return m.F32 != nil || m.R32 != nil || m.IsJoined() && m.Lazy.joined.single
+}
 
 // Bytes is the size of the values.
 func (m *Matrix) Bytes() int64 {
+	if m.IsJoined() {
+		return int64(m.N) * m.Lazy.joined.bytes
+	}
 	if m.Lazy != nil {
 		return m.Lazy.bytes()
 	}
@@ -122,8 +127,7 @@ func (m *Matrix) Row(i int, buf []float64) []float64 {
 
 // Pick is Take for a matrix that lives no longer than m: it copies short rows, and refers to long ones.
 func (m *Matrix) Pick(list []int32) *Matrix {
-	const short = 16
-	if m.D <= short || m.Lazy != nil || m.mapped {
+	if m.D <= shortRow || m.Lazy != nil || m.mapped {
 		return m.Take(list)
 	}
 	out := m.part(list)
@@ -158,6 +162,8 @@ func (m *Matrix) part(list []int32) *Matrix {
 func (m *Matrix) Take(list []int32) *Matrix {
 	out := m.part(list)
 	switch {
+	case m.IsJoined():
+		m.takeJoined(out, list)
 	case m.Lazy != nil:
 		out.Lazy = m.lazyPick(list)
 	case m.Single():

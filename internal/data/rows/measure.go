@@ -17,6 +17,8 @@ func (m *Matrix) At(i int) ([]float32, []float64) {
 		return m.F32[i*m.D : (i+1)*m.D], nil
 	case m.R64 != nil:
 		return nil, m.R64[i]
+	case m.Lazy != nil:
+		return m.joinedAt(i)
 	}
 	return m.R32[i], nil
 }
@@ -39,10 +41,13 @@ func (m *Matrix) Dist(i int, c []float64) float64 {
 func (m *Matrix) Prefetch(i int) {
 	if m.IsSparse() {
 		return
-	} else if m.Lazy != nil {
+	} else if m.Lazy != nil && m.Lazy.dense != nil {
 		m = m.Lazy.dense
 	}
-	if single, double := m.At(i); single != nil {
+	if m.IsJoined() {
+		_, bytes := m.locate(i)
+		simd.Prefetch(bytes)
+	} else if single, double := m.At(i); single != nil {
 		simd.Prefetch(single)
 	} else {
 		simd.Prefetch(double)

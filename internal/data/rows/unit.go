@@ -56,7 +56,9 @@ func (m *Matrix) rowFactor(i int, origin []float64) float64 {
 		_, double = m.Entries(i)
 		square = m.sparseDist(i, nil, nil)
 	} else {
-		_, double = m.At(i)
+		if !m.Single() {
+			_, double = m.At(i)
+		}
 		square = m.Dist(i, origin)
 	}
 	switch {
@@ -78,7 +80,7 @@ func (m *Matrix) UnitRow(i int, origin []float64) bool {
 }
 
 // Unit returns the rows at length 1, or the error of the first one that is bad or has no direction.
-// They are stored or sparse.
+// They are stored, joined or sparse.
 func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
 	factors := memory.Array[float64](m.Store, m.N)
 	var origin []float64
@@ -87,7 +89,7 @@ func (m *Matrix) Unit(p *pool.Pool) (*Matrix, error) {
 	}
 	out := &Matrix{N: m.N, D: m.D, Weights: m.Weights, Lazy: &Lazy{dense: m, factors: factors, scratch: newScratch(m.D)}}
 	spans, differs := slices.Repeat([]simd.Span{simd.NoSpan}, p.Size()), func(f float64) bool { return f != 1 }
-	lazy := m.D > copiedColumns && m.Store == nil
+	lazy := (m.D > copiedColumns || m.IsJoined() && m.D > shortRow) && m.Store == nil
 	p.Ranges(m.N, m.Step(), func(w, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			factors[i] = m.rowFactor(i, origin)

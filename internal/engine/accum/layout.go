@@ -46,10 +46,14 @@ func (l *Layout) Add(block []float64, i int, sign float64) {
 	var double []float64
 	if l.m.Lazy == nil {
 		single, double = l.m.At(i)
+	} else if !l.m.IsSparse() {
+		var loan *[]float64
+		single, double, loan = l.m.Lend(i)
+		defer l.m.Return(loan)
 	}
 	switch {
-	case l.m.Lazy != nil:
-		l.addLazy(block, i, w)
+	case l.m.IsSparse():
+		l.addSparse(block, i, w)
 	case !l.whole && single != nil:
 		addWeighted(l, block, nil, single, w)
 	case !l.whole:
@@ -68,17 +72,7 @@ func (l *Layout) Add(block []float64, i int, sign float64) {
 	weight[len(l.weightCuts)] += w
 }
 
-func (l *Layout) addLazy(block []float64, i int, w float64) {
-	if !l.m.IsSparse() {
-		row := l.m.Borrow(i)
-		if l.whole {
-			simd.Fold64(block, *row, l.cuts, w)
-		} else {
-			addWeighted(l, block, nil, *row, w)
-		}
-		l.m.Return(row)
-		return
-	}
+func (l *Layout) addSparse(block []float64, i int, w float64) {
 	index, values := l.m.Entries(i)
 	if !l.whole {
 		addWeighted(l, block, index, values, w)

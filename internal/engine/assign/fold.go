@@ -7,7 +7,6 @@ import (
 	"math/bits"
 	"slices"
 	"sync/atomic"
-	"unsafe"
 
 	"github.com/kmeans/kmeans/internal/simd"
 	"github.com/kmeans/kmeans/internal/sys/memory"
@@ -31,7 +30,7 @@ const (
 // Fold returns nil where the rows have weights already or are paged, or too few of them repeat.
 func (s *Space) Fold(p *pool.Pool) *Folded {
 	slots := 1 << bits.Len(uint(s.N+s.N/4))
-	if s.Weights != nil || s.Lazy != nil || s.Store != nil || s.N < leastFolded || 4*int64(slots)+40*int64(s.N) > s.budget() || s.distinct() > mostDistinct*float64(s.N) {
+	if s.Weights != nil || !s.HasBytes() || s.Store != nil || s.N < leastFolded || 4*int64(slots)+40*int64(s.N) > s.budget() || s.distinct() > mostDistinct*float64(s.N) {
 		return nil
 	}
 	owner, table := memory.Make[int32](s.N), copyTable{memory.Make[int32](slots), int32(1<<bits.Len(uint(s.N)) - 1), maphash.MakeSeed()}
@@ -89,7 +88,7 @@ func (t *copyTable) enter(s *Space, owner []int32, lo, hi int) {
 	var hashes [copyBatch]uint64
 	mask := uint64(len(t.slots) - 1)
 	for i := lo; i < hi; i++ {
-		if row := s.bytes(i); i == lo || !bytes.Equal(row, s.bytes(i-1)) {
+		if row := s.Raw(i); i == lo || !bytes.Equal(row, s.Raw(i-1)) {
 			hashes[i-lo] = maphash.Bytes(t.salt, row) | 1<<63
 			simd.Prefetch(t.slots[hashes[i-lo]&mask:][:1])
 		}
@@ -107,7 +106,7 @@ func (t *copyTable) enter(s *Space, owner []int32, lo, hi int) {
 				break
 			}
 			held := atomic.LoadInt32(slot)
-			if owner[i] = held&t.rowMask - 1; held&^t.rowMask == tag && bytes.Equal(s.bytes(i), s.bytes(int(owner[i]))) {
+			if owner[i] = held&t.rowMask - 1; held&^t.rowMask == tag && bytes.Equal(s.Raw(i), s.Raw(int(owner[i]))) {
 				break
 			}
 		}
@@ -120,7 +119,7 @@ func (s *Space) distinct() float64 {
 	seen := make(map[uint64]int, size)
 	for n := range size {
 		lo, hi := n*int64(s.N)/size, (n+1)*int64(s.N)/size
-		seen[maphash.Bytes(salt, s.bytes(int(lo+n*2654435761%(hi-lo))))]++
+		seen[maphash.Bytes(salt, s.Raw(int(lo+n*2654435761%(hi-lo))))]++
 	}
 	var times [3]float64
 	for _, count := range seen {
@@ -129,14 +128,6 @@ func (s *Space) distinct() float64 {
 		}
 	}
 	return float64(len(seen)) + times[1]*(times[1]-1)/(2*(times[2]+1))
-}
-
-func (s *Space) bytes(i int) []byte {
-	single, double := s.At(i)
-	if single != nil {
-		return unsafe.Slice((*byte)(unsafe.Pointer(&single[0])), 4*len(single))
-	}
-	return unsafe.Slice((*byte)(unsafe.Pointer(&double[0])), 8*len(double))
 }
 
 // Unfold turns the labels of the folded rows into those of all the rows. It can be called once.

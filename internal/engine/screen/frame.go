@@ -132,13 +132,16 @@ func (f *Frame) Limit(dist float64) float32 { return float32(dist*f.Scale*f.Scal
 
 // Load writes row i to dst, which is padded, and returns its squared length.
 func (f *Frame) Load(dst []float32, m *rows.Matrix, i int) float32 {
-	if m.Lazy != nil {
-		row := m.Borrow(i)
-		norm := simd.Load64(dst, *row, f.Shift, f.Scale)
-		m.Return(row)
-		return norm
+	if m.Lazy == nil {
+		single, double := m.At(i)
+		return f.load(dst, m, i, single, double)
 	}
-	single, double := m.At(i)
+	single, double, loan := m.Lend(i)
+	defer m.Return(loan)
+	return f.load(dst, m, i, single, double)
+}
+
+func (f *Frame) load(dst []float32, m *rows.Matrix, i int, single []float32, double []float64) float32 {
 	switch {
 	case double != nil:
 		return simd.Load64(dst, double, f.Shift, f.Scale)

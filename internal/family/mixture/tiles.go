@@ -179,7 +179,9 @@ func (t *Tiles) halve(p *pool.Pool, list []int32, keys []float64, n int) {
 	const mostRounds = 64
 	a := t.widest(list)
 	for i, r := range list {
-		if single, double := t.At(int(r)); single != nil {
+		if t.IsJoined() {
+			keys[i] = t.Value(int(r), a)
+		} else if single, double := t.At(int(r)); single != nil {
 			keys[i] = float64(single[a])
 		} else {
 			keys[i] = double[a]

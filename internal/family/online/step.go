@@ -154,8 +154,9 @@ func add(sum []float64, x *rows.Matrix, i int, buf []float64) {
 			sum[c] += float64(w * v)
 		}
 	case x.Single():
-		row, _ := x.At(i)
+		row, _, loan := x.Lend(i)
 		simd.Fold32(sum, row, nil, 1)
+		x.Return(loan)
 	default:
 		simd.Fold64(sum, x.Row(i, buf), nil, 1)
 	}

@@ -49,6 +49,7 @@ func main() {
 		a.weigh()
 		a.moments(false)
 		a.moments(true)
+		a.widen()
 	}
 	squaresOfBytes()
 	gather(4)
