@@ -19,6 +19,7 @@ func sampleOf(t *testing.T, d *descriptor) string {
 		source.ARFF:     "@relation r\n@attribute a real\n@attribute b real\n@data\n1,2\n3,4\n",
 		source.LIBSVM:   "1 1:1 2:2\n1 1:3 2:4\n",
 		NPY:             npy("<f8", "False", "2, 2", little([]float64{1, 2, 3, 4})),
+		source.Tensors:  tensors(`{"x":{"dtype":"U8","shape":[2,2],"data_offsets":[0,4]}}`, "\x01\x02\x03\x04"),
 		source.Fvecs:    little(int32(2), []float32{1, 2}, int32(2), []float32{3, 4}),
 		source.Bvecs:    little(int32(2), []byte{1, 2}, int32(2), []byte{3, 4}),
 		source.Ivecs:    little([]int32{2, 1, 2, 2, 3, 4}),

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kmeans/kmeans/internal/sys/safetensors"
 	"github.com/kmeans/kmeans/internal/table/arff"
 	"github.com/kmeans/kmeans/internal/table/array"
 	"github.com/kmeans/kmeans/internal/table/csv"
@@ -57,6 +58,7 @@ var descriptors = []descriptor{
 	{name: source.ARFF, extensions: "arff", resembles: arff.Resembles, read: arff.Read},
 	{name: source.LIBSVM, extensions: "libsvm svm", whole: true, resembles: libsvm.Resembles, read: libsvm.Read},
 	{name: NPY, extensions: "npy", binary: true, magic: array.StartsNPY, read: array.ReadNPY},
+	{name: source.Tensors, extensions: "safetensors", binary: true, flags: "--sheet", magic: safetensors.Starts, read: array.ReadSafetensors},
 	{name: source.Fvecs, extensions: "fvecs", binary: true, resembles: array.ResemblesVecs, read: array.ReadVecs},
 	{name: source.Bvecs, extensions: "bvecs", binary: true, resembles: array.ResemblesVecs, read: array.ReadVecs},
 	{name: source.Ivecs, extensions: "ivecs", binary: true, resembles: array.ResemblesVecs, read: array.ReadVecs},

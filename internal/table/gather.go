@@ -155,11 +155,18 @@ func (r *reader) takeArray(t *Table) error {
 	}
 	r.setColumns(t, chosen, reasons)
 	t.N, t.InputRows, t.F32, t.F64 = r.src.Rows, r.src.Rows, r.src.Array.F32, r.src.Array.F64
+	t.Joined = r.src.Array.Joined
 	return nil
 }
 
 func (r *reader) allFinite(ctx context.Context) bool {
 	a := r.src.Array
+	if a.Joined != nil && !r.src.Whole {
+		workers := pool.New(ctx, r.threads)
+		defer workers.Close()
+		_, err := a.Joined.Span(workers)
+		return err == nil
+	}
 	return r.src.Whole || finite(ctx, a.F32, r.threads) && finite(ctx, a.F64, r.threads)
 }
 

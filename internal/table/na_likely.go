@@ -88,8 +88,8 @@ func (e *end) isMark(sign float64, other *end) bool {
 // likelyMarks returns a notice about the numbers that seem to stand for missing values, or "".
 func likelyMarks(t *Table) string {
 	const fewestRows = 4
-	v := source.Values{F32: t.F32, F64: t.F64}
-	if t.N < fewestRows || t.F32 == nil && t.F64 == nil || t.D > markSample/64 {
+	v := source.Values{F32: t.F32, F64: t.F64, Joined: t.Joined}
+	if t.N < fewestRows || t.F32 == nil && t.F64 == nil && t.Joined == nil || t.D > markSample/64 {
 		return ""
 	}
 	low, high := make([]end, t.D), make([]end, t.D)
@@ -130,7 +130,7 @@ func likelyMarks(t *Table) string {
 		}
 	}
 	bits := 64
-	if t.F32 != nil {
+	if t.F32 != nil || t.Joined != nil && t.Joined.Single() {
 		bits = 32
 	}
 	for _, mark := range marks {

@@ -76,7 +76,7 @@ func open(ctx context.Context, in *source.Input, path string, o *source.Options)
 	format := describe(o.ChosenFormat())
 	if info, err := os.Stat(path); path != "-" && err == nil && info.IsDir() {
 		if format != nil && format.name != Parquet {
-			return nil, errors.New("this is a folder, which can only be read as Parquet")
+			return nil, errors.New("this is a folder without files of that format")
 		}
 		if err := describe(Parquet).check(o); err != nil {
 			return nil, err

@@ -32,6 +32,9 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 	if err := opts.Check(); err != nil {
 		return nil, err
 	}
+	if len(opts.Files) == 1 {
+		path = opts.Files[0]
+	}
 	o := (*source.Options)(&opts)
 	r := &reader{opts: o, na: o.NAValues(), threads: runtime.GOMAXPROCS(0), in: &source.Input{Offered: opts.Store, Room: opts.Room, Limit: opts.Limit}}
 	if opts.Threads > 0 {
@@ -63,7 +66,12 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 
 func (r *reader) read(ctx context.Context, path string, t *Table) (err error) {
 	defer memory.Guard(&err)()
-	if r.src, err = open(ctx, r.in, path, r.opts); err != nil {
+	if len(r.opts.Files) > 1 {
+		r.src, err = openShards(ctx, r.in, r.opts)
+	} else {
+		r.src, err = open(ctx, r.in, path, r.opts)
+	}
+	if err != nil {
 		return err
 	}
 	s := r.src

@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"sort"
 
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/table/cell"
 	"github.com/kmeans/kmeans/internal/table/source"
@@ -27,11 +28,12 @@ type Table struct {
 	Format Format
 	Sheet  string // the sheet that was read, for a workbook
 
-	// One of F32, F64 and Sparse holds the values, row after row. They may be mapped from the file:
+	// One of F32, F64, Joined and Sparse holds the values, row after row. They may be mapped from the file:
 	// do not change them, or use them after Close. They hold NaN only under MissingMean.
 	N, D   int
 	F32    []float32
 	F64    []float64
+	Joined *rows.Matrix // only with Options.Narrow
 	Sparse *CSR
 
 	// Columns has D distinct names. A column that has none is named after its place in the file:
@@ -101,6 +103,9 @@ func (t *Table) Place(i int) string { return t.src.Place(t.placeOf(t.InputRow(i)
 func (t *Table) placeOf(row int) int {
 	if t.src.Sparse != nil {
 		return t.src.Sparse.Lines[row]
+	}
+	if t.src.PlaceOf != nil {
+		return t.src.PlaceOf(row)
 	}
 	found, left := row+1, row
 	if t.src.Array == nil {

@@ -1,8 +1,9 @@
-// Package array reads the binary formats that are a plain matrix: .npy, IDX, fvecs, bvecs and ivecs.
+// Package array reads the binary formats that are a plain matrix: .npy, safetensors, IDX, fvecs, bvecs and ivecs.
 package array
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -21,10 +22,12 @@ type array struct {
 	kind    byte // 'f', 'i' or 'u'
 	size    int  // bytes in a value
 	big     bool // big-endian
+	brain   bool // bfloat16, not float16
 	n, d    int64
 	offset  int64
-	prefix  int  // bytes before each row, which hold d
-	columns bool // stored column after column
+	end     int64 // of the values, where the file goes on after them
+	prefix  int   // bytes before each row, which hold d
+	columns bool  // stored column after column
 }
 
 // setShape makes rows of the first axis and columns of all the others.
@@ -43,7 +46,7 @@ func (a *array) setShape(shape []int64) error {
 		}
 	}
 	if a.n == 0 || a.d == 0 {
-		return fmt.Errorf("nothing to cluster: the array has %d rows of %d columns", a.n, a.d)
+		return fmt.Errorf("%w: the array has %d rows of %d columns", source.ErrNoValues, a.n, a.d)
 	}
 	return nil
 }
@@ -51,16 +54,19 @@ func (a *array) setShape(shape []int64) error {
 func (a *array) open(ctx context.Context, f *source.Opened) (*source.Source, error) {
 	in := f.In
 	rowBytes := int64(a.prefix) + a.d*int64(a.size)
-	switch held := (in.Size - a.offset) / rowBytes; {
+	end := cmp.Or(a.end, in.Size)
+	switch held := (end - a.offset) / rowBytes; {
 	case held < a.n:
 		return nil, fmt.Errorf("the header promises %d rows of %d columns, but the file holds only %d, so it is truncated", a.n, a.d, held)
-	case in.Size > a.offset+a.n*rowBytes:
-		return nil, fmt.Errorf("%d bytes follow the %d rows that the header promises", in.Size-a.offset-a.n*rowBytes, a.n)
+	case end > a.offset+a.n*rowBytes:
+		return nil, fmt.Errorf("%d bytes follow the %d rows that the header promises", end-a.offset-a.n*rowBytes, a.n)
 	}
 	single := a.size <= 2 || a.size == 4 && a.kind == 'f'
 	var v source.Values
 	var err error
-	if single {
+	if f.Opts.Narrow && a.narrowType() != nil {
+		v, err = loadNarrow(ctx, in, a)
+	} else if single {
 		v, err = load[float32](ctx, in, a)
 	} else {
 		v, err = load[float64](ctx, in, a)
@@ -143,8 +149,8 @@ func load[T source.Float](ctx context.Context, in *source.Input, a *array) (sour
 		}
 		for i := range m {
 			b := buf[i*rowBytes:][:rowBytes]
-			if a.prefix > 0 && int64(binary.LittleEndian.Uint32(b)) != a.d {
-				return source.Values{}, fmt.Errorf("row %d has %d values where the first has %d", lo+i+1, binary.LittleEndian.Uint32(b), d)
+			if err := a.checkPrefix(b, lo+i); err != nil {
+				return source.Values{}, err
 			}
 			decode(out[(lo+i)*d:][:d], b[a.prefix:], a)
 		}
@@ -177,6 +183,10 @@ func decode[T source.Float](out []T, b []byte, a *array) {
 			} else {
 				out[i] = T(int64(v<<shift) >> shift)
 			}
+		}
+	case a.brain:
+		for i := range out {
+			out[i] = T(math.Float32frombits(uint32(le.Uint16(b[2*i:])) << 16))
 		}
 	case a.size == 2:
 		for i := range out {

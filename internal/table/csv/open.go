@@ -81,6 +81,9 @@ func Find(t *source.Text, o *source.Options) (*Delimited, error) {
 	if f.First > 0 {
 		f.Skip = records[f.First-1].End
 	}
+	if err := f.findVectors(records[min(f.First, len(records)):]); err != nil {
+		return nil, err
+	}
 	return f, nil
 }
 
@@ -111,7 +114,7 @@ func (f *Delimited) findSeparator(o *source.Options) byte {
 				even++
 			}
 			for _, c := range r.Cells {
-				if c.Kind == cell.Plain || source.IsNumeric(c) {
+				if c.Kind == cell.Plain || source.IsNumeric(c) || c.IsVector() {
 					if len(r.Cells) == width {
 						score += len(cell.Trim(c.Text))
 					}

@@ -18,6 +18,10 @@ type Delimited struct {
 	Skip  int // the bytes above the first row
 	claim int // the rows that a word2vec header promises, or -1
 
+	lengths  []int           // of the vectors in each column, or 0; nil where there are none to spread
+	unspread []source.Column // the columns with each vector as one
+	spread   int             // how many they are with one for each element
+
 	end int // the line from which all is notes, or 0
 
 	mu       sync.Mutex
@@ -40,6 +44,9 @@ func (f *Delimited) Source(format source.Format) *source.Source {
 	s := &source.Source{
 		Format: format, Columns: f.Columns, Named: f.Named, Unit: "line", Notices: f.Notices,
 		Text: f.Text, Dialect: &f.Dialect, Totals: !f.Bare, Typed: f.Bare, Trim: f.trim,
+	}
+	if f.lengths != nil {
+		f.spreadColumns(s)
 	}
 	s.Verify = func() ([]string, error) {
 		s.Margins = f.Margins || f.note.N > 0
@@ -73,6 +80,9 @@ func (f *Delimited) ParsePiece(c *source.Chunk, take source.RowFunc) error {
 var cellsPool = sync.Pool{New: func() any { return new([]cell.Cell) }}
 
 func (f *Delimited) parse(c *source.Chunk, take source.RowFunc, plain source.PlainFunc) error {
+	if f.lengths != nil {
+		take, plain = f.spreading(take), nil
+	}
 	held := cellsPool.Get().(*[]cell.Cell)
 	s := splitter{Dialect: f.Dialect, b: c.Data, line: c.Line, cells: *held}
 	defer func() { *held = s.cells; cellsPool.Put(held) }()

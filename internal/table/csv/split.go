@@ -91,6 +91,9 @@ func (s *splitter) other(c *cell.Cell, start int) int {
 	if c.Quoted {
 		b, first = c.Text, 0
 	} else {
+		if !s.Bare {
+			i = vectorEnd(b, i)
+		}
 		for i < len(b) && !s.IsSep(b[i]) && !source.IsLineEnd(b[i]) {
 			i++
 		}

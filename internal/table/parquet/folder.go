@@ -8,7 +8,6 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -104,13 +103,22 @@ func ReadFolder(ctx context.Context, owner *source.Input, dir string) (*source.S
 		return nil, err
 	}
 	if len(parts) == 0 {
-		return nil, errors.New("this is a folder without Parquet files: name a file")
+		return nil, errors.New("this is a folder without Parquet files or other tables: name a file")
 	}
-	// part-2 comes before part-10.
-	digits, order := regexp.MustCompile(`\d+`), map[string]string{}
-	for _, p := range parts {
-		order[p.name] = digits.ReplaceAllStringFunc(p.name, func(n string) string { return fmt.Sprintf("%020s", n) })
+	slices.SortFunc(parts, func(a, b parquetPart) int { return source.CompareNames(a.name, b.name) })
+	return openParts(ctx, parts)
+}
+
+// ReadFiles reads several files as one table.
+func ReadFiles(ctx context.Context, owner *source.Input, paths []string) (*source.Source, error) {
+	var parts []parquetPart
+	for _, path := range paths {
+		p := parquetPart{in: &source.Input{}, name: path}
+		if err := p.in.OpenPath(ctx, path, nil); err != nil {
+			return nil, err
+		}
+		owner.Closers, owner.Watched = append(owner.Closers, p.in.Close), append(owner.Watched, p.in.Watched...)
+		parts = append(parts, p)
 	}
-	slices.SortStableFunc(parts, func(a, b parquetPart) int { return strings.Compare(order[a.name], order[b.name]) })
 	return openParts(ctx, parts)
 }

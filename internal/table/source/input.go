@@ -31,7 +31,8 @@ type Input struct {
 	done    atomic.Int64 // how far into at the latest stream has read
 	Closers []func() error
 	Watched []watched
-	Mapped  bool // the values are the file's own bytes
+	Parts   []*Input // of an input that stands for several files
+	Mapped  bool     // the values are the file's own bytes
 
 	// Text may show its encoding only far down. It is then read again, in guessed or else as Windows-1252.
 	guessed *eastAsian
@@ -154,7 +155,7 @@ func (in *Input) Stream() (io.Reader, error) {
 }
 
 // Share is the part of the input that the latest stream has read.
-func (in *Input) Share() float64 { return float64(in.done.Load()) / float64(max(in.Size, 1)) }
+func (in *Input) Share() float64 { return float64(in.passed()) / float64(max(in.Size, 1)) }
 
 // Close releases the files, their mappings and the store.
 func (in *Input) Close() (err error) {

@@ -78,7 +78,7 @@ func newGrid(records []Record) *grid {
 	for _, r := range body[len(body)/2:] {
 		g.used = max(g.used, Filled(r.Cells))
 		for j := range r.Cells {
-			switch r.Cells[j].Read().Class {
+			switch classOf(&r.Cells[j]) {
 			case cell.Numeric:
 				votes[j] += 2
 			case cell.Words:
@@ -95,6 +95,14 @@ func newGrid(records []Record) *grid {
 	return g
 }
 
+// classOf counts a vector as a number.
+func classOf(c *cell.Cell) cell.Class {
+	if c.IsVector() {
+		return cell.Numeric
+	}
+	return c.Read().Class
+}
+
 // tally counts a record's numbers and words in the numeric columns, and all its distinct cells.
 func (g *grid) tally(cells []cell.Cell) (numbers, words, distinct int) {
 	shift := 0
@@ -107,7 +115,7 @@ func (g *grid) tally(cells []cell.Cell) (numbers, words, distinct int) {
 			seen[cells[j].String()] = true
 		}
 		if j+shift < g.width && g.numeric[j+shift] {
-			switch cells[j].Read().Class {
+			switch classOf(&cells[j]) {
 			case cell.Numeric:
 				numbers++
 			case cell.Words, cell.Boolean:

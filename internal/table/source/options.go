@@ -30,6 +30,7 @@ const (
 	Bvecs    Format = "bvecs"
 	Ivecs    Format = "ivecs"
 	IDX      Format = "idx"
+	Tensors  Format = "safetensors"
 	Word2Vec Format = "word2vec"
 	GloVe    Format = "glove"
 )
@@ -45,7 +46,7 @@ const (
 // out from the file".
 type Options struct {
 	Format    string // one of Formats
-	Sheet     string // a sheet's name, or its number from 1
+	Sheet     string // a sheet's name, or its number from 1; or a tensor's name
 	Header    string // "yes", "no" or "auto"
 	Delimiter string // one character, or "tab", "space", "comma", "semicolon" or "bar"
 	Decimal   string // ".", ",", "point" or "comma"
@@ -67,6 +68,10 @@ type Options struct {
 	// Columns, when also set, says which of the file's columns stand for them.
 	Model []string
 
+	// Files, if set, are read in place of the path, as one table. The path is the name of several.
+	Files []string
+
+	Narrow   bool // return narrow types and several arrays as Table.Joined, without a copy
 	TextOnly bool // read only Side and Weights, so that D is 0
 	Sparse   bool // return LIBSVM as Table.Sparse instead of dense values
 	// SparseIfWide is Sparse for a file of more than WideColumns.

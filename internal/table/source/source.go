@@ -33,6 +33,9 @@ type Source struct {
 	Verify func() (notices []string, err error)
 	// Restore, if set, brings back the columns that were hidden from the reading, for Write.
 	Restore func()
+	// Locate and PlaceOf are set for several files. They spell a place, and find that of a row of Array.
+	Locate  func(place int) string
+	PlaceOf func(row int) int
 	// Rewrite writes the table in its own format, keeping what cells cannot carry, such as types.
 	Rewrite map[Format]Rewriter
 
@@ -106,7 +109,12 @@ func (s *Source) Each(ctx context.Context, visit RowFunc) error {
 }
 
 // Place spells a row's place, such as "line 12".
-func (s *Source) Place(n int) string { return s.Unit + " " + strconv.Itoa(n) }
+func (s *Source) Place(n int) string {
+	if s.Locate != nil {
+		return s.Locate(n)
+	}
+	return s.Unit + " " + strconv.Itoa(n)
+}
 
 // At names a cell, for the start of an error.
 func (s *Source) At(place, column int) string {
@@ -265,10 +273,11 @@ const TimestampLayout = "2006-01-02 15:04:05.999999999"
 
 // The errors that any format may have.
 var (
-	ErrEmpty   = errors.New("the file is empty")
-	ErrNoRows  = errors.New("nothing to cluster: there are no rows of data")
-	ErrMissing = errors.New("the value is missing: --missing drop leaves such rows out, and --missing mean fills them")
-	ErrChanged = errors.New("the file changed while it was in use")
+	ErrEmpty    = errors.New("the file is empty")
+	ErrNoRows   = errors.New("nothing to cluster: there are no rows of data")
+	ErrNoValues = errors.New("nothing to cluster")
+	ErrMissing  = errors.New("the value is missing: --missing drop leaves such rows out, and --missing mean fills them")
+	ErrChanged  = errors.New("the file changed while it was in use")
 )
 
 // Add counts a cell.

@@ -3,6 +3,7 @@ package source
 import (
 	"unsafe"
 
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
@@ -29,16 +30,40 @@ type Float interface{ float32 | float64 }
 // SizeOf returns the bytes in a T.
 func SizeOf[T Float]() int { return int(unsafe.Sizeof(T(0))) }
 
-// Values is a matrix of one type or the other.
+// Values is a matrix, of which one field holds the values.
 type Values struct {
-	F32 []float32
-	F64 []float64
+	F32    []float32
+	F64    []float64
+	Joined *rows.Matrix
+}
+
+// JoinValues returns the rows of the parts, which are copied only where that is cheap and makes them quicker.
+func JoinValues(in *Input, d int, parts ...rows.Part) Values {
+	m := rows.Join(d, parts...)
+	if in.Store == nil && (in.Offered == nil || int64(m.N)*int64(8*d+rowOverhead) <= in.Room) {
+		m = m.Settled()
+	}
+	if m.IsJoined() {
+		return Values{Joined: m}
+	}
+	return Values{F32: m.F32, F64: m.F64}
+}
+
+// Parts returns the values for JoinValues.
+func (v *Values) Parts() []rows.Part {
+	if v.Joined != nil {
+		return v.Joined.Parts()
+	}
+	return (&rows.Matrix{F32: v.F32, F64: v.F64}).Parts()
 }
 
 // At returns value i.
 func (v *Values) At(i int) float64 {
 	if v.F32 != nil {
 		return float64(v.F32[i])
+	}
+	if v.Joined != nil {
+		return v.Joined.Value(i/v.Joined.D, i%v.Joined.D)
 	}
 	return v.F64[i]
 }
