@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -26,6 +27,34 @@ type params struct {
 
 // MarshalJSON writes the model file, with every bit of each number. Every later release reads it.
 func (m Model) MarshalJSON() ([]byte, error) {
+	p, err := m.params()
+	if err != nil {
+		return nil, err
+	}
+	return core.Inside(&m).Encode(p)
+}
+
+// WriteJSON writes what MarshalJSON returns, and a line end, without holding that text in memory.
+func (m *Model) WriteJSON(w io.Writer) error { return m.write(w, (*core.File).WriteJSON) }
+
+// WriteSafetensors writes the binary model file, which is smaller and far quicker than JSON. Any reader
+// of that format finds the tensor "centers" in it. UnmarshalJSON and model.Load open it too.
+func (m *Model) WriteSafetensors(w io.Writer) error { return m.write(w, (*core.File).WriteSafetensors) }
+
+func (m *Model) write(w io.Writer, form func(*core.File, io.Writer) error) error {
+	p, err := m.params()
+	if err != nil {
+		return err
+	}
+	file := &core.File{Centers: p.Centers}
+	p.Centers = nil
+	if file.Envelope, err = core.Inside(m).Encode(p); err != nil {
+		return err
+	}
+	return form(file, w)
+}
+
+func (m *Model) params() (*params, error) {
 	c := m.means()
 	if m.K() == 0 {
 		return nil, core.ErrEmpty
@@ -36,7 +65,7 @@ func (m Model) MarshalJSON() ([]byte, error) {
 			return nil, err
 		}
 	}
-	return core.Inside(&m).Encode(params{Centers: c.Points.Rows(), Distance: m.Distance(), Cutoff: c.Cutoff, Names: c.Names})
+	return &params{Centers: c.Points.Rows(), Distance: m.Distance(), Cutoff: c.Cutoff, Names: c.Names}, nil
 }
 
 // UnmarshalJSON reads a model file. It refuses one of another kind.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 
@@ -145,10 +146,39 @@ type params struct {
 // MarshalJSON writes the file of a [kmeans.Model], with all that an Online needs to go on as if it
 // had never stopped.
 func (m Online) MarshalJSON() ([]byte, error) {
+	p, err := m.params()
+	if err != nil {
+		return nil, err
+	}
+	return m.model().Encode(p)
+}
+
+// WriteJSON writes what MarshalJSON returns, as [kmeans.Model.WriteJSON] does.
+func (m *Online) WriteJSON(w io.Writer) error { return m.write(w, (*core.File).WriteJSON) }
+
+// WriteSafetensors writes the same as a binary file, as [kmeans.Model.WriteSafetensors] does.
+func (m *Online) WriteSafetensors(w io.Writer) error {
+	return m.write(w, (*core.File).WriteSafetensors)
+}
+
+func (m *Online) write(w io.Writer, form func(*core.File, io.Writer) error) error {
+	p, err := m.params()
+	if err != nil {
+		return err
+	}
+	file := &core.File{Centers: p.Centers}
+	p.Centers = nil
+	if file.Envelope, err = m.model().Encode(p); err != nil {
+		return err
+	}
+	return form(file, w)
+}
+
+func (m *Online) params() (*params, error) {
 	if m.model().Width == 0 {
 		return nil, errors.New("the online model has had no rows yet")
 	}
-	return m.model().Encode(params{slices.Collect(slices.Chunk(m.state().Centers, m.model().Width)), m.state()})
+	return &params{slices.Collect(slices.Chunk(m.state().Centers, m.model().Width)), m.state()}, nil
 }
 
 // UnmarshalJSON reads what MarshalJSON wrote.

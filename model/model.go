@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/hmm"
@@ -41,7 +42,7 @@ type (
 	}
 )
 
-// Load reads a file of the command, of the Python package or of any package here. A model that
+// Load reads a file, JSON or binary, of the command, of the Python package or of any package here. A model that
 // needs the caller's code, such as a kernel or a family, is refused: its own package takes that again.
 func Load(data []byte) (*Model, error) {
 	kind, err := core.Kind(data)
@@ -162,6 +163,19 @@ func (m Model) MarshalJSON() ([]byte, error) {
 		return nil, core.ErrEmpty
 	}
 	return m.own.MarshalJSON()
+}
+
+// WriteJSON writes the model file and a line end. That of k-means is never held in memory.
+func (m *Model) WriteJSON(w io.Writer) error { return m.write(w, false) }
+
+// WriteSafetensors writes the binary model file, which has the centers as the tensor "centers".
+func (m *Model) WriteSafetensors(w io.Writer) error { return m.write(w, true) }
+
+func (m *Model) write(w io.Writer, binary bool) error {
+	if m.own == nil {
+		return core.ErrEmpty
+	}
+	return core.Save(w, m.own, binary)
 }
 
 // UnmarshalJSON is [Load].

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
@@ -156,9 +157,9 @@ func noCommand(root *cobra.Command, args []string) error {
 func arguments(names ...string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < len(names) {
-			return words.Usagef("missing %s: the form is %s", names[len(args)], cmd.UseLine())
+			return words.Usagef("missing %s: the form is %s", strings.TrimSuffix(names[len(args)], "..."), cmd.UseLine())
 		}
-		if len(args) > len(names) {
+		if len(args) > len(names) && !strings.HasSuffix(strings.Join(names, " "), "...") {
 			return words.Usagef("unexpected argument %q: the form is %s", args[len(names)], cmd.UseLine())
 		}
 		return nil

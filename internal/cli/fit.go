@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
@@ -42,9 +41,11 @@ type Fit struct {
 // NewFit returns a run of the fit command.
 func NewFit(a *App) *Fit { return &Fit{labeling: labeling{app: a}} }
 
-// Run clusters the table at path.
-func (j *Fit) Run(ctx context.Context, path string, given *pflag.FlagSet) (err error) {
-	j.path = path
+// Run clusters the table that the paths stand for.
+func (j *Fit) Run(ctx context.Context, paths []string, given *pflag.FlagSet) (err error) {
+	if err := j.locate(paths); err != nil {
+		return err
+	}
 	given.Visit(func(f *pflag.Flag) { j.request.Flags = append(j.request.Flags, f.Name) })
 	if j.method, err = methods.Find(j.methodName); err != nil {
 		return err
@@ -177,7 +178,7 @@ func (j *Fit) planOutputs(ctx context.Context) error {
 		return err
 	}
 	j.outputs = append(j.outputs,
-		&output{flag: "--model", path: j.modelPath, write: func(w io.Writer) error { return json.NewEncoder(w).Encode(j.result.File) }},
+		&output{flag: "--model", path: j.modelPath, write: func(w io.Writer) error { return writeModel(w, j.modelPath, j.result.File) }},
 		&output{flag: "--report", path: j.reportPath, write: func(w io.Writer) error { return j.writeReport(ctx, w) }})
 	if j.reportPath != "" {
 		j.request.Recorder, j.read.RowNames = new(view.Recorder), true
@@ -201,7 +202,7 @@ func (j *Fit) writeCenters(w io.Writer, o table.WriteOptions) ([]string, error) 
 }
 
 // object is the result of --json.
-func (j *Fit) object() ([]byte, error) {
+func (j *Fit) object() (printout, error) {
 	r, o := &j.request, j.result
 	fields := append(j.fields(), []field{
 		{"seed", r.Seed},

@@ -1,9 +1,9 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"io"
 	"slices"
@@ -225,15 +225,15 @@ func (s *stream) keepSaved(ctx context.Context) error {
 }
 
 func (s *stream) save(path string) error {
-	var text []byte
+	var text bytes.Buffer
 	var err error
 	s.mu.Lock()
 	if s.unsaved {
-		text, err = json.Marshal(s.online.Model)
+		err = writeModel(&text, path, s.online.Model)
 	}
 	s.unsaved = false
 	s.mu.Unlock()
-	if text == nil {
+	if text.Len() == 0 || err != nil {
 		return err
 	}
 	file, err := table.Create(path)
@@ -241,7 +241,7 @@ func (s *stream) save(path string) error {
 		return err
 	}
 	defer file.Abort()
-	if _, err := file.Write(append(text, '\n')); err != nil {
+	if _, err := file.Write(text.Bytes()); err != nil {
 		return err
 	}
 	return file.Commit()
@@ -255,12 +255,12 @@ func (s *stream) finish(ctx context.Context, interrupted, prints bool) error {
 	}
 	o := &methods.Outcome{Assignment: methods.Assignment{K: model.K()}, Centers: core.Inside(model).Centers(), File: s.online.Model, Warnings: s.emptyWarnings()}
 	s.result = &methods.Examined{Outcome: o}
-	text, err := s.app.resultText(s.json, func() ([]byte, error) {
+	text, err := s.app.resultText(s.json, func() (printout, error) {
 		return object([]field{
 			{"rows", s.rows}, {"dropped", s.dropped}, {"columns", s.table.Columns}, {"k", o.K}, {"sizes", s.sizes},
 			{"cluster_weights", s.online.Model.Weights()}, {"inertia", methods.Finite(s.inertia)}, {"version", s.app.Version}, {"seed", s.request.Seed},
 			{"method", s.method.Name}, {"distance", s.request.Measure}, {"scale", s.request.Scale}, {"objective", methods.Finite(s.inertia)},
-			{"stop", stop}, {"warnings", append([]string{}, o.Warnings...)}, {"batches", s.batches}, {"centers", o.Centers.Rows()},
+			{"stop", stop}, {"warnings", append([]string{}, o.Warnings...)}, {"batches", s.batches}, {"centers", matrixField(o.Centers.Rows())},
 		})
 	}, func() []byte { return s.summarize(ctx) })
 	if err == nil {

@@ -23,7 +23,7 @@ func formatFlags(set *pflag.FlagSet, o *table.Options) {
 	for i, f := range table.Formats {
 		formats[i] = string(f)
 	}
-	set.StringVar(&o.Sheet, "sheet", "", "read the workbook's sheet with this `NAME` or number")
+	set.StringVar(&o.Sheet, "sheet", "", "read the workbook's sheet with this `NAME` or number, or this tensor")
 	set.StringVar(&o.Format, "format", "", "read the format `NAME`: "+words.List(formats, "or"))
 	set.StringVar(&o.Header, "header", "", "whether the first line has the names: `WORD` is yes or no")
 	set.IntVar(&o.Skip, "skip", 0, "pass over the first `N` lines, or rows of a sheet")
@@ -106,6 +106,8 @@ func dataOf(t *table.Table) kmeans.Data {
 	data := kmeans.Dense(t.F64, t.D)
 	if s := t.Sparse; s != nil {
 		data = kmeans.Sparse(s.Start, s.Index, s.Values, t.D)
+	} else if t.Joined != nil {
+		data = kmeans.Data(core.Wrap(*t.Joined))
 	} else if t.F32 != nil {
 		data = kmeans.Dense(t.F32, t.D)
 	}
@@ -114,7 +116,7 @@ func dataOf(t *table.Table) kmeans.Data {
 
 // matrixOf returns a table's values and weights, or nil where it has none.
 func matrixOf(t *table.Table) *rows.Matrix {
-	if t.Sparse != nil {
+	if t.Sparse != nil || t.Joined != nil {
 		return core.Data(dataOf(t)).Unchecked()
 	}
 	if t.F32 == nil && t.F64 == nil {

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/methods"
 )
 
@@ -17,8 +19,27 @@ type field struct {
 	value any
 }
 
+// printout is a result on its way to standard output, in pieces that write themselves. A large one is
+// never held as text.
+type printout []piece
+
+type piece func(w io.Writer) error
+
+func literal(text []byte) piece {
+	return func(w io.Writer) error {
+		_, err := w.Write(text)
+		return err
+	}
+}
+
+// matrixField is the value of a field that may have millions of numbers.
+func matrixField(matrix [][]float64) piece {
+	return func(w io.Writer) error { return core.WriteRows(w, matrix) }
+}
+
 // object writes the fields in order, one a line.
-func object(fields []field) ([]byte, error) {
+func object(fields []field) (printout, error) {
+	var out printout
 	text, separator := []byte("{"), "\n"
 	for _, f := range fields {
 		if f.value == nil {
@@ -29,6 +50,10 @@ func object(fields []field) ([]byte, error) {
 			text = write(text)
 			continue
 		}
+		if write, ok := f.value.(piece); ok {
+			out, text = append(out, literal(text), write), nil
+			continue
+		}
 		var b bytes.Buffer
 		encoder := json.NewEncoder(&b)
 		encoder.SetEscapeHTML(false)
@@ -37,7 +62,7 @@ func object(fields []field) ([]byte, error) {
 		}
 		text = append(text, escapeControls(strings.TrimSpace(b.String()))...)
 	}
-	return append(text, "\n}\n"...), nil
+	return append(out, literal(append(text, "\n}\n"...))), nil
 }
 
 // escapeControls escapes the characters that JSON allows in a string but a terminal would obey.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"fmt"
@@ -150,7 +151,7 @@ func (l *labeling) label(a *methods.Assignment, model any) error {
 }
 
 // finish writes the outputs, and prints the object or the summary.
-func (l *labeling) finish(ctx context.Context, object func() ([]byte, error), summarize func() []byte) error {
+func (l *labeling) finish(ctx context.Context, object func() (printout, error), summarize func() []byte) error {
 	text, err := l.app.resultText(l.json, object, summarize)
 	if err == nil {
 		err = l.app.files.write(l.app.console)
@@ -164,12 +165,12 @@ func (l *labeling) finish(ctx context.Context, object func() ([]byte, error), su
 }
 
 // resultText returns what standard output gets unless an output takes it.
-func (a *App) resultText(json bool, object func() ([]byte, error), summarize func() []byte) ([]byte, error) {
+func (a *App) resultText(json bool, object func() (printout, error), summarize func() []byte) (printout, error) {
 	switch {
 	case json:
 		return object()
 	case a.showsSummary():
-		return summarize(), nil
+		return printout{literal(summarize())}, nil
 	}
 	return nil, nil
 }
@@ -179,12 +180,19 @@ func (a *App) showsSummary() bool {
 }
 
 // deliver commits the written files, and then prints the result.
-func (a *App) deliver(ctx context.Context, text []byte) error {
+func (a *App) deliver(ctx context.Context, text printout) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	if err := a.files.commit(); err != nil || text == nil {
 		return err
 	}
-	return a.print(text)
+	a.idle()
+	w := bufio.NewWriterSize(a.stdout, 1<<16)
+	for _, write := range text {
+		if err := write(w); err != nil {
+			return err
+		}
+	}
+	return w.Flush()
 }

@@ -102,7 +102,7 @@ func (j *Palette) Run(ctx context.Context, path string) error {
 	out.write = func(w io.Writer) error { return space.Encode(w, h.Quantize(colors, res.Labels)) }
 
 	size := img.Rect.Size()
-	text, err := j.app.resultText(j.json, func() ([]byte, error) {
+	text, err := j.app.resultText(j.json, func() (printout, error) {
 		return object([]field{
 			{"width", size.X}, {"height", size.Y}, {"pixels", h.Pixels}, {"k", len(colors)}, {"inertia", res.Inertia},
 			{"version", j.app.Version}, {"seed", j.options.Seed}, {"colors", swatches},

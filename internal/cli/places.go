@@ -99,7 +99,7 @@ func (l *labeling) findPlaces(t *table.Table) error {
 		}
 	}
 	t.F64 = matrixOf(t).Select(lat, lon).F64
-	t.D, t.F32, t.Columns = 2, nil, []string{t.Columns[lat], t.Columns[lon]}
+	t.D, t.F32, t.Joined, t.Columns = 2, nil, nil, []string{t.Columns[lat], t.Columns[lon]}
 	return nil
 }
 

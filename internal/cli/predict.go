@@ -9,8 +9,8 @@ import (
 	"io"
 	"math"
 
+	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/cli/flags"
-	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
@@ -21,7 +21,8 @@ import (
 type Predict struct {
 	labeling
 	nearest
-	saved *model.Model
+	saved    *model.Model
+	distance *kmeans.Distance // of a table of centers; nil without the flag
 }
 
 // NewPredict returns a run of the predict command.
@@ -33,6 +34,7 @@ func (j *Predict) Flags() *flags.Groups {
 	input, output := g.Group(inputGroup), g.Group(outputGroup)
 	input.StringSliceVar(&j.read.Columns, "columns", nil, "the columns `A,B` that stand for the model's, in its order, if their names differ")
 	missingFlag(input, &j.read, "mean if the model was fitted so, else drop")
+	j.distanceFlag(input)
 	formatFlags(g.Group(formatGroup), &j.read)
 	j.outputFlags(output)
 	j.topFlags(output)
@@ -52,10 +54,8 @@ func (j *Predict) plan(ctx context.Context, modelPath string) error {
 	if err != nil {
 		return fmt.Errorf("cannot read the model: %w", err)
 	}
-	if j.saved, err = model.Load(file); errors.Is(err, core.ErrNotModel) {
-		return fmt.Errorf("%s: %w; the model comes first, as in kmeans predict model.json new.csv", modelPath, err)
-	} else if err != nil {
-		return fmt.Errorf("%s: %w", modelPath, err)
+	if j.saved, err = j.load(ctx, modelPath, file); err != nil {
+		return err
 	}
 	j.saved = j.saved.WithThreads(j.read.Threads)
 	if _, soft := j.saved.Unwrap().(methods.Soft); !soft && j.membershipsPath != "" {
@@ -64,9 +64,11 @@ func (j *Predict) plan(ctx context.Context, modelPath string) error {
 	return cmp.Or(j.provide(methods.NeedsOf(j.saved), modelPath), j.planMemberships(ctx), j.planTop(modelPath), j.offerStoreTo(j.saved, len(file)))
 }
 
-// Run labels the table at path by the model at modelPath.
-func (j *Predict) Run(ctx context.Context, modelPath, path string) (err error) {
-	j.path = path
+// Run labels the table that the paths stand for, by the model at modelPath.
+func (j *Predict) Run(ctx context.Context, modelPath string, paths []string) (err error) {
+	if err := j.locate(paths); err != nil {
+		return err
+	}
 	if err := j.plan(ctx, modelPath); err != nil {
 		return err
 	}
@@ -95,7 +97,7 @@ func (j *Predict) Run(ctx context.Context, modelPath, path string) (err error) {
 	if err := j.label(a, j.saved.Unwrap()); err != nil {
 		return err
 	}
-	return j.finish(ctx, func() ([]byte, error) {
+	return j.finish(ctx, func() (printout, error) {
 		return object(append(j.fields(), field{"labels", optional(homeless, t.Spread(a.Labels))}))
 	}, func() []byte { return j.summarize(modelPath) })
 }

@@ -21,8 +21,9 @@ import (
 )
 
 var (
-	// modelLabel is found in a damaged model file too, which must not pass for a table.
-	modelLabel = regexp.MustCompile(`"format"\s*:\s*"kmeans-model"`)
+	// modelLabel is found in a damaged model file too, which must not pass for a table. A binary one has
+	// its quotes escaped.
+	modelLabel = regexp.MustCompile(`"format\\?"\s*:\s*\\?"kmeans-model\\?"`)
 	// placeName is what a column is called for lack of a name.
 	placeName = regexp.MustCompile(`^x\d+$`)
 )
@@ -60,7 +61,7 @@ func (j *Fit) readCenters(ctx context.Context, flag, path string) (centers [][]f
 		}
 		read.Stdin = bytes.NewReader(content) // a pipe cannot be read again
 	} else {
-		content = jsonObjectIn(path)
+		content = modelIn(path)
 	}
 	if modelLabel.Match(content) {
 		if centers, err = modelCenters(content, j.table.Columns); err != nil {
@@ -76,20 +77,32 @@ func (j *Fit) readCenters(ctx context.Context, flag, path string) (centers [][]f
 		return nil, fmt.Errorf("%s: %w", flag, err)
 	}
 	defer t.Close()
-	m, buf := matrixOf(t), make([]float64, t.D)
-	for i := range t.N {
-		row := slices.Clone(m.Row(i, buf))
-		if err := rows.CheckRow("row", i, row); err != nil {
-			return nil, fmt.Errorf("%s: %w", flag, inTable(t, err))
-		}
-		centers = append(centers, row)
+	if centers, err = rowsOf(t); err != nil {
+		return nil, fmt.Errorf("%s: %w", flag, err)
 	}
 	return centers, nil
 }
 
-// jsonObjectIn returns the content of a file that starts as a JSON object does, and otherwise nil. A file
+// rowsOf returns a checked copy of a table's rows.
+func rowsOf(t *table.Table) (all [][]float64, err error) {
+	m, buf := matrixOf(t), make([]float64, t.D)
+	for i := range t.N {
+		row := slices.Clone(m.Row(i, buf))
+		if err := rows.CheckRow("row", i, row); err != nil {
+			return nil, inTable(t, err)
+		}
+		all = append(all, row)
+	}
+	return all, nil
+}
+
+func startsObject(head []byte) bool {
+	return !core.IsBinary(head) && bytes.HasPrefix(bytes.TrimLeft(head, core.ByteOrderMark+" \t\r\n"), []byte("{"))
+}
+
+// modelIn returns the content of a file that starts as a model does, and otherwise nil. A file
 // that cannot be read is left for the table's reader to report.
-func jsonObjectIn(path string) []byte {
+func modelIn(path string) []byte {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil
@@ -97,7 +110,7 @@ func jsonObjectIn(path string) []byte {
 	defer file.Close()
 	r := bufio.NewReader(file)
 	head, _ := r.Peek(r.Size())
-	if !bytes.HasPrefix(bytes.TrimLeft(head, core.ByteOrderMark+" \t\r\n"), []byte("{")) {
+	if !startsObject(head) && (!core.IsBinary(head) || !bytes.Contains(head, []byte(`"kmeans-model"`))) {
 		return nil
 	}
 	content, _ := io.ReadAll(r)

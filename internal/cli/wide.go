@@ -41,11 +41,12 @@ func (j *Fit) planWide() error {
 	return nil
 }
 
-// roomForText refuses centers whose JSON would not fit in memory. Under a cap the fit reckons with it.
+// roomForText refuses centers whose JSON would not fit in memory. Under a cap the fit reckons with it,
+// and the files of k-means are streamed.
 func (j *Fit) roomForText() error {
 	const copies = 16 // a number takes some 20 bytes, in buffers that grow and are copied
 	t, k := j.table, j.request.K.Min
-	if !j.json && j.modelPath == "" || j.read.Limit != 0 || t.Sparse != nil || k > t.N {
+	if j.modelPath == "" || j.method.Name == core.MeansKind || j.read.Limit != 0 || t.Sparse != nil || k > t.N {
 		return nil
 	}
 	if err := new(core.Data).CheckRoom(k, t.D, copies, 0); err != nil {
@@ -77,7 +78,7 @@ func (l *labeling) columnsField() any {
 func (j *Fit) centersField() any {
 	c := j.result.Centers
 	if !isWide(j.table) {
-		return c.Rows()
+		return matrixField(c.Rows())
 	}
 	return verbatim(func(text []byte) []byte {
 		used := c.Used()

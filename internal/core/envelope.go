@@ -44,6 +44,9 @@ func (m *Model) Encode(params any) ([]byte, error) {
 
 // Decode reads a model file of the given kind, and unmarshals its parameters into params. The model lacks its width.
 func Decode(data []byte, kind string, params any) (Model, error) {
+	if IsBinary(data) {
+		return decodeBinary(data, kind, params)
+	}
 	found, err := Kind(data)
 	if err != nil {
 		return Model{}, err
@@ -88,6 +91,13 @@ func hasHole(v any) bool {
 
 // Kind returns the kind of a model file that this version can read.
 func Kind(data []byte) (string, error) {
+	if IsBinary(data) {
+		envelope, _, err := envelopeOf(data)
+		if err != nil {
+			return "", err
+		}
+		data = envelope
+	}
 	var l label
 	err := json.Unmarshal(bytes.TrimPrefix(data, []byte(ByteOrderMark)), &l)
 	var syntax *json.SyntaxError

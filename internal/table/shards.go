@@ -73,6 +73,9 @@ func openShards(ctx context.Context, in *source.Input, o *source.Options) (*sour
 		if err := j.list[len(j.list)-1].match(&j.list[0]); err != nil {
 			return nil, err
 		}
+		if first := j.list[0]; p.Array != nil && first.Array != nil && p.Columns[0].Single == first.Columns[0].Single {
+			p.Columns = first.Columns // those of many files would add up in memory
+		}
 	}
 	if len(j.list) == 0 {
 		return nil, source.ErrNoRows

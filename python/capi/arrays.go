@@ -81,6 +81,9 @@ func outputRows(c *call, name string, rows [][]float64) {
 // data returns the matrix "x", of float32 or float64, with the float64 "weights" if there are any.
 // A sparse one has its values there, and the rest in "indptr", "indices" and "shape", as SciPy does.
 func (c *call) data() kmeans.Data {
+	if c.array("x") == nil {
+		return c.joined().WithWeights(input[float64](c, "weights"))
+	}
 	if c.array("x").Type == "float32" {
 		return matrix[float32](c).WithWeights(input[float64](c, "weights"))
 	}

@@ -16,7 +16,6 @@ import (
 func init() {
 	register("load", load)
 	register("centers", fromCenters)
-	register("save", func(c *call, a *modelArgs) error { return c.file(a.Model.object().(json.Marshaler)) })
 	register("predict", predict)
 	register("transform", transform)
 	register("nearest", nearest)

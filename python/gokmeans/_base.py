@@ -6,7 +6,6 @@ import os
 import warnings
 from functools import cache
 from numbers import Integral, Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from sklearn.utils.validation import _check_sample_weight, check_is_fitted, vali
 
 from ._model import Array, Model, centers_of, dense, equal, rows
 from ._native import call
+from ._vectors import Parts, as_rows
 from ._watch import Watched, is_unchanged, note_unchanged
 
 COUNT = Interval(Integral, 1, None, closed="left")
@@ -134,6 +134,7 @@ class Clusterer(ClusterMixin, BaseEstimator):
     """An estimator whose fitted model lives in Go."""
 
     _sparse = False
+    _parts = False  # whether narrow types and lists of arrays stay as they are
     _numbered: list[str] | None = None  # the names x1, x2 and so on of a model file, which an array needs none of
     _model: Model
     _k: int
@@ -161,6 +162,11 @@ class Clusterer(ClusterMixin, BaseEstimator):
                 self.n_features_in_ = X.shape[1]
             if X.shape[1] == getattr(self, "n_features_in_", None):
                 return X
+        X = as_rows(X)
+        if isinstance(X, Parts):
+            if self._parts:
+                return validate_data(self, X, reset=reset, skip_check_array=True)
+            X = X.copy()
         sparse = "csr" if self._sparse else False
         return validate_data(
             self, X, reset=reset, accept_sparse=sparse, dtype=_FLOATS, order="C", ensure_all_finite=False
@@ -178,7 +184,8 @@ class Clusterer(ClusterMixin, BaseEstimator):
         try:
             return call(operation, {"threads": threads(), **args}, **rows(X), **arrays)
         except ValueError:
-            assert_all_finite(X, input_name="X", estimator_name=type(self).__name__)
+            for part in X.arrays if isinstance(X, Parts) else [X]:
+                assert_all_finite(part, input_name="X", estimator_name=type(self).__name__)
             raise
 
     def _fitted_model(self) -> Model:
@@ -210,13 +217,25 @@ class Clusterer(ClusterMixin, BaseEstimator):
         return self._apply("predict", self._new_rows(X))["labels"]
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model file that `gokmeans.load`, the command and the Go packages read."""
-        check_is_fitted(self)
-        Path(path).write_text(json.dumps(self._file(), separators=(",", ":")) + "\n")
+        """Write the model file that `gokmeans.load`, the command and the Go packages read.
 
-    def _file(self) -> dict[str, Any]:
-        handle = self._fitted_model().handle
-        file = json.loads(call("save", {"model": handle})["file"].tobytes())
+        It is binary if the name ends in .safetensors, and otherwise JSON.
+        """
+        check_is_fitted(self)
+        found = call("split", {"model": self._fitted_model().handle})
+        envelope = json.dumps(self._file(json.loads(found["envelope"].tobytes())), separators=(",", ":"))
+        failure = call(
+            "save",
+            {"binary": os.fspath(path).lower().endswith(".safetensors")},
+            path=np.frombuffer(os.fsencode(path), np.uint8),
+            envelope=np.frombuffer(envelope.encode(), np.uint8),
+            centers=found["centers"],
+        ).get("errno")
+        if failure:
+            raise OSError(failure, os.strerror(failure), os.fspath(path))
+
+    def _file(self, file: dict[str, Any]) -> dict[str, Any]:
+        """Add to a model's envelope what only the estimator knows."""
         if hasattr(self, "feature_names_in_"):
             file["columns"] = list(self.feature_names_in_)
             if are_numbered(file["columns"]):
@@ -275,6 +294,7 @@ class MeansClusterer(CenterClusterer):
     """A clusterer whose model is plain k-means centers, which the user may replace."""
 
     _sparse = True
+    _parts = True
     cluster_centers_ = Watched()
     _centers: Any  # dense or CSR, and in float64 whatever `cluster_centers_` is in
     _plain = True  # false for a loaded model that also scales, fills or trims

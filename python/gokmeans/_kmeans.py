@@ -3,9 +3,10 @@
 import warnings
 from typing import Any
 
+import numpy as np
 from scipy.sparse import issparse
 from sklearn.base import _fit_context
-from sklearn.utils import check_random_state
+from sklearn.utils import check_array, check_random_state
 from sklearn.utils._param_validation import StrOptions
 
 from ._base import (
@@ -26,6 +27,7 @@ from ._base import (
     weights_of,
 )
 from ._model import Array
+from ._native import call
 
 _SCORES = ("k", "inertia", "bic", "aic", "mdl", "ch", "silhouette", "ccc", "stability")
 _TINY = 1 << 14  # values × centers × starts of a fit that is over before other threads have woken
@@ -192,6 +194,22 @@ class KMeans(_Lloyd):
         self.n_clusters_ = k
         warn_of(found, k)
         return self
+
+    @classmethod
+    def from_centers(cls, centers: Any, *, metric: str = "euclidean") -> "KMeans":
+        """Return a fitted estimator that has a copy of the centers, such as those that another tool found.
+
+        It has no `labels_` or `inertia_`. With "cosine" the centers are taken to length 1.
+        """
+        given = check_array(centers, dtype=np.float64, order="C", copy=True, input_name="centers")
+        model = cls(len(given), metric=metric)
+        model._validate_params()
+        model.n_clusters_, model.n_features_in_ = given.shape
+        handle = call("centers", {"distance": metric}, centers=given)["handle"]
+        if metric == "cosine":
+            given = call("split", {"model": handle})["centers"]
+        model._set_centers({"centers": given, "handle": handle}, np.float64, len(given))
+        return model
 
     def _starts(self) -> int:
         if not isinstance(self.n_init, str):

@@ -72,6 +72,11 @@ _ESTIMATORS: dict[str, Callable[..., Clusterer]] = {
 }
 
 
+def _is_binary(file: bytes) -> bool:
+    """Whether it starts as safetensors does: a small length in 8 bytes, and a JSON object."""
+    return file[4:9] == b"\0\0\0\0{"
+
+
 def load(path: str | os.PathLike[str]) -> Any:
     """Return the fitted estimator of a file from `save`, from the command's --model or from Go.
 
@@ -80,7 +85,9 @@ def load(path: str | os.PathLike[str]) -> Any:
     with open(path, "rb") as opened:
         text = opened.read()
     try:
-        raw = np.frombuffer(text.decode(json.detect_encoding(text)).encode(), np.uint8)  # as Windows may save it
+        if not _is_binary(text):
+            text = text.decode(json.detect_encoding(text)).encode()  # as Windows may save it
+        raw = np.frombuffer(text, np.uint8)
         found = call("load", file=raw)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None

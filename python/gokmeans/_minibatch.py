@@ -166,8 +166,8 @@ class MiniBatchKMeans(MeansClusterer):
         self.fit(X, sample_weight=sample_weight)
         return self.labels_ if self.compute_labels else self.predict(X)
 
-    def _file(self) -> dict[str, Any]:
-        file = super()._file()
+    def _file(self, file: dict[str, Any]) -> dict[str, Any]:
+        file = super()._file(file)
         if hasattr(self, "_state"):
             file["params"]["online"] = self._state | self._rates()
         return file

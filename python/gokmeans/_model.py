@@ -8,12 +8,15 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, issparse
 
 from ._native import Handle, call
+from ._vectors import Parts
 
 Array = NDArray[Any]
 
 
 def rows(X: Any) -> dict[str, Any]:
     """Return the arrays of a call that stand for a dense or CSR matrix."""
+    if isinstance(X, Parts):
+        return X.named()
     if not issparse(X):
         return {"x": X}
     if X.shape[1] > np.iinfo(np.int32).max:

@@ -39,6 +39,15 @@ func Read(_ context.Context, file *source.Opened) (*source.Source, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(file.Opts.Files) > 1 { // so that the first lines of many files do not add up in memory
+		f.Head = bytes.Clone(f.Head[:f.Skip])
+		for j := range f.Columns {
+			f.Columns[j].Heading.Text = bytes.Clone(f.Columns[j].Heading.Text)
+		}
+		for j := range f.unspread {
+			f.unspread[j].Heading = f.Columns[j].Heading
+		}
+	}
 	return f.Source(source.CSV), nil
 }
 
