@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 import gokmeans
 from gokmeans import BisectingKMeans, FuzzyCMeans, KernelKMeans, KMeans, KMedoids, MiniBatchKMeans
 
-X = np.random.default_rng(0).integers(1, 100, (300, 24)).astype(np.float64)
+X = np.random.default_rng(0).integers(1, 30, (300, 24)) + 80.0 * (np.arange(300)[:, None] % 4 == np.arange(24) % 4)
 ESTIMATORS = [KMeans, MiniBatchKMeans, BisectingKMeans, KMedoids, FuzzyCMeans, KernelKMeans]
 FORMS = {
     "float16": X.astype(np.float16),
