@@ -161,6 +161,7 @@ const (
 	ScaleStandard = prepare.ScaleStandard // mean 0 and standard deviation 1
 	ScaleMinMax   = prepare.ScaleMinMax   // from 0 to 1
 	ScaleWhiten   = prepare.ScaleWhiten   // standard, and then uncorrelated
+	ScaleRobust   = prepare.ScaleRobust   // median 0 and interquartile range 1
 )
 
 func (o *Options) check() error {

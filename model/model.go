@@ -76,6 +76,8 @@ func Load(data []byte) (*Model, error) {
 		return decode(kind, data, new(linkage.Model))
 	case "hmm":
 		return decode(kind, data, new(hmm.Model))
+	case core.PreparedKind:
+		return loadPrepared(data)
 	case "model-based":
 		return nil, errors.New("a model file cannot hold the family of its models, so modelbased.Load takes it again")
 	}
@@ -105,8 +107,13 @@ func wrap[M threaded[M]](kind string, m M) *Model {
 func (m *Model) Kind() string { return m.kind }
 
 // Unwrap returns the model in the type of its own package: a *kmeans.Model, *medoids.Model,
-// *medoids.ItemModel[string], *soft.Model, *kernel.Model, *linkage.Model or *hmm.Model.
-func (m *Model) Unwrap() any { return m.own }
+// *medoids.ItemModel[string], *soft.Model, *kernel.Model, *linkage.Model, *hmm.Model or *segment.Model.
+func (m *Model) Unwrap() any {
+	if p, ok := m.own.(prepared); ok {
+		return p.Model
+	}
+	return m.own
+}
 
 // K is the number of clusters.
 func (m *Model) K() int {

@@ -60,6 +60,11 @@ var trials = map[string]trial{
 	"missing": {with: []string{"gaps.csv"}, stops: "error"},
 	"na":      {values: "1", with: []string{"--weights count"}},
 
+	"categories": {values: "class"},
+	"dates":      {values: "day"},
+	"log":        {values: "x"},
+	"text":       {values: "visits"},
+
 	"start":     {values: "start.csv"},
 	"seed":      {with: oneStart},
 	"init":      {with: oneStart},
@@ -228,15 +233,15 @@ func (e effect) without(flag string) effect {
 // writeTrialFiles writes rows that have no clusters, so that any other path ends elsewhere.
 func writeTrialFiles(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	rows := "x,y,z,count,class,visits,note\n"
+	rows := "x,y,z,count,class,visits,note,day\n"
 	for i := range 120 {
 		visits := make([]string, 4)
 		for v := range visits {
 			visits[v] = string(rune('a' + random.IntN(3)))
 		}
 		class := []string{"a", "b", "c", "d", "e", "", ""}[i%7]
-		rows += fmt.Sprintf("%.3f,%.3f,%.3f,%d,%s,%s,=A1\n",
-			1+10*random.Float64(), 1+14*random.Float64(), 1+6*random.Float64(), 1+i%3, class, strings.Join(visits, " "))
+		rows += fmt.Sprintf("%.3f,%.3f,%.3f,%d,%s,%s,=A1,2024-01-%02d\n",
+			1+10*random.Float64(), 1+14*random.Float64(), 1+6*random.Float64(), 1+i%3, class, strings.Join(visits, " "), 1+i%31)
 	}
 	copies := "x,y,z\n"
 	for range 120 {
@@ -245,7 +250,7 @@ func writeTrialFiles(t *testing.T) {
 	for name, content := range map[string]string{
 		"rows.csv":   rows,
 		"copies.csv": copies,
-		"gaps.csv":   rows + "5,,5,1,a,,=A1\n",
+		"gaps.csv":   rows + "5,,5,1,a,,=A1,2024-02-01\n",
 		"start.csv":  "x,y,z\n1,1,1\n2,3,2\n3,5,3\n4,7,4\n5,9,5\n",
 		"far.csv":    "x,y,z\n1,1,1\n2,3,2\n3,5,3\n4,7,4\n500,900,500\n",
 	} {

@@ -92,7 +92,8 @@ func rootCommand(a *cli.App) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "kmeans",
 		Short: "Fast, exact k-means clustering",
-		Example: `  kmeans fit customers.csv -k 5 --scale standard -o segments.csv --model model.json
+		Example: `  kmeans segment customers.csv
+  kmeans fit customers.csv -k 5 --scale standard -o segments.csv --model model.json
   kmeans predict model.json new-customers.csv -o new-segments.csv
   kmeans palette photo.jpg -k 8`,
 		Version:                    version,
@@ -105,7 +106,7 @@ func rootCommand(a *cli.App) *cobra.Command {
 		PersistentPreRun:           func(cmd *cobra.Command, _ []string) { a.Warn(flags.Repeats(cmd, a.Args)...) },
 		RunE:                       noCommand,
 	}
-	root.AddCommand(fitCommand(a), predictCommand(a), paletteCommand(a))
+	root.AddCommand(fitCommand(a), segmentCommand(a), predictCommand(a), paletteCommand(a))
 	root.SetArgs(a.Args)
 	stdout, stderr := a.Streams()
 	root.SetOut(stdout)
@@ -139,7 +140,7 @@ func rootCommand(a *cli.App) *cobra.Command {
 
 func noCommand(root *cobra.Command, args []string) error {
 	if len(args) == 0 {
-		return words.Usagef("name a command: fit, predict or palette")
+		return words.Usagef("name a command: fit, segment, predict or palette")
 	}
 	if args[0] == "version" {
 		return words.Usagef("unknown command %q: did you mean --version?", args[0])
@@ -150,7 +151,7 @@ func noCommand(root *cobra.Command, args []string) error {
 	if _, err := os.Stat(args[0]); err == nil {
 		return words.Usagef("unknown command %q: to cluster that file, run kmeans fit %s", args[0], words.ShellQuote(args[0]))
 	}
-	return words.Usagef("unknown command %q: use fit, predict or palette", args[0])
+	return words.Usagef("unknown command %q: use fit, segment, predict or palette", args[0])
 }
 
 // arguments demands exactly the named arguments.

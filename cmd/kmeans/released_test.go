@@ -57,6 +57,7 @@ func fitting(m *methods.Method) string {
 var modelForms = map[string]string{
 	"whitened":          "-k 3 --scale whiten --missing mean" + numeric,
 	"minmax":            "-k 3 --scale minmax" + numeric,
+	"robust":            "-k 3 --scale robust" + numeric,
 	"cosine":            "-k 3 --distance cosine" + numeric,
 	"geo":               "-k 3 --distance geo --columns 1,2",
 	"kl":                "-k 3 --distance kl" + numeric,
@@ -67,18 +68,28 @@ var modelForms = map[string]string{
 	"kernel-landmarks":  "-k 3 --method kernel --kernel polynomial --landmarks 8" + numeric,
 }
 
+// preparedForms is those that need version 2.
+var preparedForms = map[string]string{
+	"categories": "-k 3 --categories species --log 1 --scale standard" + numeric,
+	"gaussian":   "-k 3 --method gaussian --log 1-3" + numeric,
+	"text":       "-k 3 --text species",
+}
+
 // TestReleasedModelsOpen checks that each committed model file labels rows as it did, and loses nothing
 // when it is read and written again.
 func TestReleasedModelsOpen(t *testing.T) {
 	fits := map[string]string{}
 	for _, m := range methods.All {
-		fits[m.Name] = fitting(m)
+		fits["v1-"+m.Name] = fitting(m)
 	}
 	for name, flags := range modelForms {
-		fits[name] = "fit " + plants + " " + flags
+		fits["v1-"+name] = "fit " + plants + " " + flags
+	}
+	for name, flags := range preparedForms {
+		fits["v2-"+name] = "fit " + plants + " " + flags
 	}
 	for name, fit := range fits {
-		path := released + "models/v1-" + name
+		path := released + "models/" + name
 		if _, err := os.Stat(path + ".json"); err != nil && promise.Adding() {
 			mustInvoke(t, fit+" --model "+path+".json --labels "+path+".labels")
 		} else if err != nil {
@@ -110,6 +121,9 @@ func TestReleasedModelsOpen(t *testing.T) {
 func TestTheReleasedCommand(t *testing.T) {
 	var items []string
 	for _, cmd := range rootCommand(cli.NewApp(io.Discard, io.Discard, nil, version)).Commands() {
+		if cmd.Name() == "segment" { // its flags are fit's
+			continue
+		}
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {
 			items = append(items, fmt.Sprintf("%s --%s", cmd.Name(), f.Name))
 			if f.Shorthand != "" {
@@ -131,6 +145,7 @@ func TestTheReleasedCommand(t *testing.T) {
 		"fit gaussian -k auto": "fit " + plants + " --method gaussian",
 		"predict":              "predict " + released + "models/v1-kmeans.json " + plants,
 		"fit --truth twice":    "fit " + plants + " -k 2 --truth species --truth count",
+		"segment":              "segment " + plants + numeric,
 		"palette":              "palette " + image + " -k 2",
 	}
 	for _, m := range methods.All {

@@ -25,6 +25,8 @@ import (
 // Fit is a run of the fit command: its flags, then its table, and then its result.
 type Fit struct {
 	labeling
+	mixedFit
+	command []string // from segment: the arguments of the fit that it stands for
 	request methods.Request
 	result  *methods.Examined
 
@@ -54,7 +56,7 @@ func (j *Fit) Run(ctx context.Context, paths []string, given *pflag.FlagSet) (er
 	if err := j.plan(ctx, fitter); err != nil {
 		return err
 	}
-	if f, ok := fitter.(*methods.Online); ok && j.follows() {
+	if f, ok := fitter.(*methods.Online); ok && !j.read.Mixed && j.follows() {
 		return j.follow(ctx, f)
 	}
 
@@ -78,6 +80,9 @@ func (j *Fit) Run(ctx context.Context, paths []string, given *pflag.FlagSet) (er
 	if j.result, err = methods.Examine(ctx, j.method, r, outcome, j.table.ColumnName); err != nil {
 		return err
 	}
+	if err := j.restate(); err != nil {
+		return err
+	}
 	if err := j.label(&outcome.Assignment, outcome.Model); err != nil {
 		return err
 	}
@@ -90,6 +95,7 @@ func (j *Fit) plan(ctx context.Context, fitter methods.Fitter) error {
 	r := &j.request
 	r.Threads, r.FillMissing, r.Columns, r.ReadFile = j.read.Threads, j.read.Missing == table.MissingMean, j.read.Columns, j.readModel
 	j.inputs = append(j.inputs, r.Checkpoint, j.fixedPath) // no output may replace them
+	j.planMeasure()
 	switch err := j.method.Check(r); {
 	case err != nil:
 		return err
@@ -104,6 +110,9 @@ func (j *Fit) plan(ctx context.Context, fitter methods.Fitter) error {
 	if err := j.provide(r.Needs, j.resumedPath); err != nil {
 		return err
 	}
+	if err := j.planMixed(ctx); err != nil {
+		return err
+	}
 	if format, _ := table.OutputFormat(j.centersPath); r.Needs.Text && format == table.NPY {
 		return words.Usagef("--centers: the centers are texts, which %s cannot hold", words.ShellQuote(j.centersPath))
 	}
@@ -113,7 +122,7 @@ func (j *Fit) plan(ctx context.Context, fitter methods.Fitter) error {
 	if j.app.showsProgress() {
 		r.Status = func(text string) { j.app.busy(text, 0, 0) }
 	}
-	if !j.method.Honors("memory") {
+	if !j.method.Honors("memory") || j.read.Mixed {
 		return nil
 	}
 	return j.offerStore(r.Scale != kmeans.ScaleNone || r.FillMissing || r.Measure != distance.Euclidean.Name)
@@ -197,6 +206,9 @@ func (j *Fit) writeCenters(w io.Writer, o table.WriteOptions) ([]string, error) 
 	if names.Names != nil {
 		lead = append(lead, names)
 	}
+	if j.encoded() {
+		return j.writeFigureTable(w, lead, o)
+	}
 	t.NameColumns()
 	return table.WriteMatrix(w, lead, t.Columns, centers, t, o)
 }
@@ -208,7 +220,8 @@ func (j *Fit) object() (printout, error) {
 		{"seed", r.Seed},
 		{"method", j.method.Name},
 		{"distance", r.Measure},
-		{"scale", r.Scale},
+		{"scale", j.scale()},
+		{"command", optional(j.command != nil, j.command)},
 		{"algorithm", o.Algorithm},
 		{"simd", o.SIMD},
 		{"objective", methods.Finite(o.Objective)},

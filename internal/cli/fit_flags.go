@@ -39,9 +39,10 @@ func (j *Fit) Flags() *flags.Groups {
 
 	input.StringSliceVar(&j.read.Columns, "columns", nil, "use only the columns `A,B`: names in any case, numbers from 1, or ranges such as 2-5")
 	input.StringSliceVar(&j.read.Exclude, "exclude", nil, "leave out the columns `A,B`")
-	missingFlag(input, &j.read, "drop")
+	missingFlag(input, &j.read, "drop; mean with --categories, --dates, --log or --text")
 	input.StringVar(&j.read.Weights, "weights", "", "count each row as often as `COLUMN` says")
-	input.Var(word(&r.Scale), "scale", "even out columns in different units by `NAME`: none (the default), standard, minmax or whiten")
+	input.Var(word(&r.Scale), "scale", "even out columns in different units by `NAME`: none (the default), standard, robust, minmax or whiten")
+	j.mixedFlags(input)
 
 	j.outputFlags(output)
 	output.StringVar(&j.centersPath, "centers", "", "write the centers to `FILE`, one a row, in the input's units: a table or .npy")

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kmeans/kmeans/internal/cli/flags"
+	"github.com/kmeans/kmeans/internal/data/mixed"
 	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
@@ -31,6 +32,7 @@ type labeling struct {
 	inputs      []string                                          // more files that no output may replace
 	arrange     func(*table.Table) error                          // if set, changes the table once it is read
 	writeLabels func(io.Writer, table.Format, *table.Table) error // if set, takes the place of one label a row
+	preparation *mixed.Preparation                                // of a table that is read as mixed columns
 	outputs     []*output
 	table       *table.Table
 	truths      []*agreement        // one for each --truth

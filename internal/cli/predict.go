@@ -11,6 +11,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/cli/flags"
+	"github.com/kmeans/kmeans/internal/data/mixed"
 	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
@@ -57,9 +58,13 @@ func (j *Predict) plan(ctx context.Context, modelPath string) error {
 	if j.saved, err = j.load(ctx, modelPath, file); err != nil {
 		return err
 	}
-	j.saved = j.saved.WithThreads(j.read.Threads)
+	var preparation *mixed.Preparation
+	preparation, j.saved = unprepared(j.saved.WithThreads(j.read.Threads))
 	if _, soft := j.saved.Unwrap().(methods.Soft); !soft && j.membershipsPath != "" {
 		return words.Usagef("--memberships needs a model of --method %s, and in %s a row has one cluster", words.List(methods.Owners("memberships"), "or"), modelPath)
+	}
+	if preparation != nil {
+		return cmp.Or(j.providePrepared(ctx, preparation), j.planMemberships(ctx), j.planTop(modelPath))
 	}
 	return cmp.Or(j.provide(methods.NeedsOf(j.saved), modelPath), j.planMemberships(ctx), j.planTop(modelPath), j.offerStoreTo(j.saved, len(file)))
 }

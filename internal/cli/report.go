@@ -6,9 +6,9 @@ import (
 	"io"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/kmeans/kmeans/internal/cli/report"
+	"github.com/kmeans/kmeans/internal/data/mixed"
 	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
@@ -35,14 +35,11 @@ var whyLeftOut = map[table.Reason]string{
 }
 
 func (j *Fit) writeReport(ctx context.Context, w io.Writer) error {
-	t, command := *j.table, []string{"kmeans"}
-	for _, arg := range j.app.Args {
-		command = append(command, words.ShellQuote(arg))
-	}
+	t := *j.table
 	if j.read.TextOnly { // the reader knows that column only as one that it did not take as numbers
 		t.LeftOut = slices.DeleteFunc(slices.Clone(t.LeftOut), func(c table.LeftOut) bool { return c.Name == t.Side[0].Name })
 	}
-	v := &view.View{Title: source(&t), Command: strings.Join(command, " "), Version: j.app.Version, LeftOut: omissions(&t)}
+	v := &view.View{Title: source(&t), Command: commandLine(j.app.Args), Version: j.app.Version, LeftOut: omissions(&t)}
 	if t.RowNames != nil {
 		v.Name = func(i int) string { return textAt(t.RowNames, i) }
 	}
@@ -53,6 +50,9 @@ func (j *Fit) writeReport(ctx context.Context, w io.Writer) error {
 		}}
 	}
 	j.result.Describe(ctx, v)
+	if j.encoded() && !j.preparation.Has(mixed.Text) {
+		j.chart(v)
+	}
 	return report.Write(ctx, w, v)
 }
 

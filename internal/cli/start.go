@@ -63,6 +63,12 @@ func (j *Fit) readCenters(ctx context.Context, flag, path string) (centers [][]f
 	} else {
 		content = modelIn(path)
 	}
+	if j.encoded() {
+		if centers, err = j.preparedCenters(ctx, path, content, read); err != nil {
+			return nil, fmt.Errorf("%s: %w", flag, err)
+		}
+		return centers, nil
+	}
 	if modelLabel.Match(content) {
 		if centers, err = modelCenters(content, j.table.Columns); err != nil {
 			return nil, fmt.Errorf("%s: %s: %w", flag, words.Printable(path), err)
@@ -123,6 +129,10 @@ func modelCenters(file []byte, columns []string) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	return centersOf(saved, columns)
+}
+
+func centersOf(saved *model.Model, columns []string) ([][]float64, error) {
 	centered, ok := saved.Unwrap().(interface{ Centers() [][]float64 })
 	if !ok {
 		return nil, fmt.Errorf("this %s model has no centers that are rows of numbers", saved.Kind())

@@ -118,20 +118,27 @@ func (g grid) transposed() grid {
 // centerGrid adds the centers to sizeGrid, and returns how many of their columns it could show. A
 // cluster is a line if all columns fit that way, else a column if all clusters fit that way.
 func (s *summary) centerGrid(centers [][]float64, p *methods.Profile) (grid, int) {
-	sizes, d := s.sizeGrid(), len(p.Names)
-	best := methods.Ranked(p.Separation(centers, s.weights), d)
-	if d > allColumns {
+	d := len(p.Names)
+	return s.fitColumns(methods.Ranked(p.Separation(centers, s.weights), d), func(j int) column {
+		values := []float64{p.Mean[j]}
+		for _, center := range centers {
+			values = append(values, center[j])
+		}
+		format := numberFormat(values)
+		return s.byCluster(display.Name(p.Names[j]), func(c int) string { return format(centers[c][j]) }).with(format(p.Mean[j]))
+	})
+}
+
+// fitColumns adds to sizeGrid as many columns as fit, the best first, and counts them.
+func (s *summary) fitColumns(best []int, columnAt func(j int) column) (grid, int) {
+	sizes := s.sizeGrid()
+	if len(best) > allColumns {
 		best = best[:someColumns]
 	}
 	with := func(columns []int) grid {
 		g := slices.Clone(sizes)
 		for _, j := range slices.Sorted(slices.Values(columns)) {
-			values := []float64{p.Mean[j]}
-			for _, center := range centers {
-				values = append(values, center[j])
-			}
-			format := numberFormat(values)
-			g = append(g, s.byCluster(display.Name(p.Names[j]), func(c int) string { return format(centers[c][j]) }).with(format(p.Mean[j])))
+			g = append(g, columnAt(j))
 		}
 		return g
 	}
@@ -210,6 +217,7 @@ func usedRows(t *table.Table) string {
 var scaleWords = map[kmeans.Scale]string{
 	kmeans.ScaleStandard: "standardized",
 	kmeans.ScaleMinMax:   "scaled from 0 to 1",
+	kmeans.ScaleRobust:   "scaled by their quartiles",
 	kmeans.ScaleWhiten:   "whitened",
 }
 
@@ -225,7 +233,12 @@ func costText(a *methods.Assignment) string {
 func (j *Fit) facts() string {
 	t, r := j.table, &j.request
 	facts := []string{usedRows(t)}
-	if r.Wide {
+	if j.encoded() {
+		facts = append(facts, words.Counted(len(j.preparation.Steps), "column"))
+		if scaled := scaleWords[j.scale()]; scaled != "" {
+			facts = append(facts, "numbers "+scaled)
+		}
+	} else if r.Wide {
 		facts = append(facts, words.Count(len(j.result.Columns))+" of "+words.Counted(t.D, "column")+" in use")
 	} else if t.D > 0 {
 		facts = append(facts, strings.TrimSpace(words.Counted(t.D, "column")+" "+scaleWords[r.Scale]))
@@ -244,6 +257,11 @@ func (j *Fit) summarize(ctx context.Context) []byte {
 	o := j.result
 	s := newSummary(&o.Assignment, j.table.Weights, j.app.width)
 	s.say("%s in %s (%s)", words.Counted(o.K, "cluster"), source(j.table), j.facts())
+	if j.preparation != nil {
+		for _, line := range j.preparation.Describe() {
+			s.say("%s", line)
+		}
+	}
 
 	quality, ending := costText(&o.Assignment), "Converged"
 	if share := o.Explained(ctx); share > 0 {
@@ -259,15 +277,22 @@ func (j *Fit) summarize(ctx context.Context) []byte {
 	for _, note := range o.Notes {
 		s.say("%s", note)
 	}
-	if o.Directions {
+	if o.Directions && !j.encoded() {
 		s.say("The table has the means of the rows at length 1. The centers are their directions.")
 	}
-	s.writeClusters(o.Table(ctx))
+	if centers, profile := o.Table(ctx); j.encoded() {
+		j.writeFigures(s, centers, profile)
+	} else {
+		s.writeClusters(centers, profile)
+	}
 	if o.Choice != nil {
 		s.writeChoice(o.Choice)
 	}
 	for _, truth := range j.truths {
 		s.writeTruth(truth)
+	}
+	if j.command != nil {
+		fmt.Fprintf(s, "\nThe same result: %s\n", words.Printable(commandLine(j.command)))
 	}
 	return s.Bytes()
 }

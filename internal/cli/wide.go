@@ -60,6 +60,9 @@ type verbatim func(text []byte) []byte
 
 // columnsField is the JSON of the names of all the columns.
 func (l *labeling) columnsField() any {
+	if l.encoded() {
+		return l.preparation.Columns()
+	}
 	t := l.table
 	if !isWide(t) {
 		return append([]string{}, t.Columns...)
@@ -76,6 +79,9 @@ func (l *labeling) columnsField() any {
 
 // centersField is the JSON of the centers in all the columns.
 func (j *Fit) centersField() any {
+	if j.encoded() {
+		return j.figures
+	}
 	c := j.result.Centers
 	if !isWide(j.table) {
 		return matrixField(c.Rows())

@@ -11,8 +11,11 @@ import (
 )
 
 const (
-	format  = "kmeans-model"
-	version = 1 // rises only when an older reader would misread a file
+	format = "kmeans-model"
+	// A file has the lowest version that an older reader would not misread.
+	version         = 1
+	preparedVersion = 2
+	newestVersion   = preparedVersion
 )
 
 // ErrNotModel is wrapped by the error for a file that is no model at all.
@@ -108,8 +111,8 @@ func Kind(data []byte) (string, error) {
 		return "", fmt.Errorf(`%w: it lacks "format": %q`, ErrNotModel, format)
 	case err != nil:
 		return "", fmt.Errorf("damaged model file: %w", err)
-	case l.Version > version:
-		return "", fmt.Errorf("the model file has version %d, and this kmeans reads up to version %d: use a newer kmeans", l.Version, version)
+	case l.Version > newestVersion:
+		return "", fmt.Errorf("the model file has version %d, and this kmeans reads up to version %d: use a newer kmeans", l.Version, newestVersion)
 	case l.Version < 1 || l.Kind == "":
 		return "", errors.New(`damaged model file: it needs a "version" and a "kind"`)
 	}

@@ -40,7 +40,7 @@ func TestRefusals(t *testing.T) {
 		start + `1,"kind":"a"}`:                `no "params"`,
 		start + `1,"kind":"a","params":"x"}`:   "params",
 		start + `1,"kind":"b","params":1}`:     `kind "b", want "a"`,
-		start + `2,"kind":"a","columns":true}`: "version 2",
+		start + `3,"kind":"a","columns":true}`: "version 3",
 	} {
 		if _, err := Decode([]byte(text), "a", new(struct{ Centers [][]float64 })); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v, want %q", text, err, want)

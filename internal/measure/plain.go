@@ -28,3 +28,6 @@ func exp(x float64) float64 {
 	}
 	return math.Ldexp(sum, int(e))
 }
+
+// Ln is ln for other packages whose logarithms feed a result.
+func Ln(x float64) float64 { return ln(x) }

@@ -26,6 +26,9 @@ const (
 	mostTraits = 3
 )
 
+// NoTraits is what Traits says of a center that has none.
+const NoTraits = "near the average"
+
 // traitWords says how far a center lies from a column's mean, in standard deviations.
 var traitWords = []struct {
 	from float64
@@ -115,7 +118,7 @@ func (p *Profile) Traits(center []float64) string {
 		}
 	}
 	if order == nil {
-		return "near the average"
+		return NoTraits
 	}
 	for i, phrase := range order {
 		order[i] = phrase + " " + words.List(columns[phrase], "and")

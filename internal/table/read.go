@@ -87,6 +87,8 @@ func (r *reader) read(ctx context.Context, path string, t *Table) (err error) {
 		return err
 	}
 	switch {
+	case r.opts.Mixed:
+		err = r.takeMixed(ctx, t)
 	case s.Sparse != nil:
 		if err = r.takeSparse(t); err == nil && r.na != nil {
 			err = r.blankSparse(t)
@@ -209,25 +211,35 @@ func (r *reader) settle(ctx context.Context, p plan) (*pass, error) {
 	}
 }
 
-func (r *reader) takeRows(ctx context.Context, t *Table) error {
+// scanAll reads the numbers of all the rows, of which there must be some.
+func (r *reader) scanAll(ctx context.Context) (*pass, error) {
 	s := r.src
 	first, err := r.guess(ctx)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	p, err := r.settle(ctx, first)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if s.Verify != nil {
 		notices, err := s.Verify()
 		if err != nil {
-			return err
+			return nil, err
 		}
 		s.Notices = append(s.Notices, notices...)
 	}
 	if p.rows == 0 {
-		return source.ErrNoRows
+		return nil, source.ErrNoRows
+	}
+	return p, nil
+}
+
+func (r *reader) takeRows(ctx context.Context, t *Table) error {
+	s := r.src
+	p, err := r.scanAll(ctx)
+	if err != nil {
+		return err
 	}
 	chosen, reasons, err := r.choose(p)
 	if err != nil {

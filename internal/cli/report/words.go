@@ -27,6 +27,7 @@ type tile struct{ Name, Value string }
 var scalings = map[string]string{
 	"standard": "Each column was first scaled to a standard deviation of 1.",
 	"minmax":   "Each column was first scaled to run from 0 to 1.",
+	"robust":   "Each column was first scaled by its median and interquartile range.",
 	"whiten":   "The columns were first scaled and made uncorrelated.",
 }
 

@@ -53,12 +53,27 @@ func Fit(p *pool.Pool, m *rows.Matrix, scale Scale, fill bool) (*Transform, erro
 		}
 		t.p.Offset, t.p.Divisor = append(t.p.Offset, offset), append(t.p.Divisor, divisor(c, scale))
 	}
+	if scale == ScaleRobust {
+		t.fitQuartiles(m, columns)
+	}
 	if scale == ScaleWhiten {
 		if err := t.fitWhitening(p, m, columns); err != nil {
 			return nil, err
 		}
 	}
 	return t, nil
+}
+
+// fitQuartiles replaces the mean by the median, and the standard deviation by the interquartile range.
+// A column whose middle half is one value keeps its standard deviation.
+func (t *Transform) fitQuartiles(m *rows.Matrix, columns []accum.Column) {
+	const rounding = 1e-12 // of a value: a range below that is none
+	for j, q := range Quantiles(m, 0.25, 0.5, 0.75) {
+		t.p.Offset[j] = q[1]
+		if spread := q[2] - q[0]; spread > rounding*math.Abs(q[1]) && !columns[j].Constant() {
+			t.p.Divisor[j] = spread
+		}
+	}
 }
 
 // checkValues returns the error of the first value that cannot be prepared.

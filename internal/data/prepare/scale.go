@@ -15,9 +15,10 @@ const (
 	ScaleStandard              // mean 0 and standard deviation 1
 	ScaleMinMax                // from 0 to 1
 	ScaleWhiten                // standard, and then uncorrelated
+	ScaleRobust                // median 0 and interquartile range 1
 )
 
-var scaleNames = []string{"none", "standard", "minmax", "whiten"}
+var scaleNames = []string{"none", "standard", "minmax", "whiten", "robust"}
 
 func (s Scale) valid() bool { return s >= 0 && int(s) < len(scaleNames) }
 

@@ -22,6 +22,7 @@ type Transform struct{ p params }
 // params is the "prepare" object of a model file. The steps apply in the order of the fields.
 type params struct {
 	Scale    Scale       `json:"scale"`
+	Robust   bool        `json:"robust,omitempty"`   // in a file, with the scale "standard": the first release applies it rightly
 	Fill     []float64   `json:"fill,omitempty"`     // stands in for NaN
 	Offset   []float64   `json:"offset,omitempty"`   // is subtracted
 	Divisor  []float64   `json:"divisor,omitempty"`  // positive
@@ -56,20 +57,23 @@ func (t *Transform) Forward(dst, src []float64) {
 		copy(dst, src)
 	case t.p.Whiten == nil:
 		for j, v := range src {
-			dst[j] = t.cell(j, v)
+			dst[j] = t.Cell(j, v)
 		}
 	default:
 		dst, src = clearApart(dst, src)
 		for j, v := range src {
-			if z := t.cell(j, v); z != 0 {
+			if z := t.Cell(j, v); z != 0 {
 				floats.AddScaled(dst, z, t.p.Whiten[j])
 			}
 		}
 	}
 }
 
-// cell fills and scales a value of column j.
-func (t *Transform) cell(j int, v float64) float64 {
+// Cell fills and scales a value of column j. It does not whiten.
+func (t *Transform) Cell(j int, v float64) float64 {
+	if t == nil {
+		return v
+	}
 	if t.p.Fill != nil && math.IsNaN(v) {
 		v = t.p.Fill[j]
 	}
@@ -199,7 +203,11 @@ func (t *Transform) MarshalJSON() ([]byte, error) {
 	if t == nil {
 		return []byte("null"), nil
 	}
-	return json.Marshal(t.p)
+	p := t.p
+	if p.Scale == ScaleRobust {
+		p.Scale, p.Robust = ScaleStandard, true
+	}
+	return json.Marshal(p)
 }
 
 // UnmarshalJSON reads what MarshalJSON wrote. Call Check before using the result.
@@ -208,8 +216,11 @@ func (t *Transform) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, &p); err != nil {
 		return err
 	}
+	if p.Robust && p.Scale == ScaleStandard {
+		p.Scale = ScaleRobust
+	}
 	// The methods tell a step that is absent by nil.
-	t.p = params{p.Scale, orNil(p.Fill), orNil(p.Offset), orNil(p.Divisor), orNil(p.Whiten), orNil(p.Unwhiten)}
+	t.p = params{p.Scale, false, orNil(p.Fill), orNil(p.Offset), orNil(p.Divisor), orNil(p.Whiten), orNil(p.Unwhiten)}
 	return nil
 }
 

@@ -30,6 +30,7 @@ var layers = [][]string{
 	{"internal/engine/quota"},
 	{"internal/engine/assign"},
 	{"internal/engine/screen"},
+	{"internal/data/mixed"},
 	{"internal/data/prepare", "internal/data/distance", "internal/measure"},
 	{"internal/engine/accum"},
 	{"internal/sys/checkpoint"},

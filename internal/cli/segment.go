@@ -1,0 +1,68 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/data/mixed"
+	"github.com/kmeans/kmeans/internal/methods"
+	"github.com/kmeans/kmeans/internal/words"
+)
+
+// Preset turns on the flags of the segment command that the user has not given, ahead of Run.
+func (j *Fit) Preset(given *pflag.FlagSet) error {
+	method, err := methods.Find(j.methodName)
+	if err != nil {
+		return err
+	}
+	name := slices.Index(j.app.Args, "segment")
+	j.command = slices.Concat([]string{"fit"}, j.app.Args[:name], j.app.Args[name+1:])
+	for _, flag := range j.presets(method, given.Changed) {
+		if owners := methods.Owners(flag.name); given.Changed(flag.name) || owners != nil && !method.Honors(flag.name) {
+			continue
+		}
+		if err := given.Set(flag.name, flag.value); err != nil {
+			return err
+		}
+		j.addToCommand(strings.Replace("--"+flag.name, "--clusters", "-k", 1), flag.value)
+	}
+	return nil
+}
+
+type preset struct{ name, value string }
+
+func (j *Fit) presets(method *methods.Method, given func(flag string) bool) (flags []preset) {
+	if !given("text") {
+		flags = append(flags, preset{"categories", "auto"}, preset{"dates", "auto"}, preset{"log", "auto"}, preset{"scale", mixed.UsualScale.String()})
+	}
+	k := &j.request.K
+	if method.ChoosesK && !given("start") && !given("known") && (k.Choose || !given("clusters")) {
+		flags = append(flags, preset{"clusters", fmt.Sprint(mixed.FewestSegments, "..", mixed.MostSegments)})
+		if method == methods.KMeans {
+			flags = append(flags, preset{"criterion", kmeans.CriterionStability.String()})
+		}
+	}
+	return flags
+}
+
+// addToCommand adds a flag to the fit that stands for a run of segment.
+func (j *Fit) addToCommand(args ...string) {
+	end := slices.Index(j.command, "--") // no flag may follow it
+	if end < 0 {
+		end = len(j.command)
+	}
+	j.command = slices.Insert(j.command, end, args...)
+}
+
+// commandLine writes arguments as they can be pasted into a shell.
+func commandLine(args []string) string {
+	line := "kmeans"
+	for _, arg := range args {
+		line += " " + words.ShellQuote(arg)
+	}
+	return line
+}
