@@ -16,9 +16,10 @@ test-go:
 test-python: .venv/installed
 	$(VENV)/pytest -q python
 
-# Runs every script in examples/, with arguments that keep it short. One downloads a model of 90 MB.
-ARGS_faiss_ivf := --lists 16
-EXAMPLES := $(patsubst examples/%.py,example-%,$(wildcard examples/*.py))
+# Runs every script in examples/, with arguments that keep it short. They share a model of 90 MB.
+ARGS_faiss_ivf := --lists 64
+ARGS_codebooks := --parts 8 --stages 3 --bits 5
+EXAMPLES := $(patsubst examples/%.py,example-%,$(wildcard examples/[a-z]*.py))
 examples: $(EXAMPLES)
 example-%: .venv/installed
 	$(VENV)/python examples/$*.py $(ARGS_$*)

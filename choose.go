@@ -17,6 +17,7 @@ import (
 //
 // It splits clusters up to the top of the range, merges them down again, and scores each k on the
 // way. Where that is costly it passes over some k that are far from the best. A Start is refused.
+// Under DistanceCosine the Scores are those of the rows at length 1, around their means.
 // Sparse rows cost as dense ones would in the columns that occur.
 func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_ *Result, err error) {
 	defer memory.Guard(&err)()

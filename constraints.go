@@ -100,7 +100,7 @@ func (j *job) count(k int, classes []string) (int, error) {
 
 // constrain completes the settings of a fit with its start and its rules.
 func (j *job) constrain(o *search.Options, k int, classes []string) (err error) {
-	o.Sphere, o.Trim, o.Fixed = j.distance.Sphere, j.Trim, len(j.Fixed)
+	o.Trim, o.Fixed = j.Trim, len(j.Fixed)
 	if o.Limits, err = j.limits(k); err != nil {
 		return err
 	}

@@ -17,7 +17,7 @@ const (
 	// DistanceEuclidean costs the squared distance.
 	DistanceEuclidean Distance = iota
 	// DistanceCosine is spherical k-means. It costs 1 less the cosine, and its centers have length 1.
-	// A row of zeros is an error.
+	// A row of zeros is an error, but see Options.SkipZeros.
 	DistanceCosine
 	// DistanceGeo takes two columns, latitude and longitude in degrees. It costs the squared chord
 	// in km², which orders places as the great circle does.

@@ -60,6 +60,7 @@ type job struct {
 	data     core.Data
 	asked    int // threads, of which a cap may leave fewer
 	raw      *rows.Matrix
+	kept     *rows.Kept // what SkipZeros has left of the caller's rows, which is then raw
 	model    core.Model
 	packing  *rows.Packing // of wide sparse rows
 	space    *assign.Space
@@ -69,8 +70,12 @@ type job struct {
 
 // newJob starts a call that splits clusters or compares values of k, which rests on plain k-means.
 func newJob(ctx context.Context, data Data, options *Options) (*job, error) {
-	if options != nil && options.variant() != "" {
-		return nil, core.BadOptions("choosing k and splitting clusters rest on the plain inertia, so they do not work with %s: give k to Fit", options.variant())
+	plain := *cmp.Or(options, new(Options))
+	if plain.Distance == DistanceCosine { // which is the plain inertia of the rows at length 1
+		plain.Distance = DistanceEuclidean
+	}
+	if plain.variant() != "" {
+		return nil, core.BadOptions("choosing k and splitting clusters rest on the plain inertia, so they do not work with %s: give k to Fit", plain.variant())
 	}
 	return anyJob(ctx, core.Data(data), options)
 }
@@ -93,11 +98,30 @@ func anyJob(ctx context.Context, data core.Data, options *Options) (j *job, err 
 		return nil, err
 	}
 	j.pool, j.distance = pool.New(ctx, j.Threads), describe(j.Distance, j.Divergence)
+	if err := j.skipZeros(); err != nil {
+		j.close()
+		return nil, err
+	}
 	return j, nil
+}
+
+// skipZeros takes the rows of zeros out of the job, if it is asked to.
+func (j *job) skipZeros() error {
+	j.model.SkipZeros = j.SkipZeros
+	raw, kept, err := j.model.SkipZeroRows(j.pool, j.raw)
+	switch {
+	case err != nil || kept == nil:
+		return err
+	case j.Known != nil && len(j.Known) != j.raw.N:
+		return core.BadOptions("%d known classes for %d rows: give an empty one where it is not known", len(j.Known), j.raw.N)
+	}
+	j.raw, j.kept, j.Known = raw, kept, rows.Keep(kept, j.Known)
+	return nil
 }
 
 // prepare checks and scales the rows, for up to k clusters.
 func (j *job) prepare(k int) (err error) {
+	defer func() { err = j.kept.Explain(err) }()
 	j.packing = j.pack()
 	if err := cmp.Or(core.CheckK(k, j.raw.N), j.roomFor(k, 0)); err != nil {
 		return err
@@ -162,6 +186,7 @@ func (j *job) settings() search.Options {
 		Options: lloyd.Options{Algorithm: j.Algorithm, Empty: j.Empty, MaxIter: j.MaxIter},
 		Init:    j.Init, Seed: j.Seed, Effort: j.Effort, Restarts: j.Restarts, Prune: j.Prune,
 	}
+	o.Sphere = j.distance.Sphere
 	if j.Tol > 0 {
 		o.Shift = j.Tol * lloyd.Variance(j.pool, j.space) / float64(j.space.Width())
 	}

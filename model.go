@@ -86,12 +86,12 @@ func (m *Model) WithThreads(n int) *Model { return core.WithThreads(m, n) }
 func anyRows(data Data) core.Data { return core.Data(data).TakingSparse().TakingPaged() }
 
 // with calls run on the rows of data in the engine's space.
-func (m *Model) with(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix) error) error {
+func (m *Model) with(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix, *rows.Kept) error) error {
 	return core.Inside(m).WithMeans(ctx, core.Data(data), run)
 }
 
 // Predict returns the nearest center of each row. A tie goes to the lowest. A row beyond the
-// Cutoff gets -1.
+// Cutoff gets -1, as does one of zeros if the fit had SkipZeros.
 func (m *Model) Predict(ctx context.Context, data Data) ([]int32, error) {
 	x, err := core.Inside(m).Open(anyRows(data))
 	if err != nil {
@@ -112,7 +112,7 @@ func (m *Model) Predict(ctx context.Context, data Data) ([]int32, error) {
 // to their nearest centers, or of the costs of another Distance. Lower is better. Rows beyond the
 // Cutoff do not count.
 func (m *Model) Score(ctx context.Context, data Data) (inertia float64, err error) {
-	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
+	err = m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix, _ *rows.Kept) error {
 		labels := memory.Array[int32](x.Store, x.N)
 		if _, err := x.Span(p); err != nil {
 			return err

@@ -21,9 +21,13 @@ type Options struct {
 	FillMissing bool
 
 	// Distance is how rows are measured, after scaling. Divergence is one of the caller's own.
-	// These, and the constraints below, are for Fit alone.
+	// Choose, Bisect and LBG take only the Euclidean and the cosine distance, and ISODATA the first.
+	// The constraints below are for Fit alone.
 	Distance   Distance
 	Divergence *Divergence
+	// SkipZeros leaves out the rows of zeros, which are otherwise an error under DistanceCosine, and labels
+	// them -1. The model does so too, and gives them NaN for distances.
+	SkipZeros bool
 
 	// Known has the class of each row, or "" where it is not known. Each class starts a cluster at its
 	// mean and names it, and k may be 0 for as many as that makes. Hold keeps those rows in their class.
@@ -165,7 +169,7 @@ const (
 )
 
 func (o *Options) check() error {
-	if err := cmp.Or(core.CheckWords(o.Distance, o.Scale, o.Init, o.Effort, o.Prune, o.Empty, o.Algorithm), core.CheckAmount("the tolerance", o.Tol)); err != nil {
+	if err := cmp.Or(core.CheckWords(o.Distance, o.Scale, o.Init, o.Effort, o.Prune, o.Empty, o.Algorithm), core.CheckAmount("the tolerance", o.Tol), core.CheckSkipZeros(o.Distance, o.SkipZeros)); err != nil {
 		return err
 	}
 	switch {

@@ -18,7 +18,7 @@ type Node struct {
 	Cluster  int     // of a leaf, or else -1
 	Size     int     // the rows
 	Weight   float64 // their weight
-	Inertia  float64 // around their own mean, after scaling
+	Inertia  float64 // around their own mean, after scaling; under the cosine, of the rows at length 1
 }
 
 // Bisect is bisecting k-means. It starts with one cluster, and splits the one with the most inertia
@@ -37,7 +37,7 @@ func Bisect(ctx context.Context, data Data, k int, options *Options) (*Result, e
 		splits := choose.Splits{Largest: how.Largest}
 		if how.Start != nil {
 			splits.Start = func(members []int32) ([]float64, error) {
-				start, err := how.Start(members)
+				start, err := how.Start(j.origins(members))
 				if err != nil {
 					return nil, err
 				}
@@ -58,6 +58,14 @@ func Bisect(ctx context.Context, data Data, k int, options *Options) (*Result, e
 		}
 		return res, nil
 	})
+}
+
+// origins returns the numbers that the caller has for some rows of the job.
+func (j *job) origins(members []int32) []int32 {
+	if j.kept == nil {
+		return members
+	}
+	return core.Pick(j.kept.Rows, members)
 }
 
 // withJob calls run with the rows prepared for k clusters.
@@ -101,6 +109,9 @@ func LBG(ctx context.Context, data Data, k int, options *LBGOptions) (*Result, e
 	}
 	if o.Distortion > 0 && (k == 0 || k > data.Len()) {
 		k = data.Len()
+		if o.SkipZeros {
+			k = countNonzero(ctx, data)
+		}
 	}
 	return withJob(ctx, data, k, &o.Options, func(j *job) (*Result, error) {
 		if o.Distortion == 0 { // otherwise k is only a limit
@@ -111,7 +122,7 @@ func LBG(ctx context.Context, data Data, k int, options *LBGOptions) (*Result, e
 		weight := j.space.TotalWeight()
 		var found *search.Result
 		if err := j.keeping(ctx, call{"method": "lbg", "k": k, "distortion": o.Distortion}, j.settings(), func(p *pool.Pool, settings search.Options) (err error) {
-			found, err = choose.LBG(j.space, p, k, o.Distortion*weight, settings)
+			found, err = choose.LBG(j.space, p, k, o.Distortion*weight/j.distance.Cost, settings)
 			return err
 		}); err != nil {
 			return nil, err
@@ -125,6 +136,18 @@ func LBG(ctx context.Context, data Data, k int, options *LBGOptions) (*Result, e
 		}
 		return res, nil
 	})
+}
+
+// countNonzero counts the rows that SkipZeros leaves.
+func countNonzero(ctx context.Context, data Data) int {
+	p := pool.New(ctx, 1)
+	defer p.Close()
+	if x, err := anyRows(data).Matrix(); err == nil {
+		if kept := x.Nonzero(p); kept != nil {
+			return len(kept.Rows)
+		}
+	}
+	return data.Len()
 }
 
 // ISODATAOptions are the settings of [ISODATA]. Lengths are measured after scaling. Their defaults
@@ -147,6 +170,9 @@ type ISODATAOptions struct {
 // clusters, with a warning. The result's Reason gives the limits that were used.
 func ISODATA(ctx context.Context, data Data, k int, options *ISODATAOptions) (*Result, error) {
 	o := *cmp.Or(options, new(ISODATAOptions))
+	if o.Distance == DistanceCosine {
+		return nil, core.BadOptions("ISODATA judges each column's spread, so it takes only the Euclidean distance")
+	}
 	if err := cmp.Or(core.CheckAmount("the weight to drop below", o.DropBelow), core.CheckAmount("the spread to split above", o.SplitAbove),
 		core.CheckAmount("the distance to merge within", o.MergeWithin)); err != nil {
 		return nil, err

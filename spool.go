@@ -170,7 +170,7 @@ func (j *job) close() {
 
 // deliver returns a result whose labels outlast the job.
 func (j *job) deliver(res *Result) (_ *Result, err error) {
-	if res.Labels, err = handOver(j.data, res.Labels, j.Labels); err != nil {
+	if res.Labels, err = handOver(j.data, j.kept.Labels(j.raw.Store, res.Labels), j.Labels); err != nil {
 		return nil, err
 	}
 	return res, nil
@@ -218,14 +218,14 @@ func (m *Model) PredictTo(ctx context.Context, data Data, sink func(first int, l
 
 func (m *Model) predict(ctx context.Context, data Data, sink func(int, []int32) error) ([]int32, error) {
 	labels := []int32{}
-	err := m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix) (err error) {
+	err := m.with(ctx, data, func(p *pool.Pool, x *rows.Matrix, kept *rows.Kept) (err error) {
 		if x.Store == nil {
 			labels = make([]int32, x.N)
 		} else {
 			labels = memory.Array[int32](x.Store, x.N)[:x.N:x.N]
 		}
 		if err = m.means().Label(p, x, labels); err == nil {
-			labels, err = handOver(core.Data(data), labels, sink)
+			labels, err = handOver(core.Data(data), kept.Labels(x.Store, labels), sink)
 		}
 		return err
 	})

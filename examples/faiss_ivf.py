@@ -3,7 +3,7 @@
     pip install '.[examples]'
     python examples/faiss_ivf.py [VECTORS.npy] [--lists N]
 
-Without a file, the vectors are 8 x 8 color patches of scikit-learn's two sample photographs.
+Without a file, the vectors are those of the tokens in the documentation of Python's standard library.
 1,000 vectors are held out as queries. Recall is the share of their 10 nearest neighbors
 that a search finds, and its cost is the number of vectors that it scans.
 """
@@ -11,25 +11,16 @@ that a search finds, and its cost is the number of vectors that it scans.
 import argparse
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import faiss
 import numpy as np
-from numpy.typing import NDArray
-from sklearn.datasets import load_sample_images
-from sklearn.feature_extraction.image import extract_patches_2d
+from _embed import Vectors, load_vectors
 
 from gokmeans import KMeans
 
 QUERIES, NEIGHBORS, PROBES = 1000, 10, (1, 4, 16)
-Vectors = NDArray[np.float32]
-
-
-def patches() -> Vectors:
-    cut = [
-        extract_patches_2d(image, (8, 8), max_patches=50_000, random_state=0) for image in load_sample_images().images
-    ]
-    return np.unique(np.concatenate(cut).reshape(-1, 192), axis=0).astype(np.float32)
 
 
 def train_by_faiss(index: Any, vectors: Vectors) -> None:
@@ -47,13 +38,13 @@ def train_by_gokmeans(**options: Any) -> Callable[[Any, Vectors], None]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("file", nargs="?")
-    parser.add_argument("--lists", type=int, default=512, help="the number of centers")
+    parser.add_argument("file", nargs="?", type=Path)
+    parser.add_argument("--lists", type=int, default=256, help="the number of centers")
     args = parser.parse_args()
-    vectors = np.load(args.file).astype(np.float32) if args.file else patches()
+    vectors = load_vectors(args.file)
     if len(vectors) < QUERIES + args.lists:
         parser.error(f"{len(vectors)} vectors are too few for {QUERIES} queries and {args.lists} lists")
-    queries, base = np.split(np.random.default_rng(0).permutation(vectors), [QUERIES])
+    queries, base = np.split(vectors, [QUERIES])
     width = base.shape[1]
     truth = faiss.knn(queries, base, NEIGHBORS)[1]
     KMeans(1).fit(queries)  # loads the library, which is not to be timed

@@ -6,6 +6,7 @@
 package linkage
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
@@ -31,6 +33,8 @@ type Options struct {
 	// These are as in [kmeans.Options], for the k-means of the pieces.
 	Scale       kmeans.Scale
 	FillMissing bool
+	Distance    kmeans.Distance // Euclidean or cosine
+	SkipZeros   bool
 	Seed        uint64
 	MaxIter     int
 	Threads     int
@@ -69,7 +73,7 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	defer p.Close()
 	m := new(Model)
 	core.Inside(m).Kind = kind
-	x, err := core.Inside(m).LearnChecked(p, core.Data(data), k, o.Scale, o.FillMissing)
+	scaled, x, kept, err := m.prepare(p, core.Data(data), k, &o)
 	if err != nil {
 		return nil, err
 	}
@@ -77,11 +81,11 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 		o.Pieces = int(min(float64(x.N), 4*max(math.Sqrt(float64(x.N)), float64(k))))
 	}
 	o.Pieces, _ = x.Apart(p, o.Pieces) // rows that are too close may share a piece
-	engine := &kmeans.Options{Effort: kmeans.EffortQuick, Tol: tolerance, Seed: o.Seed, MaxIter: o.MaxIter, Threads: o.Threads}
+	engine := &kmeans.Options{Distance: o.Distance, Effort: kmeans.EffortQuick, Tol: tolerance, Seed: o.Seed, MaxIter: o.MaxIter, Threads: o.Threads}
 	if o.Progress != nil {
 		engine.Progress = func(p kmeans.Progress) { o.Progress(p.Iteration) }
 	}
-	small, err := kmeans.Fit(ctx, kmeans.Data(core.Wrap(*x)), o.Pieces, engine)
+	small, err := kmeans.Fit(ctx, kmeans.Data(core.Wrap(*scaled)), o.Pieces, engine)
 	if err != nil {
 		return nil, err
 	}
@@ -110,10 +114,30 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 		Iterations: small.Iterations, Stop: small.Stop, Stats: small.Stats,
 	}
 	res.Sizes, res.Weights = core.Totals(res.Labels, x.Weights, m.K())
+	res.Labels, res.Pieces = kept.Labels(nil, res.Labels), kept.Labels(nil, res.Pieces)
 	if m.K() < k {
 		res.Warnings = append(res.Warnings, fmt.Sprintf("k is %d, but the rows make only %d distinct pieces: each is a cluster", k, m.K()))
 	}
 	return res, nil
+}
+
+// prepare returns the rows that count after scaling, and then those in the space of the pieces.
+func (m *Model) prepare(p *pool.Pool, data core.Data, k int, o *Options) (scaled, x *rows.Matrix, kept *rows.Kept, err error) {
+	inside := core.Inside(m)
+	inside.SkipZeros, m.saved.Distance = o.SkipZeros, o.Distance
+	if o.SkipZeros {
+		if x, err = data.Matrix(); err == nil {
+			x, kept, err = inside.SkipZeroRows(p, x)
+		}
+		if err != nil {
+			return nil, nil, nil, err
+		}
+		data = core.Wrap(*x).WithColumns(data.Columns())
+	}
+	if scaled, err = inside.LearnChecked(p, data, k, o.Scale, o.FillMissing); err == nil {
+		x, err = core.Directed(p, scaled, m.cosine())
+	}
+	return scaled, x, kept, kept.Explain(err)
 }
 
 func (o *Options) check(k, n int) error {
@@ -125,5 +149,5 @@ func (o *Options) check(k, n int) error {
 	case !(o.MinShare >= 0 && o.MinShare < 0.5):
 		return core.BadOptions("the least share is %v, want a number from 0 to below 0.5", o.MinShare)
 	}
-	return core.CheckRuns(o.Threads, 0, 0)
+	return cmp.Or(core.CheckDirections("linkage", o.Distance, o.SkipZeros), core.CheckRuns(o.Threads, 0, 0))
 }

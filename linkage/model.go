@@ -35,17 +35,25 @@ type params struct {
 	Centers [][]float64 `json:"centers"` // of the pieces, in the prepared space
 	Weights []float64   `json:"weights"`
 	Links   []link      `json:"links"` // in the order in which they join; the last K-1 are cut
+
+	// Under the cosine, centers have length 1, and the gaps of the links are between rows at that length.
+	Distance kmeans.Distance `json:"distance,omitempty"`
 }
 
 // Merge joins two nodes of a tree, as a row of SciPy's linkage matrix does: of n leaves, the nodes
 // below n are the leaves, and merge i makes node n+i.
 type Merge struct {
 	Left, Right int
-	Gap         float64 // the least distance between their rows, after scaling
+	Gap         float64 // the least distance between their rows, after scaling: the Euclidean one, or 1 less the cosine
 }
 
 // K is the number of clusters.
 func (m *Model) K() int { return m.saved.K }
+
+// Distance is how the model measures.
+func (m *Model) Distance() kmeans.Distance { return m.saved.Distance }
+
+func (m *Model) cosine() bool { return m.saved.Distance == kmeans.DistanceCosine }
 
 // Pieces is the number of pieces, which is the most clusters that a cut can have.
 func (m *Model) Pieces() int { return len(m.clusters) }
@@ -56,7 +64,11 @@ func (m *Model) WithThreads(n int) *Model { return core.WithThreads(m, n) }
 // Predict returns for each row the cluster of the piece with the nearest center.
 func (m *Model) Predict(ctx context.Context, data kmeans.Data) ([]int32, error) {
 	return core.Inside(m).Predict(ctx, core.Data(data), func(p *pool.Pool, x *rows.Matrix, labels []int32) error {
-		err := m.predictor.Predict(p, x, labels)
+		x, err := core.Directed(p, x, m.cosine())
+		if err != nil {
+			return err
+		}
+		err = m.predictor.Predict(p, x, labels)
 		for i, piece := range labels {
 			labels[i] = m.clusters[piece]
 		}
@@ -93,7 +105,7 @@ func (m *Model) cut(k int) {
 // Tree returns the merges that join the pieces. A cut into k clusters undoes the last k-1. Their
 // gaps rise, except that a very light branch joins sooner: one under Options.MinShare first of all,
 // and one under an eighth of a mean piece as if its gap were less in proportion.
-func (m *Model) Tree() []Merge { return merges(m.saved.Links, m.Pieces()) }
+func (m *Model) Tree() []Merge { return m.merges(m.saved.Links, m.Pieces()) }
 
 // ClusterTree returns the top of the tree: the merges that would join the clusters, as its leaves.
 func (m *Model) ClusterTree() []Merge {
@@ -101,14 +113,17 @@ func (m *Model) ClusterTree() []Merge {
 	for i, l := range top {
 		top[i].A, top[i].B = int(m.clusters[l.A]), int(m.clusters[l.B])
 	}
-	return merges(top, m.K())
+	return m.merges(top, m.K())
 }
 
-func merges(links []link, leaves int) []Merge {
+func (m *Model) merges(links []link, leaves int) []Merge {
 	sets, nodes, tree := newForest(leaves), newForest(leaves), make([]Merge, len(links))
 	for i, l := range links {
 		a, b := sets.join(l)
 		tree[i] = Merge{min(nodes[a], nodes[b]), max(nodes[a], nodes[b]), l.Gap}
+		if m.cosine() {
+			tree[i].Gap *= l.Gap / 2
+		}
 		nodes[a] = leaves + i
 	}
 	return tree
@@ -129,10 +144,11 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(header.Measure("center", p.Centers), p.check()); err != nil {
+	if err := cmp.Or(header.Measure("center", p.Centers), p.check(), core.CheckDirections("linkage", p.Distance, header.SkipZeros)); err != nil {
 		return core.Damaged(err)
 	}
 	*m = Model{saved: p, predictor: screen.NewPredictor(slices.Concat(p.Centers...), header.Width)}
+	header.Settings = map[string]any{"distance": p.Distance}
 	*core.Inside(m) = header
 	m.cut(p.K)
 	return nil

@@ -34,6 +34,8 @@ type Options struct {
 	// These are as in [kmeans.Options]. An Online measures its scaling on the first batch.
 	Scale       kmeans.Scale
 	FillMissing bool
+	Distance    kmeans.Distance // Euclidean or cosine
+	SkipZeros   bool
 	Start       [][]float64
 	Init        kmeans.Init
 	Seed        uint64
@@ -100,18 +102,19 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	}
 	p := pool.New(ctx, o.Threads)
 	defer p.Close()
-	m, x, err := begin(p, data, k, &o, true)
+	m, x, kept, err := begin(p, data, k, &o, true)
 	if err != nil {
 		return nil, err
 	}
 	res := &Result{Online: m}
 	res.Stats = kmeans.Stats{Algorithm: kmeans.AlgorithmLloyd, SIMD: simd.Active.Name, Seed: time.Since(began)}
 	if err := res.descend(p, x, &o); err != nil {
-		return nil, err
+		return nil, kept.Explain(err)
 	}
 	if err := res.label(p, x, o.Start == nil); err != nil {
 		return nil, err
 	}
+	res.Labels = kept.Labels(nil, res.Labels)
 	res.Warnings = core.EmptyWarnings(res.Weights)
 	m.stepper = online.Stepper{}
 	centers := rows.Points{Values: slices.Clone(m.state().Centers), Width: x.Width(), Packing: x.Packing()}
@@ -155,7 +158,7 @@ func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
 		}
 		r.Steps++
 		if o.Progress != nil {
-			o.Progress(r.Steps, inertia*(total/weight))
+			o.Progress(r.Steps, m.distance().Cost*inertia*(total/weight))
 		}
 		switch stopped = true; {
 		case o.Patience == 0 && o.Tol == 0 && float64(r.Steps)*float64(size) >= enough:
@@ -237,7 +240,7 @@ func (r *Result) label(p *pool.Pool, x *rows.Matrix, renumber bool) error {
 			totals[w].AddProduct(x.Weight(i), t.Costs[i])
 		}
 	})
-	r.Inertia = accum.Sum(totals)
+	r.Inertia = m.distance().Cost * accum.Sum(totals)
 	return p.Err()
 }
 
@@ -246,5 +249,8 @@ func (m *Online) sort(weights []float64, x *rows.Matrix) []int32 {
 	centers := slices.Collect(slices.Chunk(m.state().Centers, x.D))
 	order := lloyd.Order(weights, func(a, b int32) int { return x.Packing().Compare(centers[a], centers[b]) })
 	m.state().Centers, m.state().Weights = slices.Concat(core.Pick(centers, order)...), core.Pick(m.state().Weights, order)
+	if m.state().Cosine() {
+		m.state().Lengths = core.Pick(m.state().Lengths, order)
+	}
 	return order
 }

@@ -42,10 +42,18 @@ func (m *Online) state() *online.State { return core.Inside(m) }
 
 func (m *Online) clusters() int { return len(m.state().Weights) }
 
+func (m *Online) distance() *distance.Distance {
+	if m.state().Cosine() {
+		return &distance.Cosine
+	}
+	return &distance.Euclidean
+}
+
 // model is the input with what the state says of it.
 func (m *Online) model() *core.Model {
 	model := m.input
 	model.Kind, model.Width = kind, len(m.state().Centers)/max(1, m.clusters())
+	model.SkipZeros = m.state().SkipZeros
 	return &model
 }
 
@@ -72,12 +80,12 @@ func (m *Online) Update(ctx context.Context, batch kmeans.Data) error {
 	p := pool.New(ctx, m.threads)
 	defer p.Close()
 	if m.first != nil {
-		next, x, err := begin(p, batch, m.k, m.first, false)
+		next, x, kept, err := begin(p, batch, m.k, m.first, false)
 		if err != nil {
 			return err
 		}
 		if _, err := next.stepper.Step(p, next.state(), x, 0, false); err != nil { // the start's rows count once
-			return err
+			return kept.Explain(err)
 		}
 		next.threads = m.threads
 		*m = *next
@@ -95,14 +103,17 @@ func (m *Online) Update(ctx context.Context, batch kmeans.Data) error {
 	if raw.IsSparse() && m.input.Prepare != nil {
 		return errSparse
 	}
-	x, err := m.input.Prepare.Apply(p, &raw)
-	if err == nil {
-		err = checkSparse(p, x)
+	x, kept := raw.WithoutZeros(p, m.state().SkipZeros)
+	if x.N == 0 {
+		return p.Err()
+	}
+	if x, err = m.input.Prepare.Apply(p, x); err == nil {
+		x, err = m.embed(p, x)
 	}
 	if err == nil {
 		_, err = m.stepper.Step(p, m.state(), x, m.keep(x.TotalWeight()), false)
 	}
-	return err
+	return kept.Explain(err)
 }
 
 // keep is the share of their weight that the centers keep when rows of so much weight come.
@@ -124,7 +135,7 @@ func (m *Online) Model() *kmeans.Model {
 func (m *Online) modelOf(centers rows.Points) *kmeans.Model {
 	model := new(kmeans.Model)
 	*core.Inside(model) = *m.model()
-	core.Inside(model).Means = core.NewMeans(centers, &distance.Euclidean)
+	core.Inside(model).Means = core.NewMeans(centers, m.distance())
 	return model
 }
 
@@ -139,8 +150,9 @@ func (m *Online) Steps() int64 { return m.state().Steps }
 func (m *Online) SetThreads(n int) { m.threads = min(n, core.MaxThreads) }
 
 type params struct {
-	Centers [][]float64   `json:"centers"`
-	Online  *online.State `json:"online"`
+	Centers  [][]float64     `json:"centers"`
+	Distance kmeans.Distance `json:"distance,omitempty"`
+	Online   *online.State   `json:"online"`
 }
 
 // MarshalJSON writes the file of a [kmeans.Model], with all that an Online needs to go on as if it
@@ -178,7 +190,11 @@ func (m *Online) params() (*params, error) {
 	if m.model().Width == 0 {
 		return nil, errors.New("the online model has had no rows yet")
 	}
-	return &params{slices.Collect(slices.Chunk(m.state().Centers, m.model().Width)), m.state()}, nil
+	p := params{Centers: slices.Collect(slices.Chunk(m.state().Centers, m.model().Width)), Online: m.state()}
+	if m.state().Cosine() {
+		p.Distance = kmeans.DistanceCosine
+	}
+	return &p, nil
 }
 
 // UnmarshalJSON reads what MarshalJSON wrote.
@@ -197,8 +213,15 @@ func (m *Online) UnmarshalJSON(data []byte) error {
 		return core.Damaged(err)
 	case len(s.Weights) != len(p.Centers):
 		return fmt.Errorf("damaged model file: it has %d weights for %d centers", len(s.Weights), len(p.Centers))
+	case (p.Distance == kmeans.DistanceCosine) != s.Cosine() || s.Cosine() && (len(s.Lengths) != len(p.Centers) || !(slices.Min(s.Lengths) >= 0 && slices.Max(s.Lengths) < 2)):
+		return errors.New("damaged model file: the cosine distance, and no other, needs a length from 0 to 1 for each center")
 	case slices.Min(s.Weights) < 0 || s.Steps < 0 || s.Waited < 0 || s.HalfLife < 0:
 		return errors.New("damaged model file: a weight, a count or the half-life is negative")
+	}
+	if s.Cosine() {
+		if _, err := (&core.Model{Width: header.Width}).Embedded(&distance.Cosine, "center", p.Centers, nil); err != nil {
+			return core.Damaged(err)
+		}
 	}
 	s.Centers = slices.Concat(p.Centers...)
 	*m = Online{input: header}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
-	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/assign"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
@@ -29,7 +28,7 @@ const (
 // check refuses what neither Fit nor an Online can take.
 func (o *Options) check(k int) error {
 	switch err := cmp.Or(core.CheckWords(o.Scale, o.Init, o.Effort), core.CheckAmount("the tolerance", o.Tol),
-		core.CheckAmount("the half-life", o.HalfLife), core.CheckCenters(o.Start, k)); {
+		core.CheckAmount("the half-life", o.HalfLife), core.CheckCenters(o.Start, k), core.CheckDirections("k-means by batches", o.Distance, o.SkipZeros)); {
 	case err != nil:
 		return err
 	case math.IsNaN(o.Reassign) || math.IsInf(o.Reassign, 0):
@@ -50,13 +49,26 @@ func (o *Options) check(k int) error {
 // begin fits the scaling to the first rows, and returns them prepared, with a model that has its
 // starting centers. Dense values have not all been checked. packs allows wide sparse rows, and so
 // the centers, to be packed.
-func begin(p *pool.Pool, data kmeans.Data, k int, o *Options, packs bool) (*Online, *rows.Matrix, error) {
-	x, err := core.Data(data).TakingSparse().Matrix()
+func begin(p *pool.Pool, data kmeans.Data, k int, o *Options, packs bool) (*Online, *rows.Matrix, *rows.Kept, error) {
+	raw, err := core.Data(data).TakingSparse().Matrix()
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, nil, err
 	}
+	raw, kept, err := (&core.Model{SkipZeros: o.SkipZeros}).SkipZeroRows(p, raw)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	m, x, err := beginWith(p, data, raw, k, o, packs)
+	return m, x, kept, kept.Explain(err)
+}
+
+// beginWith is begin for the rows of data that count.
+func beginWith(p *pool.Pool, data kmeans.Data, x *rows.Matrix, k int, o *Options, packs bool) (_ *Online, _ *rows.Matrix, err error) {
 	m := &Online{threads: o.Threads}
-	*m.state() = online.State{Weights: make([]float64, k), Seed: o.Seed, HalfLife: o.HalfLife, Reassign: o.Reassign}
+	*m.state() = online.State{Weights: make([]float64, k), Seed: o.Seed, HalfLife: o.HalfLife, Reassign: o.Reassign, SkipZeros: o.SkipZeros}
+	if o.Distance == kmeans.DistanceCosine {
+		m.state().Lengths = slices.Repeat([]float64{1}, k)
+	}
 	if o.HalfLife > 0 {
 		m.state().Reassign = cmp.Or(o.Reassign, forgottenShare)
 	}
@@ -66,7 +78,7 @@ func begin(p *pool.Pool, data kmeans.Data, k int, o *Options, packs bool) (*Onli
 	if x, err = m.input.Learn(p, x, core.Data(data).Columns(), o.Scale, o.FillMissing); err != nil {
 		return nil, nil, err
 	}
-	if err := checkSparse(p, x); err != nil {
+	if x, err = m.embed(p, x); err != nil {
 		return nil, nil, err
 	}
 	if err := x.CheckApart(p, k); err != nil {
@@ -79,7 +91,7 @@ func begin(p *pool.Pool, data kmeans.Data, k int, o *Options, packs bool) (*Onli
 	if err := roomFor(core.Data(data), k, x, packing); err != nil {
 		return nil, nil, err
 	}
-	if m.state().Centers, err = m.input.Embedded(&distance.Euclidean, "start", o.Start, packing); err != nil {
+	if m.state().Centers, err = m.input.Embedded(m.distance(), "start", o.Start, packing); err != nil {
 		return nil, nil, err
 	}
 	x = x.Pack(packing)
@@ -98,12 +110,14 @@ func roomFor(data core.Data, k int, x *rows.Matrix, packing *rows.Packing) error
 
 var errSparse = core.BadOptions("scaling or filling would make sparse rows dense")
 
-// checkSparse checks the values of sparse rows, which labeling does for dense ones.
-func checkSparse(p *pool.Pool, x *rows.Matrix) (err error) {
-	if x.IsSparse() {
+// embed returns scaled rows in the space of the centers. It checks the values of sparse rows, which
+// labeling does for dense ones.
+func (m *Online) embed(p *pool.Pool, x *rows.Matrix) (*rows.Matrix, error) {
+	x, err := core.Embed(m.distance(), p, x)
+	if err == nil && x.IsSparse() {
 		_, err = x.Span(p)
 	}
-	return err
+	return x, err
 }
 
 // sample returns the rows that a start is made from.
@@ -134,7 +148,8 @@ func (m *Online) start(p *pool.Pool, x *rows.Matrix, o *Options) error {
 		return err
 	}
 	found, err := search.Fit(space, p, m.clusters(), search.Options{
-		Options: lloyd.Options{MaxIter: startIterations}, Init: o.Init, Seed: o.Seed, Effort: cmp.Or(o.Effort, search.Quick), Restarts: o.Restarts,
+		Options: lloyd.Options{MaxIter: startIterations, Rules: lloyd.Rules{Sphere: m.state().Cosine()}},
+		Init:    o.Init, Seed: o.Seed, Effort: cmp.Or(o.Effort, search.Quick), Restarts: o.Restarts,
 	})
 	if err != nil {
 		return err

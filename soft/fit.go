@@ -9,6 +9,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/accum"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
@@ -80,6 +81,8 @@ type job struct {
 	seeding time.Duration
 	pool    *pool.Pool
 	rows    *rows.Matrix // prepared, once prepare has run
+	scaled  *rows.Matrix // the same, but at their own lengths under the cosine
+	kept    *rows.Kept   // what SkipZeros has left of them
 	columns []string
 	model   core.Model
 	method  mixture.Mixture // without components
@@ -99,7 +102,7 @@ func newJob(ctx context.Context, data kmeans.Data, options *Options) (j *job, er
 	if j.rows, err = core.Data(data).Matrix(); err != nil {
 		return nil, err
 	}
-	j.method = mixture.Mixture{Method: j.Method, Shape: j.Covariance, Parameter: j.Beta}
+	j.method = mixture.Mixture{Method: j.Method, Shape: j.Covariance, Parameter: j.Beta, Sphere: j.Distance == kmeans.DistanceCosine}
 	switch j.Method {
 	case MethodFuzzy:
 		j.method.Parameter = cmp.Or(j.Fuzziness, defaultFuzziness)
@@ -115,6 +118,11 @@ func newJob(ctx context.Context, data kmeans.Data, options *Options) (j *job, er
 
 // prepare checks and scales the rows, for least to most clusters.
 func (j *job) prepare(least, most int) (err error) {
+	j.model.SkipZeros = j.SkipZeros
+	if j.rows, j.kept, err = j.model.SkipZeroRows(j.pool, j.rows); err != nil {
+		return err
+	}
+	defer func() { err = j.kept.Explain(err) }()
 	if err := core.CheckK(least, j.rows.N); err != nil {
 		return err
 	}
@@ -130,6 +138,10 @@ func (j *job) prepare(least, most int) (err error) {
 	if j.rows, err = j.model.Learn(j.pool, j.rows, j.columns, j.Scale, j.FillMissing); err != nil {
 		return err
 	}
+	j.scaled = j.rows
+	if j.rows, err = core.Directed(j.pool, j.rows, j.method.Sphere); err != nil {
+		return err
+	}
 	if _, err = j.rows.Span(j.pool); err != nil {
 		return err
 	}
@@ -140,7 +152,7 @@ func dataOf(m *rows.Matrix) kmeans.Data { return kmeans.Data(core.Wrap(*m)) }
 
 // start returns the mixture that a restart begins with. The first also sets up the fitter and β.
 func (j *job) start(ctx context.Context, k, restart int) (_ *mixture.Mixture, err error) {
-	o := kmeans.Options{Init: j.Init, Seed: j.Seed, Effort: j.Effort, Threads: j.Threads}
+	o := kmeans.Options{Distance: j.Distance, Init: j.Init, Seed: j.Seed, Effort: j.Effort, Threads: j.Threads}
 	if restart > 0 {
 		o.Seed, o.Effort = seed.Stream(j.Seed, restart).Uint64(), cmp.Or(j.Effort, kmeans.EffortQuick)
 	}
@@ -148,11 +160,16 @@ func (j *job) start(ctx context.Context, k, restart int) (_ *mixture.Mixture, er
 	if err := cmp.Or(core.CheckCenters(j.Start, k), err); err != nil {
 		return nil, err
 	}
+	for i := 0; i < len(o.Start) && j.method.Sphere; i++ {
+		if o.Start[i], err = distance.Cosine.Center(nil, "start", i, o.Start[i]); err != nil {
+			return nil, err
+		}
+	}
 	centers, needsBeta := o.Start, j.Method == MethodSoft && j.method.Parameter == 0
 	var hard *kmeans.Result
 	if centers == nil || needsBeta {
 		began := time.Now()
-		if hard, err = kmeans.Fit(ctx, dataOf(j.rows), k, &o); err != nil {
+		if hard, err = kmeans.Fit(ctx, dataOf(j.scaled), k, &o); err != nil {
 			return nil, err
 		}
 		j.seeding += time.Since(began)
@@ -166,7 +183,7 @@ func (j *job) start(ctx context.Context, k, restart int) (_ *mixture.Mixture, er
 		}
 	}
 	if needsBeta {
-		j.method.Parameter = j.fitter.Beta(hard.Inertia)
+		j.method.Parameter = j.fitter.Beta(distance.All[j.Distance].Inertia * hard.Inertia)
 	}
 	return j.fitter.Start(&j.method, centers), j.pool.Err()
 }
@@ -213,6 +230,7 @@ func (j *job) finish(start *mixture.Mixture, k int) (*Result, error) {
 	}
 	res.Model = newModel(j.model, m)
 	res.Inertia = lloyd.Inertia(j.pool, j.rows, m.Centers(), res.Labels)
+	res.Labels = j.kept.Labels(nil, res.Labels)
 	res.Warnings = j.warnings(res, m, k)
 	return res, j.pool.Err()
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -41,6 +42,14 @@ func (m *Model) Method() Method { return m.view().Method }
 // Parameter is the β, the fuzziness or the power that the method used, and 0 for Gaussians.
 func (m *Model) Parameter() float64 { return m.view().Parameter }
 
+// Distance is how the model measures.
+func (m *Model) Distance() kmeans.Distance {
+	if m.view().Sphere {
+		return kmeans.DistanceCosine
+	}
+	return kmeans.DistanceEuclidean
+}
+
 // K is the number of clusters.
 func (m *Model) K() int { return len(m.view().Components) }
 
@@ -59,7 +68,7 @@ func (m *Model) centers() (centers [][]float64) {
 
 func newModel(inside core.Model, components *mixture.Mixture) *Model {
 	m := &Model{mixture: components}
-	inside.Settings = map[string]any{"method": components.Method, "parameter": components.Parameter}
+	inside.Settings = map[string]any{"method": components.Method, "parameter": components.Parameter, "distance": m.Distance()}
 	*core.Inside(m) = inside
 	return m
 }
@@ -123,8 +132,14 @@ func (m *Model) unscaling() *mat.Dense {
 
 // evaluate runs one pass over the rows of data, and returns the objective.
 func (m *Model) evaluate(ctx context.Context, data kmeans.Data, out mixture.Output) (objective float64, err error) {
-	err = core.Inside(m).Apply(ctx, core.Data(data), func(p *pool.Pool, x *rows.Matrix) error {
-		_, err := x.Span(p)
+	err = core.Inside(m).ApplyKept(ctx, core.Data(data), func(p *pool.Pool, x *rows.Matrix, kept *rows.Kept) error {
+		defer rows.Spread(kept, out.Labels, 1, -1)
+		defer rows.Spread(kept, out.Memberships, m.K(), math.NaN())
+		x, err := core.Directed(p, x, m.mixture.Sphere)
+		if err != nil || x.N == 0 {
+			return err
+		}
+		_, err = x.Span(p)
 		if err := cmp.Or(x.CheckWeights(), err); err != nil {
 			return err
 		}

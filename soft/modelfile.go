@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/family/mixture"
 )
@@ -11,9 +12,10 @@ import (
 const kind = "soft"
 
 type params struct {
-	Method    *Method     `json:"method"`
-	Parameter float64     `json:"parameter,omitempty"`
-	Centers   [][]float64 `json:"centers"`
+	Method    *Method         `json:"method"`
+	Parameter float64         `json:"parameter,omitempty"`
+	Centers   [][]float64     `json:"centers"`
+	Distance  kmeans.Distance `json:"distance,omitempty"`
 
 	Covariance  *Covariance `json:"covariance,omitempty"`
 	Shares      []float64   `json:"shares,omitempty"`
@@ -25,7 +27,7 @@ func (m Model) MarshalJSON() ([]byte, error) {
 	if m.mixture == nil {
 		return nil, core.ErrEmpty
 	}
-	p := params{Method: &m.mixture.Method, Parameter: m.mixture.Parameter, Centers: m.centers(), Shares: m.Shares()}
+	p := params{Method: &m.mixture.Method, Parameter: m.mixture.Parameter, Centers: m.centers(), Distance: m.Distance(), Shares: m.Shares()}
 	for _, c := range m.mixture.Components {
 		if m.Method() == MethodGaussian {
 			p.Covariance, p.Covariances = &m.mixture.Shape, append(p.Covariances, c.Covariance)
@@ -60,7 +62,10 @@ func (p *params) mixture(header *core.Model) (*mixture.Mixture, error) {
 	if checkParameter(*p.Method, p.Parameter) != nil {
 		return nil, fmt.Errorf("the parameter %v is out of range for the method %s", p.Parameter, p.Method)
 	}
-	m := &mixture.Mixture{Method: *p.Method, Components: mixture.Points(p.Centers)}
+	if p.Distance != kmeans.DistanceEuclidean && (p.Distance != kmeans.DistanceCosine || *p.Method == MethodGaussian) {
+		return nil, fmt.Errorf("the method %s does not take the distance %s", p.Method, p.Distance)
+	}
+	m := &mixture.Mixture{Method: *p.Method, Components: mixture.Points(p.Centers), Sphere: p.Distance == kmeans.DistanceCosine}
 	if m.Method != MethodGaussian {
 		m.Parameter = p.Parameter
 		return m, nil

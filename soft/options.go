@@ -65,6 +65,10 @@ type Options struct {
 	// Scale and FillMissing are as in [kmeans.Options].
 	Scale       kmeans.Scale
 	FillMissing bool
+	// Distance is Euclidean or, except for MethodGaussian, cosine. Then the rows and the centers have length 1,
+	// so d² is twice 1 less the cosine. SkipZeros is as in [kmeans.Options], and such a row's memberships are NaN.
+	Distance  kmeans.Distance
+	SkipZeros bool
 
 	// Start is the k starting centers, in the input's units. Clusters then keep its numbers.
 	// Otherwise the start is the result of [kmeans.Fit] with Init, Seed and Effort, and clusters are
@@ -127,7 +131,8 @@ func checkParameter(method Method, v float64) error {
 }
 
 func (o *Options) check() error {
-	if err := cmp.Or(core.CheckWords(o.Method, o.Covariance, o.Scale, o.Init, o.Effort), core.CheckAmount("the tolerance", o.Tol)); err != nil {
+	if err := cmp.Or(core.CheckWords(o.Method, o.Covariance, o.Scale, o.Init, o.Effort), core.CheckAmount("the tolerance", o.Tol),
+		core.CheckDirections("a soft method", o.Distance, o.SkipZeros)); err != nil {
 		return err
 	}
 	for _, own := range []struct {
@@ -149,6 +154,8 @@ func (o *Options) check() error {
 		}
 	}
 	switch {
+	case o.Method == MethodGaussian && o.Distance == kmeans.DistanceCosine:
+		return core.BadOptions("the method gaussian cannot measure by the cosine: %s", mixture.NoDirections)
 	case !(o.Ridge >= 0 && o.Ridge <= maxRidge):
 		return core.BadOptions("the ridge is %v, want a positive number up to %g", o.Ridge, maxRidge)
 	case !(o.Epsilon >= 0 && o.Epsilon < 1):

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/methods"
@@ -65,6 +66,9 @@ func (j *Fit) Run(ctx context.Context, paths []string, given *pflag.FlagSet) (er
 		return err
 	}
 	defer j.closeTable(&err)
+	if j.table.N == 0 && j.table.Zeros > 0 {
+		return inTable(j.table, core.ErrAllZeros)
+	}
 	if err := j.takeTable(ctx); err != nil {
 		return err
 	}
@@ -107,6 +111,7 @@ func (j *Fit) plan(ctx context.Context, fitter methods.Fitter) error {
 	if err := cmp.Or(j.planOutputs(ctx), fitter.Plan(r), j.planColumns(j.centerless())); err != nil {
 		return err
 	}
+	r.Needs.Directions = r.Directions()
 	if err := j.provide(r.Needs, j.resumedPath); err != nil {
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/methods"
@@ -114,7 +115,9 @@ func (l *labeling) eachPiece(ctx, until context.Context, lead int, take func(*ta
 		var t *table.Table
 		if t, err = input.Next(ctx); err == nil {
 			l.app.notice(t.Notices...)
-			err = take(t)
+			if err = l.dropZeros(ctx, t); err == nil {
+				err = take(t)
+			}
 			t.Close()
 		}
 	}
@@ -258,7 +261,7 @@ func (s *stream) finish(ctx context.Context, interrupted, prints bool) error {
 	text, err := s.app.resultText(s.json, func() (printout, error) {
 		return object([]field{
 			{"rows", s.rows}, {"dropped", s.dropped}, {"columns", s.table.Columns}, {"k", o.K}, {"sizes", s.sizes},
-			{"cluster_weights", s.online.Model.Weights()}, {"inertia", methods.Finite(s.inertia)}, {"version", s.app.Version}, {"seed", s.request.Seed},
+			{"cluster_weights", s.online.Model.Weights()}, {"inertia", methods.Finite(distance.All[model.Distance()].Inertia * s.inertia)}, {"version", s.app.Version}, {"seed", s.request.Seed},
 			{"method", s.method.Name}, {"distance", s.request.Measure}, {"scale", s.request.Scale}, {"objective", methods.Finite(s.inertia)},
 			{"stop", stop}, {"warnings", append([]string{}, o.Warnings...)}, {"batches", s.batches}, {"centers", matrixField(o.Centers.Rows())},
 		})

@@ -60,6 +60,7 @@ func (a *App) readTable(ctx context.Context, path string, o table.Options) (*tab
 // provide has the table read as a method or a model needs it. modelPath is that of the model, if there is one.
 func (l *labeling) provide(needs methods.Needs, modelPath string) error {
 	read := &l.read
+	l.directions = needs.Directions
 	read.Sparse, read.SparseIfWide, read.RowNames = needs.Sparse, needs.SparseIfWide, read.RowNames || needs.RowNames
 	if needs.Model != nil {
 		read.Model = needs.Model.Columns()

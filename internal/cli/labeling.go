@@ -29,6 +29,8 @@ type labeling struct {
 	json, noGuard                        bool
 	guards                               bool // an output is CSV that may hold text
 
+	directions, toldOfZeros bool // see dropZeros
+
 	inputs      []string                                          // more files that no output may replace
 	arrange     func(*table.Table) error                          // if set, changes the table once it is read
 	writeLabels func(io.Writer, table.Format, *table.Table) error // if set, takes the place of one label a row
@@ -125,6 +127,9 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 	}
 	if l.arrange != nil {
 		err = l.arrange(t)
+	}
+	if err == nil {
+		err = l.dropZeros(ctx, t)
 	}
 	if err == nil {
 		err = l.readTruths(t)

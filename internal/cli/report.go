@@ -58,8 +58,11 @@ func (j *Fit) writeReport(ctx context.Context, w io.Writer) error {
 
 func omissions(t *table.Table) []view.Omission {
 	var out []view.Omission
-	if gaps := len(t.Dropped) - t.Totals; gaps > 0 {
+	if gaps := len(t.Dropped) - t.Totals - t.Zeros; gaps > 0 {
 		out = append(out, view.Omission{What: words.Counted(gaps, "row"), Why: "a value is missing"})
+	}
+	if t.Zeros > 0 {
+		out = append(out, view.Omission{What: words.Counted(t.Zeros, "row"), Why: "all zeros, with no direction"})
 	}
 	if t.Totals > 0 {
 		out = append(out, view.Omission{What: words.Counted(t.Totals, "row"), Why: "totals or averages of other rows"})

@@ -30,10 +30,11 @@ type label struct {
 
 type file struct {
 	label
-	Columns []string           `json:"columns"`
-	Named   bool               `json:"named,omitempty"`
-	Prepare *prepare.Transform `json:"prepare"`
-	Params  json.RawMessage    `json:"params"`
+	Columns   []string           `json:"columns"`
+	Named     bool               `json:"named,omitempty"`
+	Prepare   *prepare.Transform `json:"prepare"`
+	SkipZeros bool               `json:"skip_zeros,omitempty"`
+	Params    json.RawMessage    `json:"params"`
 }
 
 // Encode returns a model file. Centers in params are in the prepared space.
@@ -42,7 +43,7 @@ func (m *Model) Encode(params any) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot save the %s model: %w", m.Kind, err)
 	}
-	return json.Marshal(file{label{format, version, m.Kind}, m.Columns, m.Named, m.Prepare, raw})
+	return json.Marshal(file{label{format, version, m.Kind}, m.Columns, m.Named, m.Prepare, m.SkipZeros, raw})
 }
 
 // Decode reads a model file of the given kind, and unmarshals its parameters into params. The model lacks its width.
@@ -71,7 +72,7 @@ func Decode(data []byte, kind string, params any) (Model, error) {
 	if bytes.Contains(f.Params, []byte("null")) && json.Unmarshal(f.Params, &loose) == nil && hasHole(loose) {
 		return Model{}, errors.New("damaged model file: params: a list has a null")
 	}
-	return Model{Kind: kind, Columns: f.Columns, Named: f.Named, Prepare: f.Prepare}, nil
+	return Model{Kind: kind, Columns: f.Columns, Named: f.Named, Prepare: f.Prepare, SkipZeros: f.SkipZeros}, nil
 }
 
 // ByteOrderMark is what some editors put before a file.

@@ -164,6 +164,9 @@ func (m *Model) LabelOne(x rows.Matrix, label []int32) bool {
 	if slices.ContainsFunc(raw, func(v float64) bool { return math.Abs(v) > rows.MaxValue || math.IsNaN(v) && !m.Prepare.Fills() }) {
 		return false
 	}
+	if m.SkipZeros && m.Prepare != nil { // the scaling would hide a row of zeros
+		return false
+	}
 	m.Prepare.Forward(row.F64[:m.Width], raw)
 	clear(row.F64[m.Width:])
 	if cosine && !row.UnitRow(0, row.F64[m.Width:]) {

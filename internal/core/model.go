@@ -21,6 +21,7 @@ type Model struct {
 	Prepare   *prepare.Transform
 	Separator string // of the symbols in a cell, for a model of sequences
 	Threads   int
+	SkipZeros bool // a row of zeros is left out, and gets the label -1
 
 	Means *Means // of a model whose centers are means
 	// Settings is what a loaded file shows of the fit that wrote it, by the names of the command's flags.
@@ -98,7 +99,12 @@ func (m *Model) Open(data Data) (rows.Matrix, error) {
 
 // Apply calls run on the scaled rows of data, unless there are none. Without scaling their values
 // have not been checked.
-func (m *Model) Apply(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix) error) (err error) {
+func (m *Model) Apply(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix) error) error {
+	return m.ApplyKept(ctx, data, func(p *pool.Pool, x *rows.Matrix, _ *rows.Kept) error { return run(p, x) })
+}
+
+// ApplyKept is Apply for a model that may skip rows of zeros. It can leave run no row at all.
+func (m *Model) ApplyKept(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix, *rows.Kept) error) (err error) {
 	defer memory.Guard(&err)()
 	raw, err := m.Open(data)
 	if err != nil || raw.N == 0 {
@@ -108,22 +114,24 @@ func (m *Model) Apply(ctx context.Context, data Data, run func(*pool.Pool, *rows
 	defer store.Close()
 	p := pool.New(ctx, store.Threads(min(m.Threads, MaxThreads)))
 	defer p.Close()
-	x, err := m.Prepare.Apply(p, raw.In(store))
-	if err != nil {
-		return err
+	x, kept := raw.In(store).WithoutZeros(p, m.SkipZeros)
+	if x, err = m.Prepare.Apply(p, x); err != nil {
+		return kept.Explain(err)
 	}
-	return cmp.Or(run(p, x), p.Err())
+	return cmp.Or(kept.Explain(run(p, x, kept)), p.Err())
 }
 
 // Predict has label fill in the labels of the scaled and checked rows of data.
 func (m *Model) Predict(ctx context.Context, data Data, label func(*pool.Pool, *rows.Matrix, []int32) error) ([]int32, error) {
 	labels := []int32{}
-	err := m.Apply(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
+	err := m.ApplyKept(ctx, data, func(p *pool.Pool, x *rows.Matrix, kept *rows.Kept) error {
 		if _, err := x.Span(p); err != nil {
 			return err
 		}
 		labels = make([]int32, x.N)
-		return label(p, x, labels)
+		err := label(p, x, labels)
+		labels = kept.Labels(nil, labels)
+		return err
 	})
 	if err != nil {
 		return nil, err

@@ -13,13 +13,13 @@ import (
 
 // WithMeans calls run on the rows of data in the engine's space, unless there are none. They may be
 // sparse or paged, and their values have not been checked.
-func (m *Model) WithMeans(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix) error) error {
-	return m.Apply(ctx, data.TakingSparse().TakingPaged(), func(p *pool.Pool, scaled *rows.Matrix) error {
+func (m *Model) WithMeans(ctx context.Context, data Data, run func(*pool.Pool, *rows.Matrix, *rows.Kept) error) error {
+	return m.ApplyKept(ctx, data.TakingSparse().TakingPaged(), func(p *pool.Pool, scaled *rows.Matrix, kept *rows.Kept) error {
 		x, err := Embed(m.Means.Distance, p, scaled)
 		if err != nil {
 			return err
 		}
-		return run(p, x)
+		return run(p, x, kept)
 	})
 }
 
@@ -45,7 +45,7 @@ func CheckNearest(n, k int) error {
 
 // Nearest writes for each row its n nearest means and their distances, row after row.
 func (m *Model) Nearest(ctx context.Context, data Data, n int, labels []int32, distances []float64) error {
-	return m.WithMeans(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
+	return m.WithMeans(ctx, data, func(p *pool.Pool, x *rows.Matrix, kept *rows.Kept) error {
 		c := m.Means
 		if _, err := x.Span(p); err != nil {
 			return err
@@ -63,16 +63,19 @@ func (m *Model) Nearest(ctx context.Context, data Data, n int, labels []int32, d
 			c.rankAll(p, x, n, labels, distances)
 		}
 		c.toLengths(distances[:x.N*n])
+		rows.Spread(kept, labels, n, -1)
+		rows.Spread(kept, distances, n, math.NaN())
 		return nil
 	})
 }
 
 // Own writes the distance from each row to the mean with its label, or NaN for the label -1.
 func (m *Model) Own(ctx context.Context, data Data, labels []int32, distances []float64) error {
-	return m.WithMeans(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
+	return m.WithMeans(ctx, data, func(p *pool.Pool, x *rows.Matrix, kept *rows.Kept) error {
 		x, centers := m.Means.Align(x)
-		lloyd.Costs(p, x, centers, labels, distances)
+		lloyd.Costs(p, x, centers, rows.Keep(kept, labels), distances)
 		m.Means.toLengths(distances)
+		rows.Spread(kept, distances, 1, math.NaN())
 		for i, label := range labels {
 			memory.Pace(i)
 			if label < 0 {

@@ -2,6 +2,7 @@ package core
 
 import (
 	"context"
+	"math"
 
 	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/data/rows"
@@ -20,11 +21,12 @@ const (
 // Transform writes the distance from each row to each mean, row after row. In float32 each is the float64
 // one, rounded.
 func Transform[T rows.Float](ctx context.Context, m *Model, data Data, out []T) error {
-	return m.WithMeans(ctx, data, func(p *pool.Pool, x *rows.Matrix) error {
+	return m.WithMeans(ctx, data, func(p *pool.Pool, x *rows.Matrix, kept *rows.Kept) error {
 		if _, err := x.Span(p); err != nil {
 			return err
 		}
 		c, k := m.Means, m.Means.Points.Len()
+		defer rows.Spread(kept, out, k, T(math.NaN()))
 		if x.Plain() && x.N >= simd.TableLanes { // fewer rows would not repay making the table
 			transformBlocks(p, x, c, out)
 			return nil
@@ -44,12 +46,14 @@ func Transform[T rows.Float](ctx context.Context, m *Model, data Data, out []T) 
 
 func transformBlocks[T rows.Float](p *pool.Pool, x *rows.Matrix, c *Means, out []T) {
 	table, k, roots := c.table(), c.Points.Len(), c.Distance.Name == distance.Euclidean.Name
+	zeros := make([]float64, blockCenters)
 	stride, scratch := table.Stride(), make([][]float64, p.Size())
 	p.Ranges(x.N, blockRows*max(1, 8*x.Step()/k/blockRows), func(w, from, to int) {
 		if scratch[w] == nil {
 			scratch[w] = memory.Make[float64](blockRows * (stride + blockCenters))
 		}
 		block, found := scratch[w][:blockRows*stride], scratch[w][blockRows*stride:]
+		var narrow [blockCenters]float32
 		for lo := from; lo < to; lo += blockRows {
 			n := min(blockRows, to-lo)
 			for i := range n {
@@ -64,7 +68,13 @@ func transformBlocks[T rows.Float](p *pool.Pool, x *rows.Matrix, c *Means, out [
 					if !roots {
 						c.toLengths(row)
 					}
-					store(out[(lo+i)*k+first:], row)
+					switch dst := any(out[(lo+i)*k+first:]).(type) {
+					case []float64:
+						copy(dst, row)
+					case []float32:
+						simd.Load64(narrow[:], row, zeros, 1) // this rounds by the vector, and pads
+						copy(dst, narrow[:count])
+					}
 				}
 			}
 		}
@@ -73,22 +83,11 @@ func transformBlocks[T rows.Float](p *pool.Pool, x *rows.Matrix, c *Means, out [
 
 // spell writes row i to the start of dst, whose length is a multiple of 8, and whose rest is zeros.
 func spell(dst []float64, x *rows.Matrix, i int) {
-	if !x.Single() || x.Store != nil {
+	if !x.Single() || x.Lazy != nil || x.Store != nil {
 		copy(dst, x.Row(i, dst))
 		return
 	}
 	single, _ := x.At(i)
 	clear(dst)
 	simd.Fold32(dst, single, nil, 1) // onto zeros, this widens by the vector
-}
-
-func store[T rows.Float](dst []T, values []float64) {
-	if same, ok := any(dst).([]float64); ok {
-		copy(same, values)
-		return
-	}
-	dst = dst[:len(values)]
-	for j, v := range values {
-		dst[j] = T(v)
-	}
 }

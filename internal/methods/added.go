@@ -148,7 +148,7 @@ func RulerOf(model any, threads int) Ruler {
 		return core.Inside(m.WithThreads(threads))
 	case *soft.Model:
 		inside := core.Inside(m.WithThreads(threads)) // a copy
-		if inside.SetMeans(&distance.Euclidean, m.Centers()) == nil {
+		if inside.SetMeans(distance.All[m.Distance()], m.Centers()) == nil {
 			return inside
 		}
 	case *medoids.Model:

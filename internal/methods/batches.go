@@ -3,10 +3,12 @@ package methods
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/family/online"
 	"github.com/kmeans/kmeans/internal/methods/view"
@@ -18,7 +20,7 @@ import (
 var miniBatch = &Method{
 	Name: "minibatch", Title: "mini-batch k-means", About: "k-means from small random batches: quicker, and a little less tight",
 	Takes:     []string{"weights", "scale", "init", "start", "effort", "restarts", "max-iter", "tol", "centers", "model"},
-	Distances: onlyEuclidean,
+	Distances: orCosine,
 	New:       func() Fitter { return new(miniBatchFitter) },
 }
 
@@ -26,7 +28,7 @@ var onlineKMeans = &Method{
 	Name: "online", Title: "online k-means", About: "k-means in one pass over the rows in their order; follows a pipe without end",
 	Takes:     []string{"weights", "scale", "init", "start", "effort", "restarts", "centers", "model"},
 	Refuses:   map[string]string{"checkpoint": "its --model file is kept current, and --from goes on from that"},
-	Distances: onlyEuclidean,
+	Distances: orCosine,
 	New:       func() Fitter { return new(Online) },
 }
 
@@ -48,7 +50,7 @@ func (b *batching) options(r *Request) *minibatch.Options {
 	o := &minibatch.Options{
 		InitSize: b.InitSize, Reassign: b.Reassign, HalfLife: b.HalfLife,
 		Scale: r.Scale, FillMissing: r.FillMissing, Start: r.Start, Init: r.Init, Seed: r.Seed, Effort: r.Effort, Restarts: r.Restarts,
-		MaxIter: r.MaxIter, Tol: r.Tol, Threads: r.Threads,
+		Distance: r.plainOrCosine(), SkipZeros: r.SkipZeros, MaxIter: r.MaxIter, Tol: r.Tol, Threads: r.Threads,
 	}
 	if r.Given("reassign") && o.Reassign == 0 {
 		o.Reassign = -1 // to the library, 0 is not set
@@ -78,7 +80,7 @@ func (f *miniBatchFitter) Fit(ctx context.Context, r *Request) (*Outcome, error)
 	if err != nil {
 		return nil, err
 	}
-	o := meansOutcome(&res.Result, r)
+	o := meansOutcome(&res.Result, r).showDirections(r)
 	o.File, o.Details["batches"] = res.Online, res.Steps
 	o.explained = nil // the centers are not quite the means
 	return o, nil
@@ -118,7 +120,7 @@ func (f *Online) Plan(r *Request) error {
 		return words.Usagef("-k is %d, but --from %s has %s", r.K.Min, f.from, words.Counted(saved.K(), "center"))
 	}
 	r.Needs.Model, r.Scale = saved, saved.Scale()
-	return nil
+	return r.goOnWith("from", saved.Distance())
 }
 
 // Begin makes the model, once any start is known.
@@ -154,6 +156,9 @@ func (f *Online) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	for lo := 0; lo < n; {
 		hi := lo + min(n-lo, f.Next(r))
 		if err := f.Model.Update(ctx, r.part(lo, hi)); err != nil {
+			if bad, ok := errors.AsType[*rows.ValueError](err); ok && bad.What == "row" {
+				bad.Row += lo
+			}
 			return nil, err
 		}
 		lo = hi
@@ -169,9 +174,9 @@ func (f *Online) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	o.Algorithm, o.SIMD, o.Distances = kmeans.AlgorithmLloyd.String(), simd.Active.Name, 3*int64(n)*int64(o.K)
 	o.Details["batches"] = f.Model.Steps() - before
 	o.describe(func(v *view.View) { v.Voronoi = true })
-	o.Inertia, err = model.Score(ctx, r.Data)
-	o.Objective = o.Inertia
-	return o, err
+	cost, err := model.Score(ctx, r.Data)
+	o.setCost(distance.All[model.Distance()], cost)
+	return o.showDirections(r), err
 }
 
 // FirstBadRow returns the first of some dense rows that no batch could take, or else their number.

@@ -14,7 +14,7 @@ var xMeans = &Method{
 	Name: "xmeans", Title: "X-means", About: "k-means that finds k by BIC, for round clusters of one size",
 	Takes:     engineFlags("init", "restarts", "prune", "memory", "criterion"),
 	Refuses:   map[string]string{"start": "a start fixes the number of clusters"},
-	Distances: onlyEuclidean,
+	Distances: orCosine,
 	ChoosesK:  true,
 	New:       func() Fitter { return new(xMeansFitter) },
 }
@@ -40,7 +40,7 @@ func chooseK(ctx context.Context, r *Request) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := meansOutcome(res, r)
+	o := meansOutcome(res, r).showDirections(r)
 	o.Choice = &Choice{Criterion: r.Criterion, Reason: res.Reason}
 	for _, s := range res.Scores {
 		o.Choice.Scores = append(o.Choice.Scores, choose.Score(s))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -40,7 +41,7 @@ type kMeansFitter struct{ plain }
 
 // variant names the first flag that departs from plain k-means, or is empty.
 func (r *Request) variant() string {
-	if r.Measure != distance.Euclidean.Name {
+	if !slices.Contains(orCosine, r.Measure) {
 		return "--distance " + r.Measure
 	}
 	for _, flag := range constraints {
@@ -137,6 +138,9 @@ func knownNote(o *Outcome, classes []string) string {
 // engineOptions returns the shared settings with a callback for whoever follows the steps.
 func (r *Request) engineOptions() *kmeans.Options {
 	o := r.Options
+	if r.Measure == distance.Cosine.Name {
+		o.Distance = kmeans.DistanceCosine
+	}
 	if !r.watched() {
 		return &o
 	}

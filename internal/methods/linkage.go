@@ -25,7 +25,7 @@ var singleLink = &Method{
 	Name: "linkage", Title: "k-means, then single link", About: "clusters of any shape that gaps set apart",
 	Takes:     []string{"weights", "scale", "max-iter", "model"},
 	Refuses:   map[string]string{"centers": "its clusters are chains of small pieces, and have no centers; --model saves the pieces"},
-	Distances: onlyEuclidean,
+	Distances: orCosine,
 	New:       func() Fitter { return new(linkageFitter) },
 }
 
@@ -60,7 +60,7 @@ func (f *linkageFitter) Plan(r *Request) error {
 		return words.Usagef("--tree %s: %v", f.treePath, err)
 	}
 	r.Needs.Model, r.Scale = f.saved, model.Scale()
-	return nil
+	return r.goOnWith("tree", model.Distance())
 }
 
 func (f *linkageFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
@@ -71,7 +71,7 @@ func (f *linkageFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	o := newOutcome(res.Model, res.Labels, res.Iterations, res.Stop, res.Warnings)
 	o.ObjectiveName = "widest gap inside a cluster"
 	o.Algorithm, o.SIMD, o.Distances, o.Seeding = res.Stats.Algorithm.String(), res.Stats.SIMD, res.Stats.Distances, res.Stats.Seed
-	describeTree(o, res.Model)
+	describeTree(o.showDirections(r), res.Model)
 	_, weights := o.Totals(r.Weights)
 	if share := slices.Min(weights) / floats.Sum(weights); f.saved == nil && f.MinShare == 0 && !r.Given("min-share") && share*float64(o.K) < strayShare {
 		o.Warnings = append(o.Warnings, fmt.Sprintf(
@@ -86,7 +86,7 @@ func (f *linkageFitter) result(ctx context.Context, r *Request) (*linkage.Result
 		return &linkage.Result{Model: f.saved, Labels: labels, Stats: kmeans.Stats{SIMD: simd.Active.Name}}, err
 	}
 	return linkage.Fit(ctx, r.Data, r.K.Min, &linkage.Options{
-		Pieces: f.Pieces, MinShare: f.MinShare,
+		Pieces: f.Pieces, MinShare: f.MinShare, Distance: r.plainOrCosine(), SkipZeros: r.SkipZeros,
 		Scale: r.Scale, FillMissing: r.FillMissing, Seed: r.Seed, MaxIter: r.MaxIter, Threads: r.Threads, Progress: r.countSteps(),
 	})
 }

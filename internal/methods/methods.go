@@ -27,7 +27,7 @@ type Method struct {
 	About string // one line for the help
 
 	// Takes lists the shared flags that it honors. The others are refused, with the reason in Refuses
-	// where the plain one would puzzle.
+	// where the plain one would puzzle. "distance NAME" has the reason against a distance.
 	Takes     []string
 	Refuses   map[string]string
 	Distances []string // the values of --distance, the default first; "lp:P" stands for "lp:" and a parameter
@@ -110,10 +110,12 @@ func (m *Method) Check(r *Request) error {
 	r.Measure = cmp.Or(r.Measure, m.Distances[0])
 	others := Names(func(m *Method) bool { return m.Measures(r.Measure) })
 	switch {
+	case slices.Contains(dotProduct, r.Measure):
+		return words.Usagef("--distance %s is no distance: the largest dot product would go to the longest center. Use --distance cosine, which is the dot product at length 1", r.Measure)
 	case others == nil:
 		return words.Usagef("unknown --distance %q: --method %s takes %s", r.Measure, m.Name, words.List(m.Distances, "or"))
 	case !m.Measures(r.Measure):
-		return words.Usagef("--distance %s does not apply to --method %s: it is for %s", r.Measure, m.Name, words.List(others, "and"))
+		return words.Usagef("--distance %s does not apply to --method %s: %s", r.Measure, m.Name, m.whyNot(r.Measure, others))
 	case r.Given("start") && r.Given("init"):
 		return words.Usagef("--start and --init both say where to start: give one")
 	case r.Restarts > 1 && (r.Given("start") || r.Init == kmeans.InitFurthest):

@@ -110,6 +110,7 @@ type Needs struct {
 	Sparse       bool // sparse rows can stay sparse
 	SparseIfWide bool // or only where they are too wide to be made dense
 	Places       bool // the columns are a latitude and a longitude
+	Directions   bool // the rows count by their directions, so those of zeros are left out
 	RowNames     bool
 	// Text says that the input is one column of text. Column is the one to take unless the user names one.
 	Text   bool

@@ -28,7 +28,7 @@ type (
 
 // NeedsOf returns how a table must be read for a saved model.
 func NeedsOf(m *model.Model) Needs {
-	needs := Needs{Model: m}
+	needs := Needs{Model: m, Directions: takesDirections(m.Unwrap())}
 	switch own := m.Unwrap().(type) {
 	case TextModel:
 		needs.Text, needs.Column = true, own.Column()

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/family/mixture"
 	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/soft"
@@ -28,11 +29,15 @@ var (
 )
 
 func softMethod(fresh softFitter, title, about string) *Method {
+	distances := orCosine
+	if fresh.method == soft.MethodGaussian {
+		distances = onlyEuclidean
+	}
 	return &Method{
 		Name: fresh.method.String(), Title: title, About: about,
 		Takes:     []string{"weights", "scale", "init", "start", "effort", "restarts", "max-iter", "tol", "centers", "model", "memberships"},
-		Refuses:   map[string]string{"epsilon": "its memberships fall too slowly to skip"},
-		Distances: onlyEuclidean,
+		Refuses:   map[string]string{"epsilon": "its memberships fall too slowly to skip", "distance cosine": mixture.NoDirections},
+		Distances: distances,
 		ChoosesK:  fresh.method == soft.MethodGaussian,
 		New:       func() Fitter { return new(fresh) },
 	}
@@ -82,7 +87,7 @@ func (f *softFitter) options(r *Request, steps *runs) *soft.Options {
 	o := &soft.Options{
 		Method: f.method, Beta: f.Beta, Fuzziness: f.Fuzziness, Power: f.Power, Covariance: f.Covariance, Ridge: f.Ridge, Epsilon: f.Epsilon,
 		Scale: r.Scale, FillMissing: r.FillMissing, Start: r.Start, Init: r.Init, Seed: r.Seed, Effort: r.Effort, Restarts: r.Restarts,
-		MaxIter: r.MaxIter, Tol: r.Tol, Threads: r.Threads,
+		Distance: r.plainOrCosine(), SkipZeros: r.SkipZeros, MaxIter: r.MaxIter, Tol: r.Tol, Threads: r.Threads,
 	}
 	if r.Given("tol") {
 		o.Tol = max(o.Tol, math.SmallestNonzeroFloat64) // to the library, 0 is not set
@@ -117,8 +122,8 @@ func (f *softFitter) Fit(ctx context.Context, r *Request) (_ *Outcome, err error
 	o := newOutcome(model, res.Labels, res.Iterations, res.Stop, res.Warnings)
 	o.Centers, o.Inertia, o.Objective, o.ObjectiveName = rows.PointsOf(model.Centers()), res.Inertia, res.Objective, f.objective
 	o.Algorithm, o.SIMD, o.Distances, o.Seeding = "full", res.Stats.SIMD, res.Stats.Distances, res.Stats.Seed
-	f.describeModel(o, model)
 	o.describe(func(v *view.View) { v.Memberships = membershipsOf(ctx, model, v.Rows) })
+	f.describeModel(o.showDirections(r), model)
 	if res.Scores != nil {
 		describeBIC(o, res.Scores)
 	}
@@ -192,7 +197,7 @@ func (a *Assignment) addMemberships(ctx context.Context, model Soft, in *Input) 
 			return err
 		}
 		for i, row := range memberships {
-			own[lo+i] = row[a.Labels[lo+i]]
+			own[lo+i] = row[max(0, a.Labels[lo+i])] // a skipped row has NaN in each
 		}
 	}
 	a.Added = append(a.Added, Column{Name: "membership", Values: own})

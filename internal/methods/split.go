@@ -15,7 +15,7 @@ var bisecting = &Method{
 	Name: "bisecting", Title: "bisecting k-means", About: "splits the least compact cluster until there are k, and keeps the tree",
 	Takes:     engineFlags("init", "restarts", "prune"),
 	Refuses:   map[string]string{"start": fromOne},
-	Distances: onlyEuclidean,
+	Distances: orCosine,
 	New:       func() Fitter { return new(bisectingFitter) },
 }
 
@@ -35,7 +35,7 @@ func (bisectingFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 		Weight   float64 `json:"weight"`
 		Inertia  float64 `json:"inertia"`
 	}
-	o, nodes := meansOutcome(res, r), make([]node, len(res.Tree))
+	o, nodes := meansOutcome(res, r).showDirections(r), make([]node, len(res.Tree))
 	for i, n := range res.Tree {
 		nodes[i] = node{Size: n.Size, Weight: n.Weight, Inertia: n.Inertia}
 		if n.Cluster < 0 {
@@ -81,7 +81,7 @@ var lbg = &Method{
 	Name: "lbg", Title: "LBG", About: "doubles a codebook up to k centers, or until the error is small enough",
 	Takes:     engineFlags(),
 	Refuses:   map[string]string{"start": fromOne, "init": fromOne, "restarts": fromOne, "prune": fromOne},
-	Distances: onlyEuclidean,
+	Distances: orCosine,
 	ChoosesK:  true,
 	New:       func() Fitter { return new(lbgFitter) },
 }
@@ -89,7 +89,7 @@ var lbg = &Method{
 type lbgFitter struct{ Distortion float64 }
 
 func (f *lbgFitter) Options() []Option {
-	return []Option{{"distortion", Positive(&f.Distortion), "stop doubling once the mean squared distance to a center is at most `X`; -k is then a limit"}}
+	return []Option{{"distortion", Positive(&f.Distortion), "stop doubling once the mean squared distance to a center, or the mean cosine distance, is at most `X`; -k is then a limit"}}
 }
 
 func (f *lbgFitter) Plan(r *Request) error {
@@ -104,7 +104,7 @@ func (f *lbgFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	o, distortion := meansOutcome(res, r), res.Inertia/r.Matrix().TotalWeight()
+	o, distortion := meansOutcome(res, r).showDirections(r), res.Inertia/r.Matrix().TotalWeight()
 	o.Details["distortion"] = distortion
 	o.note("Distortion " + words.Figure(distortion) + ".")
 	return o, nil

@@ -56,6 +56,7 @@ type Table struct {
 	InputRows int
 	Dropped   []Drop    // in input order
 	Totals    int       // how many of those hold totals
+	Zeros     int       // and how many are all zeros: see DropZeros
 	Unfilled  int       // how many values are NaN
 	LeftOut   []LeftOut // the columns that are not in Columns, in file order
 	// Notices are sentences for standard error, without a prefix or a final period. They cover

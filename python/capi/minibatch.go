@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/family/online"
 	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/minibatch"
@@ -34,6 +35,13 @@ func nextBatch(c *call, a *struct {
 		return fmt.Errorf("each of the %d centers needs a weight that is not negative", k)
 	}
 	a.State.Centers = slices.Clone(input[float64](c, "centers"))
+	if a.State.Cosine() { // the user may have changed the centers
+		var err error
+		shape := core.Model{Width: c.array("centers").Shape[1]}
+		if a.State.Centers, err = shape.Embedded(&distance.Cosine, "center", inputRows(c, "centers"), nil); err != nil {
+			return err
+		}
+	}
 	m := new(minibatch.Online)
 	*core.Inside(m) = a.State
 	m.SetThreads(a.Threads)

@@ -60,6 +60,7 @@ func load(c *call, _ *struct{}) error {
 	if held, ok := m.Unwrap().(core.Holder[core.Model]); ok {
 		inside := core.Inside(held)
 		c.set("settings", inside.Settings)
+		c.set("skip_zeros", inside.SkipZeros)
 		c.set("named", inside.Named)
 		// A plain model is no more than its centers and its distance.
 		c.set("plain", inside.Means != nil && inside.Prepare == nil && inside.Means.Cutoff == nil && !inside.Means.Distance.Places)
@@ -71,9 +72,13 @@ func load(c *call, _ *struct{}) error {
 }
 
 // fromCenters keeps the k-means model that has the given centers.
-func fromCenters(c *call, a *struct{ Distance kmeans.Distance }) (err error) {
+func fromCenters(c *call, a *struct {
+	Distance  kmeans.Distance
+	SkipZeros bool
+}) (err error) {
 	m := new(kmeans.Model)
 	c.keep(m)
+	core.Inside(m).SkipZeros = a.SkipZeros
 	return core.Inside(m).SetMeans(distance.All[a.Distance], inputRows(c, "centers"))
 }
 

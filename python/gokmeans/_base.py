@@ -26,6 +26,7 @@ NOT_NEGATIVE = Interval(Real, 0, None, closed="left")
 AUTO = StrOptions({"auto"})
 EFFORT = StrOptions({"auto", "quick", "normal", "thorough"})
 INIT = StrOptions({"k-means++", "random", "furthest", "refine", "perturb", "parallel"})
+METRIC: dict[str, list[Any]] = {"metric": [StrOptions({"euclidean", "cosine"})], "skip_zeros": ["boolean"]}
 
 _FLOATS = [np.dtype(np.float64), np.dtype(np.float32)]
 _BRIEF = 1 << 20  # values × centers that take about a millisecond to compare
@@ -111,7 +112,7 @@ def check_start(start: Any, X: Any, k: int) -> Array:
 def warn_of(found: dict[str, Any], k: int | None) -> None:
     """Pass on a fit's warnings to the caller of `fit`. Too few clusters get scikit-learn's words."""
     messages = found["warnings"] or []
-    if messages and k is not None and (distinct := len(np.unique(found["labels"]))) < k:
+    if messages and k is not None and (distinct := np.count_nonzero(np.unique(found["labels"]) >= 0)) < k:
         messages = [
             f"Number of distinct clusters ({distinct}) found smaller than n_clusters ({k}). "
             "Possibly due to duplicate points in X."
@@ -133,6 +134,7 @@ def warn_of_one_start(estimator: Any, stacklevel: int) -> None:
 class Clusterer(ClusterMixin, BaseEstimator):
     """An estimator whose fitted model lives in Go."""
 
+    metric, skip_zeros = "euclidean", False  # for an estimator that was pickled before it had these
     _sparse = False
     _parts = False  # whether narrow types and lists of arrays stay as they are
     _numbered: list[str] | None = None  # the names x1, x2 and so on of a model file, which an array needs none of
@@ -187,6 +189,10 @@ class Clusterer(ClusterMixin, BaseEstimator):
             for part in X.arrays if isinstance(X, Parts) else [X]:
                 assert_all_finite(part, input_name="X", estimator_name=type(self).__name__)
             raise
+
+    def _measure(self) -> dict[str, Any]:
+        """Return the options of an estimator that has `metric` and `skip_zeros`."""
+        return {"measure": self.metric, "skipZeros": self.skip_zeros}
 
     def _fitted_model(self) -> Model:
         return self._model
@@ -303,7 +309,7 @@ class MeansClusterer(CenterClusterer):
         centers, handle = centers_of(found, self.n_features_in_), found["handle"]
         if centers.shape[0] < k:  # a tie goes to the lowest, so copies never take a row
             centers, handle = centers[np.minimum(np.arange(k), centers.shape[0] - 1)], None
-        self._model = Model.of_centers(centers, getattr(self, "metric", "euclidean"), handle)
+        self._model = Model.of_centers(centers, self.metric, handle, self.skip_zeros)
         self._centers, self._k, self._plain = centers, k, True
         self.cluster_centers_ = dense(centers.astype(dtype))
 
@@ -336,7 +342,7 @@ class MeansClusterer(CenterClusterer):
         if not (known and equal(shown, self._centers)):
             if not self._plain:
                 raise ValueError("This model also scales, fills or trims rows, so its centers cannot be changed.")
-            centers, metric = check_array(shown, dtype=np.float64, order="C", copy=True), getattr(self, "metric", None)
-            unit = centers / np.linalg.norm(centers, axis=1, keepdims=True) if metric == "cosine" else centers
-            self._model = Model.of_centers(unit, metric or "euclidean")
+            centers = check_array(shown, dtype=np.float64, order="C", copy=True)
+            unit = centers / np.linalg.norm(centers, axis=1, keepdims=True) if self.metric == "cosine" else centers
+            self._model = Model.of_centers(unit, self.metric, None, self.skip_zeros)
             self._centers, self._k = centers, len(centers)

@@ -14,6 +14,7 @@ from ._base import (
     COUNT,
     EFFORT,
     INIT,
+    METRIC,
     NOT_NEGATIVE,
     MeansClusterer,
     check_enough_rows,
@@ -44,6 +45,7 @@ class _Lloyd(MeansClusterer):
         "random_state": ["random_state"],
         "algorithm": [StrOptions({"auto", "lloyd", "elkan", "hamerly", "exponion", "yinyang", "kdtree"})],
         "effort": [EFFORT],
+        **METRIC,
     }
 
     def _options(self, X: Any) -> dict[str, Any]:
@@ -54,6 +56,7 @@ class _Lloyd(MeansClusterer):
             # Sparse rows have one algorithm, and the choice never changes a result.
             "algorithm": "auto" if issparse(X) else self.algorithm,
             "effort": self.effort,
+            **self._measure(),
         }
 
     def _check_algorithm(self, k: int) -> None:
@@ -106,6 +109,8 @@ class KMeans(_Lloyd):
         an array, a callable or "furthest", and otherwise "normal".
     metric : {"euclidean", "cosine"}, default="euclidean"
         With "cosine" the centers have length 1, and a row costs 1 less its cosine.
+    skip_zeros : bool, default=False
+        With "cosine": a row of zeros, which is otherwise an error, gets the label -1, and NaN for distances.
     min_size, max_size : int or None, default=None
         Limits on the rows in each cluster of `labels_`. `predict` gives the nearest center.
 
@@ -126,7 +131,6 @@ class KMeans(_Lloyd):
         "init": [INIT, callable, "array-like"],
         "n_init": [AUTO, COUNT],
         "copy_x": ["boolean"],
-        "metric": [StrOptions({"euclidean", "cosine"})],
         "min_size": [None, COUNT],
         "max_size": [None, COUNT],
     }
@@ -147,6 +151,7 @@ class KMeans(_Lloyd):
         metric: str = "euclidean",
         min_size: int | None = None,
         max_size: int | None = None,
+        skip_zeros: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
         self.init = init
@@ -161,13 +166,14 @@ class KMeans(_Lloyd):
         self.metric = metric
         self.min_size = min_size
         self.max_size = max_size
+        self.skip_zeros = skip_zeros
 
     @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KMeans":
         """Cluster the rows of X, which may be an array, a DataFrame or a sparse matrix."""
         X = self._check_rows(X, reset=True)
         weights = weights_of(sample_weight, X)
-        options = self._options(X) | {"measure": self.metric, "minSize": self.min_size, "maxSize": self.max_size}
+        options = self._options(X) | {"minSize": self.min_size, "maxSize": self.max_size}
         if isinstance(self.n_clusters, str):
             self._check_choosable(X)
             found = self._choose(X, weights, options | {"init": init_word(self.init), "restarts": self._starts()})
@@ -219,7 +225,6 @@ class KMeans(_Lloyd):
     def _check_choosable(self, X: Any) -> None:
         for conflict, what in (
             (not isinstance(self.init, str), "an array or a callable as init"),
-            (self.metric == "cosine", "metric='cosine' (rows of length 1 under 'euclidean' come close)"),
             (self.min_size or self.max_size, "size limits"),
             (issparse(X), "sparse rows"),
         ):
@@ -236,7 +241,7 @@ class XMeans(_Lloyd):
         The range to search. None is the square root of the rows but at least 20, and less on tiny or huge data.
     criterion : {"bic", "aic", "mdl", "ch", "silhouette", "ccc", "stability", "auto"}, default="bic"
         What compares the numbers of clusters. "auto" is the vote of `KMeans(n_clusters="auto")`.
-    max_iter, tol, verbose, random_state, algorithm, effort
+    max_iter, tol, verbose, random_state, algorithm, effort, metric, skip_zeros
         As in `KMeans`.
 
     Attributes
@@ -263,6 +268,8 @@ class XMeans(_Lloyd):
         random_state: Any = None,
         algorithm: str = "auto",
         effort: str = "auto",
+        metric: str = "euclidean",
+        skip_zeros: bool = False,
     ) -> None:
         self.min_clusters = min_clusters
         self.max_clusters = max_clusters
@@ -273,6 +280,8 @@ class XMeans(_Lloyd):
         self.random_state = random_state
         self.algorithm = algorithm
         self.effort = effort
+        self.metric = metric
+        self.skip_zeros = skip_zeros
 
     @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "XMeans":
@@ -297,7 +306,7 @@ class BisectingKMeans(_Lloyd):
     ----------
     bisecting_strategy : {"biggest_inertia", "largest_cluster"}, default="biggest_inertia"
         Which cluster to split next.
-    n_clusters, init, n_init, random_state, max_iter, verbose, tol, copy_x, algorithm, effort
+    n_clusters, init, n_init, random_state, max_iter, verbose, tol, copy_x, algorithm, effort, metric, skip_zeros
         As in `KMeans`, for each split. `init` cannot be an array.
     """
 
@@ -323,6 +332,8 @@ class BisectingKMeans(_Lloyd):
         algorithm: str = "auto",
         bisecting_strategy: str = "biggest_inertia",
         effort: str = "auto",
+        metric: str = "euclidean",
+        skip_zeros: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
         self.init = init
@@ -335,6 +346,8 @@ class BisectingKMeans(_Lloyd):
         self.algorithm = algorithm
         self.bisecting_strategy = bisecting_strategy
         self.effort = effort
+        self.metric = metric
+        self.skip_zeros = skip_zeros
 
     @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "BisectingKMeans":

@@ -43,9 +43,9 @@ class SavedModel(Clusterer):
         return self._apply("memberships", self._new_rows(X))["memberships"]
 
 
-def _minibatch(k: int, state: dict[str, Any], **_: Any) -> Clusterer:
+def _minibatch(k: int, state: dict[str, Any], distance: str) -> Clusterer:
     ratio, half_life = max(0, state.get("reassign", 0)), state.get("half_life") or None
-    online = MiniBatchKMeans(k, reassignment_ratio=ratio, half_life=half_life)
+    online = MiniBatchKMeans(k, reassignment_ratio=ratio, half_life=half_life, metric=distance)
     online._state, online.n_steps_ = state, state.get("steps", 0)
     return online
 
@@ -67,7 +67,7 @@ _ESTIMATORS: dict[str, Callable[..., Clusterer]] = {
     "kmeans": lambda k, distance: KMeans(k, metric=distance),
     "minibatch": _minibatch,
     "medoids": _medoids,
-    "fuzzy": lambda k, parameter: FuzzyCMeans(k, m=parameter),
+    "fuzzy": lambda k, parameter, distance: FuzzyCMeans(k, m=parameter, metric=distance),
     "kernel": _kernel,
 }
 
@@ -94,6 +94,8 @@ def load(path: str | os.PathLike[str]) -> Any:
     settings = found.get("settings") or {}
     make = _ESTIMATORS.get(settings.pop("method", ""))
     estimator = make(found["k"], **settings) if make else SavedModel(found["kind"])
+    if found.get("skip_zeros"):
+        estimator.skip_zeros = True
     estimator._model = Model.of_file(raw, found["handle"])
     estimator._k = max(found["k"], settings.get("support", 0))  # the points that a row is compared with
     if found["width"]:

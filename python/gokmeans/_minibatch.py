@@ -13,6 +13,7 @@ from ._base import (
     COUNT,
     EFFORT,
     INIT,
+    METRIC,
     NOT_NEGATIVE,
     MeansClusterer,
     check_enough_rows,
@@ -50,7 +51,7 @@ class MiniBatchKMeans(MeansClusterer):
         How hard a named `init` searches those rows. "auto" is "quick".
     half_life : float or None, default=None
         Makes the centers forget: a row counts half once rows of this much weight have followed it.
-    n_clusters, init, n_init, verbose, random_state
+    n_clusters, init, n_init, verbose, random_state, metric, skip_zeros
         As in `KMeans`, except that n_init="auto" is 3 for "random" and for a callable.
 
     Attributes
@@ -73,6 +74,7 @@ class MiniBatchKMeans(MeansClusterer):
         "n_init": [AUTO, COUNT],
         "reassignment_ratio": [NOT_NEGATIVE],
         "effort": [EFFORT],
+        **METRIC,
         "half_life": [None, Interval(Real, 0, None, closed="neither")],
     }
 
@@ -93,6 +95,8 @@ class MiniBatchKMeans(MeansClusterer):
         reassignment_ratio: float = 0.01,
         effort: str = "auto",
         half_life: float | None = None,
+        metric: str = "euclidean",
+        skip_zeros: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
         self.init = init
@@ -108,6 +112,8 @@ class MiniBatchKMeans(MeansClusterer):
         self.reassignment_ratio = reassignment_ratio
         self.effort = effort
         self.half_life = half_life
+        self.metric = metric
+        self.skip_zeros = skip_zeros
 
     @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "MiniBatchKMeans":
@@ -153,7 +159,9 @@ class MiniBatchKMeans(MeansClusterer):
         """Return the state for another batch, with the parameters as they are now."""
         if (k := len(self._state["weights"])) != self.n_clusters:
             raise ValueError(f"n_clusters is {self.n_clusters}, but the earlier batches made {k}: call fit, or clone.")
-        return self._state | self._rates()
+        if ("lengths" in self._state) != (self.metric == "cosine"):
+            raise ValueError(f"metric is {self.metric!r}, but the earlier batches had another: call fit, or clone.")
+        return self._state | self._rates() | ({"skip_zeros": True} if self.skip_zeros else {})
 
     def _rates(self) -> dict[str, float]:
         rates = {"half_life": self.half_life or 0}
@@ -186,6 +194,7 @@ class MiniBatchKMeans(MeansClusterer):
             "k": k,
             "seed": seed(self.random_state),
             "effort": self.effort,
+            **self._measure(),
             "own": {"initSize": size, "halfLife": self.half_life, "reassign": self.reassignment_ratio or -1},
         }
         tries = _RANDOM_STARTS if isinstance(self.n_init, str) else self.n_init
@@ -202,7 +211,7 @@ class MiniBatchKMeans(MeansClusterer):
             X, weights = X[drawn], None
 
         def inertia(start: Array) -> float:
-            handle = Model.of_centers(start, "euclidean").handle
+            handle = Model.of_centers(start, self.metric, None, self.skip_zeros).handle
             return self._call("score", X, {"model": handle}, weights=weights)["score"][0]
 
         return options, min((start_from(self.init, X, k, rng) for _ in range(tries)), key=inertia)

@@ -70,8 +70,8 @@ class Model:
         return cls("load", {}, {"file": file}, handle)
 
     @classmethod
-    def of_centers(cls, centers: Any, distance: str, handle: Handle | None = None) -> "Model":
-        return cls("centers", {"distance": distance}, {"centers": centers}, handle)
+    def of_centers(cls, centers: Any, distance: str, handle: Handle | None = None, skip_zeros: bool = False) -> "Model":
+        return cls("centers", {"distance": distance, "skipZeros": skip_zeros}, {"centers": centers}, handle)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (*self._recipe, None)

@@ -15,6 +15,7 @@ from ._base import (
     COUNT,
     EFFORT,
     INIT,
+    METRIC,
     NOT_NEGATIVE,
     CenterClusterer,
     Clusterer,
@@ -179,7 +180,7 @@ class FuzzyCMeans(Clusterer):
         With a name, the start is the result of `KMeans` with that init and `effort`.
     tol : float, default=1e-10
         As in `KMeans`, but above 0, since memberships never quite stop changing.
-    n_init, max_iter, random_state, effort
+    n_init, max_iter, random_state, effort, metric, skip_zeros
         As in `KMeans`.
 
     Attributes
@@ -195,6 +196,7 @@ class FuzzyCMeans(Clusterer):
         "m": [Interval(Real, 1, 50, closed="right")],
         "init": [INIT, "array-like"],
         "tol": [_POSITIVE],
+        **METRIC,
         "effort": [EFFORT],
     }
 
@@ -209,6 +211,8 @@ class FuzzyCMeans(Clusterer):
         tol: float = 1e-10,
         random_state: Any = None,
         effort: str = "auto",
+        metric: str = "euclidean",
+        skip_zeros: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
         self.m = m
@@ -218,12 +222,15 @@ class FuzzyCMeans(Clusterer):
         self.tol = tol
         self.random_state = random_state
         self.effort = effort
+        self.metric = metric
+        self.skip_zeros = skip_zeros
 
     @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "FuzzyCMeans":
         """Cluster the rows of X."""
         X = self._check_rows(X, reset=True)
         options = _options(self, X) | {"own": {"fuzziness": self.m}, "tol": self.tol, "effort": self.effort}
+        options |= self._measure()
         start = None
         if isinstance(self.init, str):
             options["init"] = init_word(self.init)

@@ -134,7 +134,11 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, splits Splits, o search.Op
 	for l, cluster := range heirs(before, found.Labels, len(leaves)) {
 		tree[leaves[l].node].Cluster = cluster
 	}
-	describe(tree, found, reshape.Errors(run))
+	described, errors := found, reshape.Errors(run)
+	if o.Sphere {
+		described = aroundMeans(*found, errors)
+	}
+	describe(tree, described, errors)
 	return found, tree, p.Err()
 }
 

@@ -305,7 +305,7 @@ func (c *chooser) finish(space *assign.Space) (*Choice, error) {
 			return nil, err
 		}
 		fits[verdict.K] = found
-		if c.best[verdict.K] != nil && space == c.Space && len(fits) < mostFits && c.criterion != Stability {
+		if c.best[verdict.K] != nil && space == c.Space && len(fits) < mostFits && c.criterion != Stability && !c.settings.Sphere {
 			c.offer(found.Centers, found.Weights, found.Inertia)
 		}
 		if err := c.Pool.Err(); err != nil {

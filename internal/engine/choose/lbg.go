@@ -11,7 +11,13 @@ import (
 // limit. Where doubling would pass k, it makes the splits that gain most.
 func LBG(space *assign.Space, p *pool.Pool, k int, limit float64, o search.Options) (*search.Result, error) {
 	w := newWalker(space, p, o)
-	enough := func() bool { return limit > 0 && w.cost <= limit }
+	cost := func() float64 {
+		if o.Sphere {
+			return w.costOnSphere()
+		}
+		return w.cost
+	}
+	enough := func() bool { return limit > 0 && cost() <= limit }
 	node := o.Node.In("walk")
 	if at := new(walkerState); node.Load(at) {
 		if err := w.resume(*at); err != nil {
@@ -23,7 +29,7 @@ func LBG(space *assign.Space, p *pool.Pool, k int, limit float64, o search.Optio
 		if !w.split(splits[:min(len(splits), k-w.K)]) {
 			break
 		}
-		if w.cost > limit && w.cost < 1.25*limit { // the rest of the descent may save a doubling
+		if cost() > limit && cost() < 1.25*limit { // the rest of the descent may save a doubling
 			w.settle(0)
 		}
 		node.Save(w.state())

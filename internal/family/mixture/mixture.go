@@ -36,6 +36,10 @@ func (m Method) MarshalText() ([]byte, error) { return methods.Marshal(m) }
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (m *Method) UnmarshalText(text []byte) error { return methods.Unmarshal(m, text) }
 
+// NoDirections is why Gaussians do not take the cosine distance.
+const NoDirections = "a Gaussian is a density that fills the space, and directions have no spread along their length; " +
+	"the method soft is a mixture of directions"
+
 // Shape is the form of a Gaussian's covariance.
 type Shape int
 
@@ -80,6 +84,7 @@ type Mixture struct {
 	Shape      Shape   // of Gaussian
 	Parameter  float64 // β of Soft, m of Fuzzy, p of Harmonic
 	Components []Component
+	Sphere     bool // the centers have length 1, as the rows do
 }
 
 // Component is a center or, from NewGaussian, a Gaussian.
@@ -99,7 +104,7 @@ func (m *Mixture) Width() int { return len(m.Components[0].Center) }
 
 // With returns the same method with other components.
 func (m *Mixture) With(components ...Component) *Mixture {
-	return &Mixture{m.Method, m.Shape, m.Parameter, components}
+	return &Mixture{m.Method, m.Shape, m.Parameter, components, m.Sphere}
 }
 
 // Centers returns a copy of the centers, one after another.

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
 	"github.com/kmeans/kmeans/internal/simd"
 )
@@ -159,7 +160,11 @@ func (f *Fitter) update(m *Mixture, moments []float64) *Mixture {
 				sums[i] /= weight
 			}
 			move, second := sums[1:][:len(c.Center)], sums[1+len(c.Center):]
-			c.Center = floats.AddScaledTo(make([]float64, len(move)), c.Center, step, move)
+			moved := floats.AddScaledTo(make([]float64, len(move)), c.Center, step, move)
+			// On the sphere, a center whose rows cancel stays.
+			if !m.Sphere || rows.Normalize(moved, make([]float64, len(move))) > 0 {
+				c.Center = moved
+			}
 			if m.Method == Gaussian {
 				*c = repaired(m.Shape, c.Center, f.covariance(m.Shape, move, second), min(1, max(leastShare, weight/f.Weight)))
 			}

@@ -178,9 +178,12 @@ func (t *Tiles) widest(list []int32) int {
 func (t *Tiles) halve(p *pool.Pool, list []int32, keys []float64, n int) {
 	const mostRounds = 64
 	a := t.widest(list)
+	buf := make([]float64, t.D)
 	for i, r := range list {
 		if t.IsJoined() {
 			keys[i] = t.Value(int(r), a)
+		} else if t.Lazy != nil {
+			keys[i] = t.Row(int(r), buf)[a]
 		} else if single, double := t.At(int(r)); single != nil {
 			keys[i] = float64(single[a])
 		} else {

@@ -25,8 +25,16 @@ type State struct {
 	HalfLife float64   `json:"half_life"`
 	Reassign float64   `json:"reassign"` // negative for never
 
+	// Under the cosine the centers have length 1, and each mean is its center times its entry in Lengths,
+	// which is nil under the Euclidean distance.
+	Lengths   []float64 `json:"lengths,omitempty"`
+	SkipZeros bool      `json:"skip_zeros,omitempty"`
+
 	Centers []float64 `json:"-"`
 }
+
+// Cosine reports whether the rows and the centers have length 1.
+func (s *State) Cosine() bool { return s.Lengths != nil }
 
 // Light centers are looked for after this many rows for each center, so that each has had its chance.
 const rowsPerLook = 10
@@ -95,16 +103,16 @@ func (t *Stepper) Step(p *pool.Pool, s *State, x *rows.Matrix, keep float64, mea
 	for len(t.sums) < p.Size() {
 		t.sums = append(t.sums, memory.Make[float64](simd.Pad(d)))
 	}
-	weights := make([]float64, k)
+	weights, lengths := make([]float64, k), slices.Clone(s.Lengths)
 	p.Ranges(k, max(1, x.Step()*k/(x.N+k)/4), func(w, lo, hi int) {
 		for j := lo; j < hi; j++ {
-			weights[j] = t.move(x, j, t.sums[w], s.Centers[j*d:][:d], float64(keep*s.Weights[j]))
+			weights[j] = t.move(x, j, t.sums[w], s.Centers[j*d:][:d], float64(keep*s.Weights[j]), lengths)
 		}
 	})
 	if err := p.Err(); err != nil {
 		return 0, err
 	}
-	s.Centers, t.Moved, s.Weights = t.Moved, s.Centers, weights
+	s.Centers, t.Moved, s.Weights, s.Lengths = t.Moved, s.Centers, weights, lengths
 	s.Steps++
 	for i := 0; measure && i < x.N; i++ {
 		inertia += float64(x.Weight(i) * t.Costs[i])
@@ -117,8 +125,8 @@ func (t *Stepper) Step(p *pool.Pool, s *State, x *rows.Matrix, keep float64, mea
 }
 
 // move sets the next center j and returns its weight. One worker adds its rows in their order, so
-// the threads do not matter.
-func (t *Stepper) move(x *rows.Matrix, j int, sum, center []float64, weight float64) float64 {
+// the threads do not matter. Under the cosine it also renews the length of the mean.
+func (t *Stepper) move(x *rows.Matrix, j int, sum, center []float64, weight float64, lengths []float64) float64 {
 	members, next := t.members[t.ends[j]:t.ends[j+1]], t.Moved[j*x.D:][:x.D]
 	added, apart := 0.0, false
 	for _, i := range members {
@@ -128,15 +136,28 @@ func (t *Stepper) move(x *rows.Matrix, j int, sum, center []float64, weight floa
 	weight += added
 	if !apart { // rounding must not take a center off its equal rows
 		copy(next, center)
+		if lengths != nil && added > 0 {
+			lengths[j] += float64(added / weight * (1 - lengths[j]))
+		}
 		return weight
 	}
 	clear(sum)
 	for _, i := range members {
 		add(sum, x, int(i), next)
 	}
-	share := added / weight
+	share, length := added/weight, 1.0
+	if lengths != nil {
+		length = lengths[j]
+	}
 	for c, v := range center {
+		v = float64(length * v)
 		next[c] = v + float64(share*(sum[c]/added-v))
+	}
+	if lengths != nil {
+		clear(sum)
+		if lengths[j] = x.Normalize(next, sum); lengths[j] == 0 {
+			copy(next, center) // the rows cancel, so every direction is as good
+		}
 	}
 	return weight
 }
@@ -192,6 +213,9 @@ func (t *Stepper) reassign(s *State, x *rows.Matrix) {
 		center := s.Centers[j*x.D:][:x.D]
 		copy(center, x.Row(i, center))
 		s.Weights[j] = least
+		if s.Cosine() {
+			s.Lengths[j] = 1
+		}
 		target := x.Target(center)
 		for i := range x.N {
 			t.Costs[i] = min(t.Costs[i], x.Cost(i, &target))
