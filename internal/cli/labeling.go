@@ -113,6 +113,7 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 		return words.Usagef("--no-guard applies to a table written as CSV, and none is: add -o FILE.csv")
 	}
 	l.read.Keep = l.outPath != ""
+	l.read.KeepLists = outFormat == table.Parquet || outFormat == table.JSON || outFormat == table.JSONL
 	l.read.Side = append(l.read.Side, l.truthColumns...)
 	if err := l.read.Check(); err != nil {
 		return err

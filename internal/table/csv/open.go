@@ -53,7 +53,7 @@ func Read(_ context.Context, file *source.Opened) (*source.Source, error) {
 
 // Find finds the dialect and the layout.
 func Find(t *source.Text, o *source.Options) (*Delimited, error) {
-	f := &Delimited{Text: t, claim: -1}
+	f := &Delimited{Text: t, claim: -1, asLists: o.KeepLists}
 	f.Newline = "\n"
 	first, rest := source.NextLine(t.Head)
 	if end := t.Head[len(first) : len(t.Head)-len(rest)]; len(end) > 0 {

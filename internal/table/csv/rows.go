@@ -20,6 +20,7 @@ type Delimited struct {
 
 	lengths  []int           // of the vectors in each column, or 0; nil where there are none to spread
 	unspread []source.Column // the columns with each vector as one
+	asLists  bool            // they stay spread for writing
 	spread   int             // how many they are with one for each element
 
 	end int // the line from which all is notes, or 0

@@ -75,6 +75,9 @@ func (f *Delimited) spreadColumns(s *source.Source) {
 	}
 	s.PreferVectors()
 	f.spread = len(s.Columns)
+	if f.asLists {
+		return
+	}
 	s.Restore = func() {
 		at := 0
 		for j, length := range f.lengths {

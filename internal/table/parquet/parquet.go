@@ -218,8 +218,11 @@ func (t *parquetTable) setColumns(ctx context.Context) error {
 }
 
 func (t *parquetTable) listLengths(ctx context.Context, field int) (source.Lengths, error) {
-	found := source.Lengths{}
+	found, byPart := source.Lengths{}, map[*parquetPart]source.Lengths{}
 	err := t.groups(func(p *parquetPart, g parquet.RowGroup, above int) error {
+		if byPart[p] == nil {
+			byPart[p] = source.Lengths{}
+		}
 		return p.safely(func() error {
 			r := p.fields[field].open(g)
 			defer r.close()
@@ -229,11 +232,33 @@ func (t *parquetTable) listLengths(ctx context.Context, field int) (source.Lengt
 					return cmp.Or(err, ctx.Err())
 				}
 				found.Add(n, above+i+1)
+				byPart[p].Add(n, i+1)
 			}
 			return nil
 		})
 	})
-	return found, err
+	return found, cmp.Or(err, t.checkWidths(field, byPart))
+}
+
+// checkWidths names a part whose embeddings have another length than those of the first.
+func (t *parquetTable) checkWidths(field int, byPart map[*parquetPart]source.Lengths) error {
+	var first *parquetPart
+	want := 0
+	for i := range t.parts {
+		p := &t.parts[i]
+		if len(byPart[p]) > 1 { // the lists vary within a part, and are judged as in one file
+			return nil
+		}
+		for length := range byPart[p] {
+			if first == nil {
+				first, want = p, length
+			} else if length != want && min(length, want) >= source.LongVector {
+				return fmt.Errorf("%s: the lists of column %s have %d numbers where those of %s have %d",
+					words.Printable(p.name), source.Quote(p.fields[field].name), length, words.Printable(first.name), want)
+			}
+		}
+	}
+	return nil
 }
 
 func (t *parquetTable) readGroup(p *parquetPart, g parquet.RowGroup, above int, take source.RowFunc) error {

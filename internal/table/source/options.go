@@ -79,6 +79,7 @@ type Options struct {
 	SparseIfWide bool
 	RowNames     bool // fill Table.RowNames
 	Keep         bool // Table.Write will be called, so hold on to what cannot be read twice
+	KeepLists    bool // and its format has lists, so a vector in a cell of text is written as one
 
 	// Store takes the rows if they would need more than Room bytes of memory. Without one they must fit.
 	Store *memory.Store
