@@ -54,7 +54,7 @@ def embed(sentences: list[str]) -> Vectors:
 
 
 def load_vectors(file: Path | None) -> Vectors:
-    """Return the rows of a .npy file, or else some 15,000 token vectors of length 1, in random order."""
+    """Return the rows of a .npy file, or else some 19,000 token vectors of length 1, in random order."""
     if file:
         vectors = np.load(file).astype(np.float32)
     else:
