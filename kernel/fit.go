@@ -61,6 +61,9 @@ type job struct {
 	total float64      // its weight
 	model *Model
 	res   Result
+
+	comesApart bool // with fewer neighbors, the graph falls into k pieces
+	narrow     bool // use so few
 }
 
 // Fit divides the rows into k clusters. Where fewer have rows in the end, as with fewer distinct rows,
@@ -86,12 +89,18 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (res *R
 	if s := &j.Kernel.spec; s.Name == polynomial && s.Gamma == 0 {
 		s.Gamma = 1 / float64(j.x.D)
 	}
+	return j.fitBest()
+}
+
+// fit clusters the prepared rows.
+func (j *job) fit() (_ *Result, err error) {
+	k := j.k
 	if j.x.N <= cmp.Or(j.Landmarks, max(exactRows, 4*min(k, math.MaxInt/4))) {
 		err = j.exact()
 	} else {
 		err = j.nystrom(cmp.Or(j.Landmarks, max(defaultLandmarks, 4*k)))
 	}
-	if err = cmp.Or(ctx.Err(), err); err != nil {
+	if err = cmp.Or(j.ctx.Err(), err); err != nil {
 		return nil, err
 	}
 	j.model.saved.Kernel, j.model.saved.Objective = j.Kernel.spec, j.Objective

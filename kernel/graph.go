@@ -48,6 +48,12 @@ func (j *job) survey(points [][]float64, wantGraph bool) ([][]edge, error) {
 	}); err != nil {
 		return nil, err
 	}
+	if count := apartAt(near, j.k); count > 0 {
+		j.comesApart = true
+		for i := 0; j.narrow && i < len(near); i++ {
+			near[i] = near[i][:count]
+		}
+	}
 	if wantWidth {
 		s.Width = width(near)
 	}

@@ -39,7 +39,8 @@ func (f family) MarshalText() ([]byte, error)     { return families.Marshal(f) }
 func (f *family) UnmarshalText(text []byte) error { return families.Unmarshal(f, text) }
 
 // Gaussian is exp(−‖x−y‖² / (2·width²)), so scikit-learn's gamma is 1 / (2·width²). A width of 0
-// stands for the mean distance from a row to its tenth neighbor.
+// stands for the mean distance from a row to its tenth neighbor, or to a nearer one where that
+// parts the clusters far better.
 func Gaussian(width float64) Kernel { return Kernel{spec{Width: width}} }
 
 // Polynomial is (gamma·x·y + offset)^degree. A gamma of 0 stands for 1 / columns.

@@ -20,7 +20,7 @@ import (
 )
 
 func TestPublicShapes(t *testing.T) {
-	for _, name := range []string{"ring", "atom", "chainlink", "jain"} {
+	for _, name := range []string{"ring", "atom", "chainlink", "jain", "spiral"} {
 		s := Public(t, name)
 		for seed := range uint64(2) {
 			s.Recovered(t, name, Must(kernel.Fit(t.Context(), kmeans.Rows(s.Rows), s.K, &kernel.Options{Seed: seed})).Labels)
@@ -39,6 +39,25 @@ func TestDrawnShapes(t *testing.T) {
 			}
 			fresh.Recovered(t, fmt.Sprint("new rows of ", name, landmarks), Must(res.Model.Predict(t.Context(), kmeans.Rows(fresh.Rows))))
 		}
+	}
+}
+
+// TestThinSpirals has curves on which ten neighbors reach the next curve.
+func TestThinSpirals(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for _, k := range []int{2, 4} {
+		s := Set{K: k}
+		for arm := range k {
+			// The arms are 3 apart, and the rows on them 1.
+			pitch := 3 * float64(k) / (2 * math.Pi)
+			for angle, row := math.Pi, 0; row < 90; row++ {
+				sin, cos := math.Sincos(angle + 2*math.Pi*float64(arm)/float64(k))
+				s.Rows = append(s.Rows, []float64{pitch*angle*cos + 0.1*rng.NormFloat64(), pitch*angle*sin + 0.1*rng.NormFloat64()})
+				s.Classes = append(s.Classes, int32(arm))
+				angle += 1 / (pitch * math.Hypot(1, angle))
+			}
+		}
+		s.Recovered(t, k, Must(kernel.Fit(t.Context(), kmeans.Rows(s.Rows), k, nil)).Labels)
 	}
 }
 

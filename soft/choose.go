@@ -24,7 +24,8 @@ type Score struct {
 const splitStarts = 4
 
 // Choose fits a mixture of minK to maxK Gaussians. It splits components, and at last merges them,
-// for as long as that lowers the BIC. Options.Method must be MethodGaussian, or options nil.
+// for as long as that lowers the BIC. Components that only shape one hill are then merged too, so the
+// result need not have the lowest score. Options.Method must be MethodGaussian, or options nil.
 // A start has minK centers.
 func Choose(ctx context.Context, data kmeans.Data, minK, maxK int, options *Options) (*Result, error) {
 	if options == nil {

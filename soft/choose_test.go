@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/kmeans/kmeans"
+	"github.com/kmeans/kmeans/internal/testkit/shapetest"
 	"github.com/kmeans/kmeans/soft"
 )
 
@@ -39,6 +40,31 @@ func TestChooseLongGaussians(t *testing.T) {
 			if res.Model.K() != len(shapes) || best.K != len(shapes) {
 				t.Errorf("%s × %v: k is %d, with the scores %v", name, unit, res.Model.K(), res.Scores)
 			}
+		}
+	}
+}
+
+func TestChooseCountsHills(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	var peaked, overlapping []float64
+	for i := range 3000 {
+		spread := []float64{1, 3}[i/3%2] // a core and a halo, which are two Gaussians
+		peaked = append(peaked, 30*float64(i%3)+spread*rng.NormFloat64(), spread*rng.NormFloat64())
+		overlapping = append(overlapping, 3*float64(i%3)+rng.NormFloat64(), rng.NormFloat64())
+	}
+	for name, values := range map[string][]float64{"peaked": peaked, "overlapping": overlapping} {
+		if res := must(soft.Choose(t.Context(), kmeans.Dense(values, 2), 1, 20, nil)); res.Model.K() != 3 {
+			t.Errorf("%s: k is %d, want 3, with the scores %v", name, res.Model.K(), res.Scores)
+		}
+	}
+}
+
+func TestChooseOnS1(t *testing.T) {
+	s1 := shapetest.Public(t, "s1")
+	for seed := range uint64(2) {
+		res := must(soft.Choose(t.Context(), kmeans.Rows(s1.Rows), 1, 100, &soft.Options{Method: soft.MethodGaussian, Seed: seed}))
+		if res.Model.K() != s1.K {
+			t.Errorf("seed %d: k is %d, want %d", seed, res.Model.K(), s1.K)
 		}
 	}
 }

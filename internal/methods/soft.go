@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/family/mixture"
@@ -157,6 +159,10 @@ func describeBIC(o *Outcome, tried []soft.Score) {
 		scores = append(scores, map[string]any{"k": s.K, "bic": Finite(s.BIC)})
 	}
 	choice := fmt.Sprintf("Of the mixtures tried, with k from %d to %d, k = %d has the lowest BIC.", bic.K[0], bic.K[len(bic.K)-1], o.K)
+	if lowest := bic.K[floats.MinIdx(bic.Scores)]; lowest > o.K {
+		choice = fmt.Sprintf("Of the mixtures tried, with k from %d to %d, k = %d has the lowest BIC. Merging the Gaussians that only shape one hill leaves %d.",
+			bic.K[0], bic.K[len(bic.K)-1], lowest, o.K)
+	}
 	o.Details["criterion"], o.Details["scores"] = "bic", scores
 	o.note(choice)
 	o.describe(func(v *view.View) { v.Criteria, v.Choice = []view.Criterion{bic}, choice })

@@ -26,7 +26,8 @@ var trial = Limits{MaxIter: 100, Tol: 1e-5}
 
 // Chooser looks for the number of Gaussians with the lowest BIC. Each round tries to split every
 // component on its own rows, as X-means does, and then refits them all. Since an early split can
-// cut through a cluster, it ends by merging components for as long as that helps.
+// cut through a cluster, it then merges components for as long as that helps. Last it merges those
+// that are one cluster, though that raises the BIC.
 type Chooser struct {
 	*Fitter
 	Least, Most int
@@ -41,8 +42,8 @@ type Chooser struct {
 
 type scored struct {
 	*Mixture
-	bic    float64
-	labels []int32
+	objective, bic float64
+	labels         []int32
 }
 
 // BIC returns the criterion of a Gaussian mixture with the given objective on the fitter's rows.
@@ -80,16 +81,26 @@ func (c *Chooser) Choose(start *Mixture) *Mixture {
 			best = now
 		}
 	}
+	best = c.mergeWhile(best, nil, func(now, before scored, _ float64) bool { return now.bic < before.bic })
+	return c.joinHills(best).Mixture
+}
+
+// pairTest says whether two components may be merged. Nil allows all.
+type pairTest func(shape Shape, a, b Component) bool
+
+// mergeWhile merges one pair after another, while keep accepts the result. That also gets the pair's share.
+func (c *Chooser) mergeWhile(best scored, may pairTest, keep func(now, before scored, share float64) bool) scored {
 	for merged := true; merged && len(best.Components) > c.Least && c.Pool.Err() == nil; {
 		merged = false
-		for _, m := range c.merges(best.Mixture) {
-			if now := c.refit(m); now.bic < best.bic {
+		mixtures, shares := c.merges(best.Mixture, may)
+		for i, m := range mixtures {
+			if now := c.refit(m); keep(now, best, shares[i]) {
 				best, merged = now, true
 				break
 			}
 		}
 	}
-	return best.Mixture
+	return best
 }
 
 // thin reports whether a component of the given weight has too few rows to tell its covariance:
@@ -116,7 +127,7 @@ func (c *Chooser) refit(m *Mixture) scored {
 	}
 	s := scored{Mixture: m, labels: make([]int32, c.Tiles.N)}
 	objective, err := f.Evaluate(m, Output{Labels: s.labels})
-	s.bic = c.BIC(m, objective)
+	s.objective, s.bic = objective, c.BIC(m, objective)
 	if old, tried := c.Scores[len(m.Components)]; !tried || s.bic < old {
 		c.Scores[len(m.Components)] = s.bic
 	}
@@ -225,9 +236,9 @@ func (c *Chooser) propose(p *pool.Pool, shape Shape, parent Component, members [
 	return best
 }
 
-// merges returns the mixtures in which one pair is merged, for the pairs that lose least by it: the
-// loss is how much the merged Gaussian's entropy exceeds the pair's, by share.
-func (c *Chooser) merges(m *Mixture) (mixtures []*Mixture) {
+// merges returns the mixtures in which one pair is merged, and its share, for the pairs that lose least by it:
+// the loss is how much the merged Gaussian's entropy exceeds the pair's, by share.
+func (c *Chooser) merges(m *Mixture, may pairTest) (mixtures []*Mixture, shares []float64) {
 	type pair struct {
 		i, j int
 		loss float64
@@ -236,7 +247,9 @@ func (c *Chooser) merges(m *Mixture) (mixtures []*Mixture) {
 	var pairs []pair
 	for i := range m.Components {
 		for j := range i {
-			pairs = append(pairs, pair{i: i, j: j})
+			if may == nil || may(m.Shape, m.Components[i], m.Components[j]) {
+				pairs = append(pairs, pair{i: i, j: j})
+			}
 		}
 	}
 	c.Pool.Each(len(pairs), func(_, at int) {
@@ -247,9 +260,10 @@ func (c *Chooser) merges(m *Mixture) (mixtures []*Mixture) {
 	for _, p := range pairs[:min(mergeTries, len(pairs))] {
 		components := slices.Clone(m.Components)
 		components[p.j] = merge(m.Shape, components[p.i], components[p.j])
+		shares = append(shares, components[p.j].Share)
 		mixtures = append(mixtures, m.With(slices.Delete(components, p.i, p.i+1)...))
 	}
-	return mixtures
+	return mixtures, shares
 }
 
 // merge returns the Gaussian with the share, mean and covariance of two together.
