@@ -48,14 +48,15 @@ func (j *job) survey(points [][]float64, wantGraph bool) ([][]edge, error) {
 	}); err != nil {
 		return nil, err
 	}
-	if count := apartAt(near, j.k); count > 0 {
-		j.comesApart = true
-		for i := 0; j.narrow && i < len(near); i++ {
-			near[i] = near[i][:count]
-		}
+	count := apartAt(near, j.k)
+	j.comesApart = j.comesApart || count > 0
+	within := near // the neighbors that give the width
+	if j.narrow && count > 0 {
+		// The last of count neighbors is almost as far as the gap, which a kernel of that width would cross.
+		near, within = firstOf(near, count), firstOf(near, count/2)
 	}
 	if wantWidth {
-		s.Width = width(near)
+		s.Width = width(within)
 	}
 	if !wantGraph {
 		return nil, nil

@@ -52,6 +52,15 @@ func apartAt(near [][]edge, k int) int {
 	return 0
 }
 
+// firstOf cuts each list to so many neighbors.
+func firstOf(near [][]edge, count int) [][]edge {
+	out := make([][]edge, len(near))
+	for i, list := range near {
+		out[i] = list[:count]
+	}
+	return out
+}
+
 // pieces returns the sizes of the connected parts of the graph that joins each row to so many neighbors.
 func pieces(near [][]edge, count int) []int {
 	parent := make([]int, len(near))
