@@ -77,8 +77,14 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 	}); err != nil {
 		return nil, err
 	}
+	if choice.Result, err = j.ordered(choice.Result, j.settings().Options); err != nil {
+		return nil, err
+	}
+	if err := choice.Explain(j.pool); err != nil {
+		return nil, err
+	}
 	res := j.result(choice.Result, choice.K)
-	res.Reason, res.Warnings = choice.Reason+choice.RunnerUp.Sentence(), append(res.Warnings, choice.Warnings...)
+	res.Reason, res.Warnings = choice.Reason, append(res.Warnings, choice.Warnings...)
 	for _, s := range choice.Scores {
 		res.Scores = append(res.Scores, Score(s))
 	}

@@ -49,6 +49,9 @@ func Fit(ctx context.Context, data Data, k int, options *Options) (_ *Result, er
 	}); err != nil {
 		return nil, err
 	}
+	if found, err = j.ordered(found, settings.Options); err != nil {
+		return nil, err
+	}
 	return j.deliver(j.result(found, k))
 }
 
@@ -91,7 +94,7 @@ func anyJob(ctx context.Context, data core.Data, options *Options) (j *job, err 
 	if j.raw, err = data.TakingPaged().Matrix(); err != nil {
 		return nil, err
 	}
-	if err := j.checkVariant(j.raw.IsSparse()); err != nil {
+	if err := cmp.Or(j.checkVariant(j.raw.IsSparse()), j.checkOrder()); err != nil {
 		return nil, err
 	}
 	if err := j.page(data); err != nil {
@@ -210,6 +213,7 @@ func (j *job) result(found *search.Result, k int) *Result {
 		Inertia: j.distance.Cost * found.Inertia, Iterations: found.Iterations, Stop: found.Stop,
 		Stats: Stats{Algorithm: found.Algorithm, SIMD: simd.Active.Name, Distances: found.Distances, Seed: found.Seeding},
 	}
+	res.Breaks = j.breaks(found.Labels, len(found.Sizes))
 	res.Warnings = lloyd.FewDistinct(k, len(res.Sizes), "rows")
 	if empty := slices.Index(res.Weights, 0); empty >= 0 && res.Stop == StopConverged {
 		res.Warnings = append(res.Warnings, fmt.Sprintf("cluster %d is empty: no row is left for its center", empty))

@@ -48,7 +48,12 @@ type Options struct {
 	Init  Init
 	Seed  uint64
 
-	// Effort is how hard to look for a better clustering than the first.
+	// OrderBy has a value for each row, or NaN. Fit and Choose then number the clusters by their rising
+	// weighted mean of it, in the model too. It can be a column of the rows, or any other.
+	OrderBy []float64
+
+	// Effort is how hard to look for a better clustering than the first. One dense column is solved
+	// exactly, unless the effort is quick or there is a Start, an Init, another Distance or a constraint.
 	Effort Effort
 	// Restarts is the number of starts, where the effort's own will not do. Prune is how the
 	// hopeless ones are given up.

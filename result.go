@@ -24,6 +24,9 @@ type Result struct {
 	Warnings   []string
 	Stats      Stats
 
+	// Breaks is for rows of one column: the largest value of each cluster but the highest, rising.
+	Breaks []float64
+
 	// Scores has each k that Choose tried, in rising order, and Reason says in a sentence why one won.
 	Scores []Score
 	Reason string

@@ -75,6 +75,9 @@ func withJob(ctx context.Context, data Data, k int, options *Options, run func(*
 		return nil, err
 	}
 	defer j.close()
+	if j.OrderBy != nil {
+		return nil, core.BadOptions("only Fit and Choose order their clusters")
+	}
 	if j.raw.Store != nil {
 		return nil, core.CannotPage("this method", j.raw.Store)
 	}

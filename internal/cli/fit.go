@@ -163,7 +163,7 @@ func (j *Fit) takeTable(ctx context.Context) error {
 	if j.knownColumn != "" {
 		r.Known = t.Side[0].Cells
 	}
-	r.Input = j.input(t)
+	r.Input, r.OrderBy = j.input(t), t.OrderBy
 	return nil
 }
 

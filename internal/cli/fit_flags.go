@@ -45,6 +45,7 @@ func (j *Fit) Flags() *flags.Groups {
 	j.mixedFlags(input)
 
 	j.outputFlags(output)
+	output.StringVar(&j.read.OrderBy, "order-by", "", "number the clusters by their rising mean in `COLUMN`, which need not be clustered")
 	output.StringVar(&j.centersPath, "centers", "", "write the centers to `FILE`, one a row, in the input's units: a table or .npy")
 	output.StringVar(&j.modelPath, "model", "", "write the model to `FILE`, for kmeans predict")
 	output.StringVar(&j.reportPath, "report", "", "write a page that shows the clusters to `FILE`, as HTML that opens with no network")

@@ -274,6 +274,7 @@ func (j *Fit) summarize(ctx context.Context) []byte {
 		quality += ". " + ending + " after " + words.Counted(o.Iterations, "iteration")
 	}
 	s.say("%s.", quality)
+	s.writeBreaks(o.Details)
 	for _, note := range o.Notes {
 		s.say("%s", note)
 	}

@@ -31,7 +31,7 @@ func engineFlags(more ...string) []string {
 // KMeans is the default method.
 var KMeans = &Method{
 	Name: "kmeans", Title: "k-means", About: "compact, round clusters around their means",
-	Takes:     append(engineFlags("init", "start", "restarts", "prune", "memory", "criterion"), constraints...),
+	Takes:     append(engineFlags("init", "start", "restarts", "prune", "memory", "criterion", "order-by"), constraints...),
 	Distances: distance.Names(func(d *distance.Distance) bool { return !d.Callers }),
 	ChoosesK:  true,
 	New:       func() Fitter { return new(kMeansFitter) },
@@ -62,6 +62,11 @@ func (r *Request) meansDistance() (*distance.Distance, error) {
 }
 
 func (kMeansFitter) Plan(r *Request) error {
+	if r.Given("order-by") {
+		if err := r.refuse("--order-by would change the numbers that --%s gives the clusters", "known", "fixed"); err != nil {
+			return err
+		}
+	}
 	switch variant := r.variant(); {
 	case variant == "" && r.chooses() && r.Given("start"):
 		return words.Usagef("--start fixes the number of clusters: give -k one number, or leave it out")
@@ -165,6 +170,9 @@ func meansOutcome(res *kmeans.Result, r *Request) *Outcome {
 	o.Algorithm, o.SIMD, o.Distances, o.Seeding = res.Stats.Algorithm.String(), res.Stats.SIMD, res.Stats.Distances, res.Stats.Seed
 	o.Directions = d.Sphere && !d.Places && r.Scale == kmeans.ScaleNone
 	o.describe(func(v *view.View) { v.Voronoi = true })
+	if res.Breaks != nil {
+		o.Details["breaks"] = res.Breaks
+	}
 	if d.Places {
 		o.addKilometers(r, res.Model)
 	}

@@ -13,6 +13,7 @@ type request struct {
 	chosen   []int  // exactly these; nil to choose by content
 	unwanted []bool // by column: not a candidate for the values
 	weights  int    // or -1
+	orderBy  int    // or -1
 	side     []int
 }
 
@@ -28,6 +29,12 @@ func (r *reader) resolve() error {
 			return err
 		}
 		out = append(out, r.weights)
+	}
+	r.orderBy = -1
+	if o.OrderBy != "" {
+		if r.orderBy, err = f.FindOne("--order-by", o.OrderBy); err != nil {
+			return err
+		}
 	}
 	for _, name := range o.Side {
 		j, err := f.FindOne("the column of labels", name)

@@ -13,6 +13,7 @@ import (
 	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 	"github.com/kmeans/kmeans/internal/table/source"
+	"github.com/kmeans/kmeans/internal/words"
 )
 
 // dropRows finds the rows that lack a value. A missing weight cannot be filled, so it always counts.
@@ -93,14 +94,32 @@ func (t *Table) usedRows(yield func(used, input int) bool) {
 	}
 }
 
+// numbers returns the used rows of one column.
+func (r *reader) numbers(t *Table, p *pass, j int) []float64 {
+	values := memory.Array[float64](r.in.Store, t.N)
+	for used, i := range t.usedRows {
+		p.values.Pace(i * p.width)
+		values[used] = p.values.At(i*p.width + p.slots[j])
+	}
+	return values
+}
+
+// takeOrder fills Table.OrderBy.
+func (r *reader) takeOrder(t *Table, p *pass) error {
+	if r.orderBy < 0 {
+		return nil
+	}
+	if tally := &p.tallies[r.orderBy]; tally.numbers == 0 || tally.numbers+tally.missing < p.rows {
+		return words.Usagef("--order-by needs a column of numbers, which %s is not", source.Quote(r.src.Columns[r.orderBy].Name))
+	}
+	t.OrderBy = r.numbers(t, p, r.orderBy)
+	return nil
+}
+
 // gather moves the used rows of the chosen columns into the table.
 func (r *reader) gather(t *Table, p *pass, chosen []int) {
 	if r.weights >= 0 {
-		t.Weights = memory.Array[float64](r.in.Store, t.N)
-		for used, i := range t.usedRows {
-			p.values.Pace(i * p.width)
-			t.Weights[used] = p.values.At(i*p.width + p.slots[r.weights])
-		}
+		t.Weights = r.numbers(t, p, r.weights)
 	}
 	for k, j := range p.texts {
 		cells := p.cells[k]

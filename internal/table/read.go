@@ -159,10 +159,11 @@ func (r *reader) plan(tallies []tally, early bool) (p plan, changed bool) {
 	for j := range tallies {
 		t, c := &tallies[j], &r.src.Columns[j]
 		p.slots[j] = -1
-		if r.unwanted[j] && j != r.weights {
+		needed := j == r.weights || j == r.orderBy
+		if r.unwanted[j] && !needed {
 			continue
 		}
-		if r.chosen == nil && j != r.weights {
+		if r.chosen == nil && !needed {
 			if why := r.contentReason(j, t); why != "" && (why != ReasonEmpty || !early) {
 				continue
 			}
@@ -260,6 +261,9 @@ func (r *reader) takeRows(ctx context.Context, t *Table) error {
 		s.Dialect.Comma = slices.ContainsFunc(chosen, func(j int) bool { return s.Columns[j].Comma })
 	}
 	if err := r.dropRows(t, p, r.withWeights(chosen), advice); err != nil {
+		return err
+	}
+	if err := r.takeOrder(t, p); err != nil {
 		return err
 	}
 	r.gather(t, p, chosen)

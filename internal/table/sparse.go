@@ -30,6 +30,9 @@ func (r *reader) takeSparse(t *Table) error {
 		_, cells := m.Column(j, label)
 		t.Side = append(t.Side, Side{s.Columns[j].Name, cells})
 	}
+	if r.orderBy >= 0 {
+		t.OrderBy, _ = m.Column(r.orderBy, label)
+	}
 	if r.weights >= 0 {
 		t.Weights, _ = m.Column(r.weights, label)
 		if i := slices.IndexFunc(t.Weights, math.IsNaN); i >= 0 {
@@ -151,7 +154,7 @@ func (t *Table) storedRow(i int) ([]float64, []int32) {
 
 // closeUp removes the dropped rows from a table that still has all its input rows.
 func (t *Table) closeUp() {
-	t.Weights = usedOf(t, t.Weights)
+	t.Weights, t.OrderBy = usedOf(t, t.Weights), usedOf(t, t.OrderBy)
 	for k := range t.Side {
 		t.Side[k].Cells = usedOf(t, t.Side[k].Cells)
 	}

@@ -43,6 +43,7 @@ type Table struct {
 	Columns []string
 	Named   bool      // whether the file names its columns
 	Weights []float64 // one a used row; nil without Options.Weights
+	OrderBy []float64 // one a used row, NaN where it is missing; nil without Options.OrderBy
 	Side    []Side    // one for each of Options.Side
 	// RowNames has one name a used row, from the first ID column or the first text column that
 	// mostly differs from row to row. It is nil when there is none or without Options.RowNames.

@@ -37,6 +37,7 @@ func (a *fitArgs) open(c *call) (methods.Fitter, error) {
 	}
 	a.Data, a.Weights = kmeans.Data(core.Data(c.data()).WithSplits(splits)), input[float64](c, "weights")
 	a.Start, a.Measure = inputRows(c, "start"), cmp.Or(a.Measure, method.Distances[0])
+	a.OrderBy = input[float64](c, "order_by")
 	if a.Verbose != "" {
 		a.Log = func(step int, cost float64) { c.printf(a.Verbose, step, cost) }
 	}

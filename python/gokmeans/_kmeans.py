@@ -1,13 +1,14 @@
 """KMeans, and the estimators that split clusters: XMeans and BisectingKMeans."""
 
 import warnings
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 from sklearn.base import _fit_context
 from sklearn.utils import check_array, check_random_state
-from sklearn.utils._param_validation import StrOptions
+from sklearn.utils._param_validation import Interval, StrOptions
 
 from ._base import (
     AUTO,
@@ -64,16 +65,29 @@ class _Lloyd(MeansClusterer):
             message = "algorithm='elkan' doesn't make sense for a single cluster. Using 'lloyd' instead."
             warnings.warn(message, RuntimeWarning, stacklevel=4)
 
+    def _order(self, X: Any) -> Array | None:
+        """The values whose means number the clusters, if there are any."""
+        column = getattr(self, "order_by", None)
+        if column is None:
+            return None
+        names = list(getattr(self, "feature_names_in_", ()))
+        index = names.index(column) if column in names else column
+        if isinstance(index, str) or index >= X.shape[1]:
+            raise ValueError(f"order_by={column!r} is not a column of X.")
+        values = X[:, [index]].toarray() if issparse(X) else X[:, index]
+        return np.ascontiguousarray(values, dtype=np.float64).ravel()
+
     def _descend(
         self, X: Any, weights: Array | None, options: dict[str, Any], start: Array | None = None
     ) -> dict[str, Any]:
         work = X.shape[0] * X.shape[1] * options["k"] * int(options.get("restarts", 1))
         if tiny := work <= _TINY and self.effort != "thorough":
             options = options | {"threads": 1}
-        return self._fit("kmeans", X, options, brief=tiny, weights=weights, start=start)
+        return self._fit("kmeans", X, options, brief=tiny, weights=weights, start=start, order_by=self._order(X))
 
     def _choose(self, X: Any, weights: Array | None, options: dict[str, Any]) -> dict[str, Any]:
-        found = self._fit("kmeans", X, options | {"seed": seed(self.random_state)}, weights=weights)
+        options = options | {"seed": seed(self.random_state)}
+        found = self._fit("kmeans", X, options, weights=weights, order_by=self._order(X))
         self.scores_ = dict(zip(_SCORES, found["scores"].T, strict=True))
         self.scores_["k"] = self.scores_["k"].astype(int)
         self.reason_ = found["details"]["reason"]
@@ -113,6 +127,8 @@ class KMeans(_Lloyd):
         With "cosine": a row of zeros, which is otherwise an error, gets the label -1, and NaN for distances.
     min_size, max_size : int or None, default=None
         Limits on the rows in each cluster of `labels_`. `predict` gives the nearest center.
+    order_by : int, str or None, default=None
+        The place or the name of a column of X. The clusters are numbered by their rising mean in it.
 
     Attributes
     ----------
@@ -120,6 +136,8 @@ class KMeans(_Lloyd):
         As in scikit-learn.
     n_clusters_ : int
         The number of centers.
+    breaks_ : array or None
+        With one column: the largest value of each cluster but the highest, rising.
     scores_ : dict of arrays
         With "auto": each k that was tried, with its inertia and criteria.
     reason_ : str
@@ -133,6 +151,7 @@ class KMeans(_Lloyd):
         "copy_x": ["boolean"],
         "min_size": [None, COUNT],
         "max_size": [None, COUNT],
+        "order_by": [None, str, Interval(Integral, 0, None, closed="left")],
     }
 
     def __init__(
@@ -152,6 +171,7 @@ class KMeans(_Lloyd):
         min_size: int | None = None,
         max_size: int | None = None,
         skip_zeros: bool = False,
+        order_by: int | str | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.init = init
@@ -167,6 +187,7 @@ class KMeans(_Lloyd):
         self.min_size = min_size
         self.max_size = max_size
         self.skip_zeros = skip_zeros
+        self.order_by = order_by
 
     @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KMeans":
@@ -198,6 +219,7 @@ class KMeans(_Lloyd):
                 del self.scores_, self.reason_
         self._set_result(found, X, k)
         self.n_clusters_ = k
+        self.breaks_ = np.array(found["details"]["breaks"], dtype=float) if "breaks" in found["details"] else None
         warn_of(found, k)
         return self
 

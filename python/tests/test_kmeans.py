@@ -212,3 +212,14 @@ def test_verbose(iris, capsys):
     model = KMeans(3, init=iris[:3], verbose=1, tol=0).fit(iris)
     lines = capsys.readouterr().out.splitlines()
     assert len(lines) >= model.n_iter_ - 1 and lines[0].startswith("Iteration 0, inertia ")
+
+
+def test_order_by_and_breaks():
+    X = np.array([[30.0], [1.5], [31], [3], [12.5], [32]])
+    for n_clusters in (3, "auto"):
+        model = KMeans(n_clusters, order_by=0).fit(X)
+        assert np.all(np.diff(model.cluster_centers_[:, 0]) > 0)
+        assert np.array_equal(model.predict(X), model.labels_)
+    assert KMeans(3).fit(X).breaks_.tolist() == [3, 12.5]
+    with pytest.raises(ValueError, match="order_by='age' is not a column"):
+        KMeans(3, order_by="age").fit(X)

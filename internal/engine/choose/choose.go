@@ -39,8 +39,10 @@ func Peak(high, n int) int { return min(n, high+2+high/4) }
 type Choice struct {
 	*search.Result
 	Verdict
-	Scores   []Score
-	RunnerUp RunnerUp // under Stability
+	Scores []Score
+
+	chooser *chooser
+	space   *assign.Space
 }
 
 // chooser is the search for k: one path up by splits and down by merges.
@@ -109,10 +111,7 @@ func Choose(space *assign.Space, p *pool.Pool, low, high int, criterion Criterio
 	if judged != space {
 		choice.Reason += roundedNote
 	}
-	if criterion == Stability {
-		err = c.explain(space, choice)
-	}
-	return choice, err
+	return choice, nil
 }
 
 // phase is how far the walk has come.
@@ -298,7 +297,7 @@ func (c *chooser) finish(space *assign.Space) (*Choice, error) {
 		found := fits[verdict.K]
 		if found != nil {
 			found.Distances = c.work() + c.searches
-			return &Choice{Result: found, Verdict: verdict, Scores: scores}, nil
+			return &Choice{Result: found, Verdict: verdict, Scores: scores, chooser: c, space: space}, nil
 		}
 		found, err := c.fit(space, verdict.K)
 		if err != nil {
@@ -330,7 +329,7 @@ func (c *chooser) fit(space *assign.Space, k int) (*search.Result, error) {
 		return nil, err
 	}
 	c.searches += found.Distances
-	if o = c.settings; o.Restarts > 0 || o.Init != seed.PlusPlus || o.Effort != search.Quick && effort(space) <= fitAnew {
+	if o = c.settings; o.Restarts > 0 || o.Init != seed.PlusPlus || o.Effort != search.Quick && (effort(space) <= fitAnew || space.D == 1) {
 		o.Progress = nil
 		anew, err := search.Fit(space, c.Pool, k, o.In("fit anew", k))
 		if err != nil {

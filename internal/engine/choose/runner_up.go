@@ -5,27 +5,47 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kmeans/kmeans/internal/engine/trust"
 	"github.com/kmeans/kmeans/internal/measure"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
-// RunnerUp is the second best k, and how its clustering differs from the chosen one.
-type RunnerUp struct {
+// Explain adds to the reason of Stability whether the rows have clusters at all, and the runner-up. It
+// names clusters, so it comes after they have their last numbers.
+func (c *Choice) Explain(p *pool.Pool) error {
+	if c.chooser.criterion != Stability || c.Inertia == 0 || len(c.Sizes) == 1 {
+		return nil
+	}
+	structure, err := trust.StructureOf(p, c.space.Matrix, c.Labels, len(c.Sizes))
+	if err != nil {
+		return err
+	}
+	if structure == trust.None {
+		c.Reason += " The rows show no structure beyond that of noise, so any k divides a continuum."
+	}
+	second, err := c.chooser.findRunnerUp(p, c.Scores, c.Centers)
+	c.Reason += second.sentence()
+	return err
+}
+
+// runnerUp is the second best k, and how its clustering differs from the chosen one.
+type runnerUp struct {
 	K int // 0 if there is none
 	// Into has, for each chosen cluster, the runner-up's clusters that stem from it or that it goes into.
 	Into [][]int32
 }
 
-// runnerUp compares the chosen centers with those of the best other k.
-func (c *chooser) runnerUp(scores []Score, centers []float64) (RunnerUp, error) {
+// findRunnerUp compares the chosen centers with those of the best other k.
+func (c *chooser) findRunnerUp(p *pool.Pool, scores []Score, centers []float64) (runnerUp, error) {
 	k := len(centers) / c.D
 	others := slices.DeleteFunc(Rank(scores, c.criterion), func(s Score) bool { return s.K == k })
 	if len(others) == 0 {
-		return RunnerUp{}, nil
+		return runnerUp{}, nil
 	}
-	r := RunnerUp{K: others[0].K, Into: make([][]int32, k)}
-	table, err := c.judge.compare(c.Pool, centers, c.best[r.K].Centers)
+	r := runnerUp{K: others[0].K, Into: make([][]int32, k)}
+	table, err := c.judge.compare(p, centers, c.best[r.K].Centers)
 	if err != nil {
-		return RunnerUp{}, err
+		return runnerUp{}, err
 	}
 	// Each cluster of the finer clustering belongs with the one of the coarser that has most of its rows.
 	slices.SortStableFunc(table, func(a, b measure.Cell) int { return b.Count - a.Count })
@@ -46,8 +66,8 @@ func (c *chooser) runnerUp(scores []Score, centers []float64) (RunnerUp, error) 
 // mostNamed is how many splits or joins a sentence can hold.
 const mostNamed = 3
 
-// Sentence says what the runner-up would split or join. It starts with a space, or is empty.
-func (r RunnerUp) Sentence() string {
+// sentence says what the runner-up would split or join. It starts with a space, or is empty.
+func (r runnerUp) sentence() string {
 	if r.K == 0 {
 		return ""
 	}
@@ -64,7 +84,7 @@ func (r RunnerUp) Sentence() string {
 	return fmt.Sprintf(" The runner-up is %d, which would %s %s.", r.K, verb, strings.Join(changes, ", and "))
 }
 
-func (r RunnerUp) splits() (changes []string) {
+func (r runnerUp) splits() (changes []string) {
 	for cluster, parts := range r.Into {
 		if len(parts) > 1 {
 			changes = append(changes, fmt.Sprintf("cluster %d in %d", cluster, len(parts)))
@@ -73,7 +93,7 @@ func (r RunnerUp) splits() (changes []string) {
 	return changes
 }
 
-func (r RunnerUp) joins() (changes []string) {
+func (r runnerUp) joins() (changes []string) {
 	for target := range int32(r.K) {
 		var joined []string
 		for cluster, into := range r.Into {

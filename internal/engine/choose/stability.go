@@ -9,7 +9,6 @@ import (
 	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/engine/seed"
-	"github.com/kmeans/kmeans/internal/engine/trust"
 	"github.com/kmeans/kmeans/internal/measure"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
@@ -95,22 +94,6 @@ func (j *judge) compare(p *pool.Pool, one, other []float64) (measure.Cross, erro
 		}
 	}
 	return measure.CrossTable(labels[0], labels[1])
-}
-
-// explain adds to a choice whether the rows have clusters at all, and the runner-up.
-func (c *chooser) explain(space *assign.Space, choice *Choice) error {
-	if choice.Inertia == 0 || len(choice.Sizes) == 1 {
-		return nil
-	}
-	structure, err := trust.StructureOf(c.Pool, space.Matrix, choice.Labels, len(choice.Sizes))
-	if err != nil {
-		return err
-	}
-	if structure == trust.None {
-		choice.Reason += " The rows show no structure beyond that of noise, so any k divides a continuum."
-	}
-	choice.RunnerUp, err = c.runnerUp(choice.Scores, choice.Centers)
-	return err
 }
 
 // stabilityOf is NaN for a k that was not measured.

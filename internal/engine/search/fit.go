@@ -43,6 +43,10 @@ type task struct {
 // Fit clusters a space.
 func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	t := &task{Options: o, k: k, pool: p, space: space, whole: space}
+	if err := t.solveColumn(); err != nil {
+		return nil, err
+	}
+	o = t.Options
 	searching := t.searches()
 	if searching && o.Given != nil {
 		searching = false

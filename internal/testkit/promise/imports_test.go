@@ -24,6 +24,7 @@ var layers = [][]string{
 	{"internal/engine/trust"},
 	{"internal/engine/search"},
 	{"internal/engine/draft"},
+	{"internal/engine/line"},
 	{"internal/engine/seed"},
 	{"internal/engine/reshape"},
 	{"internal/engine/lloyd"},
