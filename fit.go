@@ -119,6 +119,7 @@ func (j *job) skipZeros() error {
 		return core.BadOptions("%d known classes for %d rows: give an empty one where it is not known", len(j.Known), j.raw.N)
 	}
 	j.raw, j.kept, j.Known = raw, kept, rows.Keep(kept, j.Known)
+	j.OrderBy = rows.Keep(kept, j.OrderBy)
 	return nil
 }
 

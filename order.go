@@ -9,6 +9,7 @@ import (
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
 	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/engine/search"
+	"github.com/kmeans/kmeans/internal/measure"
 	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
@@ -90,14 +91,5 @@ func (j *job) breaks(labels []int32, k int) []float64 {
 	if j.raw.D != 1 || j.Hold {
 		return nil
 	}
-	tops, buf := slices.Repeat([]float64{math.Inf(-1)}, k), make([]float64, 1)
-	for i, label := range labels {
-		memory.Pace(i)
-		if v := j.raw.Row(i, buf)[0]; label >= 0 && v > tops[label] {
-			tops[label] = v
-		}
-	}
-	tops = slices.DeleteFunc(tops, func(top float64) bool { return math.IsInf(top, -1) })
-	slices.Sort(tops)
-	return tops[:max(0, len(tops)-1)]
+	return measure.Breaks(j.raw, labels, k)
 }

@@ -127,6 +127,9 @@ func (o *Options) cluster(ctx context.Context, p *mixed.Preparation, data kmeans
 	if p.Plain() {
 		options.Scale, options.FillMissing = p.Scale, true
 	}
+	if p.Sole() != nil {
+		options.OrderBy = core.Data(data).Unchecked().FirstColumn()
+	}
 	switch {
 	case o.K == 0:
 		options.Criterion = kmeans.CriterionStability

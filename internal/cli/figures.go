@@ -33,6 +33,7 @@ func (j *Fit) restate() (err error) {
 		return nil
 	}
 	o := j.result
+	j.restateBreaks()
 	o.File = core.Prepared{Preparation: j.preparation, Clusters: o.File}
 	j.figures, j.overall, err = j.preparation.Centers(j.table.Mixed, o.Labels, o.K)
 	return err

@@ -163,8 +163,8 @@ func (j *Fit) takeTable(ctx context.Context) error {
 	if j.knownColumn != "" {
 		r.Known = t.Side[0].Cells
 	}
-	r.Input, r.OrderBy = j.input(t), t.OrderBy
-	return nil
+	r.Input = j.input(t)
+	return j.takeOrder()
 }
 
 // checkTexts looks at a table whose column of texts was not named.

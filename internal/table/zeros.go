@@ -21,7 +21,7 @@ func (t *Table) DropZeros(values *rows.Matrix, kept *rows.Kept) {
 		}
 	}
 	t.Dropped, t.Zeros, t.N = dropped, t.N-len(kept.Rows), len(kept.Rows)
-	t.RowNames = closedUp(t.RowNames, kept)
+	t.RowNames, t.OrderBy = closedUp(t.RowNames, kept), rows.Keep(kept, t.OrderBy)
 	for k := range t.Side {
 		t.Side[k].Cells = closedUp(t.Side[k].Cells, kept)
 	}

@@ -237,3 +237,11 @@ func (p *Preparation) Check() error {
 	}
 	return nil
 }
+
+// Sole returns the only step if there is just one and it makes a single number, and otherwise nil.
+func (p *Preparation) Sole() *Step {
+	if steps := p.Ordered(); len(steps) == 1 && steps[0].Kind.Scalar() {
+		return steps[0]
+	}
+	return nil
+}
