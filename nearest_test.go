@@ -118,3 +118,34 @@ func TestOneCosineRowGetsTheLabelOfABatch(t *testing.T) {
 		t.Errorf("one row takes %v allocations, want only its label's", n)
 	}
 }
+
+func TestNearestOfThinRowsAndOfADivergence(t *testing.T) {
+	const n, d = 40, 1 << 20 // so wide that the rows are never spelled out
+	rng := rand.New(rand.NewPCG(7, 8))
+	start, index, values := []int{0}, []int32{}, []float64{}
+	for range n {
+		index, values = append(index, rng.Int32N(5), 5+rng.Int32N(5)), append(values, rng.Float64(), rng.Float64())
+		start = append(start, len(values))
+	}
+	for measure, data := range map[kmeans.Distance]kmeans.Data{
+		kmeans.DistanceEuclidean: kmeans.Sparse(start, index, values, d),
+		kmeans.DistanceKL:        kmeans.Dense(values, 2),
+	} {
+		res, err := kmeans.Fit(t.Context(), data, 6, &kmeans.Options{Distance: measure, Effort: kmeans.EffortQuick})
+		if err != nil {
+			t.Fatal(err)
+		}
+		all, err1 := res.Model.Transform(t.Context(), data)
+		nearest, distances, err2 := res.Model.Nearest(t.Context(), data, 3)
+		if err := errors.Join(err1, err2); err != nil {
+			t.Fatal(err)
+		}
+		for i := range n {
+			for at, want := range slices.Sorted(slices.Values(all[i]))[:3] {
+				if nearest[i][0] != res.Labels[i] || math.Abs(distances[i][at]-want) > 1e-9 || all[i][nearest[i][at]] != want {
+					t.Fatalf("%s: row %d has %v at %v, of %v", measure, i, nearest[i], distances[i], all[i])
+				}
+			}
+		}
+	}
+}
