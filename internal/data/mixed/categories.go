@@ -21,7 +21,7 @@ const (
 	// mostPooled is the share of pooled rows above which a column is one of names or of free text.
 	mostPooled = 0.5
 	// commonGaps is the share from which gaps are a value. So many are seldom accidents: the question did not apply.
-	commonGaps = 0.15
+	commonGaps = 0.25
 
 	otherValue   = "(other)"
 	missingValue = "(missing)"
