@@ -5,6 +5,7 @@ package segment
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -82,13 +83,15 @@ func Fit(ctx context.Context, table Table, options *Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	fit, err := o.cluster(ctx, p, dataOf(x).WithWeights(t.Weights).WithColumns(p.Features()))
+	data := dataOf(x).WithWeights(t.Weights).WithColumns(p.Features())
+	fit, err := o.cluster(ctx, p, data)
 	if err != nil {
 		return nil, err
 	}
+	outliers := mixed.Outliers(workers, core.Data(data).Unchecked(), p.Features(), fit.Labels, fit.Model.K(), func(i int) string { return fmt.Sprint("row ", i) })
 	res := &Result{
 		Model: new(Model), Labels: fit.Labels, Sizes: fit.Sizes, Inertia: fit.Inertia, Scores: fit.Scores, Reason: fit.Reason,
-		Notices: append(p.Notices(t), x.Notices...), Warnings: fit.Warnings,
+		Notices: append(p.Notices(t), x.Notices...), Warnings: append(fit.Warnings, outliers...),
 	}
 	*core.Inside(res.Model) = core.Prepared{Preparation: p, Clusters: fit.Model, Threads: o.Threads}
 	centers, _, err := p.Centers(t, fit.Labels, fit.Model.K())

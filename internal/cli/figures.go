@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -16,6 +17,7 @@ import (
 	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/internal/methods/view"
+	"github.com/kmeans/kmeans/internal/sys/pool"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/internal/words/display"
@@ -27,8 +29,13 @@ const (
 	leastLead = 0.1
 )
 
-// restate puts the result of a mixed table into the input's terms.
-func (j *Fit) restate() (err error) {
+// restate puts the result of a mixed table into the input's terms, and warns of outliers that took a cluster.
+func (j *Fit) restate(ctx context.Context) (err error) {
+	if t := j.table; t.D > 0 && (j.preparation != nil || j.scale() == kmeans.ScaleRobust) {
+		workers := pool.New(ctx, t.Store.Threads(j.read.Threads))
+		defer workers.Close()
+		j.result.Warnings = append(j.result.Warnings, mixed.Outliers(workers, matrixOf(t), t.Columns, j.result.Labels, j.result.K, t.Place)...)
+	}
 	if !j.encoded() {
 		return nil
 	}

@@ -84,7 +84,7 @@ func (j *Fit) Run(ctx context.Context, paths []string, given *pflag.FlagSet) (er
 	if j.result, err = methods.Examine(ctx, j.method, r, outcome, j.table.ColumnName); err != nil {
 		return err
 	}
-	if err := j.restate(); err != nil {
+	if err := j.restate(ctx); err != nil {
 		return err
 	}
 	if err := j.label(&outcome.Assignment, outcome.Model); err != nil {

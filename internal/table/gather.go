@@ -128,6 +128,7 @@ func (r *reader) gather(t *Table, p *pass, chosen []int) {
 				cells[used] = cells[i]
 			}
 		}
+		blankDashes(cells[:t.N])
 		if k < len(r.side) {
 			t.Side = append(t.Side, Side{r.src.Columns[j].Name, cells[:t.N]})
 		} else if !slices.Contains(chosen, j) {

@@ -134,6 +134,7 @@ func (r *reader) readTexts(ctx context.Context, t *Table, columns []mixed.Column
 		err = source.ErrChanged
 	}
 	for k, j := range texts {
+		blankDashes(builders[k].Values)
 		columns[j].Codes, columns[j].Values = builders[k].Codes, builders[k].Values
 	}
 	return err

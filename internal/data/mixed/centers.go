@@ -155,7 +155,9 @@ func (s *Step) textFigure(t *Table, c *Column, x *Rows, members []int32) Figure 
 		}
 	}
 	f, names := Figure{Step: s, Number: math.NaN()}, s.Features()
-	for _, j := range highest(center) {
+	telling := slices.Clone(center) // weighing the words again sinks those that every cluster has
+	floats.Mul(telling[:len(s.IDF)], s.IDF)
+	for _, j := range highest(telling) {
 		if len(f.Words) == topWords {
 			break
 		}
@@ -172,7 +174,7 @@ func (s *Step) textFigure(t *Table, c *Column, x *Rows, members []int32) Figure 
 		if len(f.Typical) == typicalTexts {
 			break
 		}
-		if code := c.Codes[members[m]]; code >= 0 && !slices.Contains(f.Typical, c.Values[code]) {
+		if code := c.Codes[members[m]]; !c.IsGap(int(members[m])) && !slices.Contains(f.Typical, c.Values[code]) {
 			f.Typical = append(f.Typical, c.Values[code])
 		}
 	}

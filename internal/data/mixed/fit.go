@@ -77,6 +77,8 @@ func Fit(workers *pool.Pool, t *Table, o Options) (*Preparation, error) {
 		}
 	}
 	switch {
+	case p.Steps == nil && slices.ContainsFunc(p.LeftOut, func(o Omission) bool { return o.Reason == reasonVaried }):
+		return nil, fmt.Errorf("nothing to cluster: %s; --text COLUMN clusters free text by its words", p.omissions())
 	case p.Steps == nil:
 		return nil, fmt.Errorf("nothing to cluster: %s", cmp.Or(p.omissions(), "no column is left"))
 	case p.Plain():

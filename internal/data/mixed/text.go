@@ -17,6 +17,9 @@ import (
 const (
 	// mostWords bounds the vocabulary, and with it the centers. The commonest words stay.
 	mostWords = 50_000
+	// stemLetters is how many letters tell words apart. Cutting there joins "charge" and "charged" in most
+	// languages, with no rules for any.
+	stemLetters = 5
 	// noWords is the feature of the texts that have no other, so that they have a direction and lose no row.
 	noWords = "(no words)"
 )
@@ -43,20 +46,40 @@ func split(text string) (found []string) {
 	return found
 }
 
+// stem is what the forms of a word share. Stems sort as their words do.
+func stem(word string) string {
+	letters := 0
+	for at := range word {
+		if letters == stemLetters {
+			return word[:at]
+		}
+		letters++
+	}
+	return word
+}
+
+func byStem(a, b string) int    { return cmp.Compare(stem(a), stem(b)) }
+func sameStem(a, b string) bool { return stem(a) == stem(b) }
+
 // fitText weighs each word by its inverse document frequency. A word that nearly every text has gets
 // next to no weight, so no language needs a list of stop words.
 func fitText(t *Table, c *Column) (*Step, error) {
 	c = asText(c)
 	var total float64
-	weights, texts := map[string]float64{}, map[string]int{}
+	weights, texts := map[string]float64{}, map[string]int{} // by stem
+	forms := map[string]int{}
 	for i, code := range c.Codes {
 		if code < 0 || t.weight(i) == 0 {
 			continue
 		}
 		total += t.weight(i)
-		for _, word := range slices.Compact(split(c.Values[code])) {
-			weights[word] += t.weight(i)
-			texts[word]++
+		found := split(c.Values[code])
+		for _, word := range found {
+			forms[word]++
+		}
+		for _, word := range slices.CompactFunc(found, sameStem) {
+			weights[stem(word)] += t.weight(i)
+			texts[stem(word)]++
 		}
 	}
 	maps.DeleteFunc(weights, func(word string, weight float64) bool { return texts[word] == 1 && weight < 2 }) // it joins no two texts
@@ -64,9 +87,15 @@ func fitText(t *Table, c *Column) (*Step, error) {
 		return nil, fmt.Errorf("nothing to cluster: no two texts of column %q share a word", c.Name)
 	}
 	common := slices.SortedFunc(maps.Keys(weights), func(a, b string) int { return cmp.Or(cmp.Compare(weights[b], weights[a]), cmp.Compare(a, b)) })
-	s := &Step{Column: c.Name, Kind: Text, Values: common[:min(len(common), mostWords)]}
-	slices.Sort(s.Values)
-	for _, word := range s.Values {
+	shown := map[string]string{} // the commonest form of each stem
+	for _, word := range slices.Sorted(maps.Keys(forms)) {
+		if forms[word] > forms[shown[stem(word)]] {
+			shown[stem(word)] = word
+		}
+	}
+	s := &Step{Column: c.Name, Kind: Text}
+	for _, word := range slices.Sorted(slices.Values(common[:min(len(common), mostWords)])) {
+		s.Values = append(s.Values, shown[word])
 		s.IDF = append(s.IDF, measure.Ln((total+1)/weights[word]))
 	}
 	return s, nil
@@ -85,10 +114,10 @@ func (s *Step) encodeText(c *Column) *Rows {
 		first, squares := len(out.Values), 0.0
 		for len(found) > 0 {
 			count := 1
-			for count < len(found) && found[count] == found[0] {
+			for count < len(found) && sameStem(found[count], found[0]) {
 				count++
 			}
-			if j, known := slices.BinarySearch(s.Values, found[0]); known {
+			if j, known := slices.BinarySearchFunc(s.Values, found[0], byStem); known {
 				v := (1 + measure.Ln(float64(count))) * s.IDF[j]
 				out.Index, out.Values = append(out.Index, int32(j)), append(out.Values, v)
 				squares += float64(v * v) // the conversion forbids a fused multiply-add

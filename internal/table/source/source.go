@@ -296,8 +296,9 @@ func (e *Example) Merge(o Example) {
 }
 
 // SideText is the cell as a label. "None" stands for a missing number, but is also a common class.
+// A lone "-" stays, since only the whole column shows whether it is the opposite of "+".
 func SideText(c *cell.Cell) string {
-	if c.Read().Class == cell.Missing && !bytes.EqualFold(cell.Trim(c.Text), []byte("none")) {
+	if c.Read().Class == cell.Missing && !bytes.EqualFold(cell.Trim(c.Text), []byte("none")) && string(cell.Trim(c.Text)) != "-" {
 		return ""
 	}
 	return c.String()
