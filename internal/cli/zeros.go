@@ -14,7 +14,7 @@ import (
 // --missing error they are an error. Of the pieces of a pipe, only the first gets a notice.
 func (l *labeling) dropZeros(ctx context.Context, t *table.Table) error {
 	values := matrixOf(t)
-	if !l.directions || values == nil {
+	if !l.directions || values == nil || l.encoded() { // a mixed table keeps all its rows
 		return nil
 	}
 	p := pool.New(ctx, t.Store.Threads(l.read.Threads))
