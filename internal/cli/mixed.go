@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -196,6 +197,12 @@ func (l *labeling) treatGaps(t *table.Table, p *mixed.Preparation) error {
 
 // applyPreparation makes the prepared rows the table's values.
 func (l *labeling) applyPreparation(workers *pool.Pool, t *table.Table, p *mixed.Preparation) error {
+	// The columns stay beside the prepared rows, and the collector would let garbage grow to the size of
+	// both. They hold next to no pointers, so collecting sooner costs little.
+	const manyCells, garbagePercent = 1 << 22, 15
+	if t.N*len(t.Mixed.Columns) > manyCells {
+		debug.SetGCPercent(garbagePercent)
+	}
 	x, err := p.Apply(workers, t.Mixed)
 	if err != nil {
 		return inMixedTable(t, err)
