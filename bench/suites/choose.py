@@ -1,5 +1,6 @@
 """Choosing k: the labeled sets, the experiments of the X-means paper, and speed."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -135,12 +136,28 @@ def speed(b: Bench) -> None:
     b.publish(PAGE, "choose-speed", table(head, lines))
 
 
+def column(b: Bench) -> None:
+    """The exact solution of one column, against the search that another start brings."""
+    n = 20_000 if b.smoke else 1_000_000
+    lines = []
+    for shape in ("normal", "uniform", "lognormal"):
+        draw = getattr(np.random.default_rng(0), shape)
+        rows = b.array(f"column-{shape}-{n}", partial(draw, size=(n, 1)))
+        exact = b.kmeans("fit", rows, "-k", 10)
+        searched = b.kmeans("fit", rows, "-k", 10, "--init", "random")
+        excess = searched["inertia"] / exact["inertia"] - 1
+        lines.append([f"{count(n)}, {shape}", seconds(exact.seconds), seconds(searched.seconds), f"{excess:.4%}"])
+    head = ["Values, k = 10", "Exact", "The search, from random rows", "Its excess inertia"]
+    b.publish("one-column.md", "choose-column", table(head, lines))
+
+
 def run(b: Bench) -> None:
     parts = {
         "labeled": labeled,
         "errors": errors,
         "distortions": distortions,
         "speed": speed,
+        "column": column,
     }
     for name in b.select(parts):
         parts[name](b)
