@@ -51,7 +51,7 @@ def _is_matrix(X: Any) -> bool:
 
 def _stacked(X: Any) -> Any:
     """Return a column of arrays or lists as a matrix, and anything else as it is."""
-    shape = getattr(X, "shape", ())
+    shape: tuple[int, ...] = getattr(X, "shape", (0,))
     if not (len(shape) == 1 or shape[1:] == (1,) and hasattr(X, "columns")) or shape[0] == 0:
         return X
     cells = np.asarray(X).reshape(-1)
