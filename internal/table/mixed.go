@@ -213,7 +213,7 @@ func without[T any](values []T, marked []bool) []T {
 
 // SetPrepared makes the prepared rows of a mixed table its values.
 func (t *Table) SetPrepared(x *mixed.Rows, features []string) {
-	t.D, t.Columns, t.F32, t.F64 = x.D, features, x.F32, x.F64
+	t.D, t.Columns, t.F32, t.F64, t.Joined = x.D, features, x.F32, x.F64, nil
 	if x.Start != nil {
 		t.Sparse = &CSR{Start: x.Start, Index: x.Index, Values: x.Values}
 	}
