@@ -11,9 +11,9 @@ import (
 )
 
 // Model is the preparation of a table's columns, and the clusters of the prepared rows. It is safe for concurrent use.
-type Model struct{ modelInside }
+type Model struct{ modelInside } //nolint:unused // core.Inside reaches it
 
-type modelInside = core.Inner[core.Prepared]
+type modelInside = core.Inner[core.Prepared] //nolint:unused // core.Inside reaches it
 
 // clusters is a model of rows of numbers.
 type clusters interface {

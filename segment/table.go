@@ -50,9 +50,9 @@ func Coded(name string, codes []int32, values []string) Column {
 }
 
 // Table is columns of one length. A fault in its shape is reported by the call that uses it.
-type Table struct{ tableInside }
+type Table struct{ tableInside } //nolint:unused // core.Inside reaches it
 
-type tableInside = core.Inner[mixed.Table]
+type tableInside = core.Inner[mixed.Table] //nolint:unused // core.Inside reaches it
 
 // NewTable returns the table of some columns.
 func NewTable(columns ...Column) Table {

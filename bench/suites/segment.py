@@ -1,4 +1,4 @@
-"""Mixed tables: kmeans segment beside scikit-learn's usual pipeline and kmodes."""
+"""Mixed tables: kmeans segment beside scikit-learn's usual pipeline and kmodes. The peers take minutes."""
 
 import csv
 from pathlib import Path
@@ -137,7 +137,9 @@ def text(b: Bench) -> None:
     ours = [agreement(b, path, "category", "--text", "text", "-k", k, "--seed", seed)[0] for seed in SEEDS]
     both = {"`--text`": ours, "scikit-learn's TF-IDF and k-means": b.peer(pipeline_text, path, k)["scores"]}
     lines = [[name, f"{np.mean(v):.3f}", f"{min(v):.3f}"] for name, v in both.items()]
-    b.publish(PAGE, "segment-text", table(["banking77, k = 77, seeds 0 to 5", "Mean adjusted Rand index", "Lowest"], lines))
+    b.publish(
+        PAGE, "segment-text", table(["banking77, k = 77, seeds 0 to 5", "Mean adjusted Rand index", "Lowest"], lines)
+    )
 
 
 def cost(b: Bench) -> None:

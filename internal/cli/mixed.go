@@ -247,7 +247,7 @@ func inMixedTable(t *table.Table, err error) error {
 // preparedCenters reads centers as features: a model's own, or the rows of a table in the input's terms.
 func (j *Fit) preparedCenters(ctx context.Context, path string, content []byte, read table.Options) ([][]float64, error) {
 	p := j.preparation
-	given := new(mixed.Table)
+	var given *mixed.Table
 	if !modelLabel.Match(content) {
 		read.Mixed, read.Model = true, p.Columns()
 		if read.Stdin != nil {
