@@ -68,7 +68,7 @@ func (m *Model) centers() (centers [][]float64) {
 
 func newModel(inside core.Model, components *mixture.Mixture) *Model {
 	m := &Model{mixture: components}
-	inside.Settings = map[string]any{"method": components.Method, "parameter": components.Parameter, "distance": m.Distance()}
+	inside.Settings = map[string]any{"method": components.Method, "parameter": components.Parameter, "distance": m.Distance(), "covariance": components.Shape}
 	*core.Inside(m) = inside
 	return m
 }

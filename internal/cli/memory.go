@@ -2,12 +2,8 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"regexp"
 	"runtime"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -20,31 +16,9 @@ import (
 	"github.com/kmeans/kmeans/model"
 )
 
-var sizePattern = regexp.MustCompile(`^(\d+(?:\.\d+)?) *(?:([kmgt])(i?))?b?$`)
-
-// parseSize takes 256MB for 256,000,000 bytes, and 256MiB for 256 × 2²⁰.
-func parseSize(text string) (int64, error) {
-	m := sizePattern.FindStringSubmatch(strings.ToLower(text))
-	if m == nil {
-		return 0, errors.New("want a size such as 256MB or 4GB")
-	}
-	size, _ := strconv.ParseFloat(m[1], 64) // too many digits give +Inf
-	unit := 1000.0
-	if m[3] != "" {
-		unit = 1024
-	}
-	for range strings.Index(" kmgt", m[2]) {
-		size *= unit
-	}
-	if size < memory.LeastCap {
-		return 0, fmt.Errorf("that is too small: the least is %s", memory.Exactly(memory.LeastCap))
-	}
-	return int64(min(size, 1<<60)), nil
-}
-
 func memoryFlag(set *pflag.FlagSet, limit *int64) {
 	set.Var(flags.Of(methods.Value{Set: func(text string) (err error) {
-		*limit, err = parseSize(text)
+		*limit, err = memory.ParseSize(text)
 		return err
 	}}), "memory", "use at most `SIZE` of memory, such as 256MB, and stream the rest from disk, which never changes the result (default: what the machine or its container has)")
 }

@@ -44,6 +44,7 @@ var hiddenMarkov = &Method{
 type hmmFitter struct {
 	States    int
 	Separator string
+	Sequences [][]string // the symbols of each text, where a front has them apart already
 }
 
 func (f *hmmFitter) Options() []Option {
@@ -65,8 +66,7 @@ func (f *hmmFitter) Plan(r *Request) error {
 }
 
 func (f *hmmFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
-	separator := cmp.Or(f.Separator, findSeparator(r.Texts.Cells))
-	sequences, err := splitCells(&r.Input, separator)
+	sequences, separator, err := f.split(&r.Input)
 	if err != nil {
 		return nil, err
 	}
@@ -96,9 +96,12 @@ func (f *hmmFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	if r.Recorder == nil {
 		return o, nil
 	}
+	return o, o.describeSequences(ctx, r, res.Model, sequences)
+}
 
-	// A report places a sequence by how much worse than its own each model explains a symbol of it.
-	scores, err := res.Model.WithThreads(r.Threads).LogLikelihoods(ctx, sequences)
+// describeSequences has a report place a sequence by how much worse than its own each model explains a symbol of it.
+func (o *Outcome) describeSequences(ctx context.Context, r *Request, m *hmm.Model, sequences [][]string) error {
+	scores, err := m.WithThreads(r.Threads).LogLikelihoods(ctx, sequences)
 	for i, row := range scores {
 		floats.AddConst(-floats.Max(row), row)
 		floats.Scale(1/float64(max(1, len(sequences[i]))), row)
@@ -107,7 +110,21 @@ func (f *hmmFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 		v.Name = func(i int) string { return r.Texts.Cells[i] }
 		v.Between = func(a, b int) float64 { return floats.Distance(scores[a], scores[b], 2) }
 	})
-	return o, err
+	return err
+}
+
+func (f *hmmFitter) split(in *Input) (sequences [][]string, separator string, err error) {
+	if f.Sequences != nil {
+		return f.Sequences, f.Separator, nil
+	}
+	separator = cmp.Or(f.Separator, findSeparator(in.Texts.Cells))
+	sequences, err = splitCells(in, separator)
+	return sequences, separator, err
+}
+
+// SplitFor returns the symbols of each text, as a saved model takes them.
+func SplitFor(m SequenceModel, in *Input) ([][]string, error) {
+	return splitCells(in, cmp.Or(core.Inside(m).Separator, findSeparator(in.Texts.Cells)))
 }
 
 // findSeparator returns the first of the usual separators that is in at least a quarter as many cells

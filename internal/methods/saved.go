@@ -1,7 +1,6 @@
 package methods
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -62,7 +61,7 @@ func Predict(ctx context.Context, m *model.Model, in *Input, scored bool) (a *As
 		a.Labels, a.Names = x.unfold(a.Labels), own.Centers()
 		return a, nil
 	case SequenceModel:
-		sequences, err := splitCells(in, cmp.Or(core.Inside(own).Separator, findSeparator(in.Texts.Cells)))
+		sequences, err := SplitFor(own, in)
 		if err == nil {
 			a.Labels, err = own.Predict(ctx, sequences)
 		}

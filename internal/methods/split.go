@@ -48,11 +48,13 @@ func (bisectingFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	if o.K > 1 && o.K <= MostListed {
 		o.note("The splits, by cluster: " + nested(res.Tree, 0) + ".")
 	}
-	o.describe(func(v *view.View) {
-		v.Tree = linkageOf(res.Tree)
-		v.TreeHeight = "Each fork is a split, from the top down. Its height is the inertia of the cluster that was split."
-	})
+	o.describe(func(v *view.View) { showSplits(v, res.Tree) })
 	return o, nil
+}
+
+func showSplits(v *view.View, tree []kmeans.Node) {
+	v.Tree = linkageOf(tree)
+	v.TreeHeight = "Each fork is a split, from the top down. Its height is the inertia of the cluster that was split."
 }
 
 // nested writes a node as in "(0 (1 2))".

@@ -15,15 +15,14 @@ import (
 	"sync"
 	"time"
 	"unsafe"
-
-	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 func main() {}
 
 const (
-	// patience is the longest that the caller goes without a look at its signals.
-	patience = 50 * time.Millisecond
+	// patience is the longest that the caller goes without a look at its signals. For each look it takes a
+	// worker's place in the scheduler and on a core, while the other workers wait for that one.
+	patience = 250 * time.Millisecond
 	// idle is how long after the last call its garbage goes back to the system. Nothing else would
 	// start a collection for minutes.
 	idle = time.Second
@@ -66,6 +65,7 @@ type reply struct {
 	Done   bool           `json:"done"`
 	Asks   bool           `json:"asks,omitempty"` // the arrays are a question
 	Log    []string       `json:"log,omitempty"`
+	Status string         `json:"status,omitempty"`
 	Error  string         `json:"error,omitempty"`
 	Panic  bool           `json:"panic,omitempty"`
 	Values map[string]any `json:"values,omitempty"`
@@ -83,13 +83,15 @@ type call struct {
 	done    chan struct{}
 	result  reply
 	outputs []array
+	undo    []func()       // run at the end, when the outputs have been read
 	text    unsafe.Pointer // the last reply, in C's memory
 
 	questions chan []array
 	answers   chan [][]float64
 
-	mu  sync.Mutex
-	log []string
+	mu     sync.Mutex
+	log    []string
+	status string
 }
 
 // set gives the caller a value that encoding/json can write, so not NaN or an infinity.
@@ -106,6 +108,13 @@ func (c *call) printf(format string, args ...any) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.log = append(c.log, fmt.Sprintf(format, args...))
+}
+
+// show says how far the call is, for a progress bar.
+func (c *call) show(status string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.status = status
 }
 
 // handle is an argument that stands for a kept object.
@@ -136,7 +145,7 @@ func start(id int64, text []byte, pointers *unsafe.Pointer) {
 		c.run(operation)
 	} else {
 		sweeper.Stop()
-		memory.Heed()
+		heed()
 		go c.run(operation)
 	}
 }
@@ -171,7 +180,7 @@ func (c *call) wait() []byte {
 	case <-time.After(patience):
 	}
 	c.mu.Lock()
-	r.Log, c.log = c.log, nil
+	r.Log, r.Status, c.log = c.log, c.status, nil
 	c.mu.Unlock()
 	text, err := json.Marshal(r)
 	if err != nil {
@@ -189,6 +198,9 @@ func end(id int64) *call {
 	c := found.(*call)
 	c.cancel()
 	<-c.done
+	for _, undo := range c.undo {
+		undo()
+	}
 	if !c.Brief {
 		sweeper.Reset(idle)
 	}

@@ -14,12 +14,18 @@ import (
 func init() { register("fit", fit) }
 
 // fitArgs are the fields of methods.Request, in any case. Own has those of the method's Fitter. The
-// start comes as the array "start".
+// start and the fixed centers come as the arrays "start" and "fixed".
 type fitArgs struct {
 	methods.Request
 	Method  string
 	Own     json.RawMessage
-	Verbose string // the format of a line for each step, with its number and its cost
+	Verbose string         // the format of a line for each step, with its number and its cost
+	Opening string         // a line before the first of those
+	Trace   bool           // give the cost after each step, as "trace"
+	Shown   bool           // say how far the fit is
+	Memory  string         // a cap, as the command's flag takes it
+	Cells   *methods.Texts // in place of rows
+	trace   []float64
 
 	Largest, Ask bool // for bisecting: see core.Splits
 	WithFile     bool // give the model's file too, from which a pickle or a forked child makes it again
@@ -31,21 +37,50 @@ func (a *fitArgs) open(c *call) (methods.Fitter, error) {
 	if err != nil {
 		return nil, err
 	}
-	splits := core.Splits{Largest: a.Largest}
-	if a.Ask {
-		splits.Start = c.ask
+	if err := a.takeInput(c); err != nil {
+		return nil, err
 	}
-	a.Data, a.Weights = kmeans.Data(core.Data(c.data()).WithSplits(splits)), input[float64](c, "weights")
 	a.Start, a.Measure = inputRows(c, "start"), cmp.Or(a.Measure, method.Distances[0])
+	a.follow(c)
 	a.OrderBy = input[float64](c, "order_by")
-	if a.Verbose != "" {
-		a.Log = func(step int, cost float64) { c.printf(a.Verbose, step, cost) }
-	}
 	fitter := method.New()
 	if a.Own == nil {
 		return fitter, nil
 	}
 	return fitter, decode(a.Own, fitter)
+}
+
+func (a *fitArgs) takeInput(c *call) error {
+	a.Texts, a.Weights, a.Fixed = a.Cells, input[float64](c, "weights"), inputRows(c, "fixed")
+	if a.Texts != nil {
+		return nil
+	}
+	splits := core.Splits{Largest: a.Largest}
+	if a.Ask {
+		splits.Start = c.ask
+	}
+	data, err := c.capped(core.Data(c.data()).WithSplits(splits), a.Memory, a.Threads)
+	a.Data = kmeans.Data(data)
+	return err
+}
+
+// follow reports the steps in the ways that the caller asked for.
+func (a *fitArgs) follow(c *call) {
+	if a.Shown {
+		a.Status = c.show
+	}
+	if a.Verbose == "" && !a.Trace {
+		return
+	}
+	a.Log = func(step int, cost float64) {
+		if a.trace == nil && a.Opening != "" {
+			c.printf("%s", a.Opening)
+		}
+		if a.Verbose != "" {
+			c.printf(a.Verbose, step, cost)
+		}
+		a.trace = append(a.trace, cost)
+	}
 }
 
 func fit(c *call, a *fitArgs) error {
@@ -64,7 +99,12 @@ func fit(c *call, a *fitArgs) error {
 	output(c, "weights", o.Weights)
 	output(c, "medoids", convert[int64](o.Medoids))
 	output(c, "costs", []float64{o.Objective, o.Inertia}) // JSON has no NaN
+	if a.Trace {
+		output(c, "trace", a.trace)
+	}
+	delete(o.Details, "covariances") // they have an operation of their own
 	c.set("details", o.Details)
+	c.particulars(o.Model)
 	if o.Choice != nil {
 		var scores [][]float64
 		for _, s := range o.Choice.Scores {

@@ -65,6 +65,7 @@ func load(c *call, _ *struct{}) error {
 		// A plain model is no more than its centers and its distance.
 		c.set("plain", inside.Means != nil && inside.Prepare == nil && inside.Means.Cutoff == nil && !inside.Means.Distance.Places)
 	}
+	c.particulars(m.Unwrap())
 	if centered, ok := m.Unwrap().(interface{ Centers() [][]float64 }); ok {
 		outputRows(c, "centers", centered.Centers())
 	}
@@ -95,9 +96,21 @@ func predict(c *call, a *struct {
 }) error {
 	switch m := a.model().(type) {
 	case methods.TextModel:
-		return predictItems(c, a.Items, m.Predict, "this model takes a list of strings")
+		var texts []string
+		if json.Unmarshal(a.Items, &texts) != nil {
+			return errors.New("this model takes a list of strings")
+		}
+		labels, err := m.Predict(c.ctx, texts)
+		output(c, "labels", labels)
+		return err
 	case methods.SequenceModel:
-		return predictItems(c, a.Items, m.Predict, "this model takes a list of sequences, each a list of strings")
+		sequences, err := sequencesFor(m, a.Items)
+		if err != nil {
+			return err
+		}
+		labels, err := m.Predict(c.ctx, sequences)
+		output(c, "labels", labels)
+		return err
 	default:
 		labels, err := m.(interface {
 			Predict(context.Context, kmeans.Data) ([]int32, error)
@@ -105,14 +118,4 @@ func predict(c *call, a *struct {
 		output(c, "labels", labels)
 		return err
 	}
-}
-
-func predictItems[T any](c *call, text []byte, predict func(context.Context, []T) ([]int32, error), want string) error {
-	var items []T
-	if json.Unmarshal(text, &items) != nil {
-		return errors.New(want)
-	}
-	labels, err := predict(c.ctx, items)
-	output(c, "labels", labels)
-	return err
 }

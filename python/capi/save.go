@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"io"
 	"syscall"
 
 	"github.com/kmeans/kmeans/internal/core"
@@ -13,6 +14,12 @@ import (
 func init() {
 	register("split", split)
 	register("save", save)
+	register("write", func(c *call, _ *struct{}) error {
+		return c.write(func(w io.Writer) error {
+			_, err := w.Write(input[uint8](c, "page"))
+			return err
+		})
+	})
 }
 
 // split gives the caller a model's envelope, which it may add to, and its centers.
@@ -30,8 +37,17 @@ func split(c *call, a *modelArgs) error {
 	return nil
 }
 
-// save writes what split gave to the file "path", whole or not at all. A failure of the system sets "errno".
-func save(c *call, a *struct{ Binary bool }) (err error) {
+// save writes what split gave.
+func save(c *call, a *struct{ Binary bool }) error {
+	file := &core.File{Envelope: input[uint8](c, "envelope"), Centers: inputRows(c, "centers")}
+	if a.Binary {
+		return c.write(file.WriteSafetensors)
+	}
+	return c.write(file.WriteJSON)
+}
+
+// write makes the file "path", whole or not at all. A failure of the system sets "errno".
+func (c *call) write(write func(io.Writer) error) (err error) {
 	defer func() {
 		if number, ok := errors.AsType[syscall.Errno](err); ok {
 			c.set("errno", int(number))
@@ -43,11 +59,6 @@ func save(c *call, a *struct{ Binary bool }) (err error) {
 		return err
 	}
 	defer out.Abort()
-	file := &core.File{Envelope: input[uint8](c, "envelope"), Centers: inputRows(c, "centers")}
-	write := file.WriteJSON
-	if a.Binary {
-		write = file.WriteSafetensors
-	}
 	if err := write(out); err != nil {
 		return err
 	}

@@ -16,6 +16,7 @@ from sklearn.utils._openmp_helpers import _openmp_effective_n_threads
 from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
+from . import __version__
 from ._model import Array, Model, centers_of, dense, equal, rows
 from ._native import call
 from ._vectors import Parts, as_rows
@@ -27,6 +28,13 @@ AUTO = StrOptions({"auto"})
 EFFORT = StrOptions({"auto", "quick", "normal", "thorough"})
 INIT = StrOptions({"k-means++", "random", "furthest", "refine", "perturb", "parallel"})
 METRIC: dict[str, list[Any]] = {"metric": [StrOptions({"euclidean", "cosine"})], "skip_zeros": ["boolean"]}
+SHARED: dict[str, list[Any]] = {
+    "n_clusters": [COUNT],
+    "n_init": [AUTO, COUNT],
+    "max_iter": [COUNT],
+    "random_state": ["random_state"],
+}
+POSITIVE = Interval(Real, 0, None, closed="neither")
 
 _FLOATS = [np.dtype(np.float64), np.dtype(np.float32)]
 _BRIEF = 1 << 20  # values × centers that take about a millisecond to compare
@@ -83,6 +91,12 @@ def are_numbered(names: list[str]) -> bool:
     return all(name[:1] == "x" and name[1:].isdecimal() for name in names)
 
 
+def row_names(X: Any) -> list[str] | None:
+    """Return a pandas index, unless it only counts the rows."""
+    index = X.index if hasattr(X, "iloc") else None
+    return None if index is None or type(index).__name__ == "RangeIndex" else [str(name) for name in index]
+
+
 def init_word(init: str) -> str:
     return "kmeans++" if init == "k-means++" else init
 
@@ -95,6 +109,18 @@ def _is_ready(X: Any) -> bool:
 def check_enough_rows(X: Any, k: int) -> None:
     if X.shape[0] < k:
         raise ValueError(f"n_samples={X.shape[0]} should be >= n_clusters={k}.")
+
+
+def options_of(estimator: Any, X: Any) -> dict[str, Any]:
+    """Return the options for the parameters in SHARED."""
+    if not (chooses := estimator.n_clusters == "auto"):
+        check_enough_rows(X, estimator.n_clusters)
+    return {
+        "k": {} if chooses else estimator.n_clusters,
+        "restarts": None if estimator.n_init == "auto" else estimator.n_init,
+        "maxIter": estimator.max_iter,
+        "seed": seed(estimator.random_state),
+    }
 
 
 def check_start(start: Any, X: Any, k: int) -> Array:
@@ -131,10 +157,17 @@ def warn_of_one_start(estimator: Any, stacklevel: int) -> None:
         )
 
 
+def _write(operation: str, path: str | os.PathLike[str], args: dict[str, Any] | None = None, **arrays: Array) -> None:
+    """Run an operation that writes a file, whole or not at all."""
+    if failure := call(operation, args, path=np.frombuffer(os.fsencode(path), np.uint8), **arrays).get("errno"):
+        raise OSError(failure, os.strerror(failure), os.fspath(path))
+
+
 class Clusterer(ClusterMixin, BaseEstimator):
     """An estimator whose fitted model lives in Go."""
 
     metric, skip_zeros = "euclidean", False  # for an estimator that was pickled before it had these
+    _method = "kmeans"  # its name in Go's table
     _sparse = False
     _parts = False  # whether narrow types and lists of arrays stay as they are
     _numbered: list[str] | None = None  # the names x1, x2 and so on of a model file, which an array needs none of
@@ -230,15 +263,34 @@ class Clusterer(ClusterMixin, BaseEstimator):
         check_is_fitted(self)
         found = call("split", {"model": self._fitted_model().handle})
         envelope = json.dumps(self._file(json.loads(found["envelope"].tobytes())), separators=(",", ":"))
-        failure = call(
+        binary = os.fspath(path).lower().endswith(".safetensors")
+        _write(
             "save",
-            {"binary": os.fspath(path).lower().endswith(".safetensors")},
-            path=np.frombuffer(os.fsencode(path), np.uint8),
+            path,
+            {"binary": binary},
             envelope=np.frombuffer(envelope.encode(), np.uint8),
             centers=found["centers"],
-        ).get("errno")
-        if failure:
-            raise OSError(failure, os.strerror(failure), os.fspath(path))
+        )
+
+    def report(self, X: Any, path: str | os.PathLike[str], sample_weight: Any = None) -> None:
+        """Write one HTML page about the clusters of these rows, as the command's --report does."""
+        check_is_fitted(self)
+        args = {"title": type(self).__name__, "command": " ".join(repr(self).split()), "version": __version__}
+        _write("write", path, page=self._page(X, sample_weight, args))
+
+    def _page(self, X: Any, sample_weight: Any, args: dict[str, Any]) -> Array:
+        names, X = row_names(X), self._new_rows(X)
+        more, arrays = self._beyond_the_model(X)
+        args = args | more | {"method": self._method, "rowNames": names, "model": self._fitted_model().handle}
+        args["columns"] = list(getattr(self, "feature_names_in_", ())) or None
+        return self._call("report", X, args, weights=weights_of(sample_weight, X), **arrays)["page"]
+
+    def _beyond_the_model(self, X: Any) -> tuple[dict[str, Any], dict[str, Array]]:
+        """Return the arguments and arrays with which a report shows what only the fit knew."""
+        return {}, {}
+
+    def _take_parts(self, found: dict[str, Any]) -> None:
+        """Set the attributes that show the parts of a model, fitted or loaded."""
 
     def _file(self, file: dict[str, Any]) -> dict[str, Any]:
         """Add to a model's envelope what only the estimator knows."""
@@ -307,14 +359,19 @@ class MeansClusterer(CenterClusterer):
 
     def _set_centers(self, found: dict[str, Any], dtype: Any, k: int) -> None:
         centers, handle = centers_of(found, self.n_features_in_), found["handle"]
-        if centers.shape[0] < k:  # a tie goes to the lowest, so copies never take a row
+        if "file" in found:
+            k = centers.shape[0]
+        elif centers.shape[0] < k:  # a tie goes to the lowest, so copies never take a row
             centers, handle = centers[np.minimum(np.arange(k), centers.shape[0] - 1)], None
         self._model = Model.of_centers(centers, self.metric, handle, self.skip_zeros)
-        self._centers, self._k, self._plain = centers, k, True
+        if "file" in found:  # the model is more than its centers
+            self._model = Model.of_file(found["file"], found["handle"])
+        self._centers, self._k, self._plain = centers, k, "cutoff" not in found.get("details", ())
         self.cluster_centers_ = dense(centers.astype(dtype))
 
     def _set_result(self, found: dict[str, Any], X: Any, k: int) -> None:
         self._set_centers(found, X.dtype, k)
+        self._take_parts(found)
         self.labels_ = found["labels"]
         self.inertia_ = float(found["costs"][0])
         self.n_iter_ = found["iterations"]

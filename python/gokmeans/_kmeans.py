@@ -1,6 +1,7 @@
-"""KMeans, and the estimators that split clusters: XMeans and BisectingKMeans."""
+"""KMeans, and what it shares with the estimators that split clusters."""
 
 import warnings
+from importlib import import_module
 from numbers import Integral
 from typing import Any
 
@@ -54,11 +55,25 @@ class _Lloyd(MeansClusterer):
             "maxIter": self.max_iter,
             "tol": self.tol,
             "verbose": "Iteration %d, inertia %v." if self.verbose else "",
+            "opening": "Initialization complete" if self.verbose else "",
             # Sparse rows have one algorithm, and the choice never changes a result.
             "algorithm": "auto" if issparse(X) else self.algorithm,
             "effort": self.effort,
             **self._measure(),
         }
+
+    def _set_result(self, found: dict[str, Any], X: Any, k: int) -> None:
+        super()._set_result(found, X, k)
+        endings = {"converged": "strict convergence", "tolerance": f"center shift is within tolerance {self.tol}"}
+        if self.verbose and found["stop"] in endings:
+            print(f"Converged at iteration {self.n_iter_ - 1}: {endings[found['stop']]}.")
+
+    def _beyond_the_model(self, X: Any) -> tuple[dict[str, Any], dict[str, Array]]:
+        if not hasattr(self, "scores_"):
+            return {}, {}
+        choice = {"reason": self.reason_, "criterion": getattr(self, "criterion", "auto")}
+        nothing = np.full(len(self.scores_["k"]), np.nan)
+        return choice, {"scores": np.column_stack([self.scores_.get(name, nothing) for name in _SCORES])}
 
     def _check_algorithm(self, k: int) -> None:
         if self.algorithm == "elkan" and k == 1:
@@ -254,146 +269,8 @@ class KMeans(_Lloyd):
                 raise ValueError(f"n_clusters='auto' does not work with {what}: give a number.")
 
 
-class XMeans(_Lloyd):
-    """K-means that chooses the number of clusters, by splitting and merging them.
-
-    Parameters
-    ----------
-    min_clusters, max_clusters : int, default=1 and None
-        The range to search. None is the square root of the rows but at least 20, and less on tiny or huge data.
-    criterion : {"bic", "aic", "mdl", "ch", "silhouette", "ccc", "stability", "auto"}, default="bic"
-        What compares the numbers of clusters. "auto" is the vote of `KMeans(n_clusters="auto")`.
-    max_iter, tol, verbose, random_state, algorithm, effort, metric, skip_zeros
-        As in `KMeans`.
-
-    Attributes
-    ----------
-    Those of `KMeans(n_clusters="auto")`.
-    """
-
-    _sparse = False
-    _parameter_constraints = _Lloyd._parameter_constraints | {
-        "min_clusters": [COUNT],
-        "max_clusters": [None, COUNT],
-        "criterion": [StrOptions({"auto", *_SCORES[2:]})],
-    }
-
-    def __init__(
-        self,
-        min_clusters: int = 1,
-        max_clusters: int | None = None,
-        *,
-        criterion: str = "bic",
-        max_iter: int = 300,
-        tol: float = 1e-4,
-        verbose: int = 0,
-        random_state: Any = None,
-        algorithm: str = "auto",
-        effort: str = "auto",
-        metric: str = "euclidean",
-        skip_zeros: bool = False,
-    ) -> None:
-        self.min_clusters = min_clusters
-        self.max_clusters = max_clusters
-        self.criterion = criterion
-        self.max_iter = max_iter
-        self.tol = tol
-        self.verbose = verbose
-        self.random_state = random_state
-        self.algorithm = algorithm
-        self.effort = effort
-        self.metric = metric
-        self.skip_zeros = skip_zeros
-
-    @_fit_context(prefer_skip_nested_validation=True)
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "XMeans":
-        """Choose the number of clusters, and cluster the rows of X."""
-        X = self._check_rows(X, reset=True)
-        check_enough_rows(X, self.min_clusters)
-        choice = {"k": {"min": self.min_clusters, "max": self.max_clusters}, "criterion": self.criterion}
-        found = self._choose(X, weights_of(sample_weight, X), self._options(X) | choice)
-        self.n_clusters_ = len(found["centers"])
-        self._set_result(found, X, self.n_clusters_)
-        warn_of(found, None)
-        return self
-
-
-class BisectingKMeans(_Lloyd):
-    """Bisecting k-means, with the parameters of `sklearn.cluster.BisectingKMeans`.
-
-    It splits one cluster in two until there are `n_clusters`. Unlike scikit-learn's, it then iterates
-    on all the rows, so each row is with its nearest center, and `predict` needs no tree.
-
-    Parameters
-    ----------
-    bisecting_strategy : {"biggest_inertia", "largest_cluster"}, default="biggest_inertia"
-        Which cluster to split next.
-    n_clusters, init, n_init, random_state, max_iter, verbose, tol, copy_x, algorithm, effort, metric, skip_zeros
-        As in `KMeans`, for each split. `init` cannot be an array.
-    """
-
-    _parameter_constraints = _Lloyd._parameter_constraints | {
-        "n_clusters": [COUNT],
-        "init": [INIT, callable],
-        "n_init": [COUNT],
-        "copy_x": ["boolean"],
-        "bisecting_strategy": [StrOptions({"biggest_inertia", "largest_cluster"})],
-    }
-
-    def __init__(
-        self,
-        n_clusters: int = 8,
-        *,
-        init: Any = "random",
-        n_init: int = 1,
-        random_state: Any = None,
-        max_iter: int = 300,
-        verbose: int = 0,
-        tol: float = 1e-4,
-        copy_x: bool = True,
-        algorithm: str = "auto",
-        bisecting_strategy: str = "biggest_inertia",
-        effort: str = "auto",
-        metric: str = "euclidean",
-        skip_zeros: bool = False,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.init = init
-        self.n_init = n_init
-        self.random_state = random_state
-        self.max_iter = max_iter
-        self.verbose = verbose
-        self.tol = tol
-        self.copy_x = copy_x
-        self.algorithm = algorithm
-        self.bisecting_strategy = bisecting_strategy
-        self.effort = effort
-        self.metric = metric
-        self.skip_zeros = skip_zeros
-
-    @_fit_context(prefer_skip_nested_validation=True)
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "BisectingKMeans":
-        """Cluster the rows of X, which may be an array, a DataFrame or a sparse matrix."""
-        X, k = self._check_rows(X, reset=True), int(self.n_clusters)
-        check_enough_rows(X, k)
-        self._check_algorithm(k)
-        weights, options = weights_of(sample_weight, X), self._options(X)
-        splits = (k - 1) * int(self.n_init)
-        options |= {
-            "k": k,
-            "restarts": self.n_init,
-            "largest": self.bisecting_strategy == "largest_cluster",
-            "seed": seed_of_starts(self.random_state, self.init, X.shape[0], min(k, 2), splits, weights),
-        }
-        if callable(self.init):
-            rng = check_random_state(self.random_state)
-
-            def start(members: Array) -> Array:
-                return start_from(self.init, X[members], 2, rng)
-
-            found = self._fit("bisecting", X, options | {"ask": True}, answer=start, weights=weights)
-        else:
-            found = self._fit("bisecting", X, options | {"init": init_word(self.init)}, weights=weights)
-        self._set_result(found, X, k)
-        warn_of(found, k)
-        return self
+def __getattr__(name: str) -> Any:
+    """Pickles look here for two estimators of `_splitting`."""
+    if name in ("XMeans", "BisectingKMeans"):
+        return getattr(import_module("._splitting", __package__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -9,17 +9,20 @@ import numpy as np
 from sklearn.utils.metaestimators import available_if
 
 from ._base import Clusterer, MeansClusterer, are_numbered, threads
+from ._hmm import HMMClustering
 from ._kmeans import KMeans
+from ._linkage import LinkageKMeans
 from ._minibatch import MiniBatchKMeans
 from ._model import Array, Model
 from ._native import call
-from ._relatives import FuzzyCMeans, KernelKMeans, KMedoids
+from ._relatives import KernelKMeans, KMedians, KMedoids
+from ._soft import FuzzyCMeans, GaussianMixture, HarmonicKMeans, SoftKMeans
 
 
 class SavedModel(Clusterer):
-    """A model from `load` whose method has no estimator here. It predicts, and cannot be fitted.
+    """A model from `load` whose method has no estimator here, such as medoids of texts.
 
-    A model of texts takes a list of strings, and one of sequences a list of lists of strings.
+    It predicts, and cannot be fitted. A model of texts takes a list of strings.
     """
 
     def __init__(self, kind: str) -> None:
@@ -36,6 +39,12 @@ class SavedModel(Clusterer):
         handle = self._model.handle
         items = X if isinstance(X, str) else [item if isinstance(item, str) else list(item) for item in X]
         return call("predict", {"model": handle, "threads": threads(), "items": items})["labels"]
+
+    def _page(self, X: Any, sample_weight: Any, args: dict[str, Any]) -> Array:
+        if hasattr(self, "n_features_in_"):
+            return super()._page(X, sample_weight, args)
+        texts = {"method": "medoids", "threads": threads(), "cells": {"cells": list(X)}}
+        return call("report", args | texts | {"model": self._model.handle})["page"]
 
     @available_if(lambda self: self.kind == "soft")
     def predict_proba(self, X: Any) -> Array:
@@ -67,8 +76,14 @@ _ESTIMATORS: dict[str, Callable[..., Clusterer]] = {
     "kmeans": lambda k, distance: KMeans(k, metric=distance),
     "minibatch": _minibatch,
     "medoids": _medoids,
-    "fuzzy": lambda k, parameter, distance: FuzzyCMeans(k, m=parameter, metric=distance),
+    "fuzzy": lambda k, parameter, distance, **_: FuzzyCMeans(k, m=parameter, metric=distance),
+    "soft": lambda k, parameter, distance, **_: SoftKMeans(k, beta=parameter, metric=distance),
+    "harmonic": lambda k, parameter, distance, **_: HarmonicKMeans(k, power=parameter, metric=distance),
+    "gaussian": lambda k, covariance, **_: GaussianMixture(k, covariance=covariance),
+    "medians": lambda k, **_: KMedians(k),
     "kernel": _kernel,
+    "linkage": lambda k, distance: LinkageKMeans(k, metric=distance),
+    "hmm": HMMClustering,
 }
 
 
@@ -92,10 +107,11 @@ def load(path: str | os.PathLike[str]) -> Any:
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
     settings = found.get("settings") or {}
-    make = _ESTIMATORS.get(settings.pop("method", ""))
+    make = _ESTIMATORS.get(settings.pop("method", found["kind"]) if found["width"] or found["kind"] == "hmm" else "")
     estimator = make(found["k"], **settings) if make else SavedModel(found["kind"])
     if found.get("skip_zeros"):
         estimator.skip_zeros = True
+    estimator.kind = found["kind"]
     estimator._model = Model.of_file(raw, found["handle"])
     estimator._k = max(found["k"], settings.get("support", 0))  # the points that a row is compared with
     if found["width"]:
@@ -109,4 +125,5 @@ def load(path: str | os.PathLike[str]) -> Any:
     if isinstance(estimator, MeansClusterer):
         estimator._centers, estimator.n_clusters_ = found["centers"].copy(), found["k"]
         estimator._plain = found["plain"]
+    estimator._take_parts(found)
     return estimator

@@ -28,6 +28,8 @@ from ._model import Array, Model, dense
 
 _RANDOM_STARTS = 3  # what n_init="auto" means in scikit-learn for "random" and for a callable
 
+_ENDINGS = {"tolerance": "small centers change", "converged": "lack of improvement in inertia"}  # for verbose
+
 
 class MiniBatchKMeans(MeansClusterer):
     """Mini-batch k-means, with the parameters, methods and attributes of `sklearn.cluster.MiniBatchKMeans`.
@@ -60,6 +62,7 @@ class MiniBatchKMeans(MeansClusterer):
         As in scikit-learn.
     """
 
+    _method = "minibatch"
     _parameter_constraints: dict[str, list[Any]] = {
         "n_clusters": [COUNT],
         "init": [INIT, callable, "array-like"],
@@ -128,6 +131,8 @@ class MiniBatchKMeans(MeansClusterer):
         found = self._fit("minibatch", X, options, weights=weights, start=start)
         self._set_result(found, X, options["k"])
         self._state, self.n_steps_ = found["state"], found["state"]["steps"]
+        if self.verbose and (why := _ENDINGS.get(found["stop"])):
+            print(f"Converged ({why}) at step {self.n_steps_}")
         if not self.compute_labels:
             del self.labels_
         return self

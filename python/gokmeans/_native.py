@@ -140,13 +140,14 @@ def call(
     *,
     brief: bool = False,
     answer: Callable[[NDArray[Any]], NDArray[Any]] | None = None,
+    show: Callable[[str], object] | None = None,
     **arrays: NDArray[Any] | None,
 ) -> dict[str, Any]:
     """Run an operation of python/capi, and return its values and arrays by name.
 
     C-ordered arrays are not copied. The object that it keeps, if any, is the result's "handle".
     A `brief` call runs on this thread, which saves waking another, and cannot be interrupted.
-    `answer` turns row numbers into a float64 matrix, for an operation that asks.
+    `answer` turns row numbers into a float64 matrix, for an operation that asks. `show` is told how far it is.
     """
     runtime = _current()
     given = {
@@ -170,6 +171,8 @@ def call(
             while True:
                 for line in reply.get("log", ()):
                     print(line)
+                if show and "status" in reply:
+                    show(reply["status"])
                 if reply["done"]:
                     break
                 if answer and "asks" in reply:

@@ -1,4 +1,4 @@
-"""KMedoids, FuzzyCMeans and KernelKMeans."""
+"""KMedoids, KMedians and KernelKMeans."""
 
 import math
 from numbers import Real
@@ -14,37 +14,19 @@ from ._base import (
     AUTO,
     COUNT,
     EFFORT,
-    INIT,
-    METRIC,
     NOT_NEGATIVE,
+    POSITIVE,
+    SHARED,
     CenterClusterer,
     Clusterer,
-    check_enough_rows,
     check_start,
     init_word,
-    seed,
+    options_of,
     warn_of,
     weights_of,
 )
 from ._model import Array, Model
-
-_SHARED: dict[str, list[Any]] = {
-    "n_clusters": [COUNT],
-    "n_init": [AUTO, COUNT],
-    "max_iter": [COUNT],
-    "random_state": ["random_state"],
-}
-_POSITIVE = Interval(Real, 0, None, closed="neither")
-
-
-def _options(estimator: Any, X: Any) -> dict[str, Any]:
-    check_enough_rows(X, estimator.n_clusters)
-    return {
-        "k": estimator.n_clusters,
-        "restarts": None if estimator.n_init == "auto" else estimator.n_init,
-        "maxIter": estimator.max_iter,
-        "seed": seed(estimator.random_state),
-    }
+from ._soft import FuzzyCMeans as FuzzyCMeans  # pickles look for it here
 
 
 class KMedoids(CenterClusterer):
@@ -76,7 +58,8 @@ class KMedoids(CenterClusterer):
     labels_, n_iter_, n_features_in_, feature_names_in_
     """
 
-    _parameter_constraints = _SHARED | {
+    _method = "medoids"
+    _parameter_constraints = SHARED | {
         "metric": [str],
         "p": [Interval(Real, 0.05, math.inf, closed="both")],
         "init": [AUTO, "array-like"],
@@ -113,7 +96,7 @@ class KMedoids(CenterClusterer):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KMedoids":
         """Pick the medoids among the rows of X."""
         X = self._check_rows(X, reset=True)
-        options, weights = _options(self, X) | {"effort": self.effort}, weights_of(sample_weight, X)
+        options, weights = options_of(self, X) | {"effort": self.effort}, weights_of(sample_weight, X)
         start = None if isinstance(self.init, str) else check_start(self.init, X, self.n_clusters)
         if self.metric == "precomputed":
             self._check_distances(X)
@@ -151,6 +134,15 @@ class KMedoids(CenterClusterer):
                 "are these similarities? metric='precomputed' takes distances, such as 1 - similarity."
             )
 
+    def _page(self, X: Any, sample_weight: Any, args: dict[str, Any]) -> Array:
+        if self.metric != "precomputed":
+            return super()._page(X, sample_weight, args)
+        X = self._new_rows(X).astype(np.float64, copy=False)
+        if X.shape[0] != X.shape[1]:
+            raise ValueError("A report of precomputed distances needs the square matrix of the fit.")
+        arrays = {"labels": self.predict(X), "medoids": self.medoid_indices_}
+        return self._call("report.precomputed", X, args, **arrays)["page"]
+
     def _fitted_model(self) -> Model:
         if self.metric == "precomputed":
             raise ValueError("A model file cannot hold medoids of precomputed distances: pickle the estimator.")
@@ -168,89 +160,55 @@ class KMedoids(CenterClusterer):
         return {"distances": distances, "labels": distances.argmin(axis=1).astype(np.int32), "score": [costs.sum()]}
 
 
-class FuzzyCMeans(Clusterer):
-    """Fuzzy c-means: each row belongs partly to every cluster.
+class KMedians(CenterClusterer):
+    """K-medians: each center is its cluster's median in every column, which outliers hardly move.
 
     Parameters
     ----------
     n_clusters : int, default=8
-    m : float, default=2
-        The fuzziness, above 1 and up to 50. Near 1 it is k-means.
-    init : str or array of shape (n_clusters, n_features), default="k-means++"
-        With a name, the start is the result of `KMeans` with that init and `effort`.
-    tol : float, default=1e-10
-        As in `KMeans`, but above 0, since memberships never quite stop changing.
-    n_init, max_iter, random_state, effort, metric, skip_zeros
-        As in `KMeans`.
+    init : "auto" or array of shape (n_clusters, n_features), default="auto"
+    n_init, max_iter, random_state, effort
+        As in `KMedoids`.
 
     Attributes
     ----------
-    objective_ : float
-        The weighted sum of the squared distances times the memberships to the power m.
-    labels_ : array of shape (n_samples,)
-        The cluster of each row's largest membership. `predict_proba` gives them all.
-    cluster_centers_, inertia_, n_iter_, n_features_in_, feature_names_in_
+    inertia_ : float
+        The weighted sum of the Manhattan distances.
+    cluster_centers_, labels_, n_iter_, n_features_in_, feature_names_in_
     """
 
-    _parameter_constraints = _SHARED | {
-        "m": [Interval(Real, 1, 50, closed="right")],
-        "init": [INIT, "array-like"],
-        "tol": [_POSITIVE],
-        **METRIC,
-        "effort": [EFFORT],
-    }
+    _method = "medians"
+    _parameter_constraints = SHARED | {"init": [AUTO, "array-like"], "effort": [EFFORT]}
 
     def __init__(
         self,
         n_clusters: int = 8,
         *,
-        m: float = 2,
-        init: Any = "k-means++",
+        init: Any = "auto",
         n_init: int | str = "auto",
-        max_iter: int = 1000,
-        tol: float = 1e-10,
+        max_iter: int = 300,
         random_state: Any = None,
         effort: str = "auto",
-        metric: str = "euclidean",
-        skip_zeros: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
-        self.m = m
         self.init = init
         self.n_init = n_init
         self.max_iter = max_iter
-        self.tol = tol
         self.random_state = random_state
         self.effort = effort
-        self.metric = metric
-        self.skip_zeros = skip_zeros
 
     @_fit_context(prefer_skip_nested_validation=True)
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "FuzzyCMeans":
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KMedians":
         """Cluster the rows of X."""
         X = self._check_rows(X, reset=True)
-        options = _options(self, X) | {"own": {"fuzziness": self.m}, "tol": self.tol, "effort": self.effort}
-        options |= self._measure()
-        start = None
-        if isinstance(self.init, str):
-            options["init"] = init_word(self.init)
-        else:
-            start = check_start(self.init, X, self.n_clusters)
-        found = self._fit("fuzzy", X, options | {"withFile": True}, weights=weights_of(sample_weight, X), start=start)
+        options = options_of(self, X) | {"effort": self.effort, "withFile": True}
+        start = None if isinstance(self.init, str) else check_start(self.init, X, self.n_clusters)
+        found = self._fit(self._method, X, options, weights=weights_of(sample_weight, X), start=start)
         self._model, self._k = Model.of_file(found["file"], found["handle"]), len(found["centers"])
         self.cluster_centers_ = found["centers"].astype(X.dtype, copy=False)
-        self.labels_, self.n_iter_ = found["labels"], found["iterations"]
-        self.objective_, self.inertia_ = map(float, found["costs"])
+        self.labels_, self.inertia_, self.n_iter_ = found["labels"], float(found["costs"][0]), found["iterations"]
         warn_of(found, self.n_clusters)
         return self
-
-    def predict_proba(self, X: Any) -> Array:
-        """Return each row's memberships, which add up to 1."""
-        return self._apply("memberships", self._new_rows(X))["memberships"]
-
-    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """Return minus the objective on the rows, so that higher is better."""
-        return -float(self._apply("score", self._new_rows(X), sample_weight)["score"][0])
 
 
 class KernelKMeans(Clusterer):
@@ -282,9 +240,10 @@ class KernelKMeans(Clusterer):
     labels_, n_iter_, n_features_in_, feature_names_in_
     """
 
-    _parameter_constraints = _SHARED | {
+    _method = "kernel"
+    _parameter_constraints = SHARED | {
         "kernel": [StrOptions({"rbf", "poly", "linear"})],
-        "gamma": [None, _POSITIVE],
+        "gamma": [None, POSITIVE],
         "degree": [COUNT],
         "coef0": [NOT_NEGATIVE],
         "objective": [StrOptions({"auto", "inertia", "cut"})],
@@ -323,7 +282,7 @@ class KernelKMeans(Clusterer):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KernelKMeans":
         """Cluster the rows of X."""
         X = self._check_rows(X, reset=True)
-        options = _options(self, X) | {"withFile": True}
+        options = options_of(self, X) | {"withFile": True}
         own: dict[str, Any] = {"objective": self.objective, "landmarks": self.n_landmarks, "kernel": "polynomial"}
         if self.kernel == "rbf":
             own |= {"kernel": "gaussian", "width": self.gamma and math.sqrt(0.5 / self.gamma)}

@@ -3,14 +3,16 @@
 import pytest
 from sklearn.utils import estimator_checks as checks
 
-from gokmeans import BisectingKMeans, FuzzyCMeans, KernelKMeans, KMeans, KMedoids, MiniBatchKMeans, XMeans
+import gokmeans
+from gokmeans import KMeans
 
 # scikit-learn's own KMeans, MiniBatchKMeans and BisectingKMeans fail these two.
 EXPECTED = {
     f"check_sample_weight_equivalence_on_{layout}_data": "weighted rows draw other random starts than repeated ones"
     for layout in ("dense", "sparse")
 }
-CLASSES = [KMeans, MiniBatchKMeans, BisectingKMeans, XMeans, KMedoids, FuzzyCMeans, KernelKMeans]
+NO_MATRIX = ("HMMClustering", "SavedModel", "Segments")
+CLASSES = [getattr(gokmeans, name) for name in gokmeans.__all__ if name[0].isupper() and name not in NO_MATRIX]
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gokmeans
-from gokmeans import BisectingKMeans, FuzzyCMeans, KernelKMeans, KMeans, KMedoids, MiniBatchKMeans, SavedModel, XMeans
+from gokmeans import BisectingKMeans, FuzzyCMeans, KernelKMeans, KMeans, KMedoids, MiniBatchKMeans, XMeans
 
 
 def kmeans(*args):
@@ -60,11 +60,11 @@ def test_saved_in_python(model, frame):
         ("--distance kl", KMeans),
         ("--trim 0.1", KMeans),
         ("--method medoids --scale standard", KMedoids),
-        ("--method medians", SavedModel),
+        ("--method medians", gokmeans.KMedians),
         ("--method fuzzy", FuzzyCMeans),
-        ("--method gaussian", SavedModel),
+        ("--method gaussian", gokmeans.GaussianMixture),
         ("--method kernel", KernelKMeans),
-        ("--method linkage", SavedModel),
+        ("--method linkage", gokmeans.LinkageKMeans),
     ],
 )
 def test_saved_by_the_command(flags, made, frame):

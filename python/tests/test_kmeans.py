@@ -211,7 +211,8 @@ def test_pipeline_with_pandas_output(iris):
 def test_verbose(iris, capsys):
     model = KMeans(3, init=iris[:3], verbose=1, tol=0).fit(iris)
     lines = capsys.readouterr().out.splitlines()
-    assert len(lines) >= model.n_iter_ - 1 and lines[0].startswith("Iteration 0, inertia ")
+    assert len(lines) >= model.n_iter_ + 1 and lines[1].startswith("Iteration 0, inertia ")
+    assert lines[0] == "Initialization complete" and lines[-1].endswith("strict convergence.")
 
 
 def test_order_by_and_breaks():

@@ -18,7 +18,7 @@ def test_the_wheel_of_the_sdist_works_without_go(tmp_path):
     [wheel], site = tmp_path.glob("gokmeans-*-py3-none-*.whl"), tmp_path / "site"
     assert "gokmeans/py.typed" in zipfile.ZipFile(wheel).namelist()
     run(sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--target", site, wheel)
-    code = "import gokmeans as g; print(g.__file__, g.KMeans(2).fit([[0], [1], [5]]).inertia_)"
+    code = "import gokmeans as g; print(g.__file__, g.KMeans(2).fit([[0], [1], [5]]).inertia_, g.__version__)"
     out = run(sys.executable, "-c", code, PATH="", PYTHONPATH=str(site))
-    assert out.split() == [str(site / "gokmeans" / "__init__.py"), "0.5"]
+    assert out.split() == [str(site / "gokmeans" / "__init__.py"), "0.5", wheel.name.split("-")[1]]
     assert run(site / "bin" / "kmeans", "--version", PATH="").split() == ["kmeans", wheel.name.split("-")[1]]

@@ -38,7 +38,7 @@ def test_the_released_api(iris):
         for name in module.__all__:
             thing = getattr(module, name)
             have.update(describe(f"{module.__name__}.{name}", thing))
-            if module is gokmeans and name.endswith(("Means", "Medoids")):
+            if module is gokmeans and hasattr(thing, "fit") and name not in ("SavedModel", "Segments"):
                 fitted = vars(thing().fit(iris))
                 have.update(f"gokmeans.{name}.{a}" for a in fitted if a.endswith("_") and not a.startswith("_"))
     path = ROOT / "released/python.txt"

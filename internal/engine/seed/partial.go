@@ -15,6 +15,8 @@ type partialStart struct {
 	pool    *pool.Pool
 	centers []float64
 	dist    []float64
+	trials  int     // the candidates that k-means++ compares for a center, or 0 for the usual number
+	rows    []int32 // those that were added as centers
 	prober
 }
 
@@ -65,6 +67,7 @@ func (f *partialStart) size() int { return len(f.centers) / f.D }
 // add makes a probed candidate a center, and returns the rows that it takes.
 func (f *partialStart) add(candidate int32, hits []hit) []hit {
 	f.centers = appendRow(f.centers, f.Space, candidate)
+	f.rows = append(f.rows, candidate)
 	taken := hits[:0]
 	for _, h := range hits {
 		if h.dist < f.dist[h.row] {

@@ -1,6 +1,7 @@
 package seed
 
 import (
+	"cmp"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -31,25 +32,35 @@ func plusPlus(space *assign.Space, p *pool.Pool, k int, rng *rand.Rand) []float6
 	return newPartialStart(space, p, k, appendRow(nil, space, first)).grow(k, rng)
 }
 
+// Rows returns the k rows that k-means++ picks among all, with so many trials for each, or the usual
+// number for 0. Where it runs out of distinct rows it repeats the first.
+func Rows(space *assign.Space, p *pool.Pool, k, trials int, rng *rand.Rand) []int32 {
+	first := newUrn(space.N, false, space.Weight).draw(rng)
+	f := newPartialStart(space, p, k, appendRow(nil, space, first))
+	f.trials, f.rows = trials, []int32{first}
+	f.grow(k, rng)
+	return append(f.rows, slices.Repeat([]int32{first}, k-len(f.rows))...)
+}
+
 // grow is plusPlus from the centers that there are.
 func (f *partialStart) grow(k int, rng *rand.Rand) []float64 {
 	mass := func(i int) float64 { return float64(f.Weight(i) * f.dist[i]) }
-	u := newUrn(f.N, false, mass)
+	u, tries := newUrn(f.N, false, mass), cmp.Or(f.trials, trials(k))
 
 	var candidates []int32
 	var drawnAt []float64
 	var hits [][]hit
 	for next := 0; f.size() < k && u.total() > 0 && f.pool.Err() == nil; {
-		if len(candidates)-next < trials(k) {
+		if len(candidates)-next < tries {
 			candidates, drawnAt, next = candidates[:0], drawnAt[:0], 0
-			for range f.ahead(trials(k)) {
+			for range f.ahead(tries) {
 				i := u.draw(rng)
 				candidates, drawnAt = append(candidates, i), append(drawnAt, f.dist[i])
 			}
 			hits = f.probe(candidates)
 		}
 		best, most := -1, -1.0
-		for tried := 0; tried < trials(k) && next < len(candidates); next++ {
+		for tried := 0; tried < tries && next < len(candidates); next++ {
 			if now := f.dist[candidates[next]]; now < drawnAt[next] && rng.Float64()*drawnAt[next] >= now {
 				continue
 			}
