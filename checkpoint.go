@@ -45,6 +45,8 @@ func (o *Options) describe(c call) map[string]string {
 	for _, options := range []call{c, {
 		"scale": o.Scale, "filling": o.FillMissing, "distance": o.Distance, "own divergence": o.Divergence != nil,
 		"known": o.Known, "hold": o.Hold, "fixed": o.Fixed, "min-size": o.MinSize, "max-size": o.MaxSize, "trim": o.Trim,
+		"load": o.Load, "min-load": o.MinLoad, "max-load": o.MaxLoad,
+		"min-sizes": o.MinSizes, "max-sizes": o.MaxSizes, "min-loads": o.MinLoads, "max-loads": o.MaxLoads,
 		"start": o.Start, "init": o.Init, "seed": o.Seed, "effort": o.Effort, "restarts": o.Restarts, "prune": o.Prune,
 		"max-iter": o.MaxIter, "tol": o.Tol, "empty": o.Empty,
 	}} {

@@ -76,6 +76,7 @@ func keptCases() map[string]keptCase {
 		"summary":   {keptFit(3), kmeans.Dense(lumps(65600, 3), 2), kmeans.Options{}},
 		"cosine":    {keptFit(5), small, kmeans.Options{Distance: kmeans.DistanceCosine}},
 		"trim":      {keptFit(5), small, kmeans.Options{Trim: 0.1}},
+		"loads":     {keptFit(4), kmeans.Dense(lumps(20, 1), 2), kmeans.Options{Load: slices.Repeat([]float64{1, 7, 3, 12, 5}, 4), MaxLoad: 29, Restarts: 2}},
 		"sizes":     {keptFit(5), kmeans.Dense(lumps(60, 1), 2), kmeans.Options{MinSize: 11, MaxSize: 13, Restarts: 2}},
 		"fixed":     {keptFit(5), small, kmeans.Options{Fixed: [][]float64{{30, 30}}}},
 		"choose":    {keptChoose(5), kmeans.Dense(lumps(60, 10), 2), kmeans.Options{}},

@@ -13,10 +13,7 @@ import (
 	"github.com/kmeans/kmeans/internal/engine/assign"
 	"github.com/kmeans/kmeans/internal/engine/quota"
 	"github.com/kmeans/kmeans/internal/engine/search"
-	"github.com/kmeans/kmeans/internal/sys/memory"
 )
-
-func (o *Options) limited() bool { return o.MinSize > 0 || o.MaxSize > 0 }
 
 // variant names the first option that only Fit takes, or is empty.
 func (o *Options) variant() string {
@@ -27,8 +24,10 @@ func (o *Options) variant() string {
 		return "known classes"
 	case o.Fixed != nil:
 		return "fixed centers"
-	case o.MinSize != 0 || o.MaxSize != 0:
+	case o.limitsSize():
 		return "size limits"
+	case o.Load != nil || o.limitsLoad():
+		return "loads"
 	case o.Trim != 0:
 		return "trimming"
 	}
@@ -52,11 +51,9 @@ func (o *Options) checkVariant(sparse bool) error {
 		{sparse && assign.NeedsPlainRows(o.Algorithm), fmt.Sprintf("algorithm %s needs dense rows: use auto", o.Algorithm)},
 		{o.Prune == PruneBound && (o.variant() != "" || sparse), "prune bound is proven only for plain k-means, and needs dense rows: use race"},
 		{!(o.Trim >= 0 && o.Trim < 1), fmt.Sprintf("the share to trim is %v, want 0 or more and less than 1", o.Trim)},
-		{o.MinSize < 0 || o.MaxSize < 0, "a size limit is negative"},
-		{o.MaxSize > 0 && o.MinSize > o.MaxSize, fmt.Sprintf("the smallest size, %d, is above the largest, %d", o.MinSize, o.MaxSize)},
 		{o.Hold && o.Known == nil, "there are no known classes to hold rows in"},
-		{o.Trim > 0 && o.limited(), "size limits place every row, and trimming leaves some out: give one"},
-		{o.Hold && (o.Trim > 0 || o.limited()), "held rows can be neither trimmed nor moved to meet size limits"},
+		{o.Trim > 0 && o.limitsSize(), "size limits place every row, and trimming leaves some out: give one"},
+		{o.Hold && (o.Trim > 0 || o.limitsSize()), "held rows can be neither trimmed nor moved to meet size limits"},
 		{o.Known != nil && o.Start != nil, "known classes and a start both say where to start: give one"},
 		{given && o.Init != InitKMeansPlusPlus, fmt.Sprintf("init %s cannot start from known classes or fixed centers: kmeans++ adds the other centers", o.Init)},
 	} {
@@ -64,7 +61,7 @@ func (o *Options) checkVariant(sparse bool) error {
 			return core.BadOptions("%s", rule.reason)
 		}
 	}
-	return nil
+	return o.checkLimits()
 }
 
 // classes returns the names in Known: numbers in rising order, and then the others by their bytes.
@@ -82,14 +79,20 @@ func (o *Options) classes() []string {
 	return slices.SortedFunc(maps.Keys(values), func(a, b string) int { return cmp.Or(cmp.Compare(values[a], values[b]), cmp.Compare(a, b)) })
 }
 
-// count returns k, which 0 leaves to the known classes, once it has room for them and the fixed centers.
+// count returns k, which 0 leaves to the limits or the known classes, once it has room for those and the fixed centers.
 func (j *job) count(k int, classes []string) (int, error) {
 	given := len(j.Fixed) + len(classes)
+	if j.Load != nil {
+		j.load = quota.NewLoad(j.Load)
+	}
+	k = cmp.Or(k, j.listed())
 	switch {
 	case j.Known != nil && len(j.Known) != j.raw.N:
 		return 0, core.BadOptions("%d known classes for %d rows: give an empty one where it is not known", len(j.Known), j.raw.N)
 	case j.Known != nil && len(classes) == 0:
 		return 0, core.BadOptions("no row has a known class")
+	case k == 0 && j.MaxLoad > 0:
+		return j.fewestThatFit(given + len(j.Start)), j.pool.Err()
 	case j.Known != nil && k == 0:
 		return given, nil
 	case k > 0 && k < given:
@@ -122,6 +125,9 @@ func (j *job) constrain(o *search.Options, k int, classes []string) (err error) 
 		j.names = clusterNames(k, o.Fixed, classes)
 	}
 	o.Keep = o.Given != nil || o.Limits != nil
+	if o.Limits.Rigid() && o.Start != nil && search.AsksForSearch(j.Effort) {
+		return core.BadOptions("under limits on load or lists of limits the effort goes into restarts, and a given start allows none")
+	}
 	if o.Given != nil && (o.Start != nil || len(o.Given) == k*j.space.D) {
 		o.Start, o.Given = append(o.Given, o.Start...), nil
 		if j.Restarts > 1 || search.AsksForSearch(j.Effort) {
@@ -169,21 +175,4 @@ func (j *job) seeds(classes []string) (labels []int32, means []float64, err erro
 		layout.Mean(means[c*d:][:d], sums.Block(c))
 	}
 	return labels, means, j.pool.Err()
-}
-
-// limits returns the size limits, if there are any, once they can be met.
-func (j *job) limits(k int) (*quota.Limits, error) {
-	n := j.raw.N
-	l := &quota.Limits{Min: j.MinSize, Max: min(cmp.Or(j.MaxSize, n), n), K: k}
-	switch {
-	case !j.limited():
-		return nil, nil
-	case l.Min > n/k:
-		return nil, core.BadOptions("%d rows cannot fill %d clusters of at least %d: the smallest size can be up to %d", n, k, l.Min, n/k)
-	case l.Max <= (n-1)/k:
-		return nil, core.BadOptions("%d rows do not fit in %d clusters of at most %d: the largest size must be %d or more", n, k, l.Max, (n-1)/k+1)
-	case l.Bytes(n) > j.space.Spare:
-		return nil, core.BadOptions("size limits need %s for k = %d, and only %s are left", memory.Format(l.Bytes(n)), k, memory.Format(max(0, j.space.Spare)))
-	}
-	return l, nil
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/assign"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/engine/quota"
 	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/simd"
 	"github.com/kmeans/kmeans/internal/sys/checkpoint"
@@ -69,6 +70,7 @@ type job struct {
 	space    *assign.Space
 	distance *distance.Distance
 	names    []string // of the clusters, with known classes
+	load     *quota.Load
 }
 
 // newJob starts a call that splits clusters or compares values of k, which rests on plain k-means.
@@ -97,6 +99,9 @@ func anyJob(ctx context.Context, data core.Data, options *Options) (j *job, err 
 	if err := cmp.Or(j.checkVariant(j.raw.IsSparse()), j.checkOrder()); err != nil {
 		return nil, err
 	}
+	if err := j.checkLoad(); err != nil {
+		return nil, err
+	}
 	if err := j.page(data); err != nil {
 		return nil, err
 	}
@@ -118,7 +123,7 @@ func (j *job) skipZeros() error {
 	case j.Known != nil && len(j.Known) != j.raw.N:
 		return core.BadOptions("%d known classes for %d rows: give an empty one where it is not known", len(j.Known), j.raw.N)
 	}
-	j.raw, j.kept, j.Known = raw, kept, rows.Keep(kept, j.Known)
+	j.raw, j.kept, j.Known, j.Load = raw, kept, rows.Keep(kept, j.Known), rows.Keep(kept, j.Load)
 	j.OrderBy = rows.Keep(kept, j.OrderBy)
 	return nil
 }
@@ -215,6 +220,9 @@ func (j *job) result(found *search.Result, k int) *Result {
 		Stats: Stats{Algorithm: found.Algorithm, SIMD: simd.Active.Name, Distances: found.Distances, Seed: found.Seeding},
 	}
 	res.Breaks = j.breaks(found.Labels, len(found.Sizes))
+	if j.load != nil {
+		res.Loads = j.load.Sums(res.Labels, len(res.Sizes))
+	}
 	res.Warnings = lloyd.FewDistinct(k, len(res.Sizes), "rows")
 	if empty := slices.Index(res.Weights, 0); empty >= 0 && res.Stop == StopConverged {
 		res.Warnings = append(res.Warnings, fmt.Sprintf("cluster %d is empty: no row is left for its center", empty))

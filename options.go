@@ -39,6 +39,13 @@ type Options struct {
 	// MinSize and MaxSize limit the rows in each cluster, whatever they weigh. Each iteration finds
 	// the cheapest assignment within them.
 	MinSize, MaxSize int
+	// Load is an amount for each row, such as its demand, and MinLoad and MaxLoad limit its sum in each
+	// cluster. With MaxLoad, k may be 0 for the fewest clusters that the rows are found to fit in.
+	Load             []float64
+	MinLoad, MaxLoad float64
+	// These lists give each cluster its own limit, in place of the one for all. k may then be 0.
+	MinSizes, MaxSizes []int
+	MinLoads, MaxLoads []float64
 	// Trim is the share of the rows, by weight, to leave out: the farthest, which get the label -1.
 	Trim float64
 

@@ -20,6 +20,8 @@ func (j *job) checkOrder() error {
 		return nil
 	case len(j.OrderBy) != j.raw.N:
 		return core.BadOptions("there are %d values to order by, for %d rows", len(j.OrderBy), j.raw.N)
+	case j.listed() > 0:
+		return core.BadOptions("a list of limits gives the clusters their numbers, so they cannot be ordered")
 	case j.Known != nil || j.Fixed != nil:
 		return core.BadOptions("known classes and fixed centers keep their numbers, so the clusters cannot be ordered")
 	}
@@ -49,6 +51,13 @@ func (j *job) ordered(found *search.Result, o lloyd.Options) (*search.Result, er
 			centers = append(centers, found.Centers[int(old)*j.space.D:][:j.space.D]...)
 		}
 		run := lloyd.New(j.space, j.pool, centers, o)
+		if j.limitsLoad() { // the centers alone do not bring the labels back
+			labels := make([]int32, len(found.Labels))
+			for i, old := range found.Labels {
+				labels[i] = int32(slices.Index(order, old))
+			}
+			run.Resume(lloyd.Mark{Centers: centers, Packed: labels})
+		}
 		if found.Stop != StopConverged {
 			run.Assign(run.Centers)
 		} else if err := run.Descend(nil); err != nil {

@@ -8,12 +8,13 @@ import (
 )
 
 // Result is a clustering. Its labels are what Model.Predict gives for the same rows, except
-// where size limits or Options.Hold overrule it.
+// where limits on size or load, or Options.Hold, overrule it.
 type Result struct {
 	Model   *Model
 	Labels  []int32   // the cluster of each row, or -1 for one that is trimmed
 	Sizes   []int     // the rows in each cluster
 	Weights []float64 // their weight
+	Loads   []float64 // their sum of Options.Load, or nil
 	// Inertia is the weighted sum of the squared distances from the rows to their centers, after scaling.
 	// Under another Distance it sums that one's cost. Trimmed rows do not count.
 	Inertia float64

@@ -75,6 +75,8 @@ func (o *Options) unpageable() string {
 		return "empty split"
 	case o.Known != nil:
 		return "known classes"
+	case o.Load != nil:
+		return "loads"
 	case o.limited():
 		return "size limits"
 	case o.Trim != 0:

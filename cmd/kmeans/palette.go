@@ -16,6 +16,7 @@ be - for standard input. A pixel counts by its opacity, and keeps that in the im
 
 The time grows with the number of distinct colors, not of pixels.`,
 		Example: `  kmeans palette photo.jpg -k 6
+  kmeans palette product.jpg -k 5 --ignore border --space oklab
   kmeans palette logo.png -k 16 -o logo-16.png`,
 		Args: arguments("IMAGE"),
 		RunE: func(cmd *cobra.Command, args []string) error { return job.Run(cmd.Context(), args[0]) },

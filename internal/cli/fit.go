@@ -163,6 +163,7 @@ func (j *Fit) takeTable(ctx context.Context) error {
 	if j.knownColumn != "" {
 		r.Known = t.Side[0].Cells
 	}
+	r.Load = t.Loads
 	r.Input = j.input(t)
 	return j.takeOrder()
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding"
+	"math"
 
 	"github.com/spf13/pflag"
 
@@ -79,8 +80,7 @@ func (j *Fit) methodFlags() *pflag.FlagSet {
 	set.StringVar(&j.knownColumn, "known", "", "start a cluster from each class in `COLUMN`, which is blank where it is not known; gives k and the clusters' names")
 	set.BoolVar(&r.Hold, "hold", false, "keep the rows of --known in their class")
 	set.StringVar(&j.fixedPath, "fixed", "", "never move the centers in `FILE`, which are the first of the k")
-	set.Var(count(&r.MinSize), "min-size", "put at least `N` rows in each cluster")
-	set.Var(count(&r.MaxSize), "max-size", "put at most `N` rows in each cluster")
+	j.limitFlags(set)
 	set.Var(flags.Of(methods.Number(&r.Trim, "a fraction below 1, such as 0.02 for 2%", func(v float64) bool { return v >= 0 && v < 1 })),
 		"trim", "leave out this `FRACTION` of the rows, the farthest, and label them -1")
 	j.membershipsFlag(set)
@@ -97,6 +97,16 @@ func (j *Fit) methodFlags() *pflag.FlagSet {
 		}
 	}
 	return set
+}
+
+// limitFlags declares the limits on size and load.
+func (j *Fit) limitFlags(set *pflag.FlagSet) {
+	r, orNone := &j.request, func(v *int) methods.Value { return methods.Whole(v, 0, math.MaxInt32) }
+	set.Var(flags.Of(methods.Limit(&r.MinSize, &r.MinSizes, methods.Count, orNone)), "min-size", "put at least `N` rows in each cluster; a list such as 10,20,30 gives each its own limit")
+	set.Var(flags.Of(methods.Limit(&r.MaxSize, &r.MaxSizes, methods.Count, methods.Count)), "max-size", "put at most `N` rows in each cluster, or a list")
+	set.StringVar(&j.read.Load, "load", "", "add up `COLUMN` in each cluster, such as a demand, and keep it out of the distances")
+	set.Var(flags.Of(methods.Limit(&r.MinLoad, &r.MinLoads, methods.NonNegative, methods.NonNegative)), "min-load", "give each cluster a load of at least `X`, or a list")
+	set.Var(flags.Of(methods.Limit(&r.MaxLoad, &r.MaxLoads, methods.Positive, methods.Positive)), "max-load", "give each cluster a load of at most `X`, or a list; without -k, make the fewest clusters that fit")
 }
 
 func word(v encoding.TextUnmarshaler) pflag.Value { return flags.Of(methods.Word(v)) }

@@ -28,6 +28,8 @@ type Palette struct {
 	outPath string
 	json    bool
 	options kmeans.Options
+	space   string
+	ignored background
 }
 
 // swatch is a color of the palette.
@@ -46,6 +48,9 @@ func (j *Palette) Flags() *flags.Groups {
 	set := g.Group("Flags")
 	set.VarP(flags.Of(methods.Count(&j.k)), "colors", "k", "find `N` colors")
 	set.StringVarP(&j.outPath, "output", "o", "", "write the image in those colors to `FILE`, as PNG")
+	j.ignored.flags(set)
+	set.StringVar(&j.space, "space", "rgb", "measure colors in `NAME`: rgb, or oklab, in which distance follows what the eye sees")
+	flags.Offer(set, "space", "rgb", "oklab")
 	set.BoolVar(&j.json, "json", false, "print one JSON object in place of the summary")
 	flags.Seed(set, &j.options.Seed)
 	flags.Threads(set, &j.options.Threads)
@@ -60,6 +65,12 @@ func (j *Palette) Run(ctx context.Context, path string) error {
 	}
 	if ext := filepath.Ext(j.outPath); ext != "" && !strings.EqualFold(ext, ".png") {
 		return words.Usagef("-o writes PNG: give it a name that ends in .png, not %s", ext)
+	}
+	if j.space != "rgb" && j.space != "oklab" {
+		return words.Usagef("unknown --space %q: want rgb or oklab", j.space)
+	}
+	if err := j.ignored.plan(); err != nil {
+		return err
 	}
 	out := &output{flag: "-o", path: j.outPath}
 	if err := j.app.files.open([]*output{out}, nil, j.json); err != nil {
@@ -81,7 +92,7 @@ func (j *Palette) Run(ctx context.Context, path string) error {
 	if space.Lost != "" {
 		j.app.Warn(fmt.Sprintf("%s has a color profile (%s) that does not describe RGB values, so the colors may be off: convert the image to RGB first", path, words.Printable(space.Lost)))
 	}
-	h, err := palette.Count(img)
+	h, err := j.ignored.leaveOut(j.app, img)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
@@ -91,12 +102,11 @@ func (j *Palette) Run(ctx context.Context, path string) error {
 	}
 
 	j.app.busy("clustering "+words.Counted(len(h.Weights), "color"), 0, 0)
-	res, err := kmeans.Fit(ctx, kmeans.Dense(h.RGB, 3).WithWeights(h.Weights), j.k, &j.options)
+	res, colors, err := j.cluster(ctx, h)
 	if err != nil {
 		return err
 	}
 	j.app.Warn(res.Warnings...)
-	colors := palette.Colors(res.Model.Centers())
 	_, weights := core.Totals(res.Labels, h.Weights, len(colors))
 	swatches := newSwatches(colors, weights)
 	out.write = func(w io.Writer) error { return space.Encode(w, h.Quantize(colors, res.Labels)) }
@@ -105,10 +115,11 @@ func (j *Palette) Run(ctx context.Context, path string) error {
 	text, err := j.app.resultText(j.json, func() (printout, error) {
 		return object([]field{
 			{"width", size.X}, {"height", size.Y}, {"pixels", h.Pixels}, {"k", len(colors)}, {"inertia", res.Inertia},
-			{"version", j.app.Version}, {"seed", j.options.Seed}, {"colors", swatches},
+			{"version", j.app.Version}, {"seed", j.options.Seed}, {"space", j.space},
+			{"ignored", j.ignored.hexes()}, {"ignored_pixels", j.ignored.pixels}, {"colors", swatches},
 		})
 	}, func() []byte {
-		heading := fmt.Sprintf("%s in %s (%d × %d pixels)\n\n", words.Counted(len(colors), "color"), words.Printable(filepath.Base(path)), size.X, size.Y)
+		heading := fmt.Sprintf("%s in %s (%d × %d pixels)\n%s\n", words.Counted(len(colors), "color"), words.Printable(filepath.Base(path)), size.X, size.Y, j.ignored.sentence(h.Pixels))
 		return append([]byte(heading), swatchTable(swatches, j.app.color)...)
 	})
 	if err == nil {
@@ -120,10 +131,27 @@ func (j *Palette) Run(ctx context.Context, path string) error {
 	return j.app.deliver(ctx, text)
 }
 
+// cluster finds the colors, in the space that was asked for.
+func (j *Palette) cluster(ctx context.Context, h *palette.Histogram) (*kmeans.Result, []color.NRGBA, error) {
+	values := h.RGB
+	if j.space == "oklab" {
+		values = palette.ToOklab(values)
+	}
+	res, err := kmeans.Fit(ctx, kmeans.Dense(values, 3).WithWeights(h.Weights), j.k, &j.options)
+	if err != nil {
+		return nil, nil, err
+	}
+	centers := res.Model.Centers()
+	if j.space == "oklab" {
+		centers = palette.FromOklab(centers)
+	}
+	return res, palette.Colors(centers), nil
+}
+
 func newSwatches(colors []color.NRGBA, weights []float64) []swatch {
 	swatches, total := make([]swatch, len(colors)), floats.Sum(weights)
 	for i, c := range colors {
-		swatches[i] = swatch{fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B), [3]uint8{c.R, c.G, c.B}, weights[i] / total}
+		swatches[i] = swatch{hexOf(c), [3]uint8{c.R, c.G, c.B}, weights[i] / total}
 	}
 	return swatches
 }

@@ -31,6 +31,7 @@ var whyLeftOut = map[table.Reason]string{
 	table.ReasonSide:     "known classes",
 	table.ReasonEmpty:    "no values",
 	table.ReasonWeights:  "used as the rows' weights",
+	table.ReasonLoad:     "used as the rows' loads",
 	table.ReasonUnchosen: "not chosen in the command",
 }
 

@@ -94,6 +94,11 @@ func (s *summary) sizeGrid() grid {
 		format := numberFormat(append(slices.Clone(s.weights), weight))
 		g = append(g, s.byCluster("weight", func(c int) string { return format(s.weights[c]) }).with(format(weight)))
 	}
+	if s.Loads != nil {
+		total := floats.Sum(s.Loads)
+		format := numberFormat(append(slices.Clone(s.Loads), total))
+		g = append(g, s.byCluster("load", func(c int) string { return format(s.Loads[c]) }).with(format(total)))
+	}
 	return append(g, s.byCluster("share", func(c int) string {
 		return words.Percent(s.weights[c] / max(weight, math.SmallestNonzeroFloat64))
 	}).with(""))

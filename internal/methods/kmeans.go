@@ -20,7 +20,7 @@ var (
 	// onlyEuclidean is the distances of most methods.
 	onlyEuclidean = []string{distance.Euclidean.Name}
 	// constraints is the flags that depart from plain k-means.
-	constraints = []string{"known", "hold", "fixed", "min-size", "max-size", "trim"}
+	constraints = []string{"known", "hold", "fixed", "min-size", "max-size", "load", "min-load", "max-load", "trim"}
 )
 
 // engineFlags returns the shared flags that every method on the k-means engine honors, and more.
@@ -73,6 +73,8 @@ func (kMeansFitter) Plan(r *Request) error {
 	case variant == "" && r.chooses():
 	case variant == "" && r.Given("criterion"):
 		return words.Usagef("--criterion chooses the number of clusters, which is already given: make -k a range, as in -k 2..10")
+	case r.limitsLoad() && !r.Given("load"):
+		return words.Usagef("--min-load and --max-load limit the sum of a column: add --load COLUMN")
 	case r.Hold && !r.Given("known"):
 		return words.Usagef("--hold keeps the rows of --known in their class: add --known COLUMN")
 	case r.Given("criterion"):
@@ -101,7 +103,7 @@ func (kMeansFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 		return chooseK(ctx, r)
 	}
 	// Unless every row is with its nearest center in some Euclidean space, a report cannot draw the borders.
-	nearest := !r.Hold && r.MinSize == 0 && r.MaxSize == 0 && r.Trim == 0 && !d.Diverges
+	nearest := !r.Hold && !r.limited() && r.Trim == 0 && !d.Diverges
 	res, err := kmeans.Fit(ctx, r.Data, r.K.Min, r.engineOptions())
 	if err != nil {
 		return nil, err
@@ -110,6 +112,9 @@ func (kMeansFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	o.Names = res.Model.Names()
 	if r.Known != nil {
 		o.note(knownNote(o, r.Known))
+	}
+	if res.Loads != nil {
+		o.addLoads(r, res.Loads)
 	}
 	if r.Trim > 0 {
 		o.Details["trimmed"], o.Details["cutoff"] = o.Unlabeled(), res.Model.Cutoff()

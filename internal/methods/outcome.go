@@ -19,9 +19,10 @@ const MostListed = 50
 // Assignment is the cluster of every row, from a fit or from a model.
 type Assignment struct {
 	K      int
-	Labels []int32  // -1 for a row in no cluster
-	Names  []string // of the clusters, where they have some
-	Added  []Column // more that is known of each row
+	Labels []int32   // -1 for a row in no cluster
+	Names  []string  // of the clusters, where they have some
+	Loads  []float64 // of the clusters, where the rows have some
+	Added  []Column  // more that is known of each row
 
 	Inertia       float64 // NaN where it has no meaning
 	Objective     float64 // what the method minimizes

@@ -59,7 +59,9 @@ func (r *Request) resume(flag, path string, model json.Unmarshaler) error {
 }
 
 // chooses reports whether k is left open. A range of one number leaves it open, and gets its scores.
-func (r *Request) chooses() bool { return r.K.Choose || r.K.Min == 0 && !r.Given("start") }
+func (r *Request) chooses() bool {
+	return (r.K.Choose || r.K.Min == 0 && !r.Given("start")) && !r.limitsGiveK()
+}
 
 // watched reports whether anyone follows the steps.
 func (r *Request) watched() bool { return r.Status != nil || r.Log != nil || r.Recorder != nil }

@@ -167,6 +167,8 @@ func (r *reader) choose(p *pass) (chosen []int, reasons []Reason, err error) {
 		switch {
 		case j == r.weights:
 			reasons[j] = ReasonWeights
+		case j == r.load:
+			reasons[j] = ReasonLoad
 		case slices.Contains(r.side, j):
 			reasons[j] = ReasonSide
 		case r.unwanted[j]:
@@ -223,7 +225,7 @@ func (r *reader) choose(p *pass) (chosen []int, reasons []Reason, err error) {
 func (r *reader) describe(reasons []Reason, all bool) string {
 	var items []string
 	for j, why := range reasons {
-		if why != "" && (all || why != ReasonUnchosen && why != ReasonWeights && why != ReasonSide) {
+		if why != "" && (all || why != ReasonUnchosen && why != ReasonWeights && why != ReasonLoad && why != ReasonSide) {
 			items = append(items, fmt.Sprintf("%s (%s)", source.Brief(r.src.Columns[j].Name), why))
 		}
 	}

@@ -14,12 +14,16 @@ type request struct {
 	unwanted []bool // by column: not a candidate for the values
 	weights  int    // or -1
 	orderBy  int    // or -1
+	load     int    // or -1
 	side     []int
 }
 
+// isAmount reports whether column j has the weights or the loads: numbers that are needed and cannot be filled.
+func (r *reader) isAmount(j int) bool { return j == r.weights || j == r.load }
+
 func (r *reader) resolve() error {
 	o, f := r.opts, &source.Finder{Src: r.src}
-	r.weights, r.unwanted = -1, make([]bool, len(r.src.Columns))
+	r.weights, r.load, r.unwanted = -1, -1, make([]bool, len(r.src.Columns))
 	out, err := f.FindAll("--exclude", o.Exclude)
 	if err != nil {
 		return err
@@ -35,6 +39,12 @@ func (r *reader) resolve() error {
 		if r.orderBy, err = f.FindOne("--order-by", o.OrderBy); err != nil {
 			return err
 		}
+	}
+	if o.Load != "" {
+		if r.load, err = f.FindOne("--load", o.Load); err != nil {
+			return err
+		}
+		out = append(out, r.load)
 	}
 	for _, name := range o.Side {
 		j, err := f.FindOne("the column of labels", name)

@@ -34,7 +34,7 @@ func (r *reader) costlyColumns(p *pass, chosen []int) gapAdvice {
 		}
 		p.values.Pace(i * p.width)
 		lacks := func(j int) bool { return math.IsNaN(p.values.At(i*p.width + p.slots[j])) }
-		if r.weights >= 0 && lacks(r.weights) {
+		if r.weights >= 0 && lacks(r.weights) || r.load >= 0 && lacks(r.load) {
 			continue
 		}
 		k := len(order)

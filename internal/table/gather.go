@@ -41,7 +41,7 @@ func (r *reader) dropRows(t *Table, p *pass, used []int, advice string) error {
 				return fmt.Errorf("%s: %w", s.At(t.placeOf(i), j), source.ErrMissing)
 			}
 			gaps++
-			if mode == MissingDrop || j == r.weights {
+			if mode == MissingDrop || r.isAmount(j) {
 				t.Dropped, gaps = append(t.Dropped, Drop{i, s.Columns[j].Name}), 0
 				break
 			}
@@ -53,7 +53,7 @@ func (r *reader) dropRows(t *Table, p *pass, used []int, advice string) error {
 		var items []string
 		seen := map[string]bool{}
 		for _, j := range gappy {
-			if name := cmp.Or(s.Columns[j].List, s.Columns[j].Name); !seen[name] && (mode == MissingDrop || j == r.weights) {
+			if name := cmp.Or(s.Columns[j].List, s.Columns[j].Name); !seen[name] && (mode == MissingDrop || r.isAmount(j)) {
 				items, seen[name] = append(items, fmt.Sprintf("%s (%d)", source.Brief(name), p.tallies[j].missing-len(p.skip))), true
 			}
 		}
@@ -120,6 +120,9 @@ func (r *reader) takeOrder(t *Table, p *pass) error {
 func (r *reader) gather(t *Table, p *pass, chosen []int) {
 	if r.weights >= 0 {
 		t.Weights = r.numbers(t, p, r.weights)
+	}
+	if r.load >= 0 {
+		t.Loads = r.numbers(t, p, r.load)
 	}
 	for k, j := range p.texts {
 		cells := p.cells[k]

@@ -159,7 +159,7 @@ func (r *reader) plan(tallies []tally, early bool) (p plan, changed bool) {
 	for j := range tallies {
 		t, c := &tallies[j], &r.src.Columns[j]
 		p.slots[j] = -1
-		needed := j == r.weights || j == r.orderBy
+		needed := r.isAmount(j) || j == r.orderBy
 		if r.unwanted[j] && !needed {
 			continue
 		}
@@ -272,10 +272,12 @@ func (r *reader) takeRows(ctx context.Context, t *Table) error {
 
 // withWeights returns the columns whose numbers are used.
 func (r *reader) withWeights(chosen []int) []int {
-	if r.weights < 0 {
-		return chosen
+	for _, j := range slices.Compact([]int{r.weights, r.load}) {
+		if j >= 0 {
+			chosen = append(slices.Clip(chosen), j)
+		}
 	}
-	return append(slices.Clone(chosen), r.weights)
+	return chosen
 }
 
 func (r *reader) setColumns(t *Table, chosen []int, reasons []Reason) {

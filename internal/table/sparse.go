@@ -39,6 +39,9 @@ func (r *reader) takeSparse(t *Table) error {
 			return fmt.Errorf("line %d: the weight %s is not a number", m.Lines[i], source.Quote(m.Labels[i]))
 		}
 	}
+	if r.load >= 0 {
+		t.Loads, _ = m.Column(r.load, label)
+	}
 	if m.Width > 0 {
 		t.D, t.Columns, t.Sparse = m.Width, r.opts.Model, &m.CSR
 		return nil
@@ -74,6 +77,8 @@ func (r *reader) labelReason() Reason {
 	switch {
 	case r.weights == 0:
 		return ReasonWeights
+	case r.load == 0:
+		return ReasonLoad
 	case len(r.side) > 0:
 		return ReasonSide
 	case r.unwanted[0]:
@@ -118,6 +123,8 @@ func (r *reader) blankSparse(t *Table) error {
 		switch {
 		case t.Weights != nil && isMark(t.Weights[i]):
 			t.Dropped = append(t.Dropped, Drop{i, r.src.Columns[r.weights].Name})
+		case t.Loads != nil && isMark(t.Loads[i]):
+			t.Dropped = append(t.Dropped, Drop{i, r.src.Columns[r.load].Name})
 		case at < 0:
 		case mode == MissingMean && t.Sparse == nil:
 			for j, v := range values {
@@ -155,6 +162,7 @@ func (t *Table) storedRow(i int) ([]float64, []int32) {
 // closeUp removes the dropped rows from a table that still has all its input rows.
 func (t *Table) closeUp() {
 	t.Weights, t.OrderBy = usedOf(t, t.Weights), usedOf(t, t.OrderBy)
+	t.Loads = usedOf(t, t.Loads)
 	for k := range t.Side {
 		t.Side[k].Cells = usedOf(t, t.Side[k].Cells)
 	}

@@ -43,6 +43,7 @@ type Table struct {
 	Columns []string
 	Named   bool      // whether the file names its columns
 	Weights []float64 // one a used row; nil without Options.Weights
+	Loads   []float64 // the same, of Options.Load
 	OrderBy []float64 // one a used row, NaN where it is missing; nil without Options.OrderBy
 	Side    []Side    // one for each of Options.Side
 	// RowNames has one name a used row, from the first ID column or the first text column that
@@ -190,5 +191,6 @@ const (
 	ReasonLabel    = source.ReasonLabel
 	ReasonUnchosen = source.ReasonUnchosen
 	ReasonWeights  = source.ReasonWeights
+	ReasonLoad     = source.ReasonLoad
 	ReasonSide     = source.ReasonSide
 )

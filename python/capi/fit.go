@@ -43,6 +43,7 @@ func (a *fitArgs) open(c *call) (methods.Fitter, error) {
 	a.Start, a.Measure = inputRows(c, "start"), cmp.Or(a.Measure, method.Distances[0])
 	a.follow(c)
 	a.OrderBy = input[float64](c, "order_by")
+	a.Load = input[float64](c, "load")
 	fitter := method.New()
 	if a.Own == nil {
 		return fitter, nil

@@ -2,10 +2,11 @@
 
 import warnings
 from importlib import import_module
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 from sklearn.base import _fit_context
 from sklearn.utils import check_array, check_random_state
@@ -29,6 +30,7 @@ from ._base import (
     warn_of_one_start,
     weights_of,
 )
+from ._limits import give_k, limits_of, loads_of
 from ._model import Array
 from ._native import call
 
@@ -93,12 +95,19 @@ class _Lloyd(MeansClusterer):
         return np.ascontiguousarray(values, dtype=np.float64).ravel()
 
     def _descend(
-        self, X: Any, weights: Array | None, options: dict[str, Any], start: Array | None = None
+        self,
+        X: Any,
+        weights: Array | None,
+        options: dict[str, Any],
+        start: Array | None = None,
+        load: Array | None = None,
     ) -> dict[str, Any]:
-        work = X.shape[0] * X.shape[1] * options["k"] * int(options.get("restarts", 1))
-        if tiny := work <= _TINY and self.effort != "thorough":
+        work = X.shape[0] * X.shape[1] * options["k"] * int(options.get("restarts") or 1)
+        if tiny := work <= _TINY and load is None and self.effort != "thorough":
             options = options | {"threads": 1}
-        return self._fit("kmeans", X, options, brief=tiny, weights=weights, start=start, order_by=self._order(X))
+        return self._fit(
+            "kmeans", X, options, brief=tiny, weights=weights, start=start, load=load, order_by=self._order(X)
+        )
 
     def _choose(self, X: Any, weights: Array | None, options: dict[str, Any]) -> dict[str, Any]:
         options = options | {"seed": seed(self.random_state)}
@@ -140,8 +149,13 @@ class KMeans(_Lloyd):
         With "cosine" the centers have length 1, and a row costs 1 less its cosine.
     skip_zeros : bool, default=False
         With "cosine": a row of zeros, which is otherwise an error, gets the label -1, and NaN for distances.
-    min_size, max_size : int or None, default=None
+    min_size, max_size : int, array of shape (n_clusters,) or None, default=None
         Limits on the rows in each cluster of `labels_`. `predict` gives the nearest center.
+    load : array of shape (n_samples,) or None, default=None
+        An amount for each row that `fit` is given, such as its demand.
+    min_load, max_load : float, array of shape (n_clusters,) or None, default=None
+        Limits on each cluster's sum of `load`. With `max_load`, "auto" is the
+        fewest clusters that the rows are found to fit in.
     order_by : int, str or None, default=None
         The place or the name of a column of X. The clusters are numbered by their rising mean in it.
 
@@ -153,6 +167,8 @@ class KMeans(_Lloyd):
         The number of centers.
     breaks_ : array or None
         With one column: the largest value of each cluster but the highest, rising.
+    loads_ : array of shape (n_clusters,)
+        With `load`: its sum in each cluster.
     scores_ : dict of arrays
         With "auto": each k that was tried, with its inertia and criteria.
     reason_ : str
@@ -164,10 +180,16 @@ class KMeans(_Lloyd):
         "init": [INIT, callable, "array-like"],
         "n_init": [AUTO, COUNT],
         "copy_x": ["boolean"],
-        "min_size": [None, COUNT],
-        "max_size": [None, COUNT],
+        "min_size": [None, COUNT, "array-like"],
+        "max_size": [None, COUNT, "array-like"],
+        "load": [None, "array-like"],
+        "min_load": [None, NOT_NEGATIVE, "array-like"],
+        "max_load": [None, Interval(Real, 0, None, closed="neither"), "array-like"],
         "order_by": [None, str, Interval(Integral, 0, None, closed="left")],
     }
+    load: ArrayLike | None = None  # for a pickle that lacks these
+    min_load: float | ArrayLike | None = None
+    max_load: float | ArrayLike | None = None
 
     def __init__(
         self,
@@ -183,8 +205,11 @@ class KMeans(_Lloyd):
         algorithm: str = "auto",
         effort: str = "auto",
         metric: str = "euclidean",
-        min_size: int | None = None,
-        max_size: int | None = None,
+        min_size: int | ArrayLike | None = None,
+        max_size: int | ArrayLike | None = None,
+        load: ArrayLike | None = None,
+        min_load: float | ArrayLike | None = None,
+        max_load: float | ArrayLike | None = None,
         skip_zeros: bool = False,
         order_by: int | str | None = None,
     ) -> None:
@@ -201,6 +226,9 @@ class KMeans(_Lloyd):
         self.metric = metric
         self.min_size = min_size
         self.max_size = max_size
+        self.load = load
+        self.min_load = min_load
+        self.max_load = max_load
         self.skip_zeros = skip_zeros
         self.order_by = order_by
 
@@ -209,8 +237,17 @@ class KMeans(_Lloyd):
         """Cluster the rows of X, which may be an array, a DataFrame or a sparse matrix."""
         X = self._check_rows(X, reset=True)
         weights = weights_of(sample_weight, X)
-        options = self._options(X) | {"minSize": self.min_size, "maxSize": self.max_size}
-        if isinstance(self.n_clusters, str):
+        options = self._options(X) | limits_of(self)
+        load = loads_of(self.load)
+        if isinstance(self.n_clusters, str) and give_k(options):
+            if not isinstance(self.init, str):
+                raise ValueError("n_clusters='auto' does not work with an array or a callable as init: give a number.")
+            options |= {"seed": seed(self.random_state), "init": init_word(self.init), "restarts": self._restarts()}
+            found = self._fit("kmeans", X, options, weights=weights, load=load, order_by=self._order(X))
+            k = len(found["centers"])
+        elif isinstance(self.n_clusters, str):
+            if load is not None:
+                raise ValueError("n_clusters='auto' with a load needs max_load: give that, or a number.")
             self._check_choosable(X)
             found = self._choose(X, weights, options | {"init": init_word(self.init), "restarts": self._starts()})
             k = len(found["centers"])
@@ -221,17 +258,22 @@ class KMeans(_Lloyd):
             if isinstance(self.init, str) or self.effort in ("normal", "thorough"):  # or nothing is drawn
                 options["seed"] = seed_of_starts(self.random_state, self.init, X.shape[0], k, self._starts(), weights)
             if isinstance(self.init, str):
-                found = self._descend(X, weights, options | {"init": init_word(self.init), "restarts": self._starts()})
+                options |= {"init": init_word(self.init), "restarts": self._restarts()}
+                found = self._descend(X, weights, options, load=load)
             elif callable(self.init):
                 rng = check_random_state(self.random_state)
                 starts = (start_from(self.init, X, k, rng) for _ in range(self._starts()))
-                fits = (self._descend(X, weights, options, start) for start in starts)
+                fits = (self._descend(X, weights, options, start, load) for start in starts)
                 found = min(fits, key=lambda fit: fit["costs"][0])
             else:
                 warn_of_one_start(self, stacklevel=4)
-                found = self._descend(X, weights, options, check_start(self.init, X, k))
-            if hasattr(self, "scores_"):
-                del self.scores_, self.reason_
+                found = self._descend(X, weights, options, check_start(self.init, X, k), load)
+        if hasattr(self, "scores_") and "scores" not in found:
+            del self.scores_, self.reason_
+        if load is not None:
+            self.loads_ = np.array(found["details"]["loads"], dtype=np.float64)
+        elif hasattr(self, "loads_"):
+            del self.loads_
         self._set_result(found, X, k)
         self.n_clusters_ = k
         self.breaks_ = np.array(found["details"]["breaks"], dtype=float) if "breaks" in found["details"] else None
@@ -253,6 +295,11 @@ class KMeans(_Lloyd):
             given = call("split", {"model": handle})["centers"]
         model._set_centers({"centers": given, "handle": handle}, np.float64, len(given))
         return model
+
+    def _restarts(self) -> int:
+        """The starts to ask for. Where they take the place of the search, 0 leaves them to the effort."""
+        rigid = limits_of(self).keys() - {"minSize", "maxSize"}
+        return 0 if rigid and self.n_init == "auto" and self._starts() == 1 else self._starts()
 
     def _starts(self) -> int:
         if not isinstance(self.n_init, str):

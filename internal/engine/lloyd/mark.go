@@ -16,13 +16,15 @@ type Mark struct {
 	Iterations      int     // and in all descents
 	Least           float64 // of the descent's stall
 	LeastAt         int
-	Abandoned       bool // the caller ended the descent after it
+	Abandoned       bool    // the caller ended the descent after it
+	Packed          []int32 // under limits on load, the labels of the pass before
 }
 
 // begin notes that an iteration of a descent begins.
 func (r *Run) begin(iteration int, watch stall) {
 	if r.options.Marks {
-		r.mark = Mark{slices.Clone(r.Centers), r.flow.Prices(), iteration - 1, r.Iterations, watch.least, watch.at, false}
+		prices, packed := r.flow.State()
+		r.mark = Mark{slices.Clone(r.Centers), prices, iteration - 1, r.Iterations, watch.least, watch.at, false, packed}
 	}
 }
 
@@ -42,7 +44,7 @@ func (r *Run) Resume(m Mark) {
 		r.Start = nil
 	}
 	copy(r.Centers, m.Centers)
-	r.flow.SetPrices(m.Prices)
+	r.flow.SetState(m.Prices, m.Packed)
 	r.mark, r.Iterations, r.resumed = m, m.Iterations, true
 }
 

@@ -22,7 +22,7 @@ type Rules struct {
 	// The assignment rules, of which at most one is set. Each overrules the nearest center of some rows.
 	Held   []int32       // the cluster that each row stays in, or -1
 	Trim   float64       // the share of the weight that is left out, with the label -1
-	Limits *quota.Limits // on the rows in a cluster
+	Limits *quota.Limits // on the rows or the load in a cluster
 }
 
 // Overrules reports whether there is an assignment rule.
@@ -47,7 +47,7 @@ func (r *Run) Assign(centers []float64) {
 	case r.Held != nil:
 		want(r.Held)
 	case r.Limits != nil:
-		want(r.flow.Assign(r.Pool, r.Space, centers, r.Labels, *r.Limits))
+		want(r.flow.Assign(r.Pool, r.Space, centers, r.Labels, *r.Limits, r.Fixed == r.K))
 	default:
 		r.measure(centers)
 		// The margin keeps the last row in, whether it is measured as a thin row or as a dense one.

@@ -201,7 +201,7 @@ func (r *Run) Edit(from []int32, added []float64, heir func(old int) int) {
 		}
 	}
 	r.overruled = r.relabel(overruled)
-	r.flow.Rearrange(from, rows.Dense(centers, r.D))
+	r.flow.Rearrange(from, to, rows.Dense(centers, r.D))
 }
 
 // Inertia is the weighted sum of the reference distances from the rows to the centers that they

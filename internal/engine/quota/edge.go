@@ -2,7 +2,6 @@ package quota
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
@@ -20,14 +19,15 @@ type offer struct {
 // Invariant: a row of the cluster that is not among the offers costs at least limit, and no offer costs
 // more. Rows that have left stay among the offers until they come first.
 type edge struct {
-	offers []offer // a heap, the cheapest first
-	limit  float64
-	least  float64 // no row of the cluster costs less
-	room   int
+	offers  []offer // a heap, the cheapest first
+	limit   float64
+	least   float64 // no row of the cluster costs less
+	room    int
+	horizon float64 // the limit that it began with
 }
 
-func (e *edge) reset(room int) {
-	*e = edge{e.offers[:0], math.Inf(1), math.Inf(1), min(room, 1<<28)}
+func (e *edge) reset(room int, limit float64) {
+	*e = edge{e.offers[:0], limit, limit, min(room, 1<<28), limit}
 }
 
 // add takes an offer below the limit.

@@ -55,7 +55,7 @@ func TestAssignmentsAreOptimal(t *testing.T) {
 			moved := slices.Clone(centers)
 			moved[pass%k] = []float64{rng.NormFloat64() * []float64{1, 1e12, 1, 5}[pass], rng.NormFloat64()}
 			costs, sizes, got := make([][]float64, n), make([]int, k), 0.0
-			for i, j := range f.Assign(p, space, slices.Concat(moved...), naive.Labels(x, moved), l) {
+			for i, j := range f.Assign(p, space, slices.Concat(moved...), naive.Labels(x, moved), l, false) {
 				for _, c := range moved {
 					costs[i] = append(costs[i], m.Weight(i)*naive.Dist(x[i], c))
 				}

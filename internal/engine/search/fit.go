@@ -48,7 +48,7 @@ func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	}
 	o = t.Options
 	searching := t.searches()
-	if searching && o.Given != nil {
+	if searching && (o.Given != nil || o.Limits.Rigid()) {
 		searching = false
 		t.Restarts = cmp.Or(o.Restarts, normalRestarts)
 		if o.Effort == Thorough {
@@ -65,7 +65,7 @@ func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if o.Start == nil && o.Given == nil || o.Renumber {
+	if o.Start == nil && o.Given == nil && !o.Limits.Listed() || o.Renumber {
 		if err := Renumber(run); err != nil {
 			return nil, err
 		}

@@ -32,6 +32,7 @@ func (t *task) start(node *checkpoint.Node, p *pool.Pool, n int, after func(*llo
 		start = at.Mark.Centers
 	} else if start == nil {
 		start = t.draw(t.space, p, t.k, t.Init, seed.Stream(t.Seed, n))
+		start = t.matched(p, start)
 	}
 	seeding, run := time.Since(began), t.newRun(t.space, p, start)
 	if resumed {

@@ -15,7 +15,7 @@ import (
 // These are the steps of the search that depend on the run's rules. Each falls back to a way that
 // needs only the rows' costs, or is left out, where the Euclidean one does not apply.
 
-// Where some centers are given, the clusters keep their numbers, so the effort goes into restarts.
+// Where some centers are given, or the limits are rigid, no cluster can be added, so the effort goes into restarts.
 const (
 	normalRestarts   = 8
 	thoroughRestarts = 128
@@ -30,6 +30,26 @@ func (t *task) draw(space *assign.Space, p *pool.Pool, k int, init seed.Init, rn
 		return seed.Extend(space, p, t.Given, k, rng)
 	}
 	return seed.Start(space, p, k, init, rng)
+}
+
+// matched completes a start under limits, and gives the highest to the centers that have most to hold.
+func (t *task) matched(p *pool.Pool, start []float64) []float64 {
+	if t.Limits.Rigid() {
+		start = seed.Fill(start, t.k, t.space.D)
+	}
+	if !t.Limits.Listed() {
+		return start
+	}
+	run := lloyd.New(t.space, p, start, lloyd.Options{})
+	defer t.end(run)
+	if run.Assign(start); p.Err() != nil {
+		return start
+	}
+	var ordered []float64
+	for _, j := range t.Limits.Match(run.Labels[:run.N], len(t.Given)/run.D) {
+		ordered = append(ordered, run.Center(int(j))...)
+	}
+	return ordered
 }
 
 // reshapable reports whether the steps of package reshape can read the run's rows: they take each

@@ -65,7 +65,7 @@ func (f *jsonTable) hideRareKeys(o *source.Options) error {
 func (f *jsonTable) namedBy(o *source.Options) []bool {
 	named, lists, columns := make([]bool, len(f.Columns)), map[string]bool{}, &source.Finder{Src: f.Source}
 	numbered := 0
-	for _, name := range slices.Concat(o.Columns, o.Exclude, o.Side, o.Model, []string{o.Weights, o.OrderBy}) {
+	for _, name := range slices.Concat(o.Columns, o.Exclude, o.Side, o.Model, []string{o.Weights, o.Load, o.OrderBy}) {
 		found := columns.ByName(name)
 		if found == nil && name != "" {
 			if found, _ = columns.Find("", name); found != nil { // a wrong name is reported later, with its flag

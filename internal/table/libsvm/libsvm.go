@@ -162,5 +162,5 @@ func takesAllFeatures(o *source.Options, first, d int) bool {
 		}
 	}
 	isFeature := func(name string) bool { return name != "" && !strings.EqualFold(name, "label") }
-	return !slices.ContainsFunc(slices.Concat(o.Exclude, o.Side, []string{o.Weights, o.OrderBy}), isFeature)
+	return !slices.ContainsFunc(slices.Concat(o.Exclude, o.Side, []string{o.Weights, o.Load, o.OrderBy}), isFeature)
 }

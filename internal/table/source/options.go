@@ -61,6 +61,7 @@ type Options struct {
 	Columns []string // exactly these, in this order
 	Exclude []string // not these
 	Weights string   // becomes Table.Weights, and stays out of the values
+	Load    string   // becomes Table.Loads in the same way
 	OrderBy string   // becomes Table.OrderBy, whether or not it is among the values
 	Side    []string // become Table.Side, and stay out of the values
 

@@ -332,5 +332,6 @@ const (
 	ReasonPartition Reason = "partition"
 	ReasonUnchosen  Reason = "not chosen"
 	ReasonWeights   Reason = "weights"
+	ReasonLoad      Reason = "loads"
 	ReasonSide      Reason = "used as labels"
 )
