@@ -12,6 +12,7 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/hmm"
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/explain"
 	"github.com/kmeans/kmeans/kernel"
 	"github.com/kmeans/kmeans/linkage"
 	"github.com/kmeans/kmeans/medoids"
@@ -26,6 +27,8 @@ type Model struct {
 	kind  string
 	own   saved
 	limit func(threads int) saved
+
+	baseline *explain.Baseline // optional
 }
 
 // saved is what the model of every package has, and tabular what those of rows of numbers have.
@@ -45,6 +48,17 @@ type (
 // Load reads a file, JSON or binary, of the command, of the Python package or of any package here. A model that
 // needs the caller's code, such as a kernel or a family, is refused: its own package takes that again.
 func Load(data []byte) (*Model, error) {
+	m, err := load(data)
+	if err != nil {
+		return nil, err
+	}
+	if m.baseline, err = core.BaselineOf(data, m.K()); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func load(data []byte) (*Model, error) {
 	kind, err := core.Kind(data)
 	if err != nil {
 		return nil, err
@@ -100,7 +114,7 @@ func decode[M interface {
 }
 
 func wrap[M threaded[M]](kind string, m M) *Model {
-	return &Model{kind, m, func(n int) saved { return m.WithThreads(n) }}
+	return &Model{kind: kind, own: m, limit: func(n int) saved { return m.WithThreads(n) }}
 }
 
 // Kind is the "kind" of the file, such as "kmeans" or "soft".
@@ -150,7 +164,7 @@ func (m *Model) WithThreads(n int) *Model {
 	if m.own == nil {
 		return m
 	}
-	return &Model{m.kind, m.limit(n), m.limit}
+	return &Model{m.kind, m.limit(n), m.limit, m.baseline}
 }
 
 // Predict returns the cluster of each row, as the model's own package does.
@@ -169,7 +183,7 @@ func (m Model) MarshalJSON() ([]byte, error) {
 	if m.own == nil {
 		return nil, core.ErrEmpty
 	}
-	return m.own.MarshalJSON()
+	return m.file().MarshalJSON()
 }
 
 // WriteJSON writes the model file and a line end. That of k-means is never held in memory.
@@ -182,7 +196,14 @@ func (m *Model) write(w io.Writer, binary bool) error {
 	if m.own == nil {
 		return core.ErrEmpty
 	}
-	return core.Save(w, m.own, binary)
+	return core.Save(w, m.file(), binary)
+}
+
+func (m *Model) file() json.Marshaler {
+	if m.baseline == nil {
+		return m.own
+	}
+	return core.Explained{Model: m.own, Baseline: m.baseline}
 }
 
 // UnmarshalJSON is [Load].

@@ -49,6 +49,9 @@ func (m *Model) Describe() []string {
 type Prediction struct {
 	Labels  []int32
 	Notices []string // these count the values that the fit never saw
+
+	Distances []float64 // from each row to its center, in the prepared space; nil unless the method is k-means
+	Drift     *Drift    // nil for a model that was saved without an explanation
 }
 
 // Predict puts each row into its segment. The model's columns are found by name, and others are passed over.
@@ -68,7 +71,11 @@ func (m *Model) Predict(ctx context.Context, table Table) (*Prediction, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Prediction{labels, x.Notices}, nil
+	p := &Prediction{Labels: labels, Notices: x.Notices}
+	if err := p.compare(ctx, workers, m, core.Inside(&table), dataOf(x)); err != nil {
+		return nil, err
+	}
+	return p, nil
 }
 
 // MarshalJSON writes the model file. That of a table of plain numbers is a [kmeans.Model]'s.
@@ -94,6 +101,10 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	if means.Columns() == nil {
 		return errors.New("the model has no names for its columns, so it takes rows of numbers and no table")
 	}
-	*core.Inside(m) = core.Prepared{Preparation: mixed.OfNumbers(means.Columns(), means.Scale()), Clusters: means}
+	baseline, err := core.BaselineOf(data, means.K())
+	if err != nil {
+		return err
+	}
+	*core.Inside(m) = core.Prepared{Preparation: mixed.OfNumbers(means.Columns(), means.Scale()), Clusters: means, Baseline: baseline}
 	return nil
 }

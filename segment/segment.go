@@ -30,6 +30,12 @@ type Options struct {
 	// Scale evens out numbers and dates. Nil means kmeans.ScaleStandard.
 	Scale *kmeans.Scale
 
+	// Names replaces the names that the segments get from their traits. It may be short, and "" keeps one.
+	Names []string
+	// Start is an earlier model. The fit takes its columns, their preparation and its centers, so that the
+	// segments keep their numbers and names.
+	Start *Model
+
 	Seed    uint64
 	Effort  kmeans.Effort
 	Threads int // 0 means all cores
@@ -42,6 +48,12 @@ type Result struct {
 	Sizes   []int      // the rows in each segment
 	Centers [][]Figure // for each segment, a figure for each of the model's columns
 	Inertia float64    // of the prepared rows
+
+	Distances []float64 // from each row to its center, in the prepared space
+	// Segments says what each one is, over every column of the table, and how far it can be trusted.
+	Segments []Segment
+	// Structure is "clear", "weak" or "none", against data that has no clusters.
+	Structure string
 
 	// Scores has each k that was tried, and Reason says why one won. They are empty where K was given.
 	Scores []kmeans.Score
@@ -75,7 +87,7 @@ func Fit(ctx context.Context, table Table, options *Options) (*Result, error) {
 	}
 	workers := pool.New(ctx, min(o.Threads, core.MaxThreads))
 	defer workers.Close()
-	p, err := mixed.Fit(workers, t, o.columns())
+	p, err := o.prepare(workers, t)
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +113,25 @@ func Fit(ctx context.Context, table Table, options *Options) (*Result, error) {
 	for _, center := range centers {
 		res.Centers = append(res.Centers, figures(center))
 	}
+	if err := res.explain(ctx, o, t, data); err != nil {
+		return nil, err
+	}
 	return res, nil
+}
+
+// prepare fits the preparation of the columns, or takes that of the start.
+func (o *Options) prepare(workers *pool.Pool, t *mixed.Table) (*mixed.Preparation, error) {
+	switch {
+	case o.Start == nil:
+		return mixed.Fit(workers, t, o.columns())
+	case o.Start.means() == nil:
+		return nil, core.BadOptions("Start must be a fitted model of k-means")
+	case o.K != 0 && o.K != o.Start.K() || o.MinK != 0 || o.MaxK != 0:
+		return nil, core.BadOptions("Start has %d segments, so K, MinK and MaxK have nothing to choose", o.Start.K())
+	}
+	p := *core.Inside(o.Start).Preparation
+	p.LeftOut = nil // those were another table's
+	return &p, p.Suits(t)
 }
 
 func (o *Options) exclude(t mixed.Table) (*mixed.Table, error) {
@@ -134,6 +164,9 @@ func (o *Options) cluster(ctx context.Context, p *mixed.Preparation, data kmeans
 		options.OrderBy = core.Data(data).Unchecked().FirstColumn()
 	}
 	switch {
+	case o.Start != nil:
+		options.Start, options.Distance = o.Start.means().Centers(), o.Start.means().Distance()
+		return kmeans.Fit(ctx, data, o.Start.K(), options)
 	case o.K == 0:
 		options.Criterion = kmeans.CriterionStability
 		return kmeans.Choose(ctx, data, cmp.Or(o.MinK, mixed.FewestSegments), cmp.Or(o.MaxK, max(o.MinK, mixed.MostSegments)), options)

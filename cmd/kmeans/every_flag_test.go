@@ -54,6 +54,7 @@ var trials = map[string]trial{
 	"checkpoint":  {values: "out.checkpoint"},
 	"no-guard":    {with: []string{"--output out.csv"}},
 	"quiet":       {with: []string{"gaps.csv"}},
+	"names":       {values: "names.txt"},
 	"truth":       {values: "class"},
 
 	"weights": {values: "count"},
@@ -250,6 +251,7 @@ func writeTrialFiles(t *testing.T) {
 	for name, content := range map[string]string{
 		"rows.csv":   rows,
 		"copies.csv": copies,
+		"names.txt":  "0,First\n",
 		"gaps.csv":   rows + "5,,5,1,a,,=A1,2024-02-01\n",
 		"start.csv":  "x,y,z\n1,1,1\n2,3,2\n3,5,3\n4,7,4\n5,9,5\n",
 		"far.csv":    "x,y,z\n1,1,1\n2,3,2\n3,5,3\n4,7,4\n500,900,500\n",

@@ -18,7 +18,7 @@ type outColumns struct {
 }
 
 func (o *outColumns) columnFlags(set *pflag.FlagSet) {
-	set.StringSliceVar(&o.addNames, "add", nil, "add the columns `A,B` to -o: distance (to the row's center), second (the next nearest cluster) or rank (in its cluster by that distance, from 0)")
+	set.StringSliceVar(&o.addNames, "add", nil, "add the columns `A,B` to -o: distance (to the row's center), second (the next nearest cluster), rank (in its cluster by that distance, from 0), name (its cluster's, as --explain gives it) or none")
 	set.StringSliceVar(&o.keepNames, "keep", nil, "repeat only the input's columns `A,B` in -o, or none")
 	flags.Offer(set, "add", methods.AdditionNames()...)
 }

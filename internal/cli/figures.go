@@ -85,6 +85,9 @@ func (j *Fit) writeFigures(s *summary, centers [][]float64, p *methods.Profile) 
 		j.writeWords(s)
 		return
 	}
+	if s.Titles != nil { // an explanation has traits of its own
+		return
+	}
 	numbers := &methods.Profile{Names: pickAt(p.Names, scalars), Mean: pickAt(p.Mean, scalars), Variance: pickAt(p.Variance, scalars)}
 	s.writeTraits(s.byCluster("what sets it apart", func(c int) string {
 		traits := j.categoryTraits(c)

@@ -27,6 +27,7 @@ import (
 type Fit struct {
 	labeling
 	mixedFit
+	explaining
 	command []string // from segment: the arguments of the fit that it stands for
 	request methods.Request
 	result  *methods.Examined
@@ -57,7 +58,7 @@ func (j *Fit) Run(ctx context.Context, paths []string, given *pflag.FlagSet) (er
 	if err := j.plan(ctx, fitter); err != nil {
 		return err
 	}
-	if f, ok := fitter.(*methods.Online); ok && !j.read.Mixed && j.follows() {
+	if f, ok := fitter.(*methods.Online); ok && !j.read.Mixed && !j.explains && j.follows() {
 		return j.follow(ctx, f)
 	}
 
@@ -85,6 +86,9 @@ func (j *Fit) Run(ctx context.Context, paths []string, given *pflag.FlagSet) (er
 		return err
 	}
 	if err := j.restate(ctx); err != nil {
+		return err
+	}
+	if err := j.explain(ctx); err != nil {
 		return err
 	}
 	if err := j.label(&outcome.Assignment, outcome.Model); err != nil {
@@ -115,7 +119,7 @@ func (j *Fit) plan(ctx context.Context, fitter methods.Fitter) error {
 	if err := j.provide(r.Needs, j.resumedPath); err != nil {
 		return err
 	}
-	if err := j.planMixed(ctx); err != nil {
+	if err := cmp.Or(j.planMixed(ctx), j.planExplain()); err != nil {
 		return err
 	}
 	if format, _ := table.OutputFormat(j.centersPath); r.Needs.Text && format == table.NPY {
@@ -127,7 +131,7 @@ func (j *Fit) plan(ctx context.Context, fitter methods.Fitter) error {
 	if j.app.showsProgress() {
 		r.Status = func(text string) { j.app.busy(text, 0, 0) }
 	}
-	if !j.method.Honors("memory") || j.read.Mixed {
+	if !j.method.Honors("memory") || j.read.Mixed || j.explains {
 		return nil
 	}
 	return j.offerStore(r.Scale != kmeans.ScaleNone || r.FillMissing || r.Measure != distance.Euclidean.Name)
@@ -156,6 +160,9 @@ func (j *Fit) takeTable(ctx context.Context) error {
 	r, t := &j.request, j.table
 	if err := cmp.Or(j.checkTexts(), j.readStart(ctx)); err != nil {
 		return err
+	}
+	if j.explains && t.Mixed == nil {
+		return words.Usagef("--explain describes clusters by their columns, and %s has sparse rows", t.Name)
 	}
 	if err := j.planWide(); err != nil {
 		return err
@@ -242,6 +249,7 @@ func (j *Fit) object() (printout, error) {
 			Fit  float64 `json:"fit"`
 		}{j.reading.Seconds(), o.Seeding.Seconds(), (j.working - o.Seeding).Seconds()}},
 	}...)
+	fields = append(fields, j.explanationFields()...)
 	for _, name := range slices.Sorted(maps.Keys(o.Details)) {
 		fields = append(fields, field{name, o.Details[name]})
 	}

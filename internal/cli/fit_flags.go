@@ -50,6 +50,7 @@ func (j *Fit) Flags() *flags.Groups {
 	output.StringVar(&j.centersPath, "centers", "", "write the centers to `FILE`, one a row, in the input's units: a table or .npy")
 	output.StringVar(&j.modelPath, "model", "", "write the model to `FILE`, for kmeans predict")
 	output.StringVar(&j.reportPath, "report", "", "write a page that shows the clusters to `FILE`, as HTML that opens with no network")
+	j.explainFlags(output)
 	j.lastFlags(output)
 
 	start.Var(word(&r.Init), "init", "choose the first centers by `NAME`: kmeans++ (the default), random, furthest, refine, perturb or parallel")

@@ -13,6 +13,7 @@ import (
 	"github.com/kmeans/kmeans/internal/data/mixed"
 	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/internal/table"
+	"github.com/kmeans/kmeans/internal/table/xlsx"
 	"github.com/kmeans/kmeans/internal/words"
 )
 
@@ -35,6 +36,7 @@ type labeling struct {
 	arrange     func(*table.Table) error                          // if set, changes the table once it is read
 	writeLabels func(io.Writer, table.Format, *table.Table) error // if set, takes the place of one label a row
 	preparation *mixed.Preparation                                // of a table that is read as mixed columns
+	page        func() *xlsx.Page                                 // if set, gives a workbook another sheet
 	outputs     []*output
 	table       *table.Table
 	truths      []*agreement        // one for each --truth
@@ -91,7 +93,7 @@ func (l *labeling) open(ctx context.Context, otherInput string) error {
 		if err != nil {
 			return nil, err
 		}
-		return l.table.Write(ctx, w, added, o)
+		return l.writeTable(ctx, w, added, o)
 	})
 	if err != nil {
 		return err

@@ -74,6 +74,9 @@ func (j *Fit) planMixed(ctx context.Context) error {
 	case !r.Needs.SparseIfWide:
 		return words.Usagef("--text makes sparse rows, which need --method kmeans or bisecting, and the usual --algorithm, --prune and --missing")
 	}
+	if start == nil {
+		start = j.plainStart()
+	}
 	j.read.Mixed = true
 	j.arrange = func(t *table.Table) error { return j.prepareColumns(ctx, t, start) }
 	return nil

@@ -12,6 +12,7 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/cli/flags"
 	"github.com/kmeans/kmeans/internal/data/mixed"
+	"github.com/kmeans/kmeans/internal/explain"
 	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/internal/table"
 	"github.com/kmeans/kmeans/internal/words"
@@ -23,6 +24,8 @@ type Predict struct {
 	labeling
 	nearest
 	saved    *model.Model
+	baseline *explain.Baseline // of the fit, if the model has it
+	drift    *explain.Drift
 	distance *kmeans.Distance // of a table of centers; nil without the flag
 }
 
@@ -56,6 +59,9 @@ func (j *Predict) plan(ctx context.Context, modelPath string) error {
 		return fmt.Errorf("cannot read the model: %w", err)
 	}
 	if j.saved, err = j.load(ctx, modelPath, file); err != nil {
+		return err
+	}
+	if err := j.planDrift(modelPath, file); err != nil {
 		return err
 	}
 	var preparation *mixed.Preparation
@@ -95,15 +101,19 @@ func (j *Predict) Run(ctx context.Context, modelPath string, paths []string) (er
 		return words.Usagef("--json would hold every label in memory, and the rows do not fit there: add --labels FILE")
 	}
 	j.app.busy("labeling "+words.Counted(t.N, "row"), 0, 0)
-	a, err := j.assign(ctx, t, j.json || j.app.showsSummary())
+	shown := j.json || j.app.showsSummary()
+	a, err := j.assign(ctx, t, shown)
 	if err != nil {
+		return err
+	}
+	if err := j.compare(ctx, a, shown); err != nil {
 		return err
 	}
 	if err := j.label(a, j.saved.Unwrap()); err != nil {
 		return err
 	}
 	return j.finish(ctx, func() (printout, error) {
-		return object(append(j.fields(), field{"labels", optional(homeless, t.Spread(a.Labels))}))
+		return object(append(j.fields(), field{"drift", optional(j.drift != nil, j.drift)}, field{"labels", optional(homeless, t.Spread(a.Labels))}))
 	}, func() []byte { return j.summarize(modelPath) })
 }
 
@@ -137,18 +147,29 @@ func (j *Predict) summarize(modelPath string) []byte {
 	if n := a.Unlabeled(); n > 0 {
 		s.say("In no cluster, with the label -1: %s.", words.Counted(n, "row"))
 	}
-	s.writeClusters(nil, nil)
+	if j.drift != nil {
+		s.writeDrift(j.drift, j.baseline)
+	} else {
+		s.writeClusters(nil, nil)
+	}
 	for _, truth := range j.truths {
 		s.writeTruth(truth)
+		if j.baseline != nil {
+			s.writeMoves(truth)
+		}
 	}
 	return s.Bytes()
 }
 
 // answerLines answers each line of a pipe as it comes.
 func (j *Predict) answerLines(ctx context.Context) error {
+	watch := &watcher{Predict: j, columns: mixed.TableOf(j.saved.Columns(), nil)}
 	err := j.eachPiece(ctx, ctx, 1, func(t *table.Table) error {
 		a, err := j.assign(ctx, t, false)
 		if err != nil {
+			return err
+		}
+		if err := watch.add(ctx, t); err != nil {
 			return err
 		}
 		if j.top > 0 {
@@ -157,8 +178,8 @@ func (j *Predict) answerLines(ctx context.Context) error {
 		}
 		return j.app.printLabels(t.Spread(a.Labels))
 	})
-	if errors.Is(err, io.EOF) {
-		return nil
+	if err == nil || errors.Is(err, io.EOF) {
+		return watch.compare(ctx)
 	}
 	return err
 }

@@ -28,7 +28,11 @@ func (j *Fit) Preset(given *pflag.FlagSet) error {
 		if err := given.Set(flag.name, flag.value); err != nil {
 			return err
 		}
-		j.addToCommand(strings.Replace("--"+flag.name, "--clusters", "-k", 1), flag.value)
+		if flag.name == "explain" {
+			j.addToCommand("--explain")
+		} else {
+			j.addToCommand(strings.Replace("--"+flag.name, "--clusters", "-k", 1), flag.value)
+		}
 	}
 	return nil
 }
@@ -46,7 +50,17 @@ func (j *Fit) presets(method *methods.Method, given func(flag string) bool) (fla
 			flags = append(flags, preset{"criterion", kmeans.CriterionStability.String()})
 		}
 	}
-	return flags
+	if given("explain") && !j.explains {
+		return flags
+	}
+	switch {
+	case j.outPath == "":
+	case method.Honors("centers"):
+		flags = append(flags, preset{"add", "name,distance"})
+	default:
+		flags = append(flags, preset{"add", "name"})
+	}
+	return append(flags, preset{"explain", "true"})
 }
 
 // addToCommand adds a flag to the fit that stands for a run of segment.

@@ -63,6 +63,13 @@ func (j *Fit) readCenters(ctx context.Context, flag, path string) (centers [][]f
 	} else {
 		content = modelIn(path)
 	}
+	if flag == "--start" {
+		defer func() {
+			if err == nil {
+				err = j.takeNames(content, len(centers))
+			}
+		}()
+	}
 	if j.encoded() {
 		if centers, err = j.preparedCenters(ctx, path, content, read); err != nil {
 			return nil, fmt.Errorf("%s: %w", flag, err)

@@ -172,7 +172,7 @@ func (s *summary) writeClusters(centers [][]float64, p *methods.Profile) {
 		}
 	}
 	var traits column
-	if described && s.K > 1 {
+	if described && s.K > 1 && s.Titles == nil { // an explanation has traits of its own
 		traits = s.byCluster("what sets it apart", func(c int) string { return p.Traits(centers[c]) })
 		traits.left = true
 		if !g[0].left && g.width()+traits.width() <= s.width {
@@ -291,11 +291,17 @@ func (j *Fit) summarize(ctx context.Context) []byte {
 	} else {
 		s.writeClusters(centers, profile)
 	}
+	if o.Explanation != nil {
+		s.writeSegments(o.Explanation, o.TrustCaveat())
+	}
 	if o.Choice != nil {
 		s.writeChoice(o.Choice)
 	}
 	for _, truth := range j.truths {
 		s.writeTruth(truth)
+		if j.earlier != nil {
+			s.writeMoves(truth)
+		}
 	}
 	if j.command != nil {
 		fmt.Fprintf(s, "\nThe same result: %s\n", words.Printable(commandLine(j.command)))

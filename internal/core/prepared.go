@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/kmeans/kmeans/internal/data/mixed"
+	"github.com/kmeans/kmeans/internal/explain"
 )
 
 // PreparedKind is the kind of the models that have categories, dates, logarithms or text.
@@ -15,6 +16,7 @@ const PreparedKind = "segment"
 type Prepared struct {
 	Preparation *mixed.Preparation
 	Clusters    json.Marshaler
+	Baseline    *explain.Baseline // optional
 	Threads     int
 }
 
@@ -27,6 +29,9 @@ type preparedParams struct {
 func (p Prepared) MarshalJSON() ([]byte, error) {
 	if p.Clusters == nil {
 		return nil, ErrEmpty
+	}
+	if p.Baseline != nil {
+		return Explained{Prepared{Preparation: p.Preparation, Clusters: p.Clusters}, p.Baseline}.MarshalJSON()
 	}
 	clusters, err := p.Clusters.MarshalJSON()
 	if err != nil || p.Preparation.Plain() {
@@ -43,6 +48,7 @@ func (p Prepared) MarshalJSON() ([]byte, error) {
 func DecodePrepared[M interface {
 	json.Marshaler
 	Width() int
+	K() int
 }](data []byte, load func([]byte) (M, error)) (Prepared, error) {
 	var params preparedParams
 	if _, err := Decode(data, PreparedKind, &params); err != nil {
@@ -61,5 +67,6 @@ func DecodePrepared[M interface {
 	if made := len(params.Preparation.Features()); made != clusters.Width() {
 		return Prepared{}, Damaged(fmt.Errorf("its preparation makes %d columns, and its centers have %d", made, clusters.Width()))
 	}
-	return Prepared{Preparation: params.Preparation, Clusters: clusters}, nil
+	baseline, err := BaselineOf(data, clusters.K())
+	return Prepared{Preparation: params.Preparation, Clusters: clusters, Baseline: baseline}, err
 }

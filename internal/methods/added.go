@@ -31,6 +31,12 @@ var Additions = []Addition{
 	}},
 	{"second", true, second},
 	{"rank", true, rank},
+	{"name", false, func(_ context.Context, a *adding) (Column, error) {
+		if a.Titles == nil {
+			return Column{Labels: a.Labels, Names: a.Names}, nil
+		}
+		return Column{Labels: a.Labels, Names: a.Titles}, nil
+	}},
 }
 
 // AdditionNames lists the words of --add.
@@ -44,6 +50,9 @@ func AdditionNames() (names []string) {
 // FindAdditions returns the additions of those names. centerless names what the rows are clustered by if that
 // has no centers to measure from, and is otherwise empty.
 func FindAdditions(names []string, centerless string) (found []Addition, err error) {
+	if slices.Equal(names, []string{"none"}) {
+		return nil, nil
+	}
 	for at, name := range names {
 		i := slices.Index(AdditionNames(), name)
 		switch {

@@ -14,6 +14,7 @@ import (
 	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/explain"
 	"github.com/kmeans/kmeans/internal/methods/view"
 	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
@@ -25,6 +26,8 @@ type Examined struct {
 	*Outcome
 	Method  *Method
 	Request *Request
+
+	Explanation *explain.Explanation // set by Explain
 
 	// Of wide sparse rows, only the columns that occur are shown.
 	Columns []string
@@ -194,6 +197,9 @@ func (e *Examined) Describe(ctx context.Context, v *view.View) {
 	v.Figures = []view.Figure{{Name: cmp.Or(e.ObjectiveName, "inertia"), Value: e.Objective}}
 	v.Iterations = e.Iterations
 	v.EndFrames(e.Objective)
+	if e.Explanation != nil {
+		v.Explanation, v.ClusterNames, v.TrustCaveat = e.Explanation, e.Titles, e.TrustCaveat()
+	}
 	for _, describe := range e.describers {
 		describe(v)
 	}

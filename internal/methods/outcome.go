@@ -23,6 +23,7 @@ type Assignment struct {
 	Names  []string  // of the clusters, where they have some
 	Loads  []float64 // of the clusters, where the rows have some
 	Added  []Column  // more that is known of each row
+	Titles []string  // the names that an explanation gave them, which stand beside their numbers
 
 	Inertia       float64 // NaN where it has no meaning
 	Objective     float64 // what the method minimizes

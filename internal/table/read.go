@@ -98,6 +98,9 @@ func (r *reader) read(ctx context.Context, path string, t *Table) (err error) {
 	default:
 		err = r.takeRows(ctx, t)
 	}
+	if err == nil && r.opts.Whole && !r.opts.Mixed && s.Sparse == nil {
+		err = r.takeWhole(ctx, t)
+	}
 	if s.Restore != nil && r.opts.Keep {
 		s.Restore()
 		t.width = len(s.Columns)

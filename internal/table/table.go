@@ -36,7 +36,7 @@ type Table struct {
 	F64    []float64
 	Joined *rows.Matrix // only with Options.Narrow
 	Sparse *CSR
-	Mixed  *mixed.Table // under Options.Mixed
+	Mixed  *mixed.Table // under Options.Mixed or Options.Whole
 
 	// Columns has D distinct names. A column that has none is named after its place in the file:
 	// "x1" for the first. It may be nil for sparse rows of more than WideColumns: see NameColumns.

@@ -27,6 +27,13 @@ func (t *Table) DropZeros(values *rows.Matrix, kept *rows.Kept) {
 	}
 	x := values.Take(kept.Rows)
 	t.F32, t.F64, t.Weights = x.F32, x.F64, x.Weights
+	if t.Mixed != nil {
+		for j := range t.Mixed.Columns {
+			c := &t.Mixed.Columns[j]
+			c.Numbers, c.Codes = closedUp(c.Numbers, kept), closedUp(c.Codes, kept)
+		}
+		t.Mixed.Weights = t.Weights
+	}
 	t.Joined = nil
 	if x.IsJoined() {
 		x.Weights, t.Joined = nil, x
@@ -42,7 +49,7 @@ func (t *Table) DropZeros(values *rows.Matrix, kept *rows.Kept) {
 }
 
 // closedUp moves the cells of the kept rows to the front.
-func closedUp(cells []string, kept *rows.Kept) []string {
+func closedUp[T any](cells []T, kept *rows.Kept) []T {
 	if cells == nil {
 		return nil
 	}

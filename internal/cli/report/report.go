@@ -24,7 +24,7 @@ import (
 var assets embed.FS
 
 // scripts are joined in this order and share one scope.
-var scripts = []string{"base.js", "axes.js", "geometry.js", "map.js", "overlays.js", "pointing.js", "members.js", "player.js", "profiles.js", "charts.js", "main.js"}
+var scripts = []string{"base.js", "axes.js", "geometry.js", "map.js", "overlays.js", "pointing.js", "members.js", "player.js", "profiles.js", "segments.js", "charts.js", "main.js"}
 
 // dataBytes is the room for the page's data. The sampled rows get what the other parts leave.
 const dataBytes = 2_500_000
@@ -106,12 +106,13 @@ func (b *builder) render(w io.Writer) error {
 	script := "\n'use strict';\n" + asset(scripts...)
 	hash := sha256.Sum256([]byte(script))
 	return template.Must(template.New("page").Parse(asset("page.html"))).Execute(w, map[string]any{
-		"In":     b.View,
-		"Words":  b.heading(),
-		"Style":  template.CSS(asset("page.css")),
-		"Script": template.JS(script),
-		"Hash":   base64.StdEncoding.EncodeToString(hash[:]),
-		"Data":   template.JS(data),
+		"In":       b.View,
+		"Words":    b.heading(),
+		"Segments": b.segments(),
+		"Style":    template.CSS(asset("page.css")),
+		"Script":   template.JS(script),
+		"Hash":     base64.StdEncoding.EncodeToString(hash[:]),
+		"Data":     template.JS(data),
 	})
 }
 

@@ -110,6 +110,9 @@ func (b *builder) clarity() string {
 	if b.K == 1 {
 		return "With one cluster there is nothing to tell apart."
 	}
+	if b.Explanation != nil {
+		return b.Explanation.StructureText()
+	}
 	bySize := func(x, y cluster) int { return cmp.Compare(x.Size, y.Size) }
 	least, most := slices.MinFunc(b.page.Clusters, bySize).Size, slices.MaxFunc(b.page.Clusters, bySize).Size
 	text := fmt.Sprintf("The clusters hold from %s to %s", readable(least), words.Counted(most, "row"))

@@ -1,7 +1,10 @@
 // Package view describes a clustering for a report, which then needs to know no method.
 package view
 
-import "github.com/kmeans/kmeans/internal/data/rows"
+import (
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/explain"
+)
 
 // View is a clustering to show. Labels and K are required, and all else is optional. Rows count from
 // 0 among the rows that were clustered. All coordinates are in the input's own units.
@@ -44,6 +47,10 @@ type View struct {
 	Covariances func() [][][]float64
 	// Kilometers is each row's way to its center, where the columns are longitude and latitude.
 	Kilometers []float64
+
+	// Explanation gives the cards that lead the page. TrustCaveat is a sentence on its stabilities.
+	Explanation *explain.Explanation
+	TrustCaveat string
 
 	Figures    []Figure // such as the inertia
 	Iterations int      // of the result; later frames are the gains of a search

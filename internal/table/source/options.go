@@ -75,6 +75,7 @@ type Options struct {
 
 	Narrow   bool // return narrow types and several arrays as Table.Joined, without a copy
 	Mixed    bool // fill Table.Mixed with all the columns, so that D is 0 until they are prepared
+	Whole    bool // fill Table.Mixed beside the values, unless they are sparse
 	TextOnly bool // read only Side and Weights, so that D is 0
 	Sparse   bool // return LIBSVM as Table.Sparse instead of dense values
 	// SparseIfWide is Sparse for a file of more than WideColumns.

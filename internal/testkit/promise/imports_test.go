@@ -18,6 +18,7 @@ var layers = [][]string{
 	{"internal/methods"},
 	{""}, // the public packages
 	{"internal/core"},
+	{"internal/explain"},
 	{"internal/family"},
 	{"internal/engine/distribute"},
 	{"internal/engine/choose"},

@@ -1,6 +1,6 @@
 // Start-up, and the controls that belong to the whole page.
 
-for (const setUp of [setUpMap, setUpLegend, setUpPlayer, setUpMembers, setUpComparison, setUpProfiles, setUpSilhouette, setUpTruth, setUpCriteria, setUpTree]) setUp();
+for (const setUp of [setUpMap, setUpSegments, setUpLegend, setUpPlayer, setUpMembers, setUpComparison, setUpProfiles, setUpSilhouette, setUpTruth, setUpCriteria, setUpTree]) setUp();
 
 let focusedBefore; // where the focus goes back to when the bar of the selection closes
 addEventListener('focusin', event => {
