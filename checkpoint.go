@@ -48,7 +48,7 @@ func (o *Options) describe(c call) map[string]string {
 		"load": o.Load, "min-load": o.MinLoad, "max-load": o.MaxLoad,
 		"min-sizes": o.MinSizes, "max-sizes": o.MaxSizes, "min-loads": o.MinLoads, "max-loads": o.MaxLoads,
 		"start": o.Start, "init": o.Init, "seed": o.Seed, "effort": o.Effort, "restarts": o.Restarts, "prune": o.Prune,
-		"max-iter": o.MaxIter, "tol": o.Tol, "empty": o.Empty,
+		"max-iter": o.MaxIter, "tol": o.Tol, "empty": o.Empty, "balance": o.Balance, "sample": o.Sample,
 	}} {
 		for name, value := range options {
 			if reflect.ValueOf(value).IsZero() {

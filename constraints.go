@@ -30,6 +30,12 @@ func (o *Options) variant() string {
 		return "loads"
 	case o.Trim != 0:
 		return "trimming"
+	case o.Effort == EffortDraft:
+		return "effort draft"
+	case o.Balance:
+		return "balance"
+	case o.Sample != 0:
+		return "a sample"
 	}
 	return ""
 }
@@ -51,6 +57,9 @@ func (o *Options) checkVariant(sparse bool) error {
 		{sparse && assign.NeedsPlainRows(o.Algorithm), fmt.Sprintf("algorithm %s needs dense rows: use auto", o.Algorithm)},
 		{o.Prune == PruneBound && (o.variant() != "" || sparse), "prune bound is proven only for plain k-means, and needs dense rows: use race"},
 		{!(o.Trim >= 0 && o.Trim < 1), fmt.Sprintf("the share to trim is %v, want 0 or more and less than 1", o.Trim)},
+		{o.Balance && (given || o.Start != nil || o.Init != InitKMeansPlusPlus || o.Restarts > 1), "balance places the centers itself, so it takes no start, init, restarts, known classes or fixed centers"},
+		{o.Balance && (o.Trim > 0 || o.limited()), "balance keeps every row with its nearest center, unlike trimming and limits: give one"},
+		{o.Sample > 0 && (o.Known != nil || o.Trim > 0 || o.limited()), "known classes, trimming and limits concern every row, so they take no sample"},
 		{o.Hold && o.Known == nil, "there are no known classes to hold rows in"},
 		{o.Trim > 0 && o.limitsSize(), "size limits place every row, and trimming leaves some out: give one"},
 		{o.Hold && (o.Trim > 0 || o.limitsSize()), "held rows can be neither trimmed nor moved to meet size limits"},
@@ -87,6 +96,8 @@ func (j *job) count(k int, classes []string) (int, error) {
 	}
 	k = cmp.Or(k, j.listed())
 	switch {
+	case j.Sample > 0 && j.Sample < k:
+		return 0, core.BadOptions("a sample of %d rows cannot make %d clusters", j.Sample, k)
 	case j.Known != nil && len(j.Known) != j.raw.N:
 		return 0, core.BadOptions("%d known classes for %d rows: give an empty one where it is not known", len(j.Known), j.raw.N)
 	case j.Known != nil && len(classes) == 0:

@@ -193,14 +193,15 @@ func (j *job) points(centers []float64) rows.Points {
 func (j *job) settings() search.Options {
 	o := search.Options{
 		Options: lloyd.Options{Algorithm: j.Algorithm, Empty: j.Empty, MaxIter: j.MaxIter},
-		Init:    j.Init, Seed: j.Seed, Effort: j.Effort, Restarts: j.Restarts, Prune: j.Prune,
+		Init:    j.Init, Seed: j.Seed, Effort: j.Effort, Restarts: j.Restarts, Prune: j.Prune, Balance: j.Balance, Sample: j.Sample,
 	}
 	o.Sphere = j.distance.Sphere
 	if j.Tol > 0 {
 		o.Shift = j.Tol * lloyd.Variance(j.pool, j.space) / float64(j.space.Width())
 	}
 	if j.Progress != nil {
-		o.Progress, o.KeepStart = j.reporter(), true
+		r := &reporter{job: j}
+		o.Progress, o.Drafting, o.KeepStart = r.iteration, r.round, true
 	}
 	return o
 }

@@ -2,6 +2,7 @@ package kmeans
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/prepare"
@@ -66,6 +67,12 @@ type Options struct {
 	// hopeless ones are given up.
 	Restarts int
 	Prune    Prune
+
+	// Balance makes the clusters' weights nearly equal, as an index wants them, with every row still at its
+	// nearest center. Sample trains on so many rows, drawn by row number, and then labels them all.
+	// After either, the centers need not be the means of their labels. Both are for Fit alone.
+	Balance bool
+	Sample  int
 
 	// Criterion is how Choose compares numbers of clusters. Calls that are told k refuse one.
 	Criterion Criterion
@@ -137,6 +144,7 @@ type Effort = search.Effort
 // The efforts.
 const (
 	EffortAuto     = search.EffortAuto // quick with Start or InitFurthest, and otherwise normal
+	EffortDraft    = search.Draft      // good centers soonest, which need not be the means of their labels
 	EffortQuick    = search.Quick      // one start and no search
 	EffortNormal   = search.Normal     // a local search that moves whole centers and single rows
 	EffortThorough = search.Thorough   // many such searches, recombined; some 30 times longer
@@ -192,5 +200,5 @@ func (o *Options) check() error {
 	case o.Restarts > 1 && (o.Start != nil || o.Init == InitFurthest):
 		return core.BadOptions("%d restarts would all have the same start", o.Restarts)
 	}
-	return core.CheckRuns(o.Threads, o.MaxIter, o.Restarts)
+	return cmp.Or(core.CheckCount("rows in the sample", o.Sample, math.MaxInt), core.CheckRuns(o.Threads, o.MaxIter, o.Restarts))
 }

@@ -3,7 +3,6 @@ package kmeans
 import (
 	"time"
 
-	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
 )
 
@@ -54,46 +53,6 @@ const (
 	StopConverged = lloyd.Converged // nothing changes any more
 	StopTolerance = lloyd.Tolerance // the centers moved less than Options.Tol allows
 	StopMaxIter   = lloyd.MaxIter   // Options.MaxIter was reached
+	// StopApproximate follows EffortDraft, Balance and Sample. The labels and the inertia are exact, but more iterations could still gain.
+	StopApproximate = lloyd.Approximate
 )
-
-// Progress is a view of a fit under way. It is valid only until the callback returns.
-type Progress struct {
-	// Iteration counts the calls, from 1.
-	Iteration int
-
-	step
-	run *lloyd.Run
-	job *job
-}
-
-type step = core.Inner[*core.Step]
-
-// reporter returns the engine's side of Options.Progress.
-func (j *job) reporter() func(*lloyd.Run) {
-	var last *lloyd.Run
-	calls := 0
-	return func(run *lloyd.Run) {
-		calls++
-		p := Progress{Iteration: calls, run: run, job: j}
-		*core.Inside(&p) = &core.Step{
-			Iteration: run.Iterations, Fresh: run != last, Gain: run.Searched, Values: run.N * run.D,
-			Start: func() [][]float64 { return j.restored(run.Start) },
-		}
-		last = run
-		j.Progress(p)
-	}
-}
-
-// restored returns a copy of some centers of the engine, in the input's units.
-func (j *job) restored(centers []float64) [][]float64 {
-	if centers == nil {
-		return nil
-	}
-	return copyOf(j.model.Restored(j.distance, j.points(centers)))
-}
-
-// Centers returns a copy of the centers, in the input's units. Their numbers may yet change.
-func (p Progress) Centers() [][]float64 { return p.job.restored(p.run.Centers) }
-
-// Inertia is that of the rows as last labeled, against these centers. It reads all the rows.
-func (p Progress) Inertia() float64 { return p.job.distance.Cost * p.run.Inertia() }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/draft"
 	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
@@ -109,6 +110,7 @@ const (
 	heapDrawn    = 40 << 10 // for each center: the samples' bookkeeping in the start and the search
 	heapGiven    = 5 << 10  // for each center: its neighbors and bounds
 	centerCopies = 16       // the centers, their sums, the views of them, the model and its file
+	draftCopies  = 6        // the same for a draft, whose sums are in float32
 	threadCopies = 3        // each thread's changes to the sums
 	batchCopies  = 128      // the rows that each thread works on
 	whitenCopies = 10       // of the square matrix, and four more for each thread
@@ -129,7 +131,7 @@ func (j *job) columns() int { return rows.Points{Width: j.raw.D, Packing: j.pack
 // roomInMemory refuses k centers that the machine cannot hold.
 func (j *job) roomInMemory(k int) error {
 	copies := float64(searchCopies)
-	if j.Restarts <= 1 && (j.Effort == EffortQuick || j.Effort == EffortAuto && j.Start != nil) {
+	if j.Restarts <= 1 && (j.Effort == EffortQuick || j.Effort == EffortDraft || j.Effort == EffortAuto && j.Start != nil) {
 		copies = descentCopies
 	}
 	// Model.Centers has them at their full width.
@@ -143,11 +145,15 @@ func (j *job) roomFor(k int, more int64) error {
 		return j.roomInMemory(k)
 	}
 	d, each := int64(j.columns()+16), int64(heapDrawn)
+	own, eachThread := int64(centerCopies), int64(threadCopies)
 	if j.Start != nil && !search.AsksForSearch(j.Effort) {
 		each = heapGiven
 	}
+	if j.Effort == EffortDraft && draft.Suits(j.raw) {
+		each, own, eachThread = heapGiven, draftCopies, 0
+	}
 	need := func(threads int64) int64 {
-		copies := int64(k)*(centerCopies+threadCopies*threads) + batchCopies*threads
+		copies := int64(k)*(own+eachThread*threads) + batchCopies*threads
 		if j.Scale == ScaleWhiten {
 			copies += d * (whitenCopies + 4*threads)
 		}

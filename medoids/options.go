@@ -124,6 +124,9 @@ func (o *ItemOptions[T]) check(k, n int) error {
 	if err := cmp.Or(core.CheckK(k, n), core.CheckWords(o.Effort), core.CheckCenters(o.Start, k)); err != nil {
 		return err
 	}
+	if o.Effort == kmeans.EffortDraft {
+		return core.BadOptions("effort draft moves means: medoids and medians take quick, normal or thorough")
+	}
 	if o.Start != nil && o.Restarts > 1 {
 		return core.BadOptions("%d restarts would all have the same start", o.Restarts)
 	}

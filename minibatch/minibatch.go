@@ -19,9 +19,8 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/rows"
-	"github.com/kmeans/kmeans/internal/engine/accum"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
-	"github.com/kmeans/kmeans/internal/engine/screen"
+	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/engine/seed"
 	"github.com/kmeans/kmeans/internal/family/online"
 	"github.com/kmeans/kmeans/internal/simd"
@@ -203,54 +202,13 @@ func (t *trend) add(inertia float64) int {
 
 // label labels all the rows, and on request numbers the clusters by falling weight.
 func (r *Result) label(p *pool.Pool, x *rows.Matrix, renumber bool) error {
-	m, t := r.Online, new(online.Stepper)
-	if err := t.Label(p, x, m.state().Centers, true); err != nil {
-		return err
+	state := r.Online.state()
+	found, order, err := search.Label(x, p, state.Centers, renumber)
+	state.Centers, state.Weights = found.Centers, core.Pick(state.Weights, order)
+	if state.Cosine() {
+		state.Lengths = core.Pick(state.Lengths, order)
 	}
-	r.Labels, r.Stats.Distances = t.Labels[:x.N:x.N], r.Stats.Distances+int64(x.N)*int64(m.clusters())
-	var tied []int32
-	for i, alone := range t.Alone {
-		if !alone {
-			tied = append(tied, int32(i))
-		}
-	}
-	// New numbers can turn a tie, and so the weights. The labels agree with the centers after any round.
-	for round := 0; ; round++ {
-		r.Sizes, r.Weights = core.Totals(r.Labels, x.Weights, m.clusters())
-		if !renumber || round == 8 {
-			break
-		}
-		order := m.sort(r.Weights, x)
-		if slices.IsSorted(order) {
-			break
-		}
-		core.Renumber(r.Labels, order, m.clusters())
-		labels := make([]int32, len(tied))
-		if err := screen.PredictorFor(x, m.state().Centers).Predict(p, x.Pick(tied), labels); err != nil {
-			return err
-		}
-		for at, i := range tied {
-			r.Labels[i] = labels[at]
-		}
-		r.Stats.Distances += int64(len(tied)) * int64(m.clusters())
-	}
-	totals := make([]accum.Total, p.Size())
-	p.Ranges(x.N, 1<<14, func(w, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			totals[w].AddProduct(x.Weight(i), t.Costs[i])
-		}
-	})
-	r.Inertia = m.distance().Cost * accum.Sum(totals)
-	return p.Err()
-}
-
-// sort numbers the centers by falling weight and then by their coordinates, and lists their old numbers.
-func (m *Online) sort(weights []float64, x *rows.Matrix) []int32 {
-	centers := slices.Collect(slices.Chunk(m.state().Centers, x.D))
-	order := lloyd.Order(weights, func(a, b int32) int { return x.Packing().Compare(centers[a], centers[b]) })
-	m.state().Centers, m.state().Weights = slices.Concat(core.Pick(centers, order)...), core.Pick(m.state().Weights, order)
-	if m.state().Cosine() {
-		m.state().Lengths = core.Pick(m.state().Lengths, order)
-	}
-	return order
+	r.Labels, r.Sizes, r.Weights, r.Inertia = found.Labels, found.Sizes, found.Weights, r.Online.distance().Cost*found.Inertia
+	r.Stats.Distances += found.Distances
+	return err
 }

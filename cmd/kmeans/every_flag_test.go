@@ -70,6 +70,7 @@ var trials = map[string]trial{
 	"seed":      {with: oneStart},
 	"init":      {with: oneStart},
 	"restarts":  {values: "1 8", with: oneStart},
+	"sample":    {values: "30"},
 	"prune":     {with: []string{"--restarts 8"}},
 	"max-iter":  {values: "1", with: oneStart},
 	"tol":       {values: "10", with: oneStart},

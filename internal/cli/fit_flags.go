@@ -57,7 +57,9 @@ func (j *Fit) Flags() *flags.Groups {
 	start.StringVar(&j.startPath, "start", "", "take the first centers from `FILE`: a model, or a table in the input's units")
 	flags.Seed(start, &r.Seed)
 
-	search.Var(word(&r.Effort), "effort", "search at `LEVEL` quick (one start), normal (a local search after it) or thorough (some 30 times longer) (default normal; quick with --start or --init furthest)")
+	search.Var(word(&r.Effort), "effort", "search at `LEVEL` draft (good centers soonest, for many clusters of embeddings), quick (one start), normal (a local search after it) or thorough (some 30 times longer) (default normal; quick with --start or --init furthest)")
+	search.BoolVar(&r.Balance, "balance", false, "make clusters of nearly equal size, for an index; every row is still with its nearest center")
+	search.Var(count(&r.Sample), "sample", "train on `N` rows, and then label them all")
 	search.Var(count(&r.Restarts), "restarts", "keep the best of `N` starts")
 	search.Var(word(&r.Prune), "prune", "give up a start by `RULE`: none, bound (once it cannot win) or race (once it lags; the default)")
 	search.Var(count(&r.MaxIter), "max-iter", "stop after `N` iterations (default 1000)")

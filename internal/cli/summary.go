@@ -275,7 +275,9 @@ func (j *Fit) summarize(ctx context.Context) []byte {
 	if !o.Converged {
 		ending = "Not converged"
 	}
-	if o.Iterations > 0 {
+	if o.Stop == kmeans.StopApproximate.String() {
+		quality += ". Each row is with its nearest center, and more iterations could still move the centers"
+	} else if o.Iterations > 0 {
 		quality += ". " + ending + " after " + words.Counted(o.Iterations, "iteration")
 	}
 	s.say("%s.", quality)

@@ -20,7 +20,7 @@ var (
 	// onlyEuclidean is the distances of most methods.
 	onlyEuclidean = []string{distance.Euclidean.Name}
 	// constraints is the flags that depart from plain k-means.
-	constraints = []string{"known", "hold", "fixed", "min-size", "max-size", "load", "min-load", "max-load", "trim"}
+	constraints = []string{"known", "hold", "fixed", "min-size", "max-size", "load", "min-load", "max-load", "trim", "balance", "sample"}
 )
 
 // engineFlags returns the shared flags that every method on the k-means engine honors, and more.
@@ -43,6 +43,9 @@ type kMeansFitter struct{ plain }
 func (r *Request) variant() string {
 	if !slices.Contains(orCosine, r.Measure) {
 		return "--distance " + r.Measure
+	}
+	if r.Effort == kmeans.EffortDraft {
+		return "--effort draft"
 	}
 	for _, flag := range constraints {
 		if r.Given(flag) {

@@ -94,7 +94,7 @@ type savable interface {
 func newOutcome(model savable, labels []int32, iterations int, stop kmeans.Stop, warnings []string) *Outcome {
 	return &Outcome{
 		Assignment: Assignment{K: model.K(), Labels: labels, Inertia: math.NaN()}, Model: model, File: model, Details: map[string]any{},
-		Iterations: iterations, Converged: stop != kmeans.StopMaxIter, Stop: stop.String(), Warnings: warnings,
+		Iterations: iterations, Converged: stop != kmeans.StopMaxIter && stop != kmeans.StopApproximate, Stop: stop.String(), Warnings: warnings,
 	}
 }
 

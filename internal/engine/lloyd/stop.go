@@ -11,9 +11,10 @@ const (
 	Tolerance
 	MaxIter
 	Abandoned
+	Approximate // the centers need not be the means of their labels
 )
 
-var stops = words.Enum[Stop]{What: "stop", Names: []string{"converged", "tolerance", "max-iter"}}
+var stops = words.Enum[Stop]{What: "stop", Names: []string{"converged", "tolerance", "max-iter", "", "approximate"}}
 
 // String returns the word that the command prints.
 func (s Stop) String() string { return stops.String(s) }

@@ -29,6 +29,7 @@ type Finder struct {
 	ruler        Ruler
 	bounds       []float32
 	Sweep        Sweep
+	projecting   projecting
 }
 
 func (f *Finder) resize(n int) {

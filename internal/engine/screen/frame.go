@@ -165,3 +165,8 @@ func (f *Frame) Gather(tiles []float32, m *rows.Matrix, list []int32) {
 		simd.GatherPlain(tiles, m.F32, m.R32, list, f.Shift[:m.D], f.Scale)
 	}
 }
+
+// Unshifted returns the frame with the same scale whose origin is that of the rows.
+func (f *Frame) Unshifted() *Frame {
+	return &Frame{Scale: f.Scale, Shift: make([]float64, len(f.Shift)), shift32: make([]float32, len(f.Shift)), top: f.top}
+}

@@ -33,6 +33,11 @@ type Predictor struct {
 	// inFloat32 is the view in float32, which takes over once int8 has left too many centers.
 	inFloat32 func() View
 	int8Loses atomic.Bool
+
+	// shadows is the quicker view of very many centers, once ForRows has made it and unless it leaves too many.
+	frame   *Frame
+	project sync.Once
+	shadows atomic.Pointer[projected]
 }
 
 type predicting struct {
@@ -46,6 +51,7 @@ func NewPredictor(centers []float64, d int) *Predictor {
 	m := rows.Dense(centers, d)
 	p := &Predictor{centers: centers, d: d}
 	if frame := NewFrame(m, simd.Span64(centers).Top); frame.Holds(centers, d) {
+		p.frame = frame
 		view := func(int8s bool) View {
 			v := NewView(frame, m.N, d, int8s)
 			v.Refresh(pool.New(context.Background(), 1), centers, nil)
@@ -73,6 +79,21 @@ func PredictorFor(m *rows.Matrix, centers []float64) *Predictor {
 	return p
 }
 
+// Shadows repay the projection of a row from so many centers and columns on, and their own making from so many rows.
+const shadowedCenters, shadowedColumns, shadowedRows = 2048, 192, 8192
+
+// ForRows returns p, once it has made the views that pay for labeling all the rows of m.
+func (p *Predictor) ForRows(workers *pool.Pool, m *rows.Matrix) *Predictor {
+	if p.inFloat32 != nil && len(p.centers)/p.d >= shadowedCenters && p.d >= shadowedColumns && m.N >= shadowedRows {
+		p.project.Do(func() {
+			own := pool.New(context.Background(), workers.Size()) // a canceled call must not leave half a view
+			defer own.Close()
+			p.shadows.Store(newProjected(own, p.frame, p.centers, p.d))
+		})
+	}
+	return p
+}
+
 // Batch is the number of rows that are labeled together.
 func (p *Predictor) Batch() int {
 	if p.view == nil {
@@ -84,7 +105,7 @@ func (p *Predictor) Batch() int {
 // Predict sets the label of every row, or returns the error of the first bad one.
 func (p *Predictor) Predict(workers *pool.Pool, m *rows.Matrix, labels []int32) error {
 	var invalid atomic.Bool
-	workers.Ranges(m.N, p.Batch(), func(_, lo, hi int) {
+	workers.Ranges(m.N, p.ForRows(workers, m).Batch(), func(_, lo, hi int) {
 		if !p.Label(*m, lo, labels[lo:hi]) {
 			invalid.Store(true)
 		}
@@ -105,14 +126,11 @@ func (p *Predictor) Label(m rows.Matrix, lo int, labels []int32) bool {
 func (p *Predictor) Alone(m rows.Matrix, lo int, labels []int32, alone []bool) bool {
 	f := p.scratch.Get().(*predicting)
 	f.matrix, f.Rows, f.Invalid = m, &f.matrix, false
+	clear(alone)
 	if p.view == nil {
 		labels[0] = f.Decide(lo, p.centers, Sequence(len(p.centers)/p.d))
 	} else {
-		p.find(f, lo, labels)
-	}
-	bounded := p.view != nil && m.Plain() && len(f.Index) == len(labels) // or they were found in parts
-	for i := range alone {
-		alone[i] = bounded && f.Upper[i] < f.Lower[i]
+		p.find(f, lo, labels, alone)
 	}
 	valid := !f.Invalid
 	f.matrix = rows.Matrix{}
@@ -120,14 +138,29 @@ func (p *Predictor) Alone(m rows.Matrix, lo int, labels []int32, alone []bool) b
 	return valid
 }
 
-func (p *Predictor) find(f *predicting, lo int, labels []int32) {
-	view := p.view
+// Shadows are given up once the closer looks cost more than the shadows save. A look costs as much as is
+// saved on survivorCost centers, and a reference distance on refinedCost. They are judged by enoughForShadows distances.
+const survivorCost, refinedCost, enoughForShadows = 12, 100, 1 << 22
+
+func (p *Predictor) find(f *predicting, lo int, labels []int32, alone []bool) {
+	view, shadows := p.view, p.shadows.Load()
 	if p.int8Loses.Load() {
 		view = p.inFloat32()
+	} else if shadows != nil && len(labels) >= simd.ScanRows {
+		view = shadows
 	}
 	for part := range slices.Chunk(labels, view.Batch()) {
 		f.Find(view, Count(f.list, lo, lo+len(part)))
 		lo += copy(part, f.Index)
+		for n := 0; n < len(part) && len(alone) > 0 && f.Rows.Plain(); n++ {
+			alone[0], alone = f.Upper[n] < f.Lower[n], alone[1:]
+		}
+	}
+	if shadows != nil && f.Distances > enoughForShadows {
+		if survivorCost*f.projecting.survivors+refinedCost*f.Refined > f.Distances {
+			p.shadows.Store(nil)
+		}
+		f.Distances, f.Refined, f.projecting.survivors = 0, 0, 0
 	}
 	const enough = 1 << 15 // distances to judge by
 	if p.inFloat32 != nil && view == p.view && f.Distances > enough {

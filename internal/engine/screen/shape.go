@@ -113,9 +113,16 @@ func (s *shape) record(dst, point []float32, m *rows.Matrix, i int) {
 	if !s.int8s {
 		point = dst[simd.RecordHead:]
 	}
-	square := s.frame.Load(point, m, i)
+	s.fill(dst, point, s.frame.Load(point, m, i))
+}
+
+// screenable is the limit on the squared length of a row in the frame.
+const screenable = 0x1p120
+
+// fill is record for a point in the frame, of the given squared length.
+func (s *shape) fill(dst, point []float32, square float32) {
 	slack := float32(2 * Tiny)
-	if !(square < 0x1p120) {
+	if !(square < screenable) {
 		clear(point[:simd.Pad(s.d)])
 		square, slack = 0, Inf
 	}

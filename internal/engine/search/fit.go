@@ -25,7 +25,10 @@ const (
 const (
 	summaryStream = -1 - iota
 	searchStream
-	geneticStream // and all below
+	geneticStream // and some hundred below
+
+	draftStream = -1<<16 - iota
+	sampleStream
 )
 
 // task is one fit.
@@ -42,6 +45,16 @@ type task struct {
 
 // Fit clusters a space.
 func Fit(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
+	switch {
+	case o.Effort == Draft || o.Balance || o.Sample > 0 && o.Sample < space.N:
+		return approximate(space, p, k, o)
+	case o.startsFromDraft(space, k):
+		return fitFromDraft(space, p, k, o)
+	}
+	return fitExactly(space, p, k, o)
+}
+
+func fitExactly(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	t := &task{Options: o, k: k, pool: p, space: space, whole: space}
 	if err := t.solveColumn(); err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"github.com/kmeans/kmeans/internal/engine/assign"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
 	"github.com/kmeans/kmeans/internal/engine/seed"
 	"github.com/kmeans/kmeans/internal/sys/checkpoint"
@@ -9,7 +10,7 @@ import (
 
 // Options are the settings of a fit.
 //
-// Invariant: Algorithm, Progress and Node never change the result.
+// Invariant: Algorithm, Progress, Drafting and Node never change the result.
 type Options struct {
 	lloyd.Options
 	Start    []float64 // nil to make one
@@ -20,8 +21,11 @@ type Options struct {
 	Effort   Effort
 	Restarts int // 0 for the effort's own
 	Prune    Prune
-	Progress func(*lloyd.Run) // optional
-	Node     *checkpoint.Node // where the state is kept, with Marks; optional
+	Balance  bool                                                // make the clusters' weights even
+	Sample   int                                                 // rows to train on, or 0 for all
+	Progress func(*lloyd.Run)                                    // optional
+	Drafting func(space *assign.Space, centers func() []float64) // Progress for the rounds of a draft
+	Node     *checkpoint.Node                                    // where the state is kept, with Marks; optional
 }
 
 // In returns the settings for a part of the work that keeps its state below theirs.
@@ -39,13 +43,14 @@ const (
 	Quick
 	Normal
 	Thorough
+	Draft
 )
 
 // AsksForSearch reports whether an effort asks for a search after the first descent, even from a given
 // start. As a method it would be public, through the alias in package kmeans.
 func AsksForSearch(e Effort) bool { return e == Normal || e == Thorough }
 
-var efforts = words.Enum[Effort]{What: "effort", Names: []string{"auto", "quick", "normal", "thorough"}}
+var efforts = words.Enum[Effort]{What: "effort", Names: []string{"auto", "quick", "normal", "thorough", "draft"}}
 
 // String returns the word of the command's flag.
 func (e Effort) String() string { return efforts.String(e) }

@@ -37,11 +37,13 @@ func Summarize(run *lloyd.Run) (*Result, error) {
 	return res, run.Pool.Err()
 }
 
+// mostRenumberings ends ties that turn back and forth. The labels agree with the centers after any round.
+const mostRenumberings = 8
+
 // Renumber numbers the clusters of a run that has descended by falling weight, and then by their
 // centers. Where the new numbers turn a tie, a converged run iterates on.
 func Renumber(run *lloyd.Run) error {
-	// Ties could in principle turn back and forth; the labels agree with the centers after any round.
-	for range 8 {
+	for range mostRenumberings {
 		weights := make([]float64, run.K)
 		for j := range weights {
 			weights[j] = run.Weight(j)

@@ -41,9 +41,8 @@ const rowsPerLook = 10
 
 // Stepper is the scratch space of the steps.
 type Stepper struct {
-	Labels []int32
-	Costs  []float64
-	Alone  []bool    // the row is known to have no tie
+	labels []int32
+	costs  []float64
 	Moved  []float64 // the next centers
 
 	ends, members []int32
@@ -51,19 +50,18 @@ type Stepper struct {
 	sums          [][]float64   // one for each worker
 }
 
-// Label sets each row's nearest center, and on request its squared distance from that.
-func (t *Stepper) Label(p *pool.Pool, x *rows.Matrix, centers []float64, measure bool) error {
-	t.Labels, t.Costs = memory.Resize(t.Labels, x.N), memory.Resize(t.Costs, x.N)
-	t.Alone = slices.Grow(t.Alone[:0], x.N)[:x.N]
+// label sets each row's nearest center, and on request its squared distance from that.
+func (t *Stepper) label(p *pool.Pool, x *rows.Matrix, centers []float64, measure bool) error {
+	t.labels, t.costs = memory.Resize(t.labels, x.N), memory.Resize(t.costs, x.N)
 	predictor, targets := screen.PredictorFor(x, centers), x.Targets(p, centers)
 	t.targets = targets
 	var invalid atomic.Bool
 	p.Ranges(x.N, predictor.Batch(), func(_, lo, hi int) {
-		if !predictor.Alone(*x, lo, t.Labels[lo:hi], t.Alone[lo:hi]) {
+		if !predictor.Label(*x, lo, t.labels[lo:hi]) {
 			invalid.Store(true)
 		}
 		for i := lo; measure && i < hi; i++ {
-			t.Costs[i] = x.Cost(i, &targets[t.Labels[i]])
+			t.costs[i] = x.Cost(i, &targets[t.labels[i]])
 		}
 	})
 	if invalid.Load() {
@@ -74,15 +72,15 @@ func (t *Stepper) Label(p *pool.Pool, x *rows.Matrix, centers []float64, measure
 
 // group lists the rows cluster by cluster, each in its order.
 func (t *Stepper) group(k int) {
-	t.ends, t.members = memory.Resize(t.ends, k+1), memory.Resize(t.members, len(t.Labels))
+	t.ends, t.members = memory.Resize(t.ends, k+1), memory.Resize(t.members, len(t.labels))
 	clear(t.ends)
-	for _, j := range t.Labels {
+	for _, j := range t.labels {
 		t.ends[j+1]++
 	}
 	for j := range k {
 		t.ends[j+1] += t.ends[j]
 	}
-	for i, j := range t.Labels {
+	for i, j := range t.labels {
 		t.members[t.ends[j]] = int32(i)
 		t.ends[j]++
 	}
@@ -94,7 +92,7 @@ func (t *Stepper) group(k int) {
 // batch. It returns on request the batch's inertia before that, and leaves the old centers in t.Moved.
 // An error leaves s as it was.
 func (t *Stepper) Step(p *pool.Pool, s *State, x *rows.Matrix, keep float64, measure bool) (inertia float64, err error) {
-	if err := t.Label(p, x, s.Centers, measure); err != nil {
+	if err := t.label(p, x, s.Centers, measure); err != nil {
 		return 0, err
 	}
 	k, d := len(s.Weights), x.D
@@ -115,7 +113,7 @@ func (t *Stepper) Step(p *pool.Pool, s *State, x *rows.Matrix, keep float64, mea
 	s.Centers, t.Moved, s.Weights, s.Lengths = t.Moved, s.Centers, weights, lengths
 	s.Steps++
 	for i := 0; measure && i < x.N; i++ {
-		inertia += float64(x.Weight(i) * t.Costs[i])
+		inertia += float64(x.Weight(i) * t.costs[i])
 	}
 	if s.Waited += int64(x.N); s.Waited >= rowsPerLook*int64(k) {
 		s.Waited = 0
@@ -201,8 +199,8 @@ func (t *Stepper) reassign(s *State, x *rows.Matrix) {
 	if light == nil {
 		return
 	}
-	for i, j := range t.Labels {
-		t.Costs[i] = x.Cost(i, &t.targets[j])
+	for i, j := range t.labels {
+		t.costs[i] = x.Cost(i, &t.targets[j])
 	}
 	rng := seed.Stream(s.Seed+uint64(s.Steps), 0)
 	for _, j := range light[:min(len(light), (x.N+1)/2, mostReassigned)] {
@@ -218,7 +216,7 @@ func (t *Stepper) reassign(s *State, x *rows.Matrix) {
 		}
 		target := x.Target(center)
 		for i := range x.N {
-			t.Costs[i] = min(t.Costs[i], x.Cost(i, &target))
+			t.costs[i] = min(t.costs[i], x.Cost(i, &target))
 		}
 	}
 }
@@ -229,7 +227,7 @@ const mostReassigned = 16
 // draw returns a row with a chance in proportion to its weighted cost, or -1 if none has any.
 func (t *Stepper) draw(x *rows.Matrix, rng *rand.Rand) int {
 	drawn, sum := -1, 0.0
-	for i, cost := range t.Costs {
+	for i, cost := range t.costs {
 		if mass := float64(x.Weight(i) * cost); mass > 0 {
 			if sum += mass; rng.Float64()*sum < mass {
 				drawn = i

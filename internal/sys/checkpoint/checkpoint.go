@@ -170,3 +170,16 @@ func (k *Keeper) Close(err error) error {
 	}
 	return err
 }
+
+// Holds reports whether the file had a value here.
+func (n *Node) Holds() bool { return n != nil && n.stored != nil }
+
+// Began reports whether the file had a value here or below.
+func (n *Node) Began() bool {
+	if n == nil {
+		return false
+	}
+	n.keeper.mu.Lock()
+	defer n.keeper.mu.Unlock()
+	return len(n.list(nil, nil)) > 0
+}

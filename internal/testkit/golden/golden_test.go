@@ -86,6 +86,10 @@ func meansFits() map[string]fit {
 	}
 	add("default", narrow, kmeans.Options{})
 	add("wide", wide, kmeans.Options{})
+	add("draft", wide, kmeans.Options{Effort: kmeans.EffortDraft})
+	add("draft cosine", wide, kmeans.Options{Effort: kmeans.EffortDraft, Distance: kmeans.DistanceCosine})
+	add("balance", wide.WithWeights(weights[:wide.Len()]), kmeans.Options{Balance: true})
+	add("standard", narrow, kmeans.Options{Scale: kmeans.ScaleStandard})
 	add("sparse", sparse(200, 120), kmeans.Options{})
 	add("weighted", narrow.WithWeights(weights), kmeans.Options{})
 	add("thorough", narrow, kmeans.Options{Effort: kmeans.EffortThorough})
