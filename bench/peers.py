@@ -66,6 +66,10 @@ def from_seeds(rows: Path, k: int, seeds: Iterable[int], library: str = "", **op
     }
 
 
+def threads() -> int:
+    return int(os.environ["OMP_NUM_THREADS"])
+
+
 def single(rows: Path) -> Any:
     """The rows in float32, the only type that Faiss and superkmeans take."""
     return np.load(rows).astype(np.float32, copy=False)
@@ -96,7 +100,7 @@ def superkmeans(rows: Path, k: int, iterations: int) -> Result:
             early_termination=False,
             sampling_fraction=1.0,
             max_points_per_cluster=len(x),
-            n_threads=int(os.environ["OMP_NUM_THREADS"]),
+            n_threads=threads(),
         ).train(x)
 
     x = single(rows)

@@ -1,15 +1,13 @@
 """The twelve speed workloads, or generated stand-ins of the same shapes."""
 
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from bench import data
+from bench import data, recipes, sources
 from bench.context import Bench
-from bench.measure import execute
 
 
 class Shape(NamedTuple):
@@ -46,20 +44,26 @@ class Workload:
     start: Path
 
 
+def prepared(b: Bench, name: str) -> Path | None:
+    """The rows of a workload, or None without its public source."""
+    try:
+        return b.array(name, lambda: recipes.SPEED[name](b).astype(SHAPES[name].dtype))
+    except sources.AbsentError as e:
+        b.log(str(e))
+        return None
+
+
 def load(b: Bench, name: str) -> Workload:
     shape = SHAPES[name]
-    script = b.shared("../bench/workloads.py")
-    if script and not b.smoke:
-        rows, start = b.cache / f"{name}.npy", b.cache / f"{name}.start.npy"
-        if not start.exists():
-            execute([sys.executable, script, b.cache, name], b.threads)
+    if not b.smoke and (rows := prepared(b, name)):
+        start = b.array(f"{name}.start", lambda: data.distinct_rows(np.load(rows), shape.k))
         n, d = np.load(rows, mmap_mode="r").shape
         return Workload(name, name, shape._replace(n=n, d=d), rows, start)
     if b.smoke:
         shape = shape._replace(n=1000, k=min(shape.k, 20), cap=5)
-    rows = b.array(f"stand-in-{name}-{shape.n}", lambda: stand_in(shape))
-    start = data.start(b, rows, shape.k)
-    return Workload(name, f"{name} (stand-in)", shape, rows, start)
+    generated = b.array(f"stand-in-{name}-{shape.n}", lambda: stand_in(shape))
+    start = data.start(b, generated, shape.k)
+    return Workload(name, f"{name} (stand-in)", shape, generated, start)
 
 
 def stand_in(shape: Shape) -> data.Rows:

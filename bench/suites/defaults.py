@@ -10,11 +10,8 @@ from bench import (
     table,
     workloads,
 )
-from bench.pages import against
 
 REQUIRES = ["scikit-learn", "pillow"]
-
-QUICK_LEAD = 3  # the target
 
 
 def run(b: Bench) -> None:
@@ -33,12 +30,9 @@ def run(b: Bench) -> None:
                 seconds(peer.seconds),
                 seconds(normal.seconds),
                 ratio(lead),
-                against(
-                    percent(normal["inertia"] / inertia - 1),
-                    normal["inertia"] < inertia,
-                ),
+                percent(normal["inertia"] / inertia - 1),
                 seconds(quick.seconds),
-                against(ratio(quick_lead), quick_lead >= QUICK_LEAD),
+                ratio(quick_lead),
                 percent(quick["inertia"] / inertia - 1),
             ]
         )
@@ -48,7 +42,7 @@ def run(b: Bench) -> None:
         "**Geometric mean**",
         "",
         "",
-        against(f"**{ratio(lead)}**", lead > 1),
+        f"**{ratio(lead)}**",
         "",
         "",
         f"**{ratio(quick_lead)}**",

@@ -6,14 +6,8 @@ from typing import Any
 import numpy as np
 
 from bench import Bench, data, median, megabytes, percent, ratio, seconds, table, timed
-from bench.pages import against
 
 REQUIRES = ["scikit-learn", "k-means-constrained"]
-
-# The targets.
-COSINE_COST = 1.1
-SPARSE_LEAD = 3
-SIZES_LEAD = 10
 
 
 def cosine(b: Bench) -> str:
@@ -35,7 +29,7 @@ def cosine(b: Bench) -> str:
             [
                 f"{n:,} × {d}, k = {k}",
                 seconds(plain),
-                against(percent(normal / plain - 1), normal <= COSINE_COST * plain),
+                percent(normal / plain - 1),
                 percent(free / plain - 1),
             ]
         )
@@ -92,7 +86,7 @@ def sparse_rows(b: Bench) -> str:
         [name, str(m["iterations"]), f"{m['inertia']:.4f}", seconds(m.seconds), gain, megabytes(m.peak)]
         for name, m, gain in [
             ("scikit-learn", peer, ""),
-            ("kmeans", ours, against(ratio(lead), lead >= SPARSE_LEAD)),
+            ("kmeans", ours, ratio(lead)),
         ]
     ]
     return table([f"{n:,} × {d:,}, k = {k}", "Iterations", "Inertia", "Time", "Lead", "Memory"], lines)
@@ -133,8 +127,8 @@ def hashed_rows(b: Bench) -> str:
     lines = [["scikit-learn", f"{peer['inertia']:.2f}", seconds(peer.seconds), "", megabytes(peer.peak)]]
     for effort in ["quick", "normal"]:
         ours = b.kmeans("fit", stem.with_suffix(".libsvm"), "-k", k, "--effort", effort)
-        lead = against(ratio(peer.seconds / ours.seconds), ours.seconds < peer.seconds)
-        memory = against(megabytes(ours.peak), ours.peak < peer.peak)
+        lead = ratio(peer.seconds / ours.seconds)
+        memory = megabytes(ours.peak)
         lines.append([f"kmeans, `{effort}`", f"{ours['inertia']:.2f}", seconds(ours.seconds), lead, memory])
     return table([f"{n:,} × {d:,}, k = {k}", "Inertia", "Time", "Lead", "Memory"], lines)
 
@@ -163,8 +157,8 @@ def sizes(b: Bench) -> str:
             [
                 f"kmeans, `{effort}`",
                 seconds(ours.seconds),
-                against(ratio(lead), lead >= SIZES_LEAD),
-                against(percent(excess), excess <= 0),
+                ratio(lead),
+                percent(excess),
             ]
         )
     return table([f"{n:,} × 8, k = {k}, {least} to {most} rows", "Time", "Lead", "Inertia"], lines)

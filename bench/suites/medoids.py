@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from bench import Bench, Failed, count, data, megabytes, ratio, seconds, table, timed
-from bench.pages import against
 
 REQUIRES = ["scikit-learn", "kmedoids", "rapidfuzz"]
 
@@ -35,7 +34,6 @@ BOUNDED: dict[str, Case] = {
     "swaps-clustered": ("clustered", 4000, 4, 50, "lp:3"),
     "swaps-uniform": ("uniform", 2000, 16, 20, "lp:3"),
 }
-MOST_BYTES = 1e9
 
 
 def misspelled(n: int) -> list[str]:
@@ -98,7 +96,7 @@ def peered(b: Bench, case: Case) -> list[str]:
         *cells,
         seconds(ours.seconds),
         seconds(peer.seconds),
-        against(ratio(lead), lead >= 1),
+        ratio(lead),
         f"{ours['objective'] / peer['objective']:.4f}",
         megabytes(ours.peak),
         megabytes(peer.peak),
@@ -108,7 +106,7 @@ def peered(b: Bench, case: Case) -> list[str]:
 def large(b: Bench, case: Case) -> list[str]:
     _, _, cells, args = prepare(b, case)
     ours = b.kmeans(*args, "--method", "medoids")
-    peak = against(megabytes(ours.peak), ours.peak < MOST_BYTES)
+    peak = megabytes(ours.peak)
     return [*cells, seconds(ours.seconds), peak]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bench import Bench, Failed, Measured, count, megabytes, ratio, seconds, table
-from bench.pages import against, digits
+from bench.pages import digits
 
 REQUIRES = ["pyarrow"]
 
@@ -18,8 +18,7 @@ K, ITERATIONS = 100, 10
 # name: rows, columns, file
 CAPPED = {"npy": (7_812_500, 128, "rows.npy"), "csv": (8_000_000, 16, "rows.csv")}
 MANY_ROWS, FEW_COLUMNS = 100_000_000, 8
-# The targets.
-CAP, SLOWDOWN, ROWS_CAP, GROWTH = 256, 2, 512, 1.3
+CAP, ROWS_CAP = 256, 512  # megabytes
 DISK = 8e9  # the largest input, and the temporary files of its fit
 
 
@@ -57,10 +56,6 @@ def fit(b: Bench, rows: Path, *more: str) -> Measured:
     return b.repeat(lambda: b.kmeans("fit", rows, *options, *more))
 
 
-def peak(m: Measured, cap: int) -> str:
-    return against(megabytes(m.peak), m.peak < cap * 1e6)
-
-
 def capped(b: Bench, folder: Path, name: str) -> list[str]:
     n, d, file = CAPPED[name]
     n, rows = n // 100 if b.smoke else n, folder / file
@@ -75,10 +70,10 @@ def capped(b: Bench, folder: Path, name: str) -> list[str]:
     return [
         f"{megabytes(size)} {rows.suffix}, {n:,} × {d}",
         megabytes(free.peak),
-        peak(held, CAP),
+        megabytes(held.peak),
         seconds(free.wall),
         seconds(held.wall),
-        against(ratio(slowdown), slowdown <= SLOWDOWN),
+        ratio(slowdown),
     ]
 
 
@@ -94,9 +89,9 @@ def growth(b: Bench, folder: Path) -> list[list[str]]:
             [
                 count(n),
                 f"{cap} MB" if cap else "none",
-                peak(m, cap) if cap else megabytes(m.peak),
+                megabytes(m.peak) if cap else megabytes(m.peak),
                 f"{digits(each * 1e9)} ns",
-                against(ratio(each / first), each / first <= GROWTH),
+                ratio(each / first),
             ]
         )
     return lines

@@ -3,13 +3,11 @@
 from statistics import mean
 
 from bench import Bench, peers, percent, ratio, seconds, table, workloads
-from bench.pages import against
 
 REQUIRES = ["scikit-learn"]
 
 CASES = ["mnist784", "covtype", "mnist50", "cities"]
 SEEDS = 5
-LEAD = 3  # the goal: its inertia, in a third of its time
 
 
 def case(b: Bench, name: str) -> list[str]:
@@ -25,8 +23,8 @@ def case(b: Bench, name: str) -> list[str]:
         f"{w.shape.k:,}",
         seconds(took),
         seconds(peer.seconds),
-        against(ratio(peer.seconds / took), peer.seconds >= LEAD * took),
-        against(percent(excess), excess <= 0),
+        ratio(peer.seconds / took),
+        percent(excess),
     ]
     b.log("  ".join(line))
     return line

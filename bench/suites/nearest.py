@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from bench import Bench, data, ratio, seconds, table, timed
+from bench import Bench, data, ratio, recipes, seconds, table, timed
 from bench.suites.python import estimator
 
-REQUIRES = ["faiss-cpu", "scikit-learn"]
+REQUIRES = ["faiss-cpu", "scikit-learn", "huggingface_hub", "tokenizers", "onnxruntime"]
 
 TOP = {"top1": 1, "top10": 10}
 TRANSFORMS = {  # rows, columns, type and k
@@ -42,10 +42,9 @@ def transform(library: str, rows: Path, k: int) -> dict[str, Any]:
 
 
 def embeddings(b: Bench) -> tuple[str, Path]:
-    """The file sentences.npy of the cache, where you have put one, or else blobs of its shape."""
-    if (b.cache / "sentences.npy").exists() and not b.smoke:
-        return "sentence embeddings", b.cache / "sentences.npy"
-    n = 1000 if b.smoke else TRAINED + ROWS
+    if not b.smoke:
+        return "sentence embeddings", recipes.embeddings(b, "sentences")[0]
+    n = 1000
     return "blobs", b.array(f"nearest-{n}", lambda: data.blobs(n, WIDTH, 200, spread=0.5, dtype="f4")[0])
 
 

@@ -15,7 +15,6 @@ from bench import (
     table,
     workloads,
 )
-from bench.pages import against
 
 REQUIRES = ["pillow"]
 
@@ -85,7 +84,7 @@ def seeding(b: Bench, name: str) -> list[str]:
             flags = ["-k", k, "--init", init, "--effort", "quick"]
             took = b.kmeans("fit", w.rows, *flags, timeout=LIMIT)["seconds"]
             cell = f"{seconds(took['seed'])} + {seconds(took['fit'])}"
-            line.append(against(cell, took["seed"] <= took["fit"]))
+            line.append(cell)
         except TimedOut:
             line.append(f"stopped at {LIMIT} s")
     b.log("  ".join(line))

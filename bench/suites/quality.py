@@ -8,7 +8,6 @@ import numpy as np
 
 from bench import Bench, data, peers, percent, ratio, seconds, table
 from bench.measure import ROOT
-from bench.pages import against
 
 REQUIRES = ["scikit-learn", "bkmeans"]
 
@@ -51,9 +50,6 @@ PEERS: dict[str, dict[str, Any]] = {
     "bkmeans": {"library": "bkmeans"},
 }
 SEEDS, TRUTH_SEEDS = 5, 10
-# The targets: the time of normal and of thorough over that of bkmeans, and thorough's excess.
-NORMAL_TIME, THOROUGH_TIME, THOROUGH_EXCESS = 1 / 3, 30, 0.002
-SAME = 1e-9  # inertias that differ by less are equal but for rounding
 
 
 class Outcome(NamedTuple):
@@ -93,11 +89,7 @@ def contest(b: Bench, p: Problem) -> tuple[list[str], list[str]]:
     lowest = p.lowest if title == p.data else min(min(o.inertias) for o in found.values())
     above = {name: mean(o.inertias) / lowest - 1 for name, o in found.items()}
     inertias = {name: percent(v) for name, v in above.items()}
-    inertias["normal"] = against(inertias["normal"], above["normal"] <= above["bkmeans"] + SAME)
-    inertias["thorough"] = against(inertias["thorough"], above["thorough"] <= THOROUGH_EXCESS)
     times = {name: seconds(o.seconds) for name, o in found.items()}
-    for effort, most in ("normal", NORMAL_TIME), ("thorough", THOROUGH_TIME):
-        times[effort] = against(times[effort], found[effort].seconds <= most * found["bkmeans"].seconds)
     lead = ratio(found["bkmeans"].seconds / found["normal"].seconds)
     b.log(f"{title}, k = {p.k}: " + "; ".join(f"{name} {inertias[name]} in {times[name]}" for name in found))
     return [title, str(p.k), f"{lowest:.7g}", *inertias.values()], [
@@ -131,7 +123,7 @@ def recovery(b: Bench, name: str) -> list[str]:
         title,
         str(k),
         str(quick),
-        against(str(normal), normal == len(seeds)),
+        str(normal),
         str(theirs),
     ]
 

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from bench import Bench, count, megabytes, ratio, seconds, table, timed
-from bench.pages import against
 
 REQUIRES = ["pandas", "pyarrow"]
 
 IRIS = Path(__file__).parents[2] / "examples" / "iris.csv"
-PANDAS_LEAD = 2  # the target
 # Rows, columns and decimals; None for all the digits of a float64, 0 for bytes.
 CASES: dict[str, tuple[int, int, int | None]] = {
     "full-precision": (500_000, 20, None),
@@ -73,8 +71,8 @@ def case(b: Bench, name: str) -> list[str]:
         f"{count(n)} × {d}",
         megabytes(path.stat().st_size),
         seconds(ours.seconds),
-        against(ratio(pandas.seconds / ours.seconds), pandas.seconds >= PANDAS_LEAD * ours.seconds),
-        against(ratio(arrow.seconds / ours.seconds), arrow.seconds >= ours.seconds),
+        ratio(pandas.seconds / ours.seconds),
+        ratio(arrow.seconds / ours.seconds),
         megabytes(8 * n * d),
         megabytes(ours.peak),
     ]

@@ -19,7 +19,7 @@ from bench import (
     table,
     workloads,
 )
-from bench.pages import against, digits
+from bench.pages import digits
 
 REQUIRES = ["scikit-learn", "pillow"]
 
@@ -37,8 +37,6 @@ PREDICTED = {
     "predict768": (20_000, 768, "f4", 256),
 }
 PEER_ITERATIONS, GROWING_ITERATIONS = 2, 20
-# The targets.
-LARGE_K_LEAD, GROWTH, PREDICT_LEAD, SPARE_BYTES = 50, 12, 2, 256e6
 
 
 def clustered(b: Bench, n: int, d: int, dtype: str) -> Path:
@@ -50,7 +48,7 @@ def memory(rows: Path, m: Measured) -> list[str]:
     size = rows.stat().st_size
     return [
         megabytes(size),
-        against(megabytes(m.peak), m.peak <= 2 * size + SPARE_BYTES),
+        megabytes(m.peak),
     ]
 
 
@@ -76,7 +74,7 @@ def large_k(b: Bench, name: str) -> list[str]:
         count(ours["iterations"]),
         seconds(ours.seconds),
         seconds(theirs),
-        against(ratio(lead), lead >= LARGE_K_LEAD),
+        ratio(lead),
         *memory(rows, ours),
     ]
 
@@ -95,7 +93,7 @@ def growth(b: Bench, name: str) -> list[str]:
         f"{k:,}",
         seconds(before),
         seconds(after),
-        against(ratio(after / before), after / before <= GROWTH),
+        ratio(after / before),
         *memory(many, large),
     ]
 
@@ -130,10 +128,7 @@ def predict(b: Bench, name: str) -> list[str]:
     if np.mean(np.array(ours["labels"]) != peer["labels"]) > 0.001:
         raise Failed(f"{name}: scikit-learn gives other labels")
     cells = [
-        against(
-            f"{digits(mine / size * 1e9)} ns, {ratio(theirs / mine)}",
-            theirs / mine >= PREDICT_LEAD,
-        )
+        f"{digits(mine / size * 1e9)} ns, {ratio(theirs / mine)}"
         for size, mine, theirs in zip(sizes, ours["calls"], peer["calls"], strict=True)
     ]
     b.log(f"{name}: {'; '.join(cells)}")

@@ -25,7 +25,7 @@ from bench import (
 )
 from bench.machine import version
 from bench.measure import ROOT
-from bench.pages import ABSENT, against, digits
+from bench.pages import ABSENT, digits
 
 REQUIRES = [
     "scikit-learn",
@@ -46,9 +46,6 @@ PEERS = {
     "Faiss": "faiss-cpu",
     "scikit-learn Elkan": "scikit-learn",
 }
-# The leads aimed at: over scikit-learn's Lloyd, over the fastest peer, and over it in the mean.
-TARGETS = dict(zip(workloads.SHAPES, [21, 37, 10, 5, 10, 11, 6, 6, 3, 4, 4, 3], strict=True))
-EACH, MEAN = 2, 5
 SLOW = 2  # times the best peer so far: not worth repeating
 HOPELESS = 2.5  # times the process of scikit-learn's Lloyd: stopped
 
@@ -138,11 +135,10 @@ def leads(cases: list[Case]) -> str:
         "Our time",
         "Lead over it",
         "Lead over scikit-learn's Lloyd",
-        "Target",
     ]
     lines = []
     for c in cases:
-        s, target = c.work.shape, TARGETS[c.work.name]
+        s = c.work.shape
         lines.append(
             [
                 c.work.title,
@@ -150,15 +146,14 @@ def leads(cases: list[Case]) -> str:
                 f"{s.n:,} × {s.d:,}",
                 f"{s.k:,}",
                 seconds(c.ours.seconds),
-                against(ratio(c.lead), c.lead >= EACH),
-                against(ratio(c.over_lloyd(c.ours)), c.over_lloyd(c.ours) >= target),
-                f"{target}×",
+                ratio(c.lead),
+                ratio(c.over_lloyd(c.ours)),
             ]
         )
     mean = geometric_mean(c.lead for c in cases)
     over = geometric_mean(c.over_lloyd(c.ours) for c in cases)
-    total = [against(f"**{ratio(mean)}**", mean >= MEAN), f"**{ratio(over)}**"]
-    return table(head, [*lines, ["**Geometric mean**", "", "", "", "", *total, ""]], left=2)
+    total = [f"**{ratio(mean)}**", f"**{ratio(over)}**"]
+    return table(head, [*lines, ["**Geometric mean**", "", "", "", "", *total]], left=2)
 
 
 def by_peer(

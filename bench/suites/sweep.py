@@ -29,7 +29,7 @@ ITERATIONS = 30
 # What keeps the sweep to minutes: caps on n·d, and on n·k·(d + 16), the work of a plain pass.
 MOST_VALUES, MOST_WORK = 20e6, 20e9
 LARGE = 1_000_000
-CLOSE, NEGLIGIBLE = 1.15, 0.001  # the target, and the seconds that nobody would notice
+CLOSE, NEGLIGIBLE = 1.15, 0.001  # a ratio near enough to the best, and the seconds that nobody would notice
 WORST = 8
 
 
