@@ -17,6 +17,8 @@ const (
 	nameLength  = 48
 	// phraseLength cuts short a long heading or value.
 	phraseLength = 32
+	// shortestTopic keeps words such as "is" and "my" out of a name, in any language. It counts bytes.
+	shortestTopic = 3
 	// leastNamed is the share of the strongest trait's strength that another needs to be in the name.
 	leastNamed = 0.4
 )
@@ -101,6 +103,7 @@ func phrasesOf(traits []trait) (phrases []phrase) {
 		more := append(slices.Clip(phrases), phrase{t.phrase(), t.column})
 		switch {
 		case t.Kind == mixed.Category && t.own[t.segment].Shares[t.Values[t.category]] <= 0.5:
+		case t.Kind == mixed.Text && len(t.phrase()) < shortestTopic:
 		case slices.ContainsFunc(phrases, func(p phrase) bool { return p.text == t.phrase() }):
 		case phrases == nil, len(more) <= namePhrases && t.strength >= leastNamed*traits[0].strength && utf8.RuneCountInString(join(more)) <= nameLength:
 			phrases = more

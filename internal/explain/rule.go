@@ -114,7 +114,7 @@ func (t *tree) grow(path []test, inside []bool) {
 	}
 	size, conditions := t.weights[t.segment], tightened(path)
 	f1 := 2 * node.members / (node.all + size)
-	if score := f1 - conditionCost*float64(len(conditions)); score > t.score && node.members > 0 {
+	if score := f1 - conditionCost*float64(len(conditions)); score > t.score && node.members > 0 && path != nil {
 		t.best, t.score = conditions, score
 	}
 	// No node below can do better than to keep all of these members and no other row.
