@@ -51,6 +51,9 @@ func (j *Fit) writeReport(ctx context.Context, w io.Writer) error {
 		}}
 	}
 	j.result.Describe(ctx, v)
+	if j.encoded() {
+		v.InputColumns = len(j.preparation.Steps)
+	}
 	if j.encoded() && !j.preparation.Has(mixed.Text) {
 		j.chart(v)
 	}

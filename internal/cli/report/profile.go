@@ -33,6 +33,7 @@ type column struct {
 
 type cluster struct {
 	Name       string   `json:"name,omitempty"`
+	Caption    string   `json:"caption,omitempty"` // its traits, as an explanation words them
 	Size       int      `json:"size"`
 	Weight     *float64 `json:"weight,omitempty"`
 	Center     numbers  `json:"center,omitempty"`
@@ -54,6 +55,7 @@ func (b *builder) profiles() {
 		if len(b.ClusterNames) > 0 {
 			cl.Name = clip(b.ClusterNames[c], nameLength)
 		}
+		cl.Caption = b.caption(c)
 		if b.Rows != nil && b.Rows.Weights != nil {
 			cl.Weight = new(float64)
 		}

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/kmeans/kmeans/internal/explain"
 	"github.com/kmeans/kmeans/internal/words"
@@ -58,4 +59,14 @@ func (b *builder) segments() *segments {
 		})
 	}
 	return out
+}
+
+// caption gives the strongest traits of an explained cluster. Of many clusters, the page has no room for them.
+func (b *builder) caption(c int) string {
+	const mostCaptions, traits = 200, 2
+	if b.Explanation == nil || b.K > mostCaptions {
+		return ""
+	}
+	all := b.Explanation.Segments[c].Traits
+	return clip(strings.Join(all[:min(len(all), traits)], "; "), traitLength)
 }

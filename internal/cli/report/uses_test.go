@@ -25,6 +25,8 @@ func (b *tab) uses() {
 	b.visit("members", everything(), b.members)
 	b.visit("ellipses on columns", mixture(2), b.ellipses)
 	b.visit("ellipses on components", mixture(3), b.ellipses)
+	b.visit("segments", explained(), b.segments)
+	b.visit("narrow segments", explained(), b.readable)
 	b.visit("kilometers", places(), b.kilometers)
 }
 
@@ -146,7 +148,11 @@ func (b *tab) readable() {
 	for _, media := range []string{"print", ""} {
 		_, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Media: media})
 		b.must(err)
-		b.settle()
+		// The page hears of a new medium some frames later. If it never does, the checks below fail.
+		const mostFrames = 120
+		for frame := 0; frame < mostFrames && !strings.HasSuffix(b.eval(`drawnFor`), fmt.Sprint(media == "print")); frame++ {
+			b.settle()
+		}
 		if media == "" {
 			b.want(`all('.dim').length > 0`, "true")
 			break

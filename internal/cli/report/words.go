@@ -38,7 +38,7 @@ func (b *builder) heading() heading {
 	}
 	w.Tiles = []tile{counter(b.n, "row")}
 	if b.d > 0 {
-		w.Tiles = append(w.Tiles, counter(b.d, "column"))
+		w.Tiles = append(w.Tiles, counter(b.inputColumns(), "column"))
 	}
 	w.Tiles = append(w.Tiles, counter(b.K, "cluster"))
 	if s := b.page.Silhouette; s != nil {
@@ -73,13 +73,16 @@ func tiles(figures []view.Figure) (out []tile) {
 	return out
 }
 
+// inputColumns counts the clustered columns as the table has them, where a category is one and not one for each value.
+func (b *builder) inputColumns() int { return cmp.Or(b.InputColumns, b.d) }
+
 func (b *builder) what() string {
 	text := words.Counted(b.n, "row") + " were grouped"
 	if b.n == 1 {
 		text = "1 row was grouped"
 	}
 	switch names := b.page.Columns; {
-	case len(b.Columns) > 0 && b.d <= namedColumns && len(names) == b.d:
+	case len(b.Columns) > 0 && b.d <= namedColumns && len(names) == b.d && b.inputColumns() == b.d:
 		text += " by "
 		for j, col := range names {
 			if j == b.d-1 && j > 0 {
@@ -90,7 +93,7 @@ func (b *builder) what() string {
 			text += col.Name
 		}
 	case b.d > 0:
-		text += " by " + words.Counted(b.d, "column")
+		text += " by " + words.Counted(b.inputColumns(), "column")
 	}
 	if b.Method != "" {
 		text += ", using " + b.Method
@@ -98,7 +101,11 @@ func (b *builder) what() string {
 	if b.Distance != "" && b.Distance != "euclidean" {
 		text += " with the " + b.Distance + " distance"
 	}
-	text += ". " + scalings[b.Scale]
+	scaling := scalings[b.Scale]
+	if b.inputColumns() != b.d {
+		scaling = strings.Replace(scaling, "Each column", "Each column of numbers", 1)
+	}
+	text += ". " + scaling
 	if b.Rows != nil && b.Rows.Weights != nil {
 		text += " The rows have weights."
 	}

@@ -21,6 +21,8 @@ type View struct {
 	// have no numeric columns, such as texts; those need Name, and Between for a map and a silhouette.
 	Rows    *rows.Matrix
 	Columns []string
+	// InputColumns counts the table's columns that those were made from, if it is another number.
+	InputColumns int
 	// Prepare maps a row or a center to the space that was clustered. It appends to dst, which is
 	// empty, and returns it. Nil means no change.
 	Prepare func(dst, row []float64) []float64

@@ -14,6 +14,7 @@ function topColumns(limit, score) {
 }
 
 function traitsOf(c) {
+  if (clusters[c]?.caption) return clusters[c].caption;
   const cluster = clusters[c];
   if (!cluster) return 'In no cluster';
   if (!cluster.size) return 'Empty';
