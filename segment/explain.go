@@ -13,16 +13,21 @@ import (
 
 // These types write the JSON that the command does.
 type (
-	// Segment is what one cluster is: its Name, Traits, Rule, Profile by column and Typical rows, and how far it
-	// can be trusted: its Stability and Silhouette, and Trust in a word.
+	// Segment is what one cluster is. It has a Name, so many Rows and a Share of the weight. Traits are sentences on
+	// the clustered columns, and Findings on the others. Its Rule picks it out, and its Profile is by column.
+	// Typical has the IDs or names of the rows nearest to its center, and TypicalRows their indexes.
+	// Trust puts its Stability in a word, beside its Silhouette. MarshalJSON writes null for NaN.
 	Segment = explain.Segment
-	// Rule picks out a segment by at most three Conditions, with some Precision and Recall.
+	// Rule picks out a segment by at most three Conditions, which Text spells out, with some Precision and Recall.
 	Rule = explain.Rule
-	// Condition is a test of one column.
+	// Condition tests a Column. Op is "<", ">=", "is", "is not", "has" or "lacks". Value is a float64 for
+	// numbers, and otherwise a string.
 	Condition = explain.Condition
-	// Profile is a segment's Own summary of a column, beside that of All the rows.
+	// Profile is a segment's Own summary of a column, beside that of All the rows. Kind is "number", "date",
+	// "category" or "text", and Clustered is false for a column that was left out. MarshalJSON writes dates as dates.
 	Profile = explain.Profile
-	// Summary is the quartiles and mean of numbers or dates, or the Shares of categories.
+	// Summary has Q1, Median, Q3 and Mean for numbers, or for dates as days since 1970, and Shares for
+	// categories or words. Missing is the share of gaps.
 	Summary = explain.Summary
 	// Drift compares new rows with those of the fit: the segments' Shares and FittedShares, the count of
 	// Outliers, and the Columns that have shifted, with Warnings that say how.

@@ -160,7 +160,7 @@ func (o *Options) cluster(ctx context.Context, p *mixed.Preparation, data kmeans
 	if p.Plain() {
 		options.Scale, options.FillMissing = p.Scale, true
 	}
-	if p.Sole() != nil {
+	if p.Sole() != nil && o.Start == nil {
 		options.OrderBy = core.Data(data).Unchecked().FirstColumn()
 	}
 	switch {

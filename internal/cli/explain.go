@@ -131,6 +131,10 @@ func (j *Fit) takeNames(content []byte, k int) (err error) {
 	if j.explains && modelLabel.Match(content) {
 		j.earlier, err = core.BaselineOf(content, k)
 	}
+	if j.earlier != nil && j.request.Given("order-by") {
+		j.app.notice("--order-by numbers the clusters anew, so they do not keep the names of --start")
+		j.earlier = nil
+	}
 	return err
 }
 

@@ -178,7 +178,7 @@ func (j *Predict) answerLines(ctx context.Context) error {
 		}
 		return j.app.printLabels(t.Spread(a.Labels))
 	})
-	if err == nil || errors.Is(err, io.EOF) {
+	if errors.Is(err, io.EOF) {
 		return watch.compare(ctx)
 	}
 	return err

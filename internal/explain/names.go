@@ -138,13 +138,15 @@ func (s *study) names(traits [][]trait) []string {
 		if names[c] != "" {
 			continue
 		}
-		name := join(phrases[c])
-		if s.weights[c] == 0 {
-			name = "Empty"
-		} else if s.weights[c] == s.total {
-			name = "All rows"
+		switch s.weights[c] {
+		case 0:
+			names[c] = "Empty"
+		case s.total:
+			names[c] = "All rows"
+		default:
+			names[c] = join(phrases[c])
 		}
-		for names[c] = name; taken[names[c]]; {
+		for taken[names[c]] {
 			names[c] = fmt.Sprintf("%s (%d)", names[c], c)
 		}
 		taken[names[c]] = true
