@@ -1,6 +1,8 @@
 package accum
 
 import (
+	"slices"
+
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/simd"
 	"github.com/kmeans/kmeans/internal/sys/memory"
@@ -211,12 +213,29 @@ func (s *Sums) Changed(j int) bool {
 // Rearrange makes k clusters, and gives the rows of each old cluster j to cluster to[j].
 // All count as changed.
 func (s *Sums) Rearrange(to []int32, k int) {
-	old := s.total.words
-	s.resize(k)
-	for j, heir := range to {
-		Merge(s.Block(int(heir)), old[j*s.Size:(j+1)*s.Size], 1)
+	if distinct := slices.Compact(slices.Sorted(slices.Values(to))); len(to) == k && len(distinct) == k {
+		s.permute(slices.Clone(to))
+	} else {
+		old := s.total.words
+		s.resize(k)
+		for j, heir := range to {
+			Merge(s.Block(int(heir)), old[j*s.Size:(j+1)*s.Size], 1)
+		}
 	}
 	for j := range s.total.dirty {
 		s.total.dirty[j] = true
+	}
+}
+
+// permute moves block j to to[j] in place, since the blocks of many wide centers take much memory.
+func (s *Sums) permute(to []int32) {
+	held := make([]float64, s.Size)
+	for j := range to {
+		for heir := int(to[j]); heir != j; heir = int(to[j]) {
+			copy(held, s.Block(heir))
+			copy(s.Block(heir), s.Block(j))
+			copy(s.Block(j), held)
+			to[j], to[heir] = to[heir], to[j]
+		}
 	}
 }

@@ -101,16 +101,23 @@ func (s *State) chooseAlgorithm() Algorithm {
 
 // yinyangPanels returns the panels in a group, or 0 where no size lets the bounds fit.
 func (s *State) yinyangPanels(int8s bool) int {
+	// The centers and their sums count too, but never for so much that the largest groups lose their bounds.
 	budget, steps := s.budget()-s.keptFloat32(), s.D
+	centers := 8 * int64(s.K) * int64(s.Layout.Size+2*s.D)
 	if int8s {
 		steps /= simd.Active.Int8Gain
 		if kept := screen.RecordBytes(s.N, s.D, true); kept <= budget {
 			budget -= kept
 		}
 	}
-	for per := 1; per <= screen.PanelsPerGroup(simd.MaxPanels, s.D, int8s); per++ {
+	largest := screen.PanelsPerGroup(simd.MaxPanels, s.D, int8s)
+	for per := 1; per <= largest; per++ {
 		groups := (s.K + per*simd.Lanes - 1) / (per * simd.Lanes)
-		if 4*int64(s.N)*int64(groups) <= budget && (per*steps >= leastGroupSteps || groups <= fewGroups || per == simd.MaxPanels) {
+		room := budget
+		if per < largest {
+			room -= centers
+		}
+		if 4*int64(s.N)*int64(groups) <= room && (per*steps >= leastGroupSteps || groups <= fewGroups || per == simd.MaxPanels) {
 			return per
 		}
 	}

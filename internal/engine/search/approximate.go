@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"time"
 
@@ -27,6 +28,8 @@ const (
 	manyCenters = 2048
 	// With fewer values in all than these, nobody notices the time of a second round.
 	fewValues = 1 << 22
+	// Centers of more values than these, 8 MB, leave garbage that is worth a collection.
+	manyValues = 1 << 20
 	// The default starts from a draft from so many centers and rows for each. With fewer centers the exact
 	// search is quick and finds more, and with fewer rows seeding is most of the fit.
 	leastDrafted, leastRowsEach = 256, 4
@@ -87,6 +90,9 @@ func fitFromDraft(space *assign.Space, p *pool.Pool, k int, o Options) (*Result,
 	centers, err := makeDraft(space, p, k, o, &work)
 	if err != nil {
 		return nil, err
+	}
+	if len(centers) > manyValues {
+		runtime.GC() // so that the iterations reuse the draft's memory
 	}
 	o = o.In("after the draft")
 	if centers != nil {
