@@ -12,6 +12,10 @@ import (
 
 // locate finds the files that the arguments stand for. Several get one name, in place of a path.
 func (l *labeling) locate(args []string) error {
+	if l.read.Frame != nil {
+		l.path = args[0]
+		return nil
+	}
 	paths, err := table.Paths(args, l.read.Format)
 	if err != nil {
 		return err

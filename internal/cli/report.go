@@ -41,6 +41,9 @@ func (j *Fit) writeReport(ctx context.Context, w io.Writer) error {
 		t.LeftOut = slices.DeleteFunc(slices.Clone(t.LeftOut), func(c table.LeftOut) bool { return c.Name == t.Side[0].Name })
 	}
 	v := &view.View{Title: source(&t), Command: commandLine(j.app.Args), Version: j.app.Version, LeftOut: omissions(&t)}
+	if j.read.Frame != nil { // no shell could run it
+		v.Command = ""
+	}
 	if t.RowNames != nil {
 		v.Name = func(i int) string { return textAt(t.RowNames, i) }
 	}

@@ -305,7 +305,7 @@ func (j *Fit) summarize(ctx context.Context) []byte {
 			s.writeMoves(truth)
 		}
 	}
-	if j.command != nil {
+	if j.command != nil && j.read.Frame == nil {
 		fmt.Fprintf(s, "\nThe same result: %s\n", words.Printable(commandLine(j.command)))
 	}
 	return s.Bytes()

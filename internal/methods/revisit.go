@@ -30,9 +30,35 @@ type Recalled struct {
 
 // Revisit puts the rows of a request into the clusters of a saved model, and examines them as those of a fit.
 func Revisit(ctx context.Context, method *Method, r *Request, saved *model.Model, recalled Recalled) (*Examined, error) {
-	own := saved.Unwrap()
-	o := &Outcome{Model: own.(savable), Details: map[string]any{}, OwnScales: true} // it is too late to advise a scale
 	r.Measure = method.Distances[0]
+	o, err := Standing(saved, recalled).Fit(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	return Examine(ctx, method, r, o, func(j int) string {
+		if r.Columns == nil {
+			return fmt.Sprint("x", j+1)
+		}
+		return r.Columns[j]
+	})
+}
+
+// Standing returns the Fitter whose result is a saved model as it stands.
+func Standing(saved *model.Model, recalled Recalled) Fitter {
+	return standing{saved: saved, recalled: recalled}
+}
+
+type standing struct {
+	plain
+	saved    *model.Model
+	recalled Recalled
+}
+
+func (standing) Plan(r *Request) error { return r.planMeans() }
+
+func (f standing) Fit(ctx context.Context, r *Request) (*Outcome, error) {
+	saved, recalled, own := f.saved, f.recalled, f.saved.Unwrap()
+	o := &Outcome{Model: own.(savable), File: saved, Details: map[string]any{}, OwnScales: true} // it is too late to advise a scale
 	if held, ok := own.(interface{ Scale() kmeans.Scale }); ok {
 		r.Scale = held.Scale()
 	}
@@ -51,12 +77,7 @@ func Revisit(ctx context.Context, method *Method, r *Request, saved *model.Model
 			v.Choice, v.Criteria = recalled.Choice.Reason, recalled.Choice.curves()
 		}
 	})
-	return Examine(ctx, method, r, o, func(j int) string {
-		if r.Columns == nil {
-			return fmt.Sprint("x", j+1)
-		}
-		return r.Columns[j]
-	})
+	return o, nil
 }
 
 func (o *Outcome) relabel(ctx context.Context, r *Request, saved *model.Model, recalled Recalled) (err error) {

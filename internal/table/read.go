@@ -66,9 +66,12 @@ func Read(ctx context.Context, path string, opts Options) (*Table, error) {
 
 func (r *reader) read(ctx context.Context, path string, t *Table) (err error) {
 	defer memory.Guard(&err)()
-	if len(r.opts.Files) > 1 {
+	switch {
+	case r.opts.Frame != nil:
+		r.src, err = source.OfFrame(r.opts.Frame)
+	case len(r.opts.Files) > 1:
 		r.src, err = openShards(ctx, r.in, r.opts)
-	} else {
+	default:
 		r.src, err = open(ctx, r.in, path, r.opts)
 	}
 	if err != nil {

@@ -56,6 +56,11 @@ func load(c *call, _ *struct{}) error {
 	c.set("k", m.K())
 	c.set("kind", m.Kind())
 	c.set("width", m.Width())
+	baseline, _ := core.BaselineOf(input[uint8](c, "file"), m.K()) // loading has checked it
+	c.set("segments", m.Kind() == core.PreparedKind || m.Kind() == core.MeansKind && baseline != nil)
+	if baseline != nil {
+		c.set("segmentNames", baseline.Names)
+	}
 	c.set("names", m.Columns())
 	if held, ok := m.Unwrap().(core.Holder[core.Model]); ok {
 		inside := core.Inside(held)

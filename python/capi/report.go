@@ -29,6 +29,25 @@ func (h *heading) view() *view.View {
 	return &view.View{Title: h.Title, Command: h.Command, Version: h.Version, Threads: h.Threads}
 }
 
+// choiceArgs say why a k was chosen, with the array "scores".
+type choiceArgs struct {
+	Reason    string
+	Criterion kmeans.Criterion
+}
+
+func (a *choiceArgs) choice(c *call) *methods.Choice {
+	if a.Reason == "" {
+		return nil
+	}
+	choice := &methods.Choice{Criterion: a.Criterion, Reason: a.Reason}
+	for _, s := range inputRows(c, "scores") {
+		choice.Scores = append(choice.Scores, choose.Score{
+			K: int(s[0]), Inertia: s[1], BIC: s[2], AIC: s[3], MDL: s[4], CH: s[5], Silhouette: s[6], CCC: s[7], Stability: s[8],
+		})
+	}
+	return choice
+}
+
 // page gives the caller the report of a view.
 func (c *call) page(v *view.View) error {
 	var page bytes.Buffer
@@ -48,8 +67,7 @@ func reportOfModel(c *call, a *struct {
 	Sequences [][]string
 	RowNames  []string
 	Tree      []kmeans.Node
-	Reason    string
-	Criterion kmeans.Criterion
+	choiceArgs
 }) error {
 	method, err := methods.Find(a.Method)
 	if err != nil {
@@ -69,15 +87,7 @@ func reportOfModel(c *call, a *struct {
 		r.Data = c.data()
 		r.Wide = r.Matrix().IsSparse()
 	}
-	recalled := methods.Recalled{Labels: input[int32](c, "labels"), Tree: a.Tree, Sequences: a.Sequences}
-	if a.Reason != "" {
-		recalled.Choice = &methods.Choice{Criterion: a.Criterion, Reason: a.Reason}
-		for _, s := range inputRows(c, "scores") {
-			recalled.Choice.Scores = append(recalled.Choice.Scores, choose.Score{
-				K: int(s[0]), Inertia: s[1], BIC: s[2], AIC: s[3], MDL: s[4], CH: s[5], Silhouette: s[6], CCC: s[7], Stability: s[8],
-			})
-		}
-	}
+	recalled := methods.Recalled{Labels: input[int32](c, "labels"), Tree: a.Tree, Sequences: a.Sequences, Choice: a.choice(c)}
 	examined, err := methods.Revisit(c.ctx, method, r, saved.WithThreads(a.Threads), recalled)
 	if err != nil {
 		return err

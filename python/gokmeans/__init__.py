@@ -20,6 +20,7 @@ __all__ = [
     "LinkageKMeans",
     "MiniBatchKMeans",
     "SavedModel",
+    "Segments",
     "SoftKMeans",
     "XMeans",
     "k_means",
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from ._load import SavedModel, load
     from ._minibatch import MiniBatchKMeans
     from ._relatives import KernelKMeans, KMedians, KMedoids
+    from ._segments import Segments
     from ._soft import FuzzyCMeans, GaussianMixture, HarmonicKMeans, SoftKMeans
     from ._splitting import ISODATA, LBG, BisectingKMeans, XMeans
 else:

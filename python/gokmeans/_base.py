@@ -97,6 +97,10 @@ def row_names(X: Any) -> list[str] | None:
     return None if index is None or type(index).__name__ == "RangeIndex" else [str(name) for name in index]
 
 
+def is_missing(item: Any) -> bool:
+    return item is None or isinstance(item, float) and np.isnan(item) or type(item).__name__ == "NAType"
+
+
 def init_word(init: str) -> str:
     return "kmeans++" if init == "k-means++" else init
 
@@ -157,7 +161,7 @@ def warn_of_one_start(estimator: Any, stacklevel: int) -> None:
         )
 
 
-def _write(operation: str, path: str | os.PathLike[str], args: dict[str, Any] | None = None, **arrays: Array) -> None:
+def _write(operation: str, path: str | os.PathLike[str], args: dict[str, Any] | None = None, **arrays: Any) -> None:
     """Run an operation that writes a file, whole or not at all."""
     if failure := call(operation, args, path=np.frombuffer(os.fsencode(path), np.uint8), **arrays).get("errno"):
         raise OSError(failure, os.strerror(failure), os.fspath(path))

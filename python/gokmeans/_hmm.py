@@ -8,20 +8,16 @@ from sklearn.base import _fit_context
 from sklearn.utils._param_validation import Interval
 from sklearn.utils.validation import check_is_fitted
 
-from ._base import SHARED, Clusterer, seed, threads, warn_of, weights_of
+from ._base import SHARED, Clusterer, is_missing, seed, threads, warn_of, weights_of
 from ._model import Array, Model
 from ._native import call
-
-
-def _is_missing(item: Any) -> bool:
-    return item is None or isinstance(item, float) and np.isnan(item) or type(item).__name__ == "NAType"
 
 
 def _items_of(X: Any) -> list[Any]:
     """Return a list of texts, or one of lists of symbols. A missing sequence is an empty one."""
     if isinstance(X, str) or hasattr(X, "columns"):
         raise ValueError("X must be a list of sequences, or one column of a table.")
-    items = [None if _is_missing(item) else item for item in X]
+    items = [None if is_missing(item) else item for item in X]
     if all(item is None or isinstance(item, str) for item in items):
         return [item or "" for item in items]
     for i, item in enumerate(items):

@@ -1,6 +1,6 @@
-"""KMeans, and what it shares with the estimators that split clusters."""
+"""KMeans."""
 
-import warnings
+import os
 from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
@@ -17,9 +17,7 @@ from ._base import (
     COUNT,
     EFFORT,
     INIT,
-    METRIC,
     NOT_NEGATIVE,
-    MeansClusterer,
     check_enough_rows,
     check_start,
     init_word,
@@ -31,94 +29,15 @@ from ._base import (
     weights_of,
 )
 from ._limits import give_k, limits_of, loads_of
+from ._lloyd import LloydClusterer
 from ._model import Array
 from ._native import call
+from ._variants import digest, fixed_of, progress_bar, variants_of
 
-_SCORES = ("k", "inertia", "bic", "aic", "mdl", "ch", "silhouette", "ccc", "stability")
-_TINY = 1 << 14  # values × centers × starts of a fit that is over before other threads have woken
 _RANDOM_STARTS = 10  # what n_init="auto" means in scikit-learn for "random" and for a callable
 
 
-class _Lloyd(MeansClusterer):
-    """An estimator that ends in Lloyd's iterations on all the rows."""
-
-    _parameter_constraints: dict[str, list[Any]] = {
-        "max_iter": [COUNT],
-        "tol": [NOT_NEGATIVE],
-        "verbose": ["verbose"],
-        "random_state": ["random_state"],
-        "algorithm": [StrOptions({"auto", "lloyd", "elkan", "hamerly", "exponion", "yinyang", "kdtree"})],
-        "effort": [EFFORT],
-        **METRIC,
-    }
-
-    def _options(self, X: Any) -> dict[str, Any]:
-        return {
-            "maxIter": self.max_iter,
-            "tol": self.tol,
-            "verbose": "Iteration %d, inertia %v." if self.verbose else "",
-            "opening": "Initialization complete" if self.verbose else "",
-            # Sparse rows have one algorithm, and the choice never changes a result.
-            "algorithm": "auto" if issparse(X) else self.algorithm,
-            "effort": self.effort,
-            **self._measure(),
-        }
-
-    def _set_result(self, found: dict[str, Any], X: Any, k: int) -> None:
-        super()._set_result(found, X, k)
-        endings = {"converged": "strict convergence", "tolerance": f"center shift is within tolerance {self.tol}"}
-        if self.verbose and found["stop"] in endings:
-            print(f"Converged at iteration {self.n_iter_ - 1}: {endings[found['stop']]}.")
-
-    def _beyond_the_model(self, X: Any) -> tuple[dict[str, Any], dict[str, Array]]:
-        if not hasattr(self, "scores_"):
-            return {}, {}
-        choice = {"reason": self.reason_, "criterion": getattr(self, "criterion", "auto")}
-        nothing = np.full(len(self.scores_["k"]), np.nan)
-        return choice, {"scores": np.column_stack([self.scores_.get(name, nothing) for name in _SCORES])}
-
-    def _check_algorithm(self, k: int) -> None:
-        if self.algorithm == "elkan" and k == 1:
-            message = "algorithm='elkan' doesn't make sense for a single cluster. Using 'lloyd' instead."
-            warnings.warn(message, RuntimeWarning, stacklevel=4)
-
-    def _order(self, X: Any) -> Array | None:
-        """The values whose means number the clusters, if there are any."""
-        column = getattr(self, "order_by", None)
-        if column is None:
-            return None
-        names = list(getattr(self, "feature_names_in_", ()))
-        index = names.index(column) if column in names else column
-        if isinstance(index, str) or index >= X.shape[1]:
-            raise ValueError(f"order_by={column!r} is not a column of X.")
-        values = X[:, [index]].toarray() if issparse(X) else X[:, index]
-        return np.ascontiguousarray(values, dtype=np.float64).ravel()
-
-    def _descend(
-        self,
-        X: Any,
-        weights: Array | None,
-        options: dict[str, Any],
-        start: Array | None = None,
-        load: Array | None = None,
-    ) -> dict[str, Any]:
-        work = X.shape[0] * X.shape[1] * options["k"] * int(options.get("restarts") or 1)
-        if tiny := work <= _TINY and load is None and self.effort != "thorough":
-            options = options | {"threads": 1}
-        return self._fit(
-            "kmeans", X, options, brief=tiny, weights=weights, start=start, load=load, order_by=self._order(X)
-        )
-
-    def _choose(self, X: Any, weights: Array | None, options: dict[str, Any]) -> dict[str, Any]:
-        options = options | {"seed": seed(self.random_state)}
-        found = self._fit("kmeans", X, options, weights=weights, order_by=self._order(X))
-        self.scores_ = dict(zip(_SCORES, found["scores"].T, strict=True))
-        self.scores_["k"] = self.scores_["k"].astype(int)
-        self.reason_ = found["details"]["reason"]
-        return found
-
-
-class KMeans(_Lloyd):
+class KMeans(LloydClusterer):
     """K-means, with the parameters, methods and attributes of `sklearn.cluster.KMeans`.
 
     Parameters
@@ -142,11 +61,13 @@ class KMeans(_Lloyd):
         Has no effect: X is never changed.
     algorithm : {"auto", "lloyd", "elkan", "hamerly", "exponion", "yinyang", "kdtree"}, default="auto"
         Changes the speed and never the result.
-    effort : {"auto", "quick", "normal", "thorough"}, default="auto"
+    effort : {"auto", "draft", "quick", "normal", "thorough"}, default="auto"
         How hard to search for a lower inertia after the starts; "quick" does not. "auto" is "quick" for
-        an array, a callable or "furthest", and otherwise "normal".
-    metric : {"euclidean", "cosine"}, default="euclidean"
-        With "cosine" the centers have length 1, and a row costs 1 less its cosine.
+        an array, a callable or "furthest", and otherwise "normal". "draft" gives good centers soonest,
+        which need not be the means of their labels.
+    metric : {"euclidean", "cosine", "geo", "kl", "itakura-saito"}, default="euclidean"
+        With "cosine" the centers have length 1, and a row costs 1 less its cosine. "geo" takes a latitude
+        and a longitude, in that order, and measures in kilometers. The last two are Bregman divergences.
     skip_zeros : bool, default=False
         With "cosine": a row of zeros, which is otherwise an error, gets the label -1, and NaN for distances.
     min_size, max_size : int, array of shape (n_clusters,) or None, default=None
@@ -158,6 +79,25 @@ class KMeans(_Lloyd):
         fewest clusters that the rows are found to fit in.
     order_by : int, str or None, default=None
         The place or the name of a column of X. The clusters are numbered by their rising mean in it.
+    trim : float or None, default=None
+        The share of the rows to leave out: the farthest, which get the label -1, as new rows that far do.
+    fixed : array of shape (n_fixed, n_features) or None, default=None
+        Centers that never move. They are the first clusters, and an array as `init` has the others.
+    known : array of shape (n_samples,) or None, default=None
+        Each row's class, or None, NaN or -1. A class starts a cluster and names it, and "auto" makes no others.
+    hold : bool, default=False
+        Keep the rows of a known class in it.
+    balance : bool, default=False
+        Make the clusters nearly equal, as an index wants them, with every row still at its nearest center.
+    sample : int or None, default=None
+        Train on so many rows, and then label them all.
+    memory : str, int or None, default=None
+        The most that the fit holds beside X and its labels, such as "256MB" or a number of bytes.
+        The rest goes to temporary files, which never changes the result.
+    checkpoint : path or None, default=None
+        A file that keeps the state of the fit. The same call goes on from it, so no `random_state` then means 0.
+    progress : bool, default=False
+        Show the time and the step, on standard error or in a notebook.
 
     Attributes
     ----------
@@ -167,6 +107,10 @@ class KMeans(_Lloyd):
         The number of centers.
     breaks_ : array or None
         With one column: the largest value of each cluster but the highest, rising.
+    cutoff_ : float or None
+        With `trim`: the distance beyond which a row is in no cluster.
+    names_ : list of str or None
+        With `known`: the name of each cluster.
     loads_ : array of shape (n_clusters,)
         With `load`: its sum in each cluster.
     scores_ : dict of arrays
@@ -175,7 +119,7 @@ class KMeans(_Lloyd):
         With "auto": why that k won.
     """
 
-    _parameter_constraints = _Lloyd._parameter_constraints | {
+    _parameter_constraints = LloydClusterer._parameter_constraints | {
         "n_clusters": [COUNT, AUTO],
         "init": [INIT, callable, "array-like"],
         "n_init": [AUTO, COUNT],
@@ -186,10 +130,32 @@ class KMeans(_Lloyd):
         "min_load": [None, NOT_NEGATIVE, "array-like"],
         "max_load": [None, Interval(Real, 0, None, closed="neither"), "array-like"],
         "order_by": [None, str, Interval(Integral, 0, None, closed="left")],
+        "effort": [EFFORT, StrOptions({"draft"})],
+        "metric": [StrOptions({"euclidean", "cosine", "geo", "kl", "itakura-saito"})],
+        "trim": [None, Interval(Real, 0, 1, closed="left")],
+        "fixed": [None, "array-like"],
+        "known": [None, "array-like"],
+        "hold": ["boolean"],
+        "balance": ["boolean"],
+        "sample": [None, COUNT],
+        "memory": [None, COUNT, str],
+        "checkpoint": [None, str, os.PathLike],
+        "progress": ["boolean"],
     }
     load: ArrayLike | None = None  # for a pickle that lacks these
     min_load: float | ArrayLike | None = None
     max_load: float | ArrayLike | None = None
+    order_by: int | str | None = None
+    trim: float | None = None
+    fixed: ArrayLike | None = None
+    known: ArrayLike | None = None
+    hold: bool = False
+    balance: bool = False
+    sample: int | None = None
+    memory: int | str | None = None
+    checkpoint: str | os.PathLike[str] | None = None
+    progress: bool = False
+    _overruled: int | None = None  # the digest of the rows whose labels need not be those of `predict`
 
     def __init__(
         self,
@@ -212,6 +178,15 @@ class KMeans(_Lloyd):
         max_load: float | ArrayLike | None = None,
         skip_zeros: bool = False,
         order_by: int | str | None = None,
+        trim: float | None = None,
+        fixed: ArrayLike | None = None,
+        known: ArrayLike | None = None,
+        hold: bool = False,
+        balance: bool = False,
+        sample: int | None = None,
+        memory: int | str | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        progress: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
         self.init = init
@@ -231,43 +206,34 @@ class KMeans(_Lloyd):
         self.max_load = max_load
         self.skip_zeros = skip_zeros
         self.order_by = order_by
+        self.trim = trim
+        self.fixed = fixed
+        self.known = known
+        self.hold = hold
+        self.balance = balance
+        self.sample = sample
+        self.memory = memory
+        self.checkpoint = checkpoint
+        self.progress = progress
 
     @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KMeans":
         """Cluster the rows of X, which may be an array, a DataFrame or a sparse matrix."""
         X = self._check_rows(X, reset=True)
-        weights = weights_of(sample_weight, X)
-        options = self._options(X) | limits_of(self)
+        options = self._options(X) | limits_of(self) | variants_of(self, X)
         load = loads_of(self.load)
-        if isinstance(self.n_clusters, str) and give_k(options):
-            if not isinstance(self.init, str):
-                raise ValueError("n_clusters='auto' does not work with an array or a callable as init: give a number.")
-            options |= {"seed": seed(self.random_state), "init": init_word(self.init), "restarts": self._restarts()}
-            found = self._fit("kmeans", X, options, weights=weights, load=load, order_by=self._order(X))
-            k = len(found["centers"])
-        elif isinstance(self.n_clusters, str):
-            if load is not None:
-                raise ValueError("n_clusters='auto' with a load needs max_load: give that, or a number.")
-            self._check_choosable(X)
-            found = self._choose(X, weights, options | {"init": init_word(self.init), "restarts": self._starts()})
-            k = len(found["centers"])
-        else:
-            k = options["k"] = int(self.n_clusters)
-            check_enough_rows(X, k)
-            self._check_algorithm(k)
-            if isinstance(self.init, str) or self.effort in ("normal", "thorough"):  # or nothing is drawn
-                options["seed"] = seed_of_starts(self.random_state, self.init, X.shape[0], k, self._starts(), weights)
-            if isinstance(self.init, str):
-                options |= {"init": init_word(self.init), "restarts": self._restarts()}
-                found = self._descend(X, weights, options, load=load)
-            elif callable(self.init):
-                rng = check_random_state(self.random_state)
-                starts = (start_from(self.init, X, k, rng) for _ in range(self._starts()))
-                fits = (self._descend(X, weights, options, start, load) for start in starts)
-                found = min(fits, key=lambda fit: fit["costs"][0])
+        with progress_bar(self.progress) as show:
+            given = {"weights": weights_of(sample_weight, X), "load": load, "fixed": fixed_of(self.fixed), "show": show}
+            if isinstance(self.n_clusters, str):
+                found = self._fit_any_number(X, options, given)
+                k = len(found["centers"])
             else:
-                warn_of_one_start(self, stacklevel=4)
-                found = self._descend(X, weights, options, check_start(self.init, X, k), load)
+                k = options["k"] = int(self.n_clusters)
+                check_enough_rows(X, k)
+                self._check_algorithm(k)
+                if not isinstance(self.init, str) and not callable(self.init):
+                    warn_of_one_start(self, stacklevel=4)
+                found = self._fit_number(X, options, given)
         if hasattr(self, "scores_") and "scores" not in found:
             del self.scores_, self.reason_
         if load is not None:
@@ -275,10 +241,56 @@ class KMeans(_Lloyd):
         elif hasattr(self, "loads_"):
             del self.loads_
         self._set_result(found, X, k)
-        self.n_clusters_ = k
+        self.n_clusters_ = self._k
+        self._overruled = digest(X) if self.hold or limits_of(self) else None
         self.breaks_ = np.array(found["details"]["breaks"], dtype=float) if "breaks" in found["details"] else None
         warn_of(found, k)
         return self
+
+    def _seeding(self) -> Any:
+        """The `random_state` in effect. A fit that is to go on from a checkpoint must draw the same again."""
+        return 0 if self.checkpoint and self.random_state is None else self.random_state
+
+    def _fit_number(self, X: Any, options: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        k, state = options["k"], self._seeding()
+        draws = self.effort in ("draft", "normal", "thorough") or self.sample
+        if isinstance(self.init, str) or draws:
+            options["seed"] = seed_of_starts(state, self.init, X.shape[0], k, self._starts(), given["weights"])
+        if isinstance(self.init, str):
+            return self._descend(X, options | {"init": init_word(self.init), "restarts": self._restarts()}, **given)
+        free = k - (0 if given["fixed"] is None else len(given["fixed"]))
+        if not callable(self.init):
+            return self._descend(X, options, start=check_start(self.init, X, free), **given)
+        if self.checkpoint and self._starts() > 1:
+            raise ValueError("A checkpoint keeps one start of a callable init: give n_init=1.")
+        rng = check_random_state(state)
+        starts = (start_from(self.init, X, free, rng) for _ in range(self._starts()))
+        fits = (self._descend(X, options, start=start, **given) for start in starts)
+        return min(fits, key=lambda fit: fit["costs"][0])
+
+    def _fit_any_number(self, X: Any, options: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        settled = give_k(options) or self.known is not None  # and otherwise the criteria choose
+        for conflict, what in (
+            (not isinstance(self.init, str), "an array or a callable as init"),
+            (not settled and self.load is not None, "a load that has no max_load"),
+            (not settled and limits_of(self), "size limits"),
+            (not settled and issparse(X), "sparse rows"),
+        ):
+            if conflict:
+                raise ValueError(f"n_clusters='auto' does not work with {what}: give a number.")
+        options |= {"seed": seed(self._seeding()), "init": init_word(self.init), "restarts": self._restarts()}
+        if settled:
+            return self._fit("kmeans", X, options, order_by=self._order(X), **given)
+        return self._choose(X, options, **given)
+
+    def _take_parts(self, found: dict[str, Any]) -> None:
+        self.cutoff_, self.names_ = found.get("cutoff"), found.get("clusterNames")
+
+    def _beyond_the_model(self, X: Any) -> tuple[dict[str, Any], dict[str, Array]]:
+        args, arrays = super()._beyond_the_model(X)
+        if self._overruled is not None and self._overruled == digest(X):
+            arrays["labels"] = self.labels_
+        return args, arrays
 
     @classmethod
     def from_centers(cls, centers: Any, *, metric: str = "euclidean") -> "KMeans":
@@ -305,15 +317,6 @@ class KMeans(_Lloyd):
         if not isinstance(self.n_init, str):
             return self.n_init
         return _RANDOM_STARTS if callable(self.init) or isinstance(self.init, str) and self.init == "random" else 1
-
-    def _check_choosable(self, X: Any) -> None:
-        for conflict, what in (
-            (not isinstance(self.init, str), "an array or a callable as init"),
-            (self.min_size or self.max_size, "size limits"),
-            (issparse(X), "sparse rows"),
-        ):
-            if conflict:
-                raise ValueError(f"n_clusters='auto' does not work with {what}: give a number.")
 
 
 def __getattr__(name: str) -> Any:

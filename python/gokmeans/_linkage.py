@@ -69,8 +69,8 @@ class LinkageKMeans(Clusterer):
         X = self._check_rows(X, reset=True)
         check_enough_rows(X, self.n_clusters)
         options = {"k": self.n_clusters, "maxIter": self.max_iter, "seed": seed(self.random_state), "withFile": True}
-        options["own"] = {"pieces": self.n_pieces, "minShare": self.min_share}
-        found = self._fit(self._method, X, options | self._measure(), weights=weights_of(sample_weight, X))
+        own = {"own": {"pieces": self.n_pieces, "minShare": self.min_share}}
+        found = self._fit(self._method, X, options | own | self._measure(), weights=weights_of(sample_weight, X))
         self._model, self.labels_, self.n_iter_ = (
             Model.of_file(found["file"], found["handle"]),
             found["labels"],

@@ -16,6 +16,7 @@ from ._minibatch import MiniBatchKMeans
 from ._model import Array, Model
 from ._native import call
 from ._relatives import KernelKMeans, KMedians, KMedoids
+from ._segments import Segments
 from ._soft import FuzzyCMeans, GaussianMixture, HarmonicKMeans, SoftKMeans
 
 
@@ -106,6 +107,8 @@ def load(path: str | os.PathLike[str]) -> Any:
         found = call("load", file=raw)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
+    if found["segments"]:
+        return Segments._of_file(text, found)
     settings = found.get("settings") or {}
     make = _ESTIMATORS.get(settings.pop("method", found["kind"]) if found["width"] or found["kind"] == "hmm" else "")
     estimator = make(found["k"], **settings) if make else SavedModel(found["kind"])

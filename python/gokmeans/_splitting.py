@@ -20,11 +20,11 @@ from ._base import (
     warn_of,
     weights_of,
 )
-from ._kmeans import _SCORES, _Lloyd
+from ._lloyd import SCORES, LloydClusterer
 from ._model import Array
 
 
-class XMeans(_Lloyd):
+class XMeans(LloydClusterer):
     """K-means that chooses the number of clusters, by splitting and merging them.
 
     Parameters
@@ -43,10 +43,10 @@ class XMeans(_Lloyd):
 
     _method = "xmeans"
     _sparse = False
-    _parameter_constraints = _Lloyd._parameter_constraints | {
+    _parameter_constraints = LloydClusterer._parameter_constraints | {
         "min_clusters": [COUNT],
         "max_clusters": [None, COUNT],
-        "criterion": [StrOptions({"auto", *_SCORES[2:]})],
+        "criterion": [StrOptions({"auto", *SCORES[2:]})],
     }
 
     def __init__(
@@ -82,14 +82,15 @@ class XMeans(_Lloyd):
         X = self._check_rows(X, reset=True)
         check_enough_rows(X, self.min_clusters)
         choice = {"k": {"min": self.min_clusters, "max": self.max_clusters}, "criterion": self.criterion}
-        found = self._choose(X, weights_of(sample_weight, X), self._options(X) | choice)
+        options = self._options(X) | choice | {"seed": seed(self.random_state)}
+        found = self._choose(X, options, weights=weights_of(sample_weight, X))
         self.n_clusters_ = len(found["centers"])
         self._set_result(found, X, self.n_clusters_)
         warn_of(found, None)
         return self
 
 
-class BisectingKMeans(_Lloyd):
+class BisectingKMeans(LloydClusterer):
     """Bisecting k-means, with the parameters of `sklearn.cluster.BisectingKMeans`.
 
     It splits one cluster in two until there are `n_clusters`. Unlike scikit-learn's, it then iterates
@@ -111,7 +112,7 @@ class BisectingKMeans(_Lloyd):
     """
 
     _method = "bisecting"
-    _parameter_constraints = _Lloyd._parameter_constraints | {
+    _parameter_constraints = LloydClusterer._parameter_constraints | {
         "n_clusters": [COUNT],
         "init": [INIT, callable],
         "n_init": [COUNT],
@@ -182,7 +183,7 @@ class BisectingKMeans(_Lloyd):
         return {"tree": [{"cluster": -1} | node for node in getattr(self, "tree_", ())] or None}, {}
 
 
-class LBG(_Lloyd):
+class LBG(LloydClusterer):
     """The codebook of Linde, Buzo and Gray, which doubles from one center until it is large or good enough.
 
     Parameters
@@ -203,7 +204,7 @@ class LBG(_Lloyd):
 
     _method = "lbg"
     _sparse = False
-    _parameter_constraints = _Lloyd._parameter_constraints | {
+    _parameter_constraints = LloydClusterer._parameter_constraints | {
         "n_clusters": [None, COUNT],
         "distortion": [None, POSITIVE],
     }
@@ -248,7 +249,7 @@ class LBG(_Lloyd):
         return self
 
 
-class ISODATA(_Lloyd):
+class ISODATA(LloydClusterer):
     """K-means that then drops light clusters, merges near ones and splits wide ones.
 
     Parameters
@@ -275,7 +276,9 @@ class ISODATA(_Lloyd):
 
     _method = "isodata"
     _sparse = False
-    _parameter_constraints = {name: c for name, c in _Lloyd._parameter_constraints.items() if name not in METRIC} | {
+    _parameter_constraints = {
+        name: c for name, c in LloydClusterer._parameter_constraints.items() if name not in METRIC
+    } | {
         "n_clusters": [COUNT],
         "drop_below": [None, POSITIVE],
         "split_above": [None, POSITIVE],

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import gokmeans
+import gokmeans.faiss
 import gokmeans.spark
 
 ROOT = Path(__file__).parents[2]
@@ -34,11 +35,11 @@ def describe(name, thing):
 
 def test_the_released_api(iris):
     have = set()
-    for module in gokmeans, gokmeans.spark:
+    for module in gokmeans, gokmeans.faiss, gokmeans.spark:
         for name in module.__all__:
             thing = getattr(module, name)
             have.update(describe(f"{module.__name__}.{name}", thing))
-            if module is gokmeans and hasattr(thing, "fit") and name not in ("SavedModel", "Segments"):
+            if module is gokmeans and hasattr(thing, "fit") and name != "SavedModel":
                 fitted = vars(thing().fit(iris))
                 have.update(f"gokmeans.{name}.{a}" for a in fitted if a.endswith("_") and not a.startswith("_"))
     path = ROOT / "released/python.txt"

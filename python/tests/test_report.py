@@ -56,3 +56,9 @@ def test_other_kinds_of_rows(iris, tmp_path):
 def test_a_bad_path(iris, tmp_path):
     with pytest.raises(FileNotFoundError, match="nowhere"):
         KMeans(2).fit(iris).report(iris, tmp_path / "nowhere" / "page.html")
+
+
+def test_limits_overrule_the_model_for_the_rows_of_the_fit(iris, tmp_path):
+    model = KMeans(3, max_size=50, random_state=0).fit(iris)
+    assert sizes(data_of(model, iris, tmp_path)) == [50, 50, 50]
+    assert sizes(data_of(model, iris[::-1], tmp_path)) == np.bincount(model.predict(iris)).tolist() != [50, 50, 50]

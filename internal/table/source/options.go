@@ -72,6 +72,8 @@ type Options struct {
 
 	// Files, if set, are read in place of the path, as one table. The path is the name of several.
 	Files []string
+	// Frame, if set, is the table, and the path only its name.
+	Frame []Series
 
 	Narrow   bool // return narrow types and several arrays as Table.Joined, without a copy
 	Mixed    bool // fill Table.Mixed with all the columns, so that D is 0 until they are prepared

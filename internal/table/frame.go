@@ -1,0 +1,6 @@
+package table
+
+import "github.com/kmeans/kmeans/internal/table/source"
+
+// Series is a column of Options.Frame.
+type Series = source.Series
