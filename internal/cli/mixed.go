@@ -203,7 +203,7 @@ func (l *labeling) applyPreparation(workers *pool.Pool, t *table.Table, p *mixed
 	// The columns stay beside the prepared rows, and the collector would let garbage grow to the size of
 	// both. They hold next to no pointers, so collecting sooner costs little.
 	const manyCells, garbagePercent = 1 << 22, 15
-	if t.N*len(t.Mixed.Columns) > manyCells {
+	if t.N*len(t.Mixed.Columns) > manyCells && l.read.Frame == nil { // in another program the setting would outlast the run
 		debug.SetGCPercent(garbagePercent)
 	}
 	x, err := p.Apply(workers, t.Mixed)

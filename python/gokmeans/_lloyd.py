@@ -15,6 +15,7 @@ from ._base import (
     MeansClusterer,
 )
 from ._model import Array
+from ._vectors import Parts
 
 SCORES = ("k", "inertia", "bic", "aic", "mdl", "ch", "silhouette", "ccc", "stability")
 _TINY = 1 << 14  # values × centers × starts of a fit that is over before other threads have woken
@@ -72,6 +73,8 @@ class LloydClusterer(MeansClusterer):
         index = names.index(column) if column in names else column
         if isinstance(index, str) or index >= X.shape[1]:
             raise ValueError(f"order_by={column!r} is not a column of X.")
+        if isinstance(X, Parts):
+            return np.concatenate([part[:, index].astype(np.float64) for part in X.arrays])
         values = X[:, [index]].toarray() if issparse(X) else X[:, index]
         return np.ascontiguousarray(values, dtype=np.float64).ravel()
 

@@ -101,3 +101,8 @@ def test_approximate_fits_agree_with_themselves(options):
     assert_array_equal(model.labels_, costs.argmin(axis=1))
     assert model.inertia_ == pytest.approx(costs.min(axis=1).sum()) and model.inertia_ != plain.inertia_
     assert "balance" not in options or np.bincount(model.labels_).std() < np.bincount(plain.labels_).std() / 2
+
+
+def test_rows_in_parts_are_ordered_by_a_column(iris):
+    model = KMeans(3, order_by=1, random_state=0).fit([iris[:70].astype(np.float16), iris[70:]])
+    assert (np.diff(model.cluster_centers_[:, 1]) > 0).all()
