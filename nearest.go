@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/measure"
 )
 
 // sliceBytes is the size of a slice's header.
@@ -24,6 +25,23 @@ func (m *Model) Nearest(ctx context.Context, data Data, n int) (centers [][]int3
 		return nil, nil, err
 	}
 	return inRows(labels, n), inRows(lengths, n), nil
+}
+
+// Rank returns the cluster of each row as [Model.Predict] gives it, the distance to that center, and the row's
+// rank in its cluster by that distance, from 0. Equals keep their order. A row in no cluster has -1, NaN and -1.
+func (m *Model) Rank(ctx context.Context, data Data) (labels []int32, distances []float64, ranks []int32, err error) {
+	const each = 20 // bytes for each row: the three results, and the order
+	if err := core.Data(data).RoomFor("a table of ranks", each); err != nil {
+		return nil, nil, nil, err
+	}
+	if labels, err = m.Predict(ctx, data); err != nil {
+		return nil, nil, nil, err
+	}
+	distances = make([]float64, len(labels))
+	if err := core.Inside(m).Own(ctx, core.Data(data), labels, distances); err != nil {
+		return nil, nil, nil, err
+	}
+	return labels, distances, measure.Ranks(labels, distances, m.K()), nil
 }
 
 // Transform returns the distance, after scaling, from each row to each center: the Euclidean one,

@@ -149,3 +149,17 @@ func TestNearestOfThinRowsAndOfADivergence(t *testing.T) {
 		}
 	}
 }
+
+func TestRank(t *testing.T) {
+	fit, err := kmeans.Fit(t.Context(), kmeans.Dense([]float64{0, 10}, 1), 2, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	labels, distances, ranks, err := fit.Model.Rank(t.Context(), kmeans.Dense([]float64{3, 12, -1, 10, 1}, 1))
+	if got, want := fmt.Sprint(labels, distances, ranks, err), "[0 1 0 1 0] [3 2 1 0 1] [2 1 0 0 1] <nil>"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	if _, _, _, err := new(kmeans.Model).Rank(t.Context(), kmeans.Dense([]float64{1}, 1)); err == nil {
+		t.Error("a model without centers ranks rows")
+	}
+}

@@ -1,7 +1,6 @@
 package methods
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -10,6 +9,7 @@ import (
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/engine/screen"
+	"github.com/kmeans/kmeans/internal/measure"
 	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/words"
 	"github.com/kmeans/kmeans/medoids"
@@ -132,16 +132,7 @@ func rank(ctx context.Context, a *adding) (Column, error) {
 	if err != nil {
 		return Column{}, err
 	}
-	order := screen.Sequence(len(own))
-	slices.SortFunc(order, func(i, j int32) int { return cmp.Or(cmp.Compare(own[i], own[j]), cmp.Compare(i, j)) })
-	ranks, counts := slices.Repeat([]int32{-1}, len(own)), make([]int32, a.K)
-	for _, i := range order {
-		if label := a.Labels[i]; label >= 0 {
-			ranks[i] = counts[label]
-			counts[label]++
-		}
-	}
-	return Column{Labels: ranks}, nil
+	return Column{Labels: measure.Ranks(a.Labels, own, a.K)}, nil
 }
 
 // Ruler measures from rows to a model's centers, as the methods of core.Model with these names do.

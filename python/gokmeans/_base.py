@@ -340,6 +340,16 @@ class CenterClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
         found = self._apply("nearest", X, labels=np.empty(shape, np.int32), distances=np.empty(shape))
         return found["labels"], found["distances"]
 
+    def rank(self, X: Any) -> tuple[Array, Array, Array]:
+        """Return each row's cluster, its distance to that center, and its rank in the cluster by that distance.
+
+        Ranks count from 0, and equals keep their order. A row in no cluster has -1, NaN and -1.
+        """
+        X = self._new_rows(X)
+        labels = self._apply("predict", X)["labels"].astype(np.int32, copy=False)
+        found = self._apply("rank", X, labels=labels, distances=np.empty(len(labels)))
+        return labels, found["distances"], found["ranks"]
+
     def _count_centers(self) -> int:
         return self._k
 

@@ -54,3 +54,11 @@ def test_serving_compares_the_centers_once_and_still_follows_changes(monkeypatch
     assert model.predict(X[:1]) == 1
     model.cluster_centers_ = X[:7].copy()
     assert model.transform(X).shape == (300, 7)
+
+
+def test_rank_counts_from_each_center() -> None:
+    model = KMeans(2, init=np.array([[0.0], [10.0]])).fit([[0.0], [10.0]])
+    labels, distances, ranks = model.rank([[3.0], [12.0], [-1.0], [10.0], [1.0]])
+    assert labels.tolist() == [0, 1, 0, 1, 0]
+    assert distances.tolist() == [3, 2, 1, 0, 1]
+    assert ranks.tolist() == [2, 1, 0, 0, 1]
