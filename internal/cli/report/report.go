@@ -68,6 +68,8 @@ type builder struct {
 	scanned [][]int32   // see scan
 	onMap   []int32     // see mapped
 	page    page
+
+	continuum bool // see compareWithNoise
 }
 
 // Write writes the page. It calls the functions of in from one goroutine, and changes nothing in it.
@@ -86,7 +88,7 @@ func Write(ctx context.Context, w io.Writer, in *view.View) error {
 		b.d = in.Rows.D
 	}
 	b.page = page{Rows: b.n, Width: b.d, Outliers: b.sample.size(in.K), Choice: in.Choice}
-	for _, step := range []func(){b.profiles, b.examples, b.project, b.ellipses, b.reaches, b.play, b.silhouettes, b.curves, b.cross, b.tree} {
+	for _, step := range []func(){b.profiles, b.examples, b.project, b.ellipses, b.reaches, b.play, b.silhouettes, b.compareWithNoise, b.curves, b.cross, b.tree} {
 		step()
 		if ctx.Err() != nil {
 			return ctx.Err()

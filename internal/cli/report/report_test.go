@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -163,6 +164,23 @@ func TestClarity(t *testing.T) {
 		in.K, in.Rows = 2, line
 		if !bytes.Contains(written(t, in), []byte(want)) {
 			t.Errorf("the page for %v lacks %q", in.Labels, want)
+		}
+	}
+}
+
+func TestSkewedNoiseIsNotCalledSeparated(t *testing.T) {
+	for gap, want := range map[float64]string{0: "division of a continuum", 100: "clearly separated"} {
+		random := rand.New(rand.NewPCG(1, 2))
+		in := &view.View{K: 2, Rows: &rows.Matrix{N: 2000, D: 1}}
+		for range in.Rows.N {
+			v, label := math.Exp(random.NormFloat64()), int32(0)
+			if v > 4 {
+				v, label = v+gap, 1
+			}
+			in.Rows.F64, in.Labels = append(in.Rows.F64, v), append(in.Labels, label)
+		}
+		if !bytes.Contains(written(t, in), []byte(want)) {
+			t.Errorf("with a gap of %v the page lacks %q", gap, want)
 		}
 	}
 }

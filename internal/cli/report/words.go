@@ -131,11 +131,14 @@ func (b *builder) clarity() string {
 	switch {
 	case s == nil:
 		return text + "."
-	case s.Mean <= 0.5 && b.page.Centers == "mean" && b.Between == nil:
+	case s.Mean <= separated && b.page.Centers == "mean" && b.Between == nil:
 		return text + ". Their silhouette is " + value() + ", but it rewards round clusters, which this method does not seek."
+	case b.continuum:
+		return text + ", and are a division of a continuum: the rows do not thin out between them. Their silhouette is " +
+			value() + ", which data without clusters can reach too."
 	case s.Mean > 0.7:
 		text += " and are clearly separated"
-	case s.Mean > 0.5:
+	case s.Mean > separated:
 		text += " and are fairly well separated"
 	case s.Mean > 0.25:
 		text += " and are only partly separated"
