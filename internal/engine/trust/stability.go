@@ -1,6 +1,8 @@
 package trust
 
 import (
+	"slices"
+
 	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/engine/seed"
 	"github.com/kmeans/kmeans/internal/sys/pool"
@@ -15,16 +17,30 @@ const (
 	leastBootstraps = 4
 	// bootstrapWork is the rows × columns × clusters of all the fits together.
 	bootstrapWork = 1 << 27
+	// If each of the first firstBootstraps finds every cluster again, with an index of at least sameCluster,
+	// the rest are spared: a cluster that failed in half of all draws would get that far once in a thousand.
+	firstBootstraps = 10
+	sameCluster     = 0.95
 )
 
 // stability returns each cluster's mean Jaccard index.
 func (s *sample) stability(p *pool.Pool) ([]float64, error) {
 	work := int64(s.N) * int64(s.D) * int64(s.k)
 	indices := make([][]float64, min(max(bootstrapWork/work, leastBootstraps), mostBootstraps))
-	if err := repeat(p, len(indices), func(p *pool.Pool, b int) (err error) {
-		indices[b], err = s.bootstrap(p, b)
-		return err
-	}); err != nil {
+	run := func(from, to int) error {
+		return repeat(p, to-from, func(p *pool.Pool, b int) (err error) {
+			indices[from+b], err = s.bootstrap(p, from+b)
+			return err
+		})
+	}
+	first := min(firstBootstraps, len(indices))
+	if err := run(0, first); err != nil {
+		return nil, err
+	}
+	if slices.Min(slices.Concat(indices[:first]...)) >= sameCluster {
+		indices = indices[:first]
+	}
+	if err := run(first, len(indices)); err != nil {
 		return nil, err
 	}
 	// A cluster of which a draw has no row is not judged by that draw.
