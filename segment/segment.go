@@ -13,6 +13,8 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/mixed"
+	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/measure"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
@@ -48,6 +50,8 @@ type Result struct {
 	Sizes   []int      // the rows in each segment
 	Centers [][]Figure // for each segment, a figure for each of the model's columns
 	Inertia float64    // of the prepared rows
+	// Breaks is for a single column of numbers: the largest value of each segment but the highest, rising.
+	Breaks []float64
 
 	Distances []float64 // from each row to its center, in the prepared space
 	// Segments says what each one is, over every column of the table, and how far it can be trusted.
@@ -104,6 +108,9 @@ func Fit(ctx context.Context, table Table, options *Options) (*Result, error) {
 	res := &Result{
 		Model: new(Model), Labels: fit.Labels, Sizes: fit.Sizes, Inertia: fit.Inertia, Scores: fit.Scores, Reason: fit.Reason,
 		Notices: append(p.Notices(t), x.Notices...), Warnings: append(fit.Warnings, outliers...),
+	}
+	if sole := p.Sole(); sole != nil && sole.Kind != mixed.Date && !t.Find(sole.Column).IsText() {
+		res.Breaks = measure.Breaks(rows.Dense(t.Find(sole.Column).Numbers, 1), fit.Labels, fit.Model.K())
 	}
 	*core.Inside(res.Model) = core.Prepared{Preparation: p, Clusters: fit.Model, Threads: o.Threads}
 	centers, _, err := p.Centers(t, fit.Labels, fit.Model.K())

@@ -134,3 +134,16 @@ func TestBadTables(t *testing.T) {
 		}
 	}
 }
+
+func TestBreaksAreInTheColumnsUnits(t *testing.T) {
+	spend := segment.Numbers("spend", []float64{1000, 1, 2, 30, 40, 1200})
+	for _, log := range [][]string{{}, {"spend"}} {
+		want := []float64{40}
+		if len(log) > 0 {
+			want = []float64{2, 40}
+		}
+		if got := fit(t, &segment.Options{K: len(want) + 1, Log: log}, spend).Breaks; !slices.Equal(got, want) {
+			t.Errorf("with the logarithms of %v the breaks are %v, want %v", log, got, want)
+		}
+	}
+}

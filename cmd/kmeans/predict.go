@@ -16,7 +16,8 @@ input. The model's columns are found by name, in any order, and are scaled as th
 MODEL may also be a table of centers, such as a .npy file from another tool.
 
 Without an output flag it prints one cluster number a line, and -1 for a row that is left out.
-On a pipe it answers each line of CSV or JSON Lines as it comes.`,
+On a pipe it answers each line of CSV or JSON Lines as it comes, unless the model has categories,
+dates, logarithms or text.`,
 		Example: `  kmeans predict model.json new.csv
   kmeans predict model.json new.csv -o labeled.csv`,
 		Args: arguments("MODEL", "FILE..."),

@@ -140,12 +140,17 @@ func TestTheReleasedCommand(t *testing.T) {
 	if err := os.WriteFile(image, picture(), 0o666); err != nil {
 		t.Fatal(err)
 	}
+	explained := filepath.Join(t.TempDir(), "model.json")
+	mustInvoke(t, "fit "+plants+" -k 3 --explain --model "+explained+numeric)
 	runs := map[string]string{
 		"fit -k auto":          "fit " + plants + " --truth species",
 		"fit gaussian -k auto": "fit " + plants + " --method gaussian",
 		"predict":              "predict " + released + "models/v1-kmeans.json " + plants,
 		"fit --truth twice":    "fit " + plants + " -k 2 --truth species --truth count",
 		"segment":              "segment " + plants + numeric,
+		"fit --load":           "fit " + plants + " -k 3 --load count --max-load 1000" + numeric,
+		"fit one column":       "fit " + plants + " -k 3 --columns 1",
+		"predict --explain":    "predict " + explained + " " + plants,
 		"palette":              "palette " + image + " -k 2",
 	}
 	for _, m := range methods.All {

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"strconv"
+
 	"github.com/kmeans/kmeans/internal/data/mixed"
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/measure"
@@ -61,7 +63,7 @@ func (s *summary) writeBreaks(details map[string]any) {
 	}
 	var figures []string
 	for _, value := range breaks {
-		figures = append(figures, words.Figure(value))
+		figures = append(figures, strconv.FormatFloat(value, 'f', -1, 64)) // in full, and without commas of their own
 	}
 	s.say("Breaks: %s, each the largest value of its cluster.", words.List(figures, "and"))
 }

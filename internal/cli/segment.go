@@ -40,11 +40,16 @@ func (j *Fit) Preset(given *pflag.FlagSet) error {
 type preset struct{ name, value string }
 
 func (j *Fit) presets(method *methods.Method, given func(flag string) bool) (flags []preset) {
-	if !given("text") {
+	// Places are read as two columns of degrees, which must stay as they are.
+	places := strings.EqualFold(j.request.Measure, kmeans.DistanceGeo.String())
+	if !given("text") && !places {
 		flags = append(flags, preset{"categories", "auto"}, preset{"dates", "auto"}, preset{"log", "auto"}, preset{"scale", mixed.UsualScale.String()})
 	}
-	k := &j.request.K
-	if method.ChoosesK && !given("start") && !given("known") && (k.Choose || !given("clusters")) {
+	r := &j.request
+	// These settle k in their own way, or leave fit to ask for it.
+	limited := given("max-load") || len(r.MinSizes)+len(r.MaxSizes)+len(r.MinLoads) > 0
+	otherwise := given("start") || given("known") || places || given("sample") || given("balance") || r.Effort == kmeans.EffortDraft
+	if method.ChoosesK && !otherwise && (r.K.Choose || !given("clusters") && !limited) {
 		flags = append(flags, preset{"clusters", fmt.Sprint(mixed.FewestSegments, "..", mixed.MostSegments)})
 		if method == methods.KMeans {
 			flags = append(flags, preset{"criterion", kmeans.CriterionStability.String()})
