@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import issparse
 from sklearn.base import _fit_context
 from sklearn.utils import check_array, check_random_state
 from sklearn.utils._param_validation import Interval, StrOptions
@@ -274,7 +273,6 @@ class KMeans(LloydClusterer):
             (not isinstance(self.init, str), "an array or a callable as init"),
             (not settled and self.load is not None, "a load that has no max_load"),
             (not settled and limits_of(self), "size limits"),
-            (not settled and issparse(X), "sparse rows"),
         ):
             if conflict:
                 raise ValueError(f"n_clusters='auto' does not work with {what}: give a number.")

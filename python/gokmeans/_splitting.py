@@ -42,7 +42,6 @@ class XMeans(LloydClusterer):
     """
 
     _method = "xmeans"
-    _sparse = False
     _parameter_constraints = LloydClusterer._parameter_constraints | {
         "min_clusters": [COUNT],
         "max_clusters": [None, COUNT],
