@@ -19,6 +19,9 @@ import (
 // way. Where that is costly it passes over some k that are far from the best. A Start is refused.
 // Under DistanceCosine the Scores are those of the rows at length 1, around their means.
 // Sparse rows cost as dense ones would in the columns that occur.
+//
+// With Trim each k is a fit of its own, scored on the rows that it keeps, and the result is that of Fit
+// with the k that wins. The default range then ends at 20.
 func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_ *Result, err error) {
 	defer memory.Guard(&err)()
 	var o Options
@@ -35,7 +38,10 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 	case o.Start != nil:
 		return nil, core.BadOptions("a start fixes k, so there is nothing to choose")
 	}
-	j, err := newJob(ctx, Data(core.Data(data).TakingSparse()), &o)
+	if reason := o.whyNoChoice(criterion); reason != "" {
+		return nil, core.BadOptions("%s", reason)
+	}
+	j, err := anyJob(ctx, core.Data(data).TakingSparse(), &o)
 	if err != nil {
 		return nil, err
 	}
@@ -52,6 +58,9 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 	}
 	if maxK == 0 {
 		maxK = choose.Top(j.space)
+		if j.sweeps() {
+			maxK = min(maxK, choose.SweptTop)
+		}
 		if minK > 1 {
 			maxK = max(maxK, 2*minK)
 		}
@@ -70,14 +79,18 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 	if (criterion == CriterionSilhouette || criterion == CriterionStability) && !choose.HasSilhouette(minK, j.raw.N) {
 		return nil, core.BadOptions("the silhouette's sample is too small to judge more than %d clusters", choose.MostSilhouette)
 	}
+	settings, find := j.settings(), choose.Choose
+	if j.sweeps() {
+		settings.Trim, find = j.Trim, choose.Constrained
+	}
 	var choice *choose.Choice
-	if err := j.keeping(ctx, call{"k": fmt.Sprint(minK, "..", maxK), "criterion": criterion}, j.settings(), func(p *pool.Pool, o search.Options) (err error) {
-		choice, err = choose.Choose(j.space, p, minK, maxK, criterion, o)
+	if err := j.keeping(ctx, call{"k": fmt.Sprint(minK, "..", maxK), "criterion": criterion}, settings, func(p *pool.Pool, o search.Options) (err error) {
+		choice, err = find(j.space, p, minK, maxK, criterion, o)
 		return err
 	}); err != nil {
 		return nil, err
 	}
-	if choice.Result, err = j.ordered(choice.Result, j.settings().Options); err != nil {
+	if choice.Result, err = j.ordered(choice.Result, settings.Options); err != nil {
 		return nil, err
 	}
 	if err := choice.Explain(j.pool); err != nil {
@@ -89,6 +102,24 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 		res.Scores = append(res.Scores, Score(s))
 	}
 	return j.deliver(res)
+}
+
+// sweeps reports whether a constraint makes Choose fit each k on its own.
+func (o *Options) sweeps() bool { return o.Trim != 0 }
+
+// whyNoChoice is the reason that k cannot be chosen with these options, or is empty.
+func (o *Options) whyNoChoice(criterion Criterion) string {
+	switch {
+	case o.Divergence != nil || o.Distance != DistanceEuclidean && o.Distance != DistanceCosine:
+		return "the criteria rest on squared distances, so k cannot be chosen under a distance other than the Euclidean and the cosine: give k to Fit"
+	case o.Known != nil || o.Hold || o.Fixed != nil:
+		return "the criteria count every center as found from the rows, so k cannot be chosen with known classes or fixed centers: give k to Fit"
+	case o.limited() || o.Load != nil:
+		return "k cannot be chosen with loads or size limits: give k to Fit"
+	case o.sweeps() && criterion == CriterionStability:
+		return "criterion stability compares fits of plain k-means, so it does not work under a constraint: use silhouette"
+	}
+	return ""
 }
 
 // Criterion is a way to compare clusterings with different numbers of clusters. Higher is better.

@@ -331,8 +331,8 @@ func TestVariantErrors(t *testing.T) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
 	}
-	if _, err := kmeans.Choose(t.Context(), dense, 1, 2, &o{Trim: 0.1}); !errors.Is(err, kmeans.ErrOptions) {
-		t.Errorf("Choose with trimming: %v", err)
+	if _, err := kmeans.Choose(t.Context(), dense, 1, 2, &o{Trim: 0.1, Criterion: kmeans.CriterionStability}); !errors.Is(err, kmeans.ErrOptions) {
+		t.Errorf("Choose by stability with trimming: %v", err)
 	}
 	if _, err := kmeans.LBG(t.Context(), sparse, 2, nil); !errors.Is(err, kmeans.ErrOptions) {
 		t.Errorf("LBG of sparse rows: %v", err)

@@ -73,14 +73,14 @@ type job struct {
 	load     *quota.Load
 }
 
-// newJob starts a call that splits clusters or compares values of k, which rests on plain k-means.
+// newJob starts a call that splits clusters, which rests on plain k-means.
 func newJob(ctx context.Context, data Data, options *Options) (*job, error) {
 	plain := *cmp.Or(options, new(Options))
 	if plain.Distance == DistanceCosine { // which is the plain inertia of the rows at length 1
 		plain.Distance = DistanceEuclidean
 	}
 	if plain.variant() != "" {
-		return nil, core.BadOptions("choosing k and splitting clusters rest on the plain inertia, so they do not work with %s: give k to Fit", plain.variant())
+		return nil, core.BadOptions("splitting clusters rests on the plain inertia, so it does not work with %s: use Fit", plain.variant())
 	}
 	return anyJob(ctx, core.Data(data), options)
 }

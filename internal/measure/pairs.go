@@ -40,10 +40,11 @@ func NewPairs(p *pool.Pool, m *rows.Matrix) *Pairs {
 }
 
 // Silhouette is that of labels below k, or NaN with fewer than two clusters of positive weight.
+// A row with the label -1 is left out.
 func (s *Pairs) Silhouette(labels []int32, k int) float64 {
 	n, members := s.m.N, make([][]int32, k)
 	for i, j := range labels {
-		if s.m.Weight(i) > 0 {
+		if j >= 0 && s.m.Weight(i) > 0 {
 			members[j] = append(members[j], int32(i))
 		}
 	}
@@ -71,9 +72,13 @@ func (s *Pairs) Silhouette(labels []int32, k int) float64 {
 		}
 	}
 	s.last = now
-	sum := 0.0
+	var sum, leftOut float64
 	for i := range scores {
-		sum += float64(s.m.Weight(i) * scores[i].Value())
+		if labels[i] < 0 {
+			leftOut += s.m.Weight(i)
+		} else {
+			sum += float64(s.m.Weight(i) * scores[i].Value())
+		}
 	}
-	return sum / s.m.TotalWeight()
+	return sum / (s.m.TotalWeight() - leftOut)
 }

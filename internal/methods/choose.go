@@ -32,22 +32,28 @@ func (xMeansFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	if r.Criterion == kmeans.CriterionAuto && !r.Given("criterion") {
 		r.Criterion = kmeans.CriterionBIC
 	}
-	return chooseK(ctx, r)
+	_, o, err := chooseK(ctx, r)
+	return o, err
 }
 
-func chooseK(ctx context.Context, r *Request) (*Outcome, error) {
+func chooseK(ctx context.Context, r *Request) (*kmeans.Result, *Outcome, error) {
 	res, err := kmeans.Choose(ctx, r.Data, r.K.Min, r.K.Max, r.engineOptions())
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	o := meansOutcome(res, r).showDirections(r)
-	o.Choice = &Choice{Criterion: r.Criterion, Reason: res.Reason}
-	for _, s := range res.Scores {
+	o.addChoice(r.Criterion, res.Scores, res.Reason)
+	return res, o, nil
+}
+
+// addChoice reports why k was chosen.
+func (o *Outcome) addChoice(criterion kmeans.Criterion, scores []kmeans.Score, reason string) {
+	o.Choice = &Choice{Criterion: criterion, Reason: reason}
+	for _, s := range scores {
 		o.Choice.Scores = append(o.Choice.Scores, choose.Score(s))
 	}
-	o.Details["scores"], o.Details["criterion"], o.Details["reason"] = o.Choice, r.Criterion, res.Reason
-	o.describe(func(v *view.View) { v.Choice, v.Criteria = res.Reason, o.Choice.curves() })
-	return o, nil
+	o.Details["scores"], o.Details["criterion"], o.Details["reason"] = o.Choice, criterion, reason
+	o.describe(func(v *view.View) { v.Choice, v.Criteria = reason, o.Choice.curves() })
 }
 
 // Choice is why a k was chosen. In JSON it is the scores alone.

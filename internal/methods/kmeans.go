@@ -39,20 +39,25 @@ var KMeans = &Method{
 
 type kMeansFitter struct{ plain }
 
-// variant names the first flag that departs from plain k-means, or is empty.
-func (r *Request) variant() string {
+// againstChoice names the first flag with which k cannot be chosen, and says why. Both may be empty.
+func (r *Request) againstChoice() (flag, reason string) {
 	if !slices.Contains(orCosine, r.Measure) {
-		return "--distance " + r.Measure
+		return "--distance " + r.Measure, "the criteria rest on squared distances"
 	}
 	if r.Effort == kmeans.EffortDraft {
-		return "--effort draft"
+		return "--effort draft", "a draft is made for one given k"
 	}
-	for _, flag := range constraints {
+	for _, flag := range []string{"known", "hold", "fixed"} {
 		if r.Given(flag) {
-			return "--" + flag
+			return "--" + flag, "the criteria count every center as found from the rows"
 		}
 	}
-	return ""
+	for _, flag := range []string{"min-size", "max-size", "max-load", "min-load", "load"} {
+		if r.Given(flag) {
+			return "--" + flag, "the criteria do not weigh limits"
+		}
+	}
+	return "", ""
 }
 
 // meansDistance settles the distance of a method whose centers are means.
@@ -70,7 +75,7 @@ func (kMeansFitter) Plan(r *Request) error {
 			return err
 		}
 	}
-	switch variant := r.variant(); {
+	switch variant, reason := r.againstChoice(); {
 	case variant == "" && r.chooses() && r.Given("start"):
 		return words.Usagef("--start fixes the number of clusters: give -k one number, or leave it out")
 	case variant == "" && r.chooses():
@@ -81,9 +86,9 @@ func (kMeansFitter) Plan(r *Request) error {
 	case r.Hold && !r.Given("known"):
 		return words.Usagef("--hold keeps the rows of --known in their class: add --known COLUMN")
 	case r.Given("criterion"):
-		return words.Usagef("--criterion does not work with %s: the criteria judge plain k-means", variant)
+		return words.Usagef("--criterion does not work with %s: %s", variant, reason)
 	case r.chooses() && (!r.Given("known") || r.Given("clusters")):
-		return words.Usagef("k cannot be chosen with %s, since the criteria judge plain k-means: give -k one number, as in -k 3", variant)
+		return words.Usagef("k cannot be chosen with %s, since %s: give -k one number, as in -k 3", variant, reason)
 	}
 	return r.planMeans()
 }
@@ -102,16 +107,12 @@ func (kMeansFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.chooses() && r.Known == nil {
-		return chooseK(ctx, r)
-	}
 	// Unless every row is with its nearest center in some Euclidean space, a report cannot draw the borders.
 	nearest := !r.Hold && !r.limited() && r.Trim == 0 && !d.Diverges
-	res, err := kmeans.Fit(ctx, r.Data, r.K.Min, r.engineOptions())
+	res, o, err := fitOrChoose(ctx, r)
 	if err != nil {
 		return nil, err
 	}
-	o := meansOutcome(res, r)
 	o.Names = res.Model.Names()
 	if r.Known != nil {
 		o.note(knownNote(o, r.Known))
@@ -132,6 +133,17 @@ func (kMeansFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 		v.Measure(d)
 	})
 	return o, nil
+}
+
+func fitOrChoose(ctx context.Context, r *Request) (*kmeans.Result, *Outcome, error) {
+	if r.chooses() && r.Known == nil {
+		return chooseK(ctx, r)
+	}
+	res, err := kmeans.Fit(ctx, r.Data, r.K.Min, r.engineOptions())
+	if err != nil {
+		return nil, nil, err
+	}
+	return res, meansOutcome(res, r), nil
 }
 
 func knownNote(o *Outcome, classes []string) string {

@@ -41,7 +41,7 @@ type Choice struct {
 	Verdict
 	Scores []Score
 
-	chooser *chooser
+	chooser *chooser // nil after a sweep
 	space   *assign.Space
 }
 

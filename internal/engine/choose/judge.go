@@ -89,11 +89,18 @@ func addSquares(squares []float64, m *rows.Matrix, list []int32, center []float6
 // addSilhouettes makes the scores have them. The sample is the same for every seed, or close calls would hang on it.
 func (j *judge) addSilhouettes(space *assign.Space) {
 	j.sample, j.rows = seed.Sample(space, silhouetteRows, seed.Stream(0, silhouetteStream)).Matrix, space.N
-	if j.sample.IsSparse() {
-		spelled := j.sample.Spell(screen.Sequence(j.sample.N))
-		spelled.Weights, j.sample = j.sample.Weights, spelled
-	}
+	j.sample = spelled(j.sample)
 	j.pairs = measure.NewPairs(j.pool, j.sample)
+}
+
+// spelled returns the rows in dense form, with their weights.
+func spelled(m *rows.Matrix) *rows.Matrix {
+	if !m.IsSparse() {
+		return m
+	}
+	dense := m.Spell(screen.Sequence(m.N))
+	dense.Weights = m.Weights
+	return dense
 }
 
 func (j *judge) score(centers, weights []float64, inertia float64) Score {

@@ -13,7 +13,7 @@ import (
 // Explain adds to the reason of Stability whether the rows have clusters at all, and the runner-up. It
 // names clusters, so it comes after they have their last numbers.
 func (c *Choice) Explain(p *pool.Pool) error {
-	if c.chooser.criterion != Stability || c.Inertia == 0 || len(c.Sizes) == 1 {
+	if c.chooser == nil || c.chooser.criterion != Stability || c.Inertia == 0 || len(c.Sizes) == 1 {
 		return nil
 	}
 	structure, err := trust.StructureOf(p, c.space.Matrix, c.Labels, len(c.Sizes))
