@@ -1,6 +1,7 @@
 package kmeans
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -20,8 +21,8 @@ import (
 // Under DistanceCosine the Scores are those of the rows at length 1, around their means.
 // Sparse rows cost as dense ones would in the columns that occur.
 //
-// With Trim each k is a fit of its own, scored on the rows that it keeps, and the result is that of Fit
-// with the k that wins. The default range then ends at 20.
+// With Trim, MinSize or MaxSize each k is a fit of its own, scored on the rows that it keeps, and the result is that of Fit
+// with the k that wins. The range is cut to what the limits allow, and by default ends at 20 or at twice its start.
 func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_ *Result, err error) {
 	defer memory.Guard(&err)()
 	var o Options
@@ -50,6 +51,9 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 		j.raw = j.raw.Thick()
 	}
 	minK = max(1, minK)
+	if j.MaxSize > 0 { // a range that is all too low keeps its top, for the error of the limits
+		minK = max(minK, min((j.raw.N-1)/j.MaxSize+1, cmp.Or(maxK, j.raw.N)))
+	}
 	if err := j.prepare(minK); err != nil {
 		return nil, err
 	}
@@ -65,7 +69,7 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 			maxK = max(maxK, 2*minK)
 		}
 	}
-	maxK = min(maxK, j.raw.N)
+	maxK = max(minK, min(maxK, j.raw.N/max(1, j.MinSize)))
 	if sample := min(j.raw.N, 2048); j.raw.IsSparse() && 16*int64(sample)*int64(j.space.D) > j.data.Cap().Limit() {
 		return nil, core.BadOptions("choosing k spells out %d rows of %d columns, which takes about %s, but the memory has room for %s: give k",
 			sample, j.space.D, memory.Format(16*int64(sample)*int64(j.space.D)), memory.Format(j.data.Cap().Limit()))
@@ -81,7 +85,10 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 	}
 	settings, find := j.settings(), choose.Choose
 	if j.sweeps() {
-		settings.Trim, find = j.Trim, choose.Constrained
+		find = choose.Constrained
+		if err := j.constrain(&settings, maxK, nil); err != nil {
+			return nil, err
+		}
 	}
 	var choice *choose.Choice
 	if err := j.keeping(ctx, call{"k": fmt.Sprint(minK, "..", maxK), "criterion": criterion}, settings, func(p *pool.Pool, o search.Options) (err error) {
@@ -89,6 +96,9 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 		return err
 	}); err != nil {
 		return nil, err
+	}
+	if settings.Limits != nil {
+		settings.Limits.K = choice.K
 	}
 	if choice.Result, err = j.ordered(choice.Result, settings.Options); err != nil {
 		return nil, err
@@ -105,7 +115,7 @@ func Choose(ctx context.Context, data Data, minK, maxK int, options *Options) (_
 }
 
 // sweeps reports whether a constraint makes Choose fit each k on its own.
-func (o *Options) sweeps() bool { return o.Trim != 0 }
+func (o *Options) sweeps() bool { return o.Trim != 0 || o.limitsSize() }
 
 // whyNoChoice is the reason that k cannot be chosen with these options, or is empty.
 func (o *Options) whyNoChoice(criterion Criterion) string {
@@ -114,8 +124,12 @@ func (o *Options) whyNoChoice(criterion Criterion) string {
 		return "the criteria rest on squared distances, so k cannot be chosen under a distance other than the Euclidean and the cosine: give k to Fit"
 	case o.Known != nil || o.Hold || o.Fixed != nil:
 		return "the criteria count every center as found from the rows, so k cannot be chosen with known classes or fixed centers: give k to Fit"
-	case o.limited() || o.Load != nil:
-		return "k cannot be chosen with loads or size limits: give k to Fit"
+	case o.listed() > 0:
+		return "a list of limits fixes k, so there is nothing to choose"
+	case o.Load != nil || o.limitsLoad():
+		return "the criteria do not weigh loads, so k cannot be chosen with them: Fit with MaxLoad and a k of 0 finds the fewest clusters that fit"
+	case o.Effort == EffortDraft || o.Balance || o.Sample != 0:
+		return "the criteria compare the lowest inertia of each k, which effort draft, balance and a sample give up: give k to Fit"
 	case o.sweeps() && criterion == CriterionStability:
 		return "criterion stability compares fits of plain k-means, so it does not work under a constraint: use silhouette"
 	}

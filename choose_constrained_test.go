@@ -1,6 +1,7 @@
 package kmeans_test
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -49,5 +50,19 @@ func TestChoosingWithTrim(t *testing.T) {
 	ch, err2 := score.CalinskiHarabasz(t.Context(), kept, res.Labels[:192], nil)
 	if got := res.Scores[3]; err1 != nil || err2 != nil || math.Abs(got.Silhouette-silhouette) > 1e-9 || math.Abs(got.CH/ch-1) > 1e-9 {
 		t.Errorf("the scores are %+v, but the kept rows have the silhouette %v and CH %v (%v, %v)", got, silhouette, ch, err1, err2)
+	}
+}
+
+func TestChoosingWithSizeLimits(t *testing.T) {
+	data := kmeans.Rows(groupsAndStrays(5, 40, 0))
+	res := chosenAsFitted(t, data, 0, 5, &kmeans.Options{MinSize: 25, MaxSize: 70})
+	if first, last := res.Scores[0].K, res.Scores[len(res.Scores)-1].K; first != 3 || last != 8 {
+		t.Errorf("the range is %d to %d, but the limits allow 3 to 8", first, last)
+	}
+	chosenAsFitted(t, kmeans.Rows(groupsAndStrays(3, 3000, 0)), 4, 3, &kmeans.Options{MaxSize: 3000}) // on a sample
+	for _, o := range []kmeans.Options{{MinSize: 201}, {MaxSize: 10}, {MinSize: 70, MaxSize: 90}, {MaxSizes: []int{100, 100}}} {
+		if _, err := kmeans.Choose(t.Context(), data, 0, 9, &o); !errors.Is(err, kmeans.ErrOptions) {
+			t.Errorf("%+v: got %v, want a refusal", o, err)
+		}
 	}
 }

@@ -23,7 +23,7 @@ type Options struct {
 
 	// Distance is how rows are measured, after scaling. Divergence is one of the caller's own.
 	// Choose, Bisect and LBG take only the Euclidean and the cosine distance, and ISODATA the first.
-	// The constraints below are for Fit alone, but Choose takes Trim.
+	// The constraints below are for Fit alone, but Choose takes Trim, MinSize and MaxSize.
 	Distance   Distance
 	Divergence *Divergence
 	// SkipZeros leaves out the rows of zeros, which are otherwise an error under DistanceCosine, and labels

@@ -52,10 +52,13 @@ func (r *Request) againstChoice() (flag, reason string) {
 			return "--" + flag, "the criteria count every center as found from the rows"
 		}
 	}
-	for _, flag := range []string{"min-size", "max-size", "max-load", "min-load", "load"} {
+	for _, flag := range []string{"max-load", "min-load", "load"} {
 		if r.Given(flag) {
-			return "--" + flag, "the criteria do not weigh limits"
+			return "--" + flag, "the criteria do not weigh loads"
 		}
+	}
+	if r.listsLimits() {
+		return "a list of limits", "it has one for each cluster"
 	}
 	return "", ""
 }

@@ -272,7 +272,6 @@ class KMeans(LloydClusterer):
         for conflict, what in (
             (not isinstance(self.init, str), "an array or a callable as init"),
             (not settled and self.load is not None, "a load that has no max_load"),
-            (not settled and limits_of(self), "size limits"),
         ):
             if conflict:
                 raise ValueError(f"n_clusters='auto' does not work with {what}: give a number.")

@@ -166,8 +166,8 @@ def test_auto(blobs):
     assert model.n_clusters_ == 5 and adjusted_rand_score(blobs[1], model.labels_) == 1
     assert model.scores_["inertia"][model.scores_["k"] == 5] == pytest.approx(model.inertia_)
     assert not hasattr(model.set_params(n_clusters=2).fit(blobs[0]), "scores_")
-    with pytest.raises(ValueError, match="does not work with size limits"):
-        KMeans("auto", min_size=3).fit(blobs[0])
+    with pytest.raises(ValueError, match="does not work with an array"):
+        KMeans("auto", init=blobs[0][:5]).fit(blobs[0])
 
 
 @pytest.mark.parametrize("layout", [np.asarray, sp.csr_array])

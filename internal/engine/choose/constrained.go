@@ -6,6 +6,7 @@ import (
 
 	"github.com/kmeans/kmeans/internal/engine/assign"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/engine/quota"
 	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/engine/seed"
@@ -27,6 +28,7 @@ func Constrained(space *assign.Space, p *pool.Pool, low, high int, criterion Cri
 	trial.Progress = nil
 	var distances int64
 	verdict, scores, err := Sweep(low, high, criterion, func(k int) (Score, error) {
+		trial.Limits = scaled(o.Limits, k, sample.N, space.N)
 		found, err := search.Fit(sample, p, k, trial.In("sweep", k))
 		if err != nil {
 			return Score{}, err
@@ -39,6 +41,7 @@ func Constrained(space *assign.Space, p *pool.Pool, low, high int, criterion Cri
 	if err != nil {
 		return nil, err
 	}
+	o.Limits = scaled(o.Limits, verdict.K, space.N, space.N)
 	found, err := search.Fit(space, p, verdict.K, o.In("fit", verdict.K))
 	if err != nil {
 		return nil, err
@@ -48,8 +51,22 @@ func Constrained(space *assign.Space, p *pool.Pool, low, high int, criterion Cri
 	return &Choice{Result: found, Verdict: verdict, Scores: scores}, nil
 }
 
+// scaled returns the size limits, if there are any, for k clusters of some of n rows. They are rounded
+// outward, so what all the rows can meet, those can too.
+func scaled(l *quota.Limits, k, some, n int) *quota.Limits {
+	if l == nil {
+		return nil
+	}
+	least := int64(l.Min) * int64(some) / int64(n)
+	most := (int64(l.Max)*int64(some) + int64(n) - 1) / int64(n)
+	return &quota.Limits{Min: int(least), Max: int(most), K: k}
+}
+
 // sweptRows returns the rows that each k is fitted to, and what the reason says of them.
 func sweptRows(space *assign.Space, p *pool.Pool, high int, criterion Criterion, o search.Options) (*assign.Space, string, error) {
+	if o.Limits != nil && space.Weights != nil { // the limits count rows, and samples are drawn by weight
+		return space, "", nil
+	}
 	spread, err := undoRounding(space, p, high, criterion)
 	if spread != space {
 		return spread, roundedNote, err
