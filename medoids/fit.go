@@ -23,6 +23,10 @@ type Result struct {
 // Fit is k-medoids: it picks k of the rows as centers. With fewer than k distinct rows each gets a
 // cluster of its own, and a warning says so. Canceling the context ends the call with its error.
 func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Result, error) {
+	return fitMedoids(ctx, data, exactly(k), options)
+}
+
+func fitMedoids(ctx context.Context, data kmeans.Data, k count, options *Options) (*Result, error) {
 	o := *cmp.Or(options, &Options{})
 	o.Metric = cmp.Or(o.Metric, MetricEuclidean)
 	return fit(ctx, data, k, &o, medoidsKind)
@@ -31,6 +35,10 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 // FitMedians is k-medians: each center is its cluster's weighted median in every column, which
 // minimizes the Manhattan distances. Between two middle values it lies halfway.
 func FitMedians(ctx context.Context, data kmeans.Data, k int, options *Options) (*Result, error) {
+	return fitMedians(ctx, data, exactly(k), options)
+}
+
+func fitMedians(ctx context.Context, data kmeans.Data, k count, options *Options) (*Result, error) {
 	o := *cmp.Or(options, &Options{})
 	if o.Metric = cmp.Or(o.Metric, MetricManhattan); o.Metric != MetricManhattan {
 		return nil, core.BadOptions("medians minimize the Manhattan distance, not %q", o.Metric)
@@ -38,7 +46,7 @@ func FitMedians(ctx context.Context, data kmeans.Data, k int, options *Options) 
 	return fit(ctx, data, k, &o, mediansKind)
 }
 
-func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) (*Result, error) {
+func fit(ctx context.Context, data kmeans.Data, k count, o *Options, kind string) (*Result, error) {
 	began := time.Now()
 	raw, err := core.Data(data).Matrix()
 	if err != nil {
@@ -51,7 +59,7 @@ func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) 
 		return nil, err
 	}
 	const copies = 8 // the centers, their tiles, the model and the result, with their garbage
-	if err := core.Data(data).CheckRoom(k, raw.D, copies, raw.Bytes()+16*int64(raw.N)*int64(raw.D)); err != nil {
+	if err := core.Data(data).CheckRoom(k.least, raw.D, copies, raw.Bytes()+16*int64(raw.N)*int64(raw.D)); err != nil {
 		return nil, err
 	}
 	m := &Model{params: params{Distance: o.Metric}}
@@ -71,7 +79,7 @@ func fit(ctx context.Context, data kmeans.Data, k int, o *Options, kind string) 
 	if err != nil {
 		return nil, err
 	}
-	if err := m.checkApart(p, all, raw.Weights, k); err != nil {
+	if err := m.checkApart(p, all, raw.Weights, k.fewest()); err != nil {
 		return nil, err
 	}
 	if settings.Start, err = m.start(o.Start); err != nil {

@@ -51,6 +51,10 @@ type ItemResult[T any] struct {
 // makes. With fewer than k items that differ each gets a cluster of its own, and a warning says so.
 // Canceling the context ends the call with its error.
 func FitItems[T any](ctx context.Context, all []T, k int, distance Distance[T], options *ItemOptions[T]) (*ItemResult[T], error) {
+	return fitItems(ctx, all, exactly(k), distance, options)
+}
+
+func fitItems[T any](ctx context.Context, all []T, k count, distance Distance[T], options *ItemOptions[T]) (*ItemResult[T], error) {
 	began, o := time.Now(), cmp.Or(options, &ItemOptions[T]{})
 	switch {
 	case len(all) == 0:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
+	"github.com/kmeans/kmeans/internal/engine/choose"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
 	"github.com/kmeans/kmeans/internal/family/items"
 	"github.com/kmeans/kmeans/internal/family/metric"
@@ -110,6 +111,10 @@ type Clustering struct {
 	Stop     kmeans.Stop
 	Warnings []string
 	Stats    Stats
+
+	// Where k was chosen, Scores has the Silhouette of each k that was tried, and Reason says why one won.
+	Scores []kmeans.Score
+	Reason string
 }
 
 // Stats describes the work that a result took. Unlike the result, it may depend on the threads.
@@ -120,8 +125,8 @@ type Stats struct {
 }
 
 // check refuses settings that k clusters of n items cannot have.
-func (o *ItemOptions[T]) check(k, n int) error {
-	if err := cmp.Or(core.CheckK(k, n), core.CheckWords(o.Effort), core.CheckCenters(o.Start, k)); err != nil {
+func (o *ItemOptions[T]) check(k count, n int) error {
+	if err := cmp.Or(k.check(o.Start != nil), core.CheckK(k.least, n), core.CheckWords(o.Effort), core.CheckCenters(o.Start, k.least)); err != nil {
 		return err
 	}
 	if o.Effort == kmeans.EffortDraft {
@@ -134,7 +139,7 @@ func (o *ItemOptions[T]) check(k, n int) error {
 }
 
 // run clusters the checked items, and returns the centers too. noun is what to call the items.
-func run[T any](space *items.Space[T], all []T, k int, o *ItemOptions[T], noun string, began time.Time) (Clustering, []T, error) {
+func run[T any](space *items.Space[T], all []T, wanted count, o *ItemOptions[T], noun string, began time.Time) (Clustering, []T, error) {
 	settings := items.Options[T]{
 		Rule: o.Center, Start: o.Start, Seed: o.Seed, Effort: o.Effort, Restarts: o.Restarts, MaxIter: cmp.Or(o.MaxIter, lloyd.DefaultMaxIter),
 	}
@@ -145,7 +150,16 @@ func run[T any](space *items.Space[T], all []T, k int, o *ItemOptions[T], noun s
 			calls++
 		}
 	}
-	r, err := space.Fit(items.Set[T]{Items: all, Weights: o.Weights}, k, settings)
+	set, verdict := items.Set[T]{Items: all, Weights: o.Weights}, choose.Verdict{K: wanted.least}
+	var scores []choose.Score
+	if wanted.open {
+		var err error
+		if verdict, scores, err = space.Choose(set, wanted.least, wanted.most, settings); err != nil {
+			return Clustering{}, nil, err
+		}
+	}
+	k := verdict.K
+	r, err := space.Fit(set, k, settings)
 	if err != nil {
 		return Clustering{}, nil, err
 	}
@@ -158,6 +172,10 @@ func run[T any](space *items.Space[T], all []T, k int, o *ItemOptions[T], noun s
 		c.Warnings = lloyd.FewDistinct(k, got, noun)
 	case got < k:
 		c.Warnings = []string{fmt.Sprintf("k is %d, but %d of the clusters ended empty and are left out", k, k-got)}
+	}
+	c.Reason, c.Warnings = verdict.Reason, append(c.Warnings, verdict.Warnings...)
+	for _, s := range scores {
+		c.Scores = append(c.Scores, kmeans.Score(s))
 	}
 	return c, r.Centers, nil
 }

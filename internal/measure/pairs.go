@@ -39,6 +39,19 @@ func NewPairs(p *pool.Pool, m *rows.Matrix) *Pairs {
 	return s
 }
 
+// NewPairsBy is NewPairs for n items with weights, or nil, under any distance.
+func NewPairsBy(p *pool.Pool, n int, weights []float64, between func(worker, i, j int) float64) *Pairs {
+	stride := simd.Pad(n)
+	s := &Pairs{m: &rows.Matrix{N: n, Weights: weights}, distances: make([]float64, n*stride), last: make([]*summed, n)}
+	p.Each(n, func(worker, i int) {
+		for j := range i {
+			distance := between(worker, i, j)
+			s.distances[i*stride+j], s.distances[j*stride+i] = s.m.Weight(i)*distance, s.m.Weight(j)*distance
+		}
+	})
+	return s
+}
+
 // Silhouette is that of labels below k, or NaN with fewer than two clusters of positive weight.
 // A row with the label -1 is left out.
 func (s *Pairs) Silhouette(labels []int32, k int) float64 {

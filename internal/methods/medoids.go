@@ -21,25 +21,33 @@ var kMedoids = &Method{
 	Name: "medoids", Title: "k-medoids", About: "clusters around rows of the table, by any distance, of numbers or of texts",
 	Takes:     medoidsFlags,
 	Distances: append(metric.Names(), editDistance),
-	New:       func() Fitter { return &medoidsFitter{name: "medoids", run: medoids.Fit} },
+	ChoosesK:  true,
+	New:       func() Fitter { return &medoidsFitter{name: "medoids", run: medoids.Fit, choose: medoids.Choose} },
 }
 
 var kMedians = &Method{
 	Name: "medians", Title: "k-medians", About: "clusters around their medians, which outliers hardly move",
 	Takes:     medoidsFlags,
 	Distances: []string{string(medoids.MetricManhattan)},
-	New:       func() Fitter { return &medoidsFitter{name: "medians", run: medoids.FitMedians} },
+	ChoosesK:  true,
+	New: func() Fitter {
+		return &medoidsFitter{name: "medians", run: medoids.FitMedians, choose: medoids.ChooseMedians}
+	},
 }
 
 type medoidsFitter struct {
 	plain
-	name string
-	run  func(context.Context, kmeans.Data, int, *medoids.Options) (*medoids.Result, error)
+	name   string
+	run    func(context.Context, kmeans.Data, int, *medoids.Options) (*medoids.Result, error)
+	choose func(context.Context, kmeans.Data, int, int, *medoids.Options) (*medoids.Result, error)
 }
 
 func (f *medoidsFitter) Plan(r *Request) error {
 	if !slices.Contains([]kmeans.Algorithm{kmeans.AlgorithmAuto, kmeans.AlgorithmLloyd, kmeans.AlgorithmElkan}, r.Algorithm) {
 		return words.Usagef("--algorithm %s does not apply to --method %s: use elkan, or lloyd for no bounds", r.Algorithm, f.name)
+	}
+	if r.chooses() && r.Given("start") {
+		return words.Usagef("--start fixes the number of clusters: give -k one number, or leave it out")
 	}
 	if r.Measure == editDistance {
 		return planTexts(r)
@@ -73,7 +81,12 @@ func (f *medoidsFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 			return centers
 		}),
 	}
-	res, err := f.run(ctx, r.Data, r.K.Min, options)
+	var res *medoids.Result
+	if r.chooses() {
+		res, err = f.choose(ctx, r.Data, r.K.Min, r.K.Max, options)
+	} else {
+		res, err = f.run(ctx, r.Data, r.K.Min, options)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -147,6 +160,9 @@ func medoidsOutcome(r *Request, model savable, c *medoids.Clustering, bounded bo
 			places[cluster] = r.inputRow(i)
 		}
 		o.Algorithm, o.Details["medoids"] = "fasterpam", places
+	}
+	if c.Reason != "" {
+		o.addChoice(kmeans.CriterionSilhouette, c.Scores, c.Reason)
 	}
 	if c.Stop == kmeans.StopTolerance {
 		o.note("Of so many rows only the likeliest were tried as medoids; --effort thorough tries them all.")

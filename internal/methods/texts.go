@@ -93,14 +93,23 @@ func fitTexts(ctx context.Context, r *Request) (*Outcome, error) {
 	}
 	distance := medoids.Edit()
 	distance.Triangle = r.Algorithm != kmeans.AlgorithmLloyd
-	res, err := medoids.FitItems(ctx, x.distinct, min(k, len(x.distinct)), distance, &medoids.ItemOptions[string]{
+	options := &medoids.ItemOptions[string]{
 		Weights: x.weights, Column: r.Texts.Name, Seed: r.Seed, Effort: r.Effort, Restarts: r.Restarts,
 		MaxIter: r.MaxIter, Threads: r.Threads, Progress: medoidsProgress(r, func([]string) [][]float64 { return nil }),
-	})
+	}
+	var res *medoids.ItemResult[string]
+	if r.chooses() {
+		res, err = medoids.ChooseItems(ctx, x.distinct, min(k, len(x.distinct)), r.K.Max, distance, options)
+	} else {
+		res, err = medoids.FitItems(ctx, x.distinct, min(k, len(x.distinct)), distance, options)
+	}
 	if err != nil {
 		return nil, err
 	}
-	res.Labels, res.Warnings = x.unfold(res.Labels), lloyd.FewDistinct(k, res.Model.K(), "texts")
+	res.Labels = x.unfold(res.Labels)
+	if !r.chooses() || res.Model.K() < k {
+		res.Warnings = lloyd.FewDistinct(k, res.Model.K(), "texts")
+	}
 	for c, number := range res.Medoids {
 		res.Medoids[c] = x.first[number]
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/engine/choose"
 	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/minibatch"
 )
@@ -107,11 +108,7 @@ func fit(c *call, a *fitArgs) error {
 	c.set("details", o.Details)
 	c.particulars(o.Model)
 	if o.Choice != nil {
-		var scores [][]float64
-		for _, s := range o.Choice.Scores {
-			scores = append(scores, []float64{float64(s.K), s.Inertia, s.BIC, s.AIC, s.MDL, s.CH, s.Silhouette, s.CCC, s.Stability})
-		}
-		outputRows(c, "scores", scores)
+		outputScores(c, o.Choice.Scores)
 	}
 	if m, ok := o.File.(*minibatch.Online); ok {
 		c.set("state", core.Inside(m))
@@ -120,6 +117,16 @@ func fit(c *call, a *fitArgs) error {
 		return c.file(o.File)
 	}
 	return nil
+}
+
+// outputScores gives the caller a row for each k that was tried.
+func outputScores[S kmeans.Score | choose.Score](c *call, scores []S) {
+	var table [][]float64
+	for _, score := range scores {
+		s := kmeans.Score(score)
+		table = append(table, []float64{float64(s.K), s.Inertia, s.BIC, s.AIC, s.MDL, s.CH, s.Silhouette, s.CCC, s.Stability})
+	}
+	outputRows(c, "scores", table)
 }
 
 // centers gives the caller some centers: for wide sparse rows, only in the "columns" that occur.

@@ -25,8 +25,28 @@ from ._base import (
     warn_of,
     weights_of,
 )
+from ._lloyd import SCORES
 from ._model import Array, Model
 from ._soft import FuzzyCMeans as FuzzyCMeans  # pickles look for it here
+
+
+def _start(estimator: Any, X: Array) -> Array | None:
+    if isinstance(estimator.init, str):
+        return None
+    if estimator.n_clusters == "auto":
+        raise ValueError("n_clusters='auto' does not work with an array as init: give a number.")
+    return check_start(estimator.init, X, estimator.n_clusters)
+
+
+def _set_choice(estimator: Any, found: dict[str, Any]) -> None:
+    """Set the number of clusters, and why it won if it was chosen."""
+    estimator.n_clusters_ = estimator._k
+    if estimator.n_clusters == "auto":
+        scores = dict(zip(SCORES, found["scores"].reshape(-1, len(SCORES)).T, strict=True))
+        estimator.scores_ = {"k": scores["k"].astype(int), "silhouette": scores["silhouette"]}
+        estimator.reason_ = found["details"]["reason"]
+    elif hasattr(estimator, "scores_"):
+        del estimator.scores_, estimator.reason_
 
 
 class KMedoids(CenterClusterer):
@@ -34,7 +54,8 @@ class KMedoids(CenterClusterer):
 
     Parameters
     ----------
-    n_clusters : int, default=8
+    n_clusters : int or "auto", default=8
+        "auto" takes the one from 2 to 20 with the highest silhouette under `metric`.
     metric : str, default="euclidean"
         "chebyshev", "minkowski", "precomputed", or a word of the command's --distance: "euclidean",
         "manhattan", "cosine", "dtw", and so on.
@@ -55,11 +76,14 @@ class KMedoids(CenterClusterer):
         Those rows of X.
     inertia_ : float
         The weighted sum of the distances, which are not squared.
+    n_clusters_, scores_, reason_
+        As in `KMeans`. The scores are "k" and "silhouette".
     labels_, n_iter_, n_features_in_, feature_names_in_
     """
 
     _method = "medoids"
     _parameter_constraints = SHARED | {
+        "n_clusters": [COUNT, AUTO],
         "metric": [str],
         "p": [Interval(Real, 0.05, math.inf, closed="both")],
         "init": [AUTO, "array-like"],
@@ -68,7 +92,7 @@ class KMedoids(CenterClusterer):
 
     def __init__(
         self,
-        n_clusters: int = 8,
+        n_clusters: int | str = 8,
         *,
         metric: str = "euclidean",
         p: float = 2,
@@ -97,7 +121,7 @@ class KMedoids(CenterClusterer):
         """Pick the medoids among the rows of X."""
         X = self._check_rows(X, reset=True)
         options, weights = options_of(self, X) | {"effort": self.effort}, weights_of(sample_weight, X)
-        start = None if isinstance(self.init, str) else check_start(self.init, X, self.n_clusters)
+        start = _start(self, X)
         if self.metric == "precomputed":
             self._check_distances(X)
             if X.shape[0] != X.shape[1] or not np.allclose(X, X.T, atol=1e-6 * X.max()):
@@ -105,6 +129,7 @@ class KMedoids(CenterClusterer):
             self._check_diagonal(X)
             if start is not None:
                 raise ValueError("init cannot be an array with metric='precomputed'.")
+            options["k"] = options["k"] or 0
             found = self._call("medoids.precomputed", X.astype(np.float64, copy=False), options, weights=weights)
         else:
             metric = {"chebyshev": "lp:inf", "minkowski": f"lp:{float(self.p)}"}.get(self.metric, self.metric)
@@ -116,7 +141,8 @@ class KMedoids(CenterClusterer):
         self.cluster_centers_ = X[self.medoid_indices_]
         self._k = len(self.medoid_indices_)
         self.labels_, self.inertia_, self.n_iter_ = found["labels"], float(found["costs"][0]), found["iterations"]
-        warn_of(found, self.n_clusters)
+        _set_choice(self, found)
+        warn_of(found, options["k"] or None)
         return self
 
     def _check_distances(self, X: Array) -> None:
@@ -165,7 +191,7 @@ class KMedians(CenterClusterer):
 
     Parameters
     ----------
-    n_clusters : int, default=8
+    n_clusters : int or "auto", default=8
     init : "auto" or array of shape (n_clusters, n_features), default="auto"
     n_init, max_iter, random_state, effort
         As in `KMedoids`.
@@ -174,15 +200,17 @@ class KMedians(CenterClusterer):
     ----------
     inertia_ : float
         The weighted sum of the Manhattan distances.
+    n_clusters_, scores_, reason_
+        As in `KMedoids`.
     cluster_centers_, labels_, n_iter_, n_features_in_, feature_names_in_
     """
 
     _method = "medians"
-    _parameter_constraints = SHARED | {"init": [AUTO, "array-like"], "effort": [EFFORT]}
+    _parameter_constraints = SHARED | {"n_clusters": [COUNT, AUTO], "init": [AUTO, "array-like"], "effort": [EFFORT]}
 
     def __init__(
         self,
-        n_clusters: int = 8,
+        n_clusters: int | str = 8,
         *,
         init: Any = "auto",
         n_init: int | str = "auto",
@@ -202,12 +230,13 @@ class KMedians(CenterClusterer):
         """Cluster the rows of X."""
         X = self._check_rows(X, reset=True)
         options = options_of(self, X) | {"effort": self.effort, "withFile": True}
-        start = None if isinstance(self.init, str) else check_start(self.init, X, self.n_clusters)
+        start = _start(self, X)
         found = self._fit(self._method, X, options, weights=weights_of(sample_weight, X), start=start)
         self._model, self._k = Model.of_file(found["file"], found["handle"]), len(found["centers"])
         self.cluster_centers_ = found["centers"].astype(X.dtype, copy=False)
         self.labels_, self.inertia_, self.n_iter_ = found["labels"], float(found["costs"][0]), found["iterations"]
-        warn_of(found, self.n_clusters)
+        _set_choice(self, found)
+        warn_of(found, options["k"] or None)
         return self
 
 
