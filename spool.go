@@ -80,8 +80,6 @@ func (o *Options) unpageable() string {
 		return "loads"
 	case o.limited():
 		return "size limits"
-	case o.Trim != 0:
-		return "trimming"
 	}
 	return ""
 }

@@ -96,6 +96,7 @@ func TestPagedRowsGiveTheSameBits(t *testing.T) {
 		"restarts": {2, 20, weights, kmeans.Options{Effort: quick, Restarts: 3, Scale: kmeans.ScaleStandard}},
 		"elkan":    {2, 9, nil, kmeans.Options{Effort: quick, Algorithm: kmeans.AlgorithmElkan, Tol: 1e-9}},
 		"empty":    {2, 3, weights, kmeans.Options{Start: [][]float64{{2, 2}, {90, 90}, {99, 99}}}},
+		"trim":     {2, 5, weights, kmeans.Options{Trim: 0.6}},
 		"geo":      {2, 4, nil, kmeans.Options{Effort: quick, Distance: kmeans.DistanceGeo}},
 		"kl":       {2, 4, nil, kmeans.Options{Effort: quick, Distance: kmeans.DistanceKL}},
 		"wide":     {66, 40, nil, kmeans.Options{Effort: quick, Distance: kmeans.DistanceCosine, Init: kmeans.InitRandom}},
@@ -137,7 +138,7 @@ func TestWhatCannotKeepToTheCapIsRefused(t *testing.T) {
 		}
 	}
 	for cause, o := range map[string]*kmeans.Options{
-		"kdtree": {Algorithm: kmeans.AlgorithmKDTree}, "furthest": {Init: kmeans.InitFurthest}, "trimming": {Trim: 0.1},
+		"kdtree": {Algorithm: kmeans.AlgorithmKDTree}, "furthest": {Init: kmeans.InitFurthest},
 		"size limits": {MinSize: 2}, "Options.Labels": {},
 	} {
 		_, err := kmeans.Fit(t.Context(), paged, 2, o)

@@ -1,8 +1,6 @@
 package lloyd
 
 import (
-	"slices"
-
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/quota"
 	"github.com/kmeans/kmeans/internal/engine/screen"
@@ -30,7 +28,7 @@ func (r *Rules) Overrules() bool { return r.Held != nil || r.Trim > 0 || r.Limit
 
 // Assign labels every row by the centers and the rules, and updates the sums.
 func (r *Run) Assign(centers []float64) {
-	r.release()
+	memory.Free(r.release())
 	r.State.Assign(centers)
 	if !r.Overrules() || r.Pool.Err() != nil {
 		return
@@ -53,8 +51,9 @@ func (r *Run) Assign(centers []float64) {
 		// The margin keeps the last row in, whether it is measured as a thin row or as a dense one.
 		r.Cutoff = Cutoff(r.Matrix, r.costs, r.Trim) * (1 + 0x1p-30)
 		for i, cost := range r.costs {
+			memory.Pace(i)
 			if cost > r.Cutoff {
-				wanted = append(wanted, move{int32(i), -1})
+				wanted = append(memory.Reserve(r.Store, wanted, 1), move{int32(i), -1})
 			}
 		}
 	}
@@ -73,7 +72,9 @@ func (r *Run) relabel(moves []move) []move {
 	if len(moves) == 0 || r.Pool.Err() != nil {
 		return nil
 	}
+	pace := pacer{stretch: int32(r.Stretch(pacedRows))}
 	for n, m := range moves {
+		pace.reach(m.row)
 		from := r.Labels[m.row]
 		if m.to < 0 {
 			r.Layout.Add(r.Sums.Block(int(from)), int(m.row), -1)
@@ -84,6 +85,19 @@ func (r *Run) relabel(moves []move) []move {
 	}
 	r.Sums.Settle(r.Pool)
 	return moves
+}
+
+// pacedRows is how far a loop may go through arrays of a few bytes a row between two checks of the cap.
+const pacedRows = 1 << 14
+
+// pacer is memory.Pace for a loop over some of the rows, in rising order.
+type pacer struct{ stretch, last int32 }
+
+func (p *pacer) reach(row int32) {
+	if row-p.last >= p.stretch {
+		memory.Check()
+		p.last = row
+	}
 }
 
 // stall watches a long descent under size limits or trimming. Those rank rows against each other, so
@@ -126,12 +140,28 @@ func (r *Run) Costs() []float64 {
 func Cutoff(m *rows.Matrix, costs []float64, share float64) float64 {
 	const golden = 2654435761                        // 2³²/φ, whose multiples scatter the pivots without a random stream
 	spare := share * m.TotalWeight() * (1 + 0x1p-40) // 0.29 of 100 is 29
-	open := screen.Sequence(len(costs))
+	open := memory.Array[int32](m.Store, len(costs))
+	defer memory.Free(open)
+	for lo, part := range memory.Parts(open) {
+		screen.Count(part, lo, lo+len(part))
+	}
+	keep := func(stays func(cost float64) bool) {
+		kept, pace := open[:0], pacer{stretch: pacedRows}
+		for _, i := range open {
+			pace.reach(i)
+			if stays(costs[i]) {
+				kept = append(kept, i)
+			}
+		}
+		open = kept
+	}
 	var pivot float64
 	for turn := uint32(1); len(open) > 0 && spare >= 0; turn++ {
 		pivot = costs[open[turn*golden%uint32(len(open))]]
 		var above, equal float64
+		pace := pacer{stretch: pacedRows}
 		for _, i := range open {
+			pace.reach(i)
 			if costs[i] > pivot {
 				above += m.Weight(int(i))
 			} else if costs[i] == pivot {
@@ -139,10 +169,10 @@ func Cutoff(m *rows.Matrix, costs []float64, share float64) float64 {
 			}
 		}
 		if above > spare { // the pivot is too low
-			open = slices.DeleteFunc(open, func(i int32) bool { return costs[i] <= pivot })
+			keep(func(cost float64) bool { return cost > pivot })
 		} else { // it will do, and so may a lower one if the rows at the pivot can be spared too
 			spare = spare - above - equal
-			open = slices.DeleteFunc(open, func(i int32) bool { return costs[i] >= pivot })
+			keep(func(cost float64) bool { return cost < pivot })
 		}
 	}
 	return pivot

@@ -81,6 +81,8 @@ func New(space *assign.Space, p *pool.Pool, start []float64, o Options) *Run {
 func (r *Run) Release() {
 	r.State.Release()
 	memory.Free(r.costs)
+	memory.Free(r.overruled)
+	r.overruled = nil
 }
 
 // Center returns center j.
@@ -196,6 +198,7 @@ func (r *Run) Edit(from []int32, added []float64, heir func(old int) int) {
 	overruled := r.release()
 	r.Rearrange(from, to)
 	for n, m := range overruled {
+		memory.Pace(n)
 		if m.to >= 0 {
 			overruled[n].to = to[m.to]
 		}

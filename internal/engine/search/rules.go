@@ -9,6 +9,7 @@ import (
 	"github.com/kmeans/kmeans/internal/engine/reshape"
 	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/engine/seed"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
@@ -63,6 +64,7 @@ func clusterErrors(run *lloyd.Run) []float64 {
 	}
 	errors := make([]float64, run.K)
 	for i, cost := range run.Costs() {
+		memory.Pace(i)
 		if j := run.Labels[i]; j >= 0 {
 			errors[j] += float64(run.Matrix.Weight(i) * cost)
 		}
@@ -84,6 +86,7 @@ func split(run *lloyd.Run, clusters []int32, rng *rand.Rand) {
 		chosen[j] = true
 	}
 	for i, cost := range run.Costs() {
+		memory.Pace(i)
 		if j, mass := run.Labels[i], float64(run.Matrix.Weight(i)*cost); j >= 0 && mass > 0 && chosen[j] {
 			if sums[j] += mass; rng.Float64()*sums[j] < mass {
 				drawn[j] = i
