@@ -9,6 +9,7 @@ import (
 	"github.com/kmeans/kmeans/internal/core"
 	"github.com/kmeans/kmeans/internal/engine/choose"
 	"github.com/kmeans/kmeans/internal/engine/search"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
@@ -30,7 +31,7 @@ func Bisect(ctx context.Context, data Data, k int, options *Options) (*Result, e
 		return nil, core.BadOptions("bisecting starts from one cluster, so it takes no start")
 	}
 	how := core.Data(data).Splits()
-	return withJob(ctx, Data(core.Data(data).TakingSparse()), k, options, func(j *job) (*Result, error) {
+	return withJob(ctx, Data(core.Data(data).TakingSparse().TakingPaged()), k, options, func(j *job) (*Result, error) {
 		if err := j.checkApart(k); err != nil {
 			return nil, err
 		}
@@ -68,8 +69,12 @@ func (j *job) origins(members []int32) []int32 {
 	return core.Pick(j.kept.Rows, members)
 }
 
-// withJob calls run with the rows prepared for k clusters.
-func withJob(ctx context.Context, data Data, k int, options *Options, run func(*job) (*Result, error)) (*Result, error) {
+// withJob calls run with the rows prepared for k clusters. Paged rows are refused unless the data takes them.
+func withJob(ctx context.Context, data Data, k int, options *Options, run func(*job) (*Result, error)) (_ *Result, err error) {
+	defer memory.Guard(&err)()
+	if _, err := core.Data(data).Rows(); err != nil && core.Data(data).Unchecked().Store != nil {
+		return nil, err
+	}
 	j, err := newJob(ctx, data, options)
 	if err != nil {
 		return nil, err
@@ -77,9 +82,6 @@ func withJob(ctx context.Context, data Data, k int, options *Options, run func(*
 	defer j.close()
 	if j.OrderBy != nil {
 		return nil, core.BadOptions("only Fit and Choose order their clusters")
-	}
-	if j.raw.Store != nil {
-		return nil, core.CannotPage("this method", j.raw.Store)
 	}
 	if err := j.prepare(k); err != nil {
 		return nil, err

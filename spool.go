@@ -26,7 +26,7 @@ type SpoolOptions struct {
 // of the given width, into a temporary file that has no name and lasts until [Data.Close]. A block
 // may be reused once the next one is asked for.
 //
-// [Fit], [Choose] and a [Model] give the same bits on it as on the same rows in memory. What cannot keep to
+// [Fit], [Choose], [Bisect] and a [Model] give the same bits on it as on the same rows in memory. What cannot keep to
 // the cap refuses it with [ErrOptions]. Options.Labels and [Model.PredictTo] take labels that do not fit.
 // The cap is enforced on Linux. Other Unix systems page the file as they see fit, and Windows is refused.
 func Spool[T float32 | float64](ctx context.Context, blocks iter.Seq2[[]T, error], width int, options *SpoolOptions) (_ Data, err error) {

@@ -128,6 +128,20 @@ func TestChoosingOnPagedRows(t *testing.T) {
 	sameResult(t, got, want)
 }
 
+func TestBisectingPagedRows(t *testing.T) {
+	inMemory, paged := spooled(t, 120_000, 30, 64e6) // the first halves are too large for the heap
+	o := &kmeans.Options{Effort: kmeans.EffortQuick, MaxIter: 3}
+	want, err1 := kmeans.Bisect(t.Context(), inMemory, 5, o)
+	got, err2 := kmeans.Bisect(t.Context(), paged, 5, o)
+	if err := errors.Join(err1, err2); err != nil {
+		t.Fatal(err)
+	}
+	sameResult(t, got, want)
+	if !slices.Equal(got.Tree, want.Tree) {
+		t.Errorf("the tree is %v, and %v in memory", got.Tree, want.Tree)
+	}
+}
+
 func TestWhatCannotKeepToTheCapIsRefused(t *testing.T) {
 	_, paged := spooled(t, 3_100_000, 1, 64e6)
 	discard := func(int, []int32) error { return nil }
@@ -144,7 +158,7 @@ func TestWhatCannotKeepToTheCapIsRefused(t *testing.T) {
 		_, err := kmeans.Fit(t.Context(), paged, 2, o)
 		refused(err, cause)
 	}
-	_, err := kmeans.Bisect(t.Context(), paged, 2, &kmeans.Options{Labels: discard})
+	_, err := kmeans.LBG(t.Context(), paged, 2, &kmeans.LBGOptions{Options: kmeans.Options{Labels: discard}})
 	refused(err, "this method")
 	_, err = medoids.Fit(t.Context(), paged, 2, nil)
 	refused(err, "this method")

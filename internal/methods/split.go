@@ -13,7 +13,7 @@ const fromOne = "it starts from one cluster"
 
 var bisecting = &Method{
 	Name: "bisecting", Title: "bisecting k-means", About: "splits the least compact cluster until there are k, and keeps the tree",
-	Takes:     engineFlags("init", "restarts", "prune"),
+	Takes:     engineFlags("init", "restarts", "prune", "memory"),
 	Refuses:   map[string]string{"start": fromOne},
 	Distances: orCosine,
 	New:       func() Fitter { return new(bisectingFitter) },

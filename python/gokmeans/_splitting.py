@@ -101,6 +101,8 @@ class BisectingKMeans(LloydClusterer):
         Which cluster to split next.
     n_clusters, init, n_init, random_state, max_iter, verbose, tol, copy_x, algorithm, effort, metric, skip_zeros
         As in `KMeans`, for each split. `init` cannot be an array.
+    memory : str, int or None, default=None
+        As in `KMeans`.
 
     Attributes
     ----------
@@ -117,7 +119,9 @@ class BisectingKMeans(LloydClusterer):
         "n_init": [COUNT],
         "copy_x": ["boolean"],
         "bisecting_strategy": [StrOptions({"biggest_inertia", "largest_cluster"})],
+        "memory": [None, COUNT, str],
     }
+    memory: int | str | None = None  # for a pickle that lacks it
 
     def __init__(
         self,
@@ -135,6 +139,7 @@ class BisectingKMeans(LloydClusterer):
         effort: str = "auto",
         metric: str = "euclidean",
         skip_zeros: bool = False,
+        memory: int | str | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.init = init
@@ -146,6 +151,7 @@ class BisectingKMeans(LloydClusterer):
         self.copy_x = copy_x
         self.algorithm = algorithm
         self.bisecting_strategy = bisecting_strategy
+        self.memory = memory
         self.effort = effort
         self.metric = metric
         self.skip_zeros = skip_zeros
@@ -162,6 +168,7 @@ class BisectingKMeans(LloydClusterer):
             "k": k,
             "restarts": self.n_init,
             "largest": self.bisecting_strategy == "largest_cluster",
+            "memory": self.memory and str(self.memory),
             "seed": seed_of_starts(self.random_state, self.init, X.shape[0], min(k, 2), splits, weights),
         }
         if callable(self.init):

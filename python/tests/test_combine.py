@@ -1,4 +1,4 @@
-"""Choosing k together with other features."""
+"""Features that work together."""
 
 import numpy as np
 import pytest
@@ -47,3 +47,15 @@ def test_trim():
     model = gokmeans.KMeans("auto", trim=0.04, random_state=0).fit(np.vstack([ROWS, strays]))
     assert model.n_clusters_ == 4 and adjusted_rand_score([*CLASSES, *[-1] * 5], model.labels_) == 1
     assert_array_equal(model.predict(strays), -1)
+
+
+def same_under_a_cap(model):
+    rows = np.random.default_rng(0).random((250_000, 2))
+    free = model.fit_predict(rows).copy()
+    assert_array_equal(model.set_params(memory="64MB").fit_predict(rows), free)
+    with pytest.raises(ValueError, match="the least is 64MB"):
+        model.set_params(memory=1000).fit(rows)
+
+
+def test_memory_with_bisecting():
+    same_under_a_cap(gokmeans.BisectingKMeans(3, max_iter=2, effort="quick", random_state=0))

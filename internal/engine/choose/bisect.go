@@ -11,6 +11,7 @@ import (
 	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
@@ -29,7 +30,7 @@ type Node struct {
 // leaf is a node that has not been split.
 type leaf struct {
 	node    int
-	members []int32
+	members []int32 // its stretch of one list of all the rows, rising
 	center  []float64
 	inertia float64
 }
@@ -76,7 +77,11 @@ func (s Splits) fit(part *assign.Space, p *pool.Pool, members []int32, o search.
 // can be split. It then iterates on all the rows, so that each is with its nearest center.
 func Bisect(space *assign.Space, p *pool.Pool, k int, splits Splits, o search.Options) (*search.Result, []Node, error) {
 	mean, _ := lloyd.Mean(p, space)
-	tree, leaves := []Node{{}}, []leaf{{0, screen.Sequence(space.N), mean, lloyd.Inertia(p, space.Matrix, mean, nil)}}
+	all, spare := memory.Array[int32](space.Store, space.N), memory.Array[int32](space.Store, space.N)
+	for lo, part := range memory.Parts(all) {
+		screen.Count(part, lo, lo+len(part))
+	}
+	tree, leaves := []Node{{}}, []leaf{{0, all, mean, lloyd.Inertia(p, space.Matrix, mean, nil)}}
 	halving, distances := o, int64(0)
 	halving.Progress = nil
 	for len(leaves) < k && p.Err() == nil {
@@ -89,8 +94,10 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, splits Splits, o search.Op
 		parent, part := leaves[worst], space
 		if parent.inertia == 0 {
 			break
-		} else if len(parent.members) < space.N {
-			part = space.Part(space.Pick(parent.members))
+		}
+		files := space.Store.Child() // of this split alone; after an error they go with the space's
+		if len(parent.members) < space.N {
+			part = space.Part(space.In(files).Pick(parent.members))
 		}
 		found, err := splits.fit(part, p, parent.members, halving.In("split", len(leaves), worst))
 		if err != nil {
@@ -99,17 +106,13 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, splits Splits, o search.Op
 		distances += found.Distances
 		if len(found.Weights) < 2 || slices.Contains(found.Weights, 0) {
 			leaves[worst].inertia = 0
+			files.Close()
 			continue
 		}
-		halves := [2]leaf{{node: len(tree), center: found.Centers[:space.D]}, {node: len(tree) + 1, center: found.Centers[space.D:]}}
-		targets := part.Targets(p, found.Centers)
-		for at, i := range parent.members {
-			if at%1024 == 0 && p.Err() != nil {
-				break
-			}
-			h := &halves[found.Labels[at]]
-			h.members, h.inertia = append(h.members, i), h.inertia+float64(part.Weight(at)*part.Cost(at, &targets[found.Labels[at]]))
-		}
+		halves := parent.divide(part, p, found, spare)
+		halves[0].node, halves[1].node = len(tree), len(tree)+1
+		memory.Free(found.Labels)
+		files.Close()
 		tree[parent.node].Children = [2]int{len(tree), len(tree) + 1}
 		tree, leaves[worst] = append(tree, Node{}, Node{}), halves[0]
 		leaves = append(leaves, halves[1])
@@ -122,7 +125,8 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, splits Splits, o search.Op
 	if err := descend(run, o.In("all rows")); err != nil {
 		return nil, nil, err
 	}
-	iterations, before := run.Iterations, slices.Clone(run.Labels[:run.N])
+	iterations, before := run.Iterations, spare
+	memory.Copy(before, run.Labels[:run.N])
 	if err := search.Renumber(run); err != nil {
 		return nil, nil, err
 	}
@@ -142,6 +146,27 @@ func Bisect(space *assign.Space, p *pool.Pool, k int, splits Splits, o search.Op
 	return found, tree, p.Err()
 }
 
+// divide returns the halves that a fit of two has made of the leaf's rows, which part holds. They share its
+// stretch of the list. spare has room for the rows.
+func (l leaf) divide(part *assign.Space, p *pool.Pool, found *search.Result, spare []int32) [2]leaf {
+	halves := [2]leaf{{members: l.members[:0], center: found.Centers[:part.D]}, {members: spare[:0], center: found.Centers[part.D:]}}
+	targets, stretch := part.Targets(p, found.Centers), part.Stretch(1024)
+	for at, i := range l.members {
+		if at%stretch == 0 {
+			memory.Check()
+			if p.Err() != nil {
+				break
+			}
+		}
+		h := &halves[found.Labels[at]]
+		h.members, h.inertia = append(h.members, i), h.inertia+float64(part.Weight(at)*part.Cost(at, &targets[found.Labels[at]]))
+	}
+	second := l.members[len(halves[0].members):]
+	memory.Copy(second, halves[1].members)
+	halves[1].members = second
+	return halves
+}
+
 // descend iterates as the caller's settings say, and reports each iteration.
 func descend(run *lloyd.Run, o search.Options) error {
 	return run.DescendFrom(o.Node, func() bool {
@@ -157,6 +182,7 @@ func descend(run *lloyd.Run, o search.Options) error {
 func heirs(before, after []int32, k int) []int {
 	shared := map[[2]int32]int{}
 	for i, old := range before {
+		memory.Pace(i)
 		shared[[2]int32{old, after[i]}]++
 	}
 	pairs := slices.Collect(maps.Keys(shared))
