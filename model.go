@@ -102,7 +102,7 @@ func (m *Model) Predict(ctx context.Context, data Data) ([]int32, error) {
 			return labels, nil
 		}
 	}
-	if err := roomForLabels(core.Data(data), &x, "PredictTo"); err != nil {
+	if err := core.RoomForLabels(core.Data(data), &x, "PredictTo"); err != nil {
 		return nil, err
 	}
 	return m.predict(ctx, data, nil)

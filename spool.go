@@ -26,7 +26,7 @@ type SpoolOptions struct {
 // of the given width, into a temporary file that has no name and lasts until [Data.Close]. A block
 // may be reused once the next one is asked for.
 //
-// [Fit], [Choose], [Bisect] and a [Model] give the same bits on it as on the same rows in memory. What cannot keep to
+// [Fit], [Choose], [Bisect], minibatch.Fit and a [Model] give the same bits on it as on the same rows in memory. What cannot keep to
 // the cap refuses it with [ErrOptions]. Options.Labels and [Model.PredictTo] take labels that do not fit.
 // The cap is enforced on Linux. Other Unix systems page the file as they see fit, and Windows is refused.
 func Spool[T float32 | float64](ctx context.Context, blocks iter.Seq2[[]T, error], width int, options *SpoolOptions) (_ Data, err error) {
@@ -94,7 +94,7 @@ func (j *job) page(data core.Data) error {
 		return core.CannotPage(what, j.raw.Store)
 	}
 	if j.Labels == nil {
-		if err := roomForLabels(data, j.raw, "Options.Labels"); err != nil {
+		if err := core.RoomForLabels(data, j.raw, "Options.Labels"); err != nil {
 			return err
 		}
 	}
@@ -176,41 +176,10 @@ func (j *job) close() {
 
 // deliver returns a result whose labels outlast the job.
 func (j *job) deliver(res *Result) (_ *Result, err error) {
-	if res.Labels, err = handOver(j.data, j.kept.Labels(j.raw.Store, res.Labels), j.Labels); err != nil {
+	if res.Labels, err = core.HandOver(j.data, j.kept.Labels(j.raw.Store, res.Labels), j.Labels); err != nil {
 		return nil, err
 	}
 	return res, nil
-}
-
-// roomForLabels refuses to return more labels than the cap has room for. sink names the way around that.
-func roomForLabels(data core.Data, m *rows.Matrix, sink string) error {
-	if bytes := 4 * int64(m.N); m.Store != nil && !data.Lent() && bytes > m.Store.Heap()/2 {
-		return core.BadOptions("the labels take %s, too much for a memory cap of %s: use %s", memory.Format(bytes), memory.Format(m.Store.Cap()), sink)
-	}
-	return nil
-}
-
-// handOver passes labels to the sink if there is one, and otherwise returns them in memory that outlasts the call.
-func handOver(data core.Data, labels []int32, sink func(first int, labels []int32) error) ([]int32, error) {
-	switch {
-	case sink != nil:
-		var own []int32 // a slice that is kept by mistake must not point into a file
-		for first, part := range memory.Parts(labels) {
-			own = append(own[:0], part...)
-			if err := sink(first, own); err != nil {
-				return nil, err
-			}
-		}
-		return nil, nil
-	case !memory.Mapped(labels):
-		return labels, nil
-	case data.Lent():
-		memory.Keep(data.Unchecked().Store, labels)
-		return labels, nil
-	}
-	own := make([]int32, len(labels))
-	memory.Copy(own, labels)
-	return own, nil
 }
 
 // PredictTo is [Model.Predict] for more labels than memory has room for. It hands them to sink as Options.Labels does.
@@ -231,7 +200,7 @@ func (m *Model) predict(ctx context.Context, data Data, sink func(int, []int32) 
 			labels = memory.Array[int32](x.Store, x.N)[:x.N:x.N]
 		}
 		if err = m.means().Label(p, x, labels); err == nil {
-			labels, err = handOver(core.Data(data), kept.Labels(x.Store, labels), sink)
+			labels, err = core.HandOver(core.Data(data), kept.Labels(x.Store, labels), sink)
 		}
 		return err
 	})

@@ -17,6 +17,7 @@ import (
 
 	"github.com/kmeans/kmeans"
 	"github.com/kmeans/kmeans/medoids"
+	"github.com/kmeans/kmeans/minibatch"
 )
 
 func ExampleSpool() {
@@ -139,6 +140,21 @@ func TestBisectingPagedRows(t *testing.T) {
 	sameResult(t, got, want)
 	if !slices.Equal(got.Tree, want.Tree) {
 		t.Errorf("the tree is %v, and %v in memory", got.Tree, want.Tree)
+	}
+}
+
+func TestMiniBatchesOfPagedRows(t *testing.T) {
+	inMemory, paged := spooled(t, 400_000, 2, 64e6)
+	weights := slices.Repeat([]float64{0, 1, 2.5, 1}, 100_000)
+	o := &minibatch.Options{Scale: kmeans.ScaleStandard}
+	want, err1 := minibatch.Fit(t.Context(), inMemory.WithWeights(weights), 5, o)
+	got, err2 := minibatch.Fit(t.Context(), paged.WithWeights(weights), 5, o)
+	if err := errors.Join(err1, err2); err != nil {
+		t.Fatal(err)
+	}
+	sameResult(t, &got.Result, &want.Result)
+	if _, err := minibatch.Fit(t.Context(), paged, 5, &minibatch.Options{BatchSize: 400_000}); !errors.Is(err, kmeans.ErrOptions) {
+		t.Errorf("got %v, want a refusal of batches that the cap cannot hold", err)
 	}
 }
 

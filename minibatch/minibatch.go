@@ -1,7 +1,7 @@
 // Package minibatch is k-means that learns from a few rows at a time, after Sculley (2010). Each
 // center is the running mean of the rows that were nearest to it when they came.
 //
-// [Fit] draws its batches from rows in memory, and lets the early ones fade. It ends long before Lloyd's
+// [Fit] draws its batches from rows in memory or from [kmeans.Spool], and lets the early ones fade. It ends long before Lloyd's
 // algorithm would, at an inertia that is a little higher. An [Online] model is given its batches, and
 // keeps none of them.
 //
@@ -24,6 +24,7 @@ import (
 	"github.com/kmeans/kmeans/internal/engine/seed"
 	"github.com/kmeans/kmeans/internal/family/online"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
@@ -66,6 +67,8 @@ type Options struct {
 	// Tol stops the fit once the squared moves of the centers in one step add up to no more than Tol
 	// times the mean variance of the columns, which is measured on InitSize rows.
 	Tol float64
+	// Labels takes the labels in place of Result.Labels, as in [kmeans.Options].
+	Labels func(first int, labels []int32) error
 	// Progress is called after each step, with the inertia of all the rows as its batch estimates it.
 	Progress func(step int, inertia float64)
 }
@@ -91,7 +94,8 @@ const (
 
 // Fit divides the rows, which may be sparse, into k clusters. A cluster that gets no row stays, with
 // a warning. The errors are those of [kmeans.Fit].
-func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Result, error) {
+func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (_ *Result, err error) {
+	defer memory.Guard(&err)()
 	began, o := time.Now(), *cmp.Or(options, &Options{})
 	if err := o.check(k); err != nil {
 		return nil, err
@@ -99,9 +103,18 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	if n := data.Len(); n > 0 && n < k {
 		return nil, core.CheckK(k, n)
 	}
-	p := pool.New(ctx, o.Threads)
+	raw, err := core.Data(data).TakingSparse().TakingPaged().Matrix()
+	if err != nil {
+		return nil, err
+	}
+	if err := o.keepsToCap(core.Data(data), raw, k); err != nil {
+		return nil, err
+	}
+	raw = raw.In(raw.Store.Child())
+	defer raw.Store.Close()
+	p := pool.New(ctx, raw.Store.Threads(o.Threads))
 	defer p.Close()
-	m, x, kept, err := begin(p, data, k, &o, true)
+	m, x, kept, err := begin(p, data, raw, k, &o, true)
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +126,9 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Resul
 	if err := res.label(p, x, o.Start == nil); err != nil {
 		return nil, err
 	}
-	res.Labels = kept.Labels(nil, res.Labels)
+	if res.Labels, err = core.HandOver(core.Data(data), kept.Labels(raw.Store, res.Labels), o.Labels); err != nil {
+		return nil, err
+	}
 	res.Warnings = core.EmptyWarnings(res.Weights)
 	m.stepper = online.Stepper{}
 	centers := rows.Points{Values: slices.Clone(m.state().Centers), Width: x.Width(), Packing: x.Packing()}

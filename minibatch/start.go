@@ -13,6 +13,7 @@ import (
 	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/engine/seed"
 	"github.com/kmeans/kmeans/internal/family/online"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
@@ -49,11 +50,7 @@ func (o *Options) check(k int) error {
 // begin fits the scaling to the first rows, and returns them prepared, with a model that has its
 // starting centers. Dense values have not all been checked. packs allows wide sparse rows, and so
 // the centers, to be packed.
-func begin(p *pool.Pool, data kmeans.Data, k int, o *Options, packs bool) (*Online, *rows.Matrix, *rows.Kept, error) {
-	raw, err := core.Data(data).TakingSparse().Matrix()
-	if err != nil {
-		return nil, nil, nil, err
-	}
+func begin(p *pool.Pool, data kmeans.Data, raw *rows.Matrix, k int, o *Options, packs bool) (*Online, *rows.Matrix, *rows.Kept, error) {
 	raw, kept, err := (&core.Model{SkipZeros: o.SkipZeros}).SkipZeroRows(p, raw)
 	if err != nil {
 		return nil, nil, nil, err
@@ -105,7 +102,28 @@ func beginWith(p *pool.Pool, data kmeans.Data, x *rows.Matrix, k int, o *Options
 func roomFor(data core.Data, k int, x *rows.Matrix, packing *rows.Packing) error {
 	const copies, wideCopies = 14, 2 // those of the start's fit and of the steps, and what the result has at the full width
 	d := rows.Points{Width: x.D, Packing: packing}.D()
-	return cmp.Or(data.CheckRoom(k, d, copies, x.Bytes()), data.CheckRoom(k, x.D, wideCopies, x.Bytes()))
+	beside := x.Bytes()
+	if x.Store != nil {
+		beside = 0
+	}
+	return cmp.Or(data.CheckRoom(k, d, copies, beside), data.CheckRoom(k, x.D, wideCopies, beside))
+}
+
+// keepsToCap refuses a fit of paged rows whose labels, batches or first sample the heap cannot hold.
+func (o *Options) keepsToCap(data core.Data, x *rows.Matrix, k int) error {
+	if x.Store == nil {
+		return nil
+	}
+	const bookkeeping = 32 // bytes beside each row that is drawn: its number, label, cost and bounds
+	drawn := min(x.N, max(cmp.Or(o.BatchSize, online.BatchSize), cmp.Or(o.InitSize, online.InitSize(k))))
+	if need := int64(drawn) * int64(8*x.D+bookkeeping); need > x.Store.Limit()/2 {
+		return core.BadOptions("a memory cap of %s is too small to draw %d rows of %d columns at a time: the least is %s, or lower the size of the batches and of the start",
+			memory.Format(x.Store.Cap()), drawn, x.D, memory.Exactly(memory.CapFor(4*need)))
+	}
+	if o.Labels != nil {
+		return nil
+	}
+	return core.RoomForLabels(data, x, "Options.Labels")
 }
 
 var errSparse = core.BadOptions("scaling or filling would make sparse rows dense")

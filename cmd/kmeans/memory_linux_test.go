@@ -120,6 +120,7 @@ func TestTheCapHoldsAndChangesNothing(t *testing.T) {
 		{array, "kmeans predict model.json in.npy --labels -"},
 		{array, "kmeans fit in.npy -k 3 --effort quick --max-iter 2 --scale minmax --trim 0.3 --labels -"},
 		{array, "kmeans fit in.npy -k 3 --effort quick --max-iter 2 --scale minmax --method bisecting --labels -"},
+		{array, "kmeans fit in.npy -k 3 --scale minmax --method minibatch --labels -"},
 		{text, "kmeans fit - -k 3 --effort quick --max-iter 2 --weights w --truth class -o out.csv --report out.html --labels - < in.csv"},
 	} {
 		want, free := c.peak(c.line)

@@ -19,7 +19,7 @@ import (
 
 var miniBatch = &Method{
 	Name: "minibatch", Title: "mini-batch k-means", About: "k-means from small random batches: quicker, and a little less tight",
-	Takes:     []string{"weights", "scale", "init", "start", "effort", "restarts", "max-iter", "tol", "centers", "model"},
+	Takes:     []string{"weights", "scale", "init", "start", "effort", "restarts", "max-iter", "tol", "memory", "centers", "model"},
 	Distances: orCosine,
 	New:       func() Fitter { return new(miniBatchFitter) },
 }

@@ -53,6 +53,8 @@ class MiniBatchKMeans(MeansClusterer):
         How hard a named `init` searches those rows. "auto" is "quick".
     half_life : float or None, default=None
         Makes the centers forget: a row counts half once rows of this much weight have followed it.
+    memory : str, int or None, default=None
+        As in `KMeans`, for `fit`.
     n_clusters, init, n_init, verbose, random_state, metric, skip_zeros
         As in `KMeans`, except that n_init="auto" is 3 for "random" and for a callable.
 
@@ -79,7 +81,9 @@ class MiniBatchKMeans(MeansClusterer):
         "effort": [EFFORT],
         **METRIC,
         "half_life": [None, Interval(Real, 0, None, closed="neither")],
+        "memory": [None, COUNT, str],
     }
+    memory: int | str | None = None  # for a pickle that lacks it
 
     def __init__(
         self,
@@ -100,6 +104,7 @@ class MiniBatchKMeans(MeansClusterer):
         half_life: float | None = None,
         metric: str = "euclidean",
         skip_zeros: bool = False,
+        memory: int | str | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.init = init
@@ -117,6 +122,7 @@ class MiniBatchKMeans(MeansClusterer):
         self.half_life = half_life
         self.metric = metric
         self.skip_zeros = skip_zeros
+        self.memory = memory
 
     @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "MiniBatchKMeans":
@@ -127,6 +133,7 @@ class MiniBatchKMeans(MeansClusterer):
         patience = -1 if self.max_no_improvement is None else max(1, self.max_no_improvement)
         verbose = "Minibatch step %d: estimated inertia %v" if self.verbose else ""
         options |= {"maxIter": self.max_iter, "tol": self.tol, "verbose": verbose}
+        options["memory"] = self.memory and str(self.memory)
         options["own"] |= {"batchSize": self.batch_size, "patience": patience}
         found = self._fit("minibatch", X, options, weights=weights, start=start)
         self._set_result(found, X, options["k"])

@@ -59,3 +59,7 @@ def same_under_a_cap(model):
 
 def test_memory_with_bisecting():
     same_under_a_cap(gokmeans.BisectingKMeans(3, max_iter=2, effort="quick", random_state=0))
+
+
+def test_memory_with_mini_batches():
+    same_under_a_cap(gokmeans.MiniBatchKMeans(3, random_state=0))

@@ -3,9 +3,10 @@ package online
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
+	"sort"
 
 	"github.com/kmeans/kmeans/internal/data/rows"
+	"github.com/kmeans/kmeans/internal/sys/memory"
 )
 
 // BatchSize is the default number of rows in a batch.
@@ -29,8 +30,13 @@ type Urn struct {
 func NewUrn(x *rows.Matrix, rng *rand.Rand) *Urn {
 	plain := *x
 	plain.Weights = nil
-	u := &Urn{x: &plain, rng: rng, sums: slices.Clone(x.Weights)}
+	u := &Urn{x: &plain, rng: rng}
+	if x.Weights != nil {
+		u.sums = memory.Array[float64](x.Store, x.N)
+		memory.Copy(u.sums, x.Weights)
+	}
 	for i := 1; i < len(u.sums); i++ {
+		memory.Pace(i)
 		u.sums[i] += u.sums[i-1]
 	}
 	return u
@@ -45,7 +51,11 @@ func (u *Urn) Draw(n int) *rows.Matrix {
 			continue
 		}
 		// The mark is above 0, so the first row to reach it has weight.
-		i, _ := slices.BinarySearch(u.sums, max((1-u.rng.Float64())*u.sums[len(u.sums)-1], math.SmallestNonzeroFloat64))
+		mark := max((1-u.rng.Float64())*u.sums[len(u.sums)-1], math.SmallestNonzeroFloat64)
+		i := sort.Search(len(u.sums), func(i int) bool {
+			memory.Touch(&u.sums[i])
+			return u.sums[i] >= mark
+		})
 		u.list = append(u.list, int32(i))
 	}
 	return u.x.Pick(u.list)
