@@ -2,9 +2,6 @@ package kmeans
 
 import (
 	"context"
-	"crypto/sha256"
-	"fmt"
-	"reflect"
 
 	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/sys/checkpoint"
@@ -37,32 +34,14 @@ func (j *job) keeping(ctx context.Context, c call, settings search.Options, run 
 	return run(p, settings)
 }
 
-// describe spells out all that the result depends on, besides the data. What is not set is left out,
-// so that an option of a later release does not disown the files of this one.
+// describe spells out all that the result depends on, besides the data.
 func (o *Options) describe(c call) map[string]string {
-	const longest = 40
-	all := map[string]string{}
-	for _, options := range []call{c, {
+	return checkpoint.Describe(c, call{
 		"scale": o.Scale, "filling": o.FillMissing, "distance": o.Distance, "own divergence": o.Divergence != nil,
 		"known": o.Known, "hold": o.Hold, "fixed": o.Fixed, "min-size": o.MinSize, "max-size": o.MaxSize, "trim": o.Trim,
 		"load": o.Load, "min-load": o.MinLoad, "max-load": o.MaxLoad,
 		"min-sizes": o.MinSizes, "max-sizes": o.MaxSizes, "min-loads": o.MinLoads, "max-loads": o.MaxLoads,
 		"start": o.Start, "init": o.Init, "seed": o.Seed, "effort": o.Effort, "restarts": o.Restarts, "prune": o.Prune,
 		"max-iter": o.MaxIter, "tol": o.Tol, "empty": o.Empty, "balance": o.Balance, "sample": o.Sample,
-	}} {
-		for name, value := range options {
-			if reflect.ValueOf(value).IsZero() {
-				continue
-			}
-			text := fmt.Sprint(value)
-			if words, ok := value.([]string); ok {
-				text = fmt.Sprintf("%q", words)
-			}
-			all[name] = text
-			if len(text) > longest {
-				all[name] = fmt.Sprintf("a list with the digest %.8x", sha256.Sum256([]byte(text)))
-			}
-		}
-	}
-	return all
+	})
 }

@@ -24,6 +24,7 @@ import (
 	"github.com/kmeans/kmeans/internal/engine/seed"
 	"github.com/kmeans/kmeans/internal/family/online"
 	"github.com/kmeans/kmeans/internal/simd"
+	"github.com/kmeans/kmeans/internal/sys/checkpoint"
 	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
@@ -67,6 +68,8 @@ type Options struct {
 	// Tol stops the fit once the squared moves of the centers in one step add up to no more than Tol
 	// times the mean variance of the columns, which is measured on InitSize rows.
 	Tol float64
+	// Checkpoint is a file that keeps the state of the fit after each step, as in [kmeans.Options].
+	Checkpoint string
 	// Labels takes the labels in place of Result.Labels, as in [kmeans.Options].
 	Labels func(first int, labels []int32) error
 	// Progress is called after each step, with the inertia of all the rows as its batch estimates it.
@@ -94,9 +97,13 @@ const (
 
 // Fit divides the rows, which may be sparse, into k clusters. A cluster that gets no row stays, with
 // a warning. The errors are those of [kmeans.Fit].
-func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (_ *Result, err error) {
+func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (*Result, error) {
+	return fit(ctx, data, k, *cmp.Or(options, &Options{}))
+}
+
+func fit(ctx context.Context, data kmeans.Data, k int, o Options) (res *Result, err error) {
 	defer memory.Guard(&err)()
-	began, o := time.Now(), *cmp.Or(options, &Options{})
+	began := time.Now()
 	if err := o.check(k); err != nil {
 		return nil, err
 	}
@@ -112,15 +119,28 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (_ *Res
 	}
 	raw = raw.In(raw.Store.Child())
 	defer raw.Store.Close()
+	var node *checkpoint.Node
+	if o.Checkpoint != "" {
+		var keeper *checkpoint.Keeper
+		if keeper, ctx, err = o.openCheckpoint(ctx, raw, k); err != nil {
+			return nil, err
+		}
+		defer func() {
+			if err = keeper.Close(err); err != nil {
+				res = nil
+			}
+		}()
+		node = keeper.Root()
+	}
 	p := pool.New(ctx, raw.Store.Threads(o.Threads))
 	defer p.Close()
-	m, x, kept, err := begin(p, data, raw, k, &o, true)
+	m, x, kept, err := begin(p, data, raw, k, &o, true, node.In("start"))
 	if err != nil {
 		return nil, err
 	}
-	res := &Result{Online: m}
+	res = &Result{Online: m}
 	res.Stats = kmeans.Stats{Algorithm: kmeans.AlgorithmLloyd, SIMD: simd.Active.Name, Seed: time.Since(began)}
-	if err := res.descend(p, x, &o); err != nil {
+	if err := res.descend(p, x, &o, node.In("steps")); err != nil {
 		return nil, kept.Explain(err)
 	}
 	if err := res.label(p, x, o.Start == nil); err != nil {
@@ -140,7 +160,7 @@ func Fit(ctx context.Context, data kmeans.Data, k int, options *Options) (_ *Res
 }
 
 // descend takes steps until one of the rules stops it.
-func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
+func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options, node *checkpoint.Node) error {
 	m, size, total := r.Online, min(x.N, cmp.Or(o.BatchSize, online.BatchSize)), x.TotalWeight()
 	tolerance := -1.0
 	if o.Tol > 0 {
@@ -159,9 +179,16 @@ func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
 		m.state().Weights[j] /= unit
 	}
 	urn, keep := online.NewUrn(x, seed.Stream(o.Seed, batchStream)), m.keep(unit*weight)
-	trend := trend{share: min(1, 2*float64(size)/float64(x.N+1)), low: math.Inf(1)}
+	trend := trend{Share: min(1, 2*float64(size)/float64(x.N+1)), Low: math.Inf(1)}
 	enough := leastSteps*float64(max(size, min(x.N, online.BatchSize))) + min(rowsPerCenter*float64(m.clusters()), leastSteps*float64(x.N))
-	for stopped := false; !stopped; {
+	var at pause
+	if node.Load(&at) {
+		*m.state(), r.Steps, trend, r.Stop = at.State, at.Steps, at.Trend, at.Stop
+		for step := 0; step < r.Steps && size < x.N && !at.Stopped && p.Err() == nil; step++ {
+			urn.Skip(size)
+		}
+	}
+	for stopped := at.Stopped; !stopped; {
 		batch := x
 		if size < x.N {
 			batch = urn.Draw(size)
@@ -186,6 +213,7 @@ func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
 		default:
 			stopped = false
 		}
+		r.save(node, trend, stopped)
 	}
 	for j := range m.state().Weights {
 		m.state().Weights[j] *= unit
@@ -197,22 +225,22 @@ func (r *Result) descend(p *pool.Pool, x *rows.Matrix, o *Options) error {
 
 // trend is a moving average of the batches' inertia, over about one pass of the rows.
 type trend struct {
-	share        float64 // of the latest batch
-	average, low float64
-	stale        int
+	Share        float64 // of the latest batch
+	Average, Low float64
+	Stale        int
 }
 
 // add returns the number of batches since the average was at its lowest.
 func (t *trend) add(inertia float64) int {
-	if math.IsInf(t.low, 1) {
-		t.average = inertia
+	if math.IsInf(t.Low, 1) {
+		t.Average = inertia
 	}
-	t.average += float64(t.share * (inertia - t.average))
-	t.stale++
-	if t.average < t.low {
-		t.low, t.stale = t.average, 0
+	t.Average += float64(t.Share * (inertia - t.Average))
+	t.Stale++
+	if t.Average < t.Low {
+		t.Low, t.Stale = t.Average, 0
 	}
-	return t.stale
+	return t.Stale
 }
 
 // label labels all the rows, and on request numbers the clusters by falling weight.

@@ -60,8 +60,8 @@ func (m *Online) model() *core.Model {
 // NewOnline returns a model of k clusters that has seen no rows.
 func NewOnline(k int, options *Options) (*Online, error) {
 	o := *cmp.Or(options, &Options{})
-	if o.BatchSize != 0 || o.MaxIter != 0 || o.Patience != 0 || o.Tol != 0 || o.Progress != nil || o.Labels != nil {
-		return nil, core.BadOptions("an online model takes the batches that it is given: BatchSize, MaxIter, Patience, Tol, Labels and Progress are for Fit")
+	if o.BatchSize != 0 || o.MaxIter != 0 || o.Patience != 0 || o.Tol != 0 || o.Progress != nil || o.Labels != nil || o.Checkpoint != "" {
+		return nil, core.BadOptions("an online model takes the batches that it is given: BatchSize, MaxIter, Patience, Tol, Checkpoint, Labels and Progress are for Fit")
 	}
 	if err := o.check(k); err != nil {
 		return nil, err
@@ -84,7 +84,7 @@ func (m *Online) Update(ctx context.Context, batch kmeans.Data) error {
 		if err != nil {
 			return err
 		}
-		next, x, kept, err := begin(p, batch, raw, m.k, m.first, false)
+		next, x, kept, err := begin(p, batch, raw, m.k, m.first, false, nil)
 		if err != nil {
 			return err
 		}

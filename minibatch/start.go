@@ -13,6 +13,7 @@ import (
 	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/engine/seed"
 	"github.com/kmeans/kmeans/internal/family/online"
+	"github.com/kmeans/kmeans/internal/sys/checkpoint"
 	"github.com/kmeans/kmeans/internal/sys/memory"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
@@ -50,17 +51,17 @@ func (o *Options) check(k int) error {
 // begin fits the scaling to the first rows, and returns them prepared, with a model that has its
 // starting centers. Dense values have not all been checked. packs allows wide sparse rows, and so
 // the centers, to be packed.
-func begin(p *pool.Pool, data kmeans.Data, raw *rows.Matrix, k int, o *Options, packs bool) (*Online, *rows.Matrix, *rows.Kept, error) {
+func begin(p *pool.Pool, data kmeans.Data, raw *rows.Matrix, k int, o *Options, packs bool, node *checkpoint.Node) (*Online, *rows.Matrix, *rows.Kept, error) {
 	raw, kept, err := (&core.Model{SkipZeros: o.SkipZeros}).SkipZeroRows(p, raw)
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	m, x, err := beginWith(p, data, raw, k, o, packs)
+	m, x, err := beginWith(p, data, raw, k, o, packs, node)
 	return m, x, kept, kept.Explain(err)
 }
 
 // beginWith is begin for the rows of data that count.
-func beginWith(p *pool.Pool, data kmeans.Data, x *rows.Matrix, k int, o *Options, packs bool) (_ *Online, _ *rows.Matrix, err error) {
+func beginWith(p *pool.Pool, data kmeans.Data, x *rows.Matrix, k int, o *Options, packs bool, node *checkpoint.Node) (_ *Online, _ *rows.Matrix, err error) {
 	m := &Online{threads: o.Threads}
 	*m.state() = online.State{Weights: make([]float64, k), Seed: o.Seed, HalfLife: o.HalfLife, Reassign: o.Reassign, SkipZeros: o.SkipZeros}
 	if o.Distance == kmeans.DistanceCosine {
@@ -93,7 +94,7 @@ func beginWith(p *pool.Pool, data kmeans.Data, x *rows.Matrix, k int, o *Options
 	}
 	x = x.Pack(packing)
 	if o.Start == nil {
-		err = m.start(p, x, o)
+		err = m.start(p, x, o, node)
 	}
 	return m, x, err
 }
@@ -157,7 +158,7 @@ func placed(p *pool.Pool, x *rows.Matrix, err error) error {
 }
 
 // start clusters a sample, and gives each center the weight that it has there.
-func (m *Online) start(p *pool.Pool, x *rows.Matrix, o *Options) error {
+func (m *Online) start(p *pool.Pool, x *rows.Matrix, o *Options, node *checkpoint.Node) error {
 	if err := core.CheckK(m.clusters(), x.N); err != nil {
 		return err
 	}
@@ -165,10 +166,12 @@ func (m *Online) start(p *pool.Pool, x *rows.Matrix, o *Options) error {
 	if err != nil {
 		return err
 	}
-	found, err := search.Fit(space, p, m.clusters(), search.Options{
+	settings := search.Options{
 		Options: lloyd.Options{MaxIter: startIterations, Rules: lloyd.Rules{Sphere: m.state().Cosine()}},
 		Init:    o.Init, Seed: o.Seed, Effort: cmp.Or(o.Effort, search.Quick), Restarts: o.Restarts,
-	})
+	}
+	settings.Node, settings.Marks = node, node != nil
+	found, err := search.Fit(space, p, m.clusters(), settings)
 	if err != nil {
 		return err
 	}

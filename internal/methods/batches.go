@@ -19,7 +19,7 @@ import (
 
 var miniBatch = &Method{
 	Name: "minibatch", Title: "mini-batch k-means", About: "k-means from small random batches: quicker, and a little less tight",
-	Takes:     []string{"weights", "scale", "init", "start", "effort", "restarts", "max-iter", "tol", "memory", "centers", "model"},
+	Takes:     []string{"weights", "scale", "init", "start", "effort", "restarts", "max-iter", "tol", "checkpoint", "memory", "centers", "model"},
 	Distances: orCosine,
 	New:       func() Fitter { return new(miniBatchFitter) },
 }
@@ -73,6 +73,7 @@ func (f *miniBatchFitter) Plan(r *Request) error { return r.planMeans() }
 func (f *miniBatchFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 	options := f.options(r)
 	options.BatchSize, options.Patience, options.Progress = f.BatchSize, f.Patience, r.Log
+	options.Checkpoint = r.Checkpoint
 	if r.Status != nil {
 		options.Progress = func(step int, _ float64) { r.step("batch", step) }
 	}

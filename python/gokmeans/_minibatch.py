@@ -1,5 +1,6 @@
 """MiniBatchKMeans."""
 
+import os
 import warnings
 from numbers import Integral, Real
 from typing import Any
@@ -55,6 +56,8 @@ class MiniBatchKMeans(MeansClusterer):
         Makes the centers forget: a row counts half once rows of this much weight have followed it.
     memory : str, int or None, default=None
         As in `KMeans`, for `fit`.
+    checkpoint : path or None, default=None
+        As in `KMeans`, for `fit`.
     n_clusters, init, n_init, verbose, random_state, metric, skip_zeros
         As in `KMeans`, except that n_init="auto" is 3 for "random" and for a callable.
 
@@ -82,8 +85,10 @@ class MiniBatchKMeans(MeansClusterer):
         **METRIC,
         "half_life": [None, Interval(Real, 0, None, closed="neither")],
         "memory": [None, COUNT, str],
+        "checkpoint": [None, str, os.PathLike],
     }
-    memory: int | str | None = None  # for a pickle that lacks it
+    memory: int | str | None = None  # for a pickle that lacks these
+    checkpoint: str | os.PathLike[str] | None = None
 
     def __init__(
         self,
@@ -105,6 +110,7 @@ class MiniBatchKMeans(MeansClusterer):
         metric: str = "euclidean",
         skip_zeros: bool = False,
         memory: int | str | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.init = init
@@ -123,6 +129,7 @@ class MiniBatchKMeans(MeansClusterer):
         self.metric = metric
         self.skip_zeros = skip_zeros
         self.memory = memory
+        self.checkpoint = checkpoint
 
     @_fit_context(prefer_skip_nested_validation=True)
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "MiniBatchKMeans":
@@ -134,6 +141,7 @@ class MiniBatchKMeans(MeansClusterer):
         verbose = "Minibatch step %d: estimated inertia %v" if self.verbose else ""
         options |= {"maxIter": self.max_iter, "tol": self.tol, "verbose": verbose}
         options["memory"] = self.memory and str(self.memory)
+        options["checkpoint"] = self.checkpoint and os.fsdecode(self.checkpoint)
         options["own"] |= {"batchSize": self.batch_size, "patience": patience}
         found = self._fit("minibatch", X, options, weights=weights, start=start)
         self._set_result(found, X, options["k"])
@@ -195,6 +203,7 @@ class MiniBatchKMeans(MeansClusterer):
     def _beginning(self, X: Any, weights: Array | None) -> tuple[dict[str, Any], Array | None]:
         """Return the options that `fit` and a first batch share, and the start unless Go is to make it."""
         k, size = int(self.n_clusters), self.init_size
+        state = 0 if self.checkpoint and self.random_state is None else self.random_state  # to draw the same again
         check_enough_rows(X, k)
         if size is not None and size < k:
             message = (
@@ -204,7 +213,7 @@ class MiniBatchKMeans(MeansClusterer):
             size = 3 * k
         options: dict[str, Any] = {
             "k": k,
-            "seed": seed(self.random_state),
+            "seed": seed(state),
             "effort": self.effort,
             **self._measure(),
             "own": {"initSize": size, "halfLife": self.half_life, "reassign": self.reassignment_ratio or -1},
@@ -217,7 +226,7 @@ class MiniBatchKMeans(MeansClusterer):
             warn_of_one_start(self, stacklevel=5)
             return options, check_start(self.init, X, k)
 
-        rng, size = check_random_state(self.random_state), size or max(3072, 16 * k)
+        rng, size = check_random_state(state), size or max(3072, 16 * k)
         if size < X.shape[0]:
             drawn = rng.choice(X.shape[0], size, p=None if weights is None else weights / weights.sum())
             X, weights = X[drawn], None

@@ -63,3 +63,12 @@ def test_memory_with_bisecting():
 
 def test_memory_with_mini_batches():
     same_under_a_cap(gokmeans.MiniBatchKMeans(3, random_state=0))
+
+
+def test_a_checkpoint_of_mini_batches(tmp_path):
+    model = gokmeans.MiniBatchKMeans(9, batch_size=20, checkpoint=tmp_path / "state")
+    plain = gokmeans.MiniBatchKMeans(9, batch_size=20, random_state=0).fit(ROWS)
+    for _ in range(2):
+        assert_array_equal(model.fit(ROWS).cluster_centers_, plain.cluster_centers_)
+    with pytest.raises(ValueError, match="belongs to other data"):
+        model.fit(ROWS + 1)

@@ -60,3 +60,14 @@ func (u *Urn) Draw(n int) *rows.Matrix {
 	}
 	return u.x.Pick(u.list)
 }
+
+// Skip passes over the random numbers of Draw(n).
+func (u *Urn) Skip(n int) {
+	for range n {
+		if u.sums == nil {
+			u.rng.Int32N(int32(u.x.N))
+		} else {
+			u.rng.Float64()
+		}
+	}
+}
