@@ -20,14 +20,18 @@ import (
 var miniBatch = &Method{
 	Name: "minibatch", Title: "mini-batch k-means", About: "k-means from small random batches: quicker, and a little less tight",
 	Takes:     []string{"weights", "scale", "init", "start", "effort", "restarts", "max-iter", "tol", "checkpoint", "memory", "centers", "model"},
+	Refuses:   inBatches,
 	Distances: orCosine,
 	New:       func() Fitter { return new(miniBatchFitter) },
 }
 
 var onlineKMeans = &Method{
 	Name: "online", Title: "online k-means", About: "k-means in one pass over the rows in their order; follows a pipe without end",
-	Takes:     []string{"weights", "scale", "init", "start", "effort", "restarts", "centers", "model"},
-	Refuses:   map[string]string{"checkpoint": "its --model file is kept current, and --from goes on from that"},
+	Takes: []string{"weights", "scale", "init", "start", "effort", "restarts", "centers", "model"},
+	Refuses: refusing(inBatches,
+		because("its --model file is kept current, and --from goes on from that", "checkpoint"),
+		because("on a pipe it holds only one batch", "memory"),
+		because("it reads each row once, and ends with its input", "max-iter", "tol")),
 	Distances: orCosine,
 	New:       func() Fitter { return new(Online) },
 }

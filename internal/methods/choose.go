@@ -13,7 +13,7 @@ import (
 var xMeans = &Method{
 	Name: "xmeans", Title: "X-means", About: "k-means that finds k by BIC, for round clusters of one size",
 	Takes:     engineFlags("init", "restarts", "prune", "memory", "criterion", "order-by"),
-	Refuses:   map[string]string{"start": "a start fixes the number of clusters"},
+	Refuses:   refusing(splitsFreely, because("a start fixes the number of clusters", "start")),
 	Distances: orCosine,
 	ChoosesK:  true,
 	New:       func() Fitter { return new(xMeansFitter) },

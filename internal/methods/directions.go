@@ -1,7 +1,6 @@
 package methods
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/kmeans/kmeans"
@@ -57,9 +56,4 @@ func (o *Outcome) showDirections(r *Request) *Outcome {
 		o.describe(func(v *view.View) { v.Measure(&distance.Cosine) })
 	}
 	return o
-}
-
-// whyNot is the reason that a method does not take a distance, which the other methods do.
-func (m *Method) whyNot(measure string, others []string) string {
-	return cmp.Or(m.Refuses["distance "+measure], "it is for "+words.List(others, "and"))
 }

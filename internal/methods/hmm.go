@@ -33,10 +33,12 @@ const (
 var hiddenMarkov = &Method{
 	Name: "hmm", Title: "hidden Markov models", About: "sequences of symbols in one text column, such as click paths",
 	Takes: []string{"weights", "restarts", "max-iter", "model"},
-	Refuses: map[string]string{
-		"centers": "its clusters are models of sequences; --model saves them",
-		"scale":   "it reads text, not numbers",
-	},
+	Refuses: refusing(centerless, reasons{
+		anyDistance: "it compares a sequence with a model by its likelihood",
+		"init":      "it starts from models of sequences, not from centers",
+		"centers":   "its clusters are models of sequences; --model saves them",
+		"scale":     "it reads text, not numbers",
+	}),
 	Distances: []string{"likelihood"},
 	New:       func() Fitter { return new(hmmFitter) },
 }

@@ -15,10 +15,11 @@ import (
 var kernelKMeans = &Method{
 	Name: "kernel", Title: "kernel k-means", About: "rings, shells and other curved clusters",
 	Takes: []string{"weights", "scale", "init", "restarts", "max-iter", "model"},
-	Refuses: map[string]string{
-		"centers": "its centers lie in the kernel's feature space; --model saves them",
-		"start":   "its centers lie in the kernel's feature space",
-	},
+	Refuses: refusing(centerless, reasons{
+		anyDistance: "its kernel says how rows compare",
+		"centers":   "its centers lie in the kernel's feature space; --model saves them",
+		"start":     "its centers lie in the kernel's feature space",
+	}),
 	Distances: onlyEuclidean,
 	New:       func() Fitter { return &kernelFitter{Degree: 2, Offset: 1} },
 }

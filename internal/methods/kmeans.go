@@ -32,6 +32,7 @@ func engineFlags(more ...string) []string {
 var KMeans = &Method{
 	Name: "kmeans", Title: "k-means", About: "compact, round clusters around their means",
 	Takes:     append(engineFlags("init", "start", "restarts", "prune", "memory", "criterion", "order-by"), constraints...),
+	Refuses:   refusing(because("its centers are means, which do not minimize this distance", anyDistance)),
 	Distances: distance.Names(func(d *distance.Distance) bool { return !d.Callers }),
 	ChoosesK:  true,
 	New:       func() Fitter { return new(kMeansFitter) },
@@ -44,8 +45,14 @@ func (r *Request) againstChoice() (flag, reason string) {
 	if !slices.Contains(orCosine, r.Measure) {
 		return "--distance " + r.Measure, "the criteria rest on squared distances"
 	}
+	const approximate = "the criteria compare the lowest inertia of each k, which that gives up"
 	if r.Effort == kmeans.EffortDraft {
-		return "--effort draft", "a draft is made for one given k"
+		return "--effort draft", approximate
+	}
+	for _, flag := range []string{"balance", "sample"} {
+		if r.Given(flag) {
+			return "--" + flag, approximate
+		}
 	}
 	for _, flag := range []string{"known", "hold", "fixed"} {
 		if r.Given(flag) {

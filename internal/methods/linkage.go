@@ -23,8 +23,11 @@ const (
 
 var singleLink = &Method{
 	Name: "linkage", Title: "k-means, then single link", About: "clusters of any shape that gaps set apart",
-	Takes:     []string{"weights", "scale", "max-iter", "model"},
-	Refuses:   map[string]string{"centers": "its clusters are chains of small pieces, and have no centers; --model saves the pieces"},
+	Takes: []string{"weights", "scale", "max-iter", "model"},
+	Refuses: refusing(centerless,
+		because("its clusters are chains of small pieces, and have no centers; --model saves the pieces", "centers"),
+		because("its pieces only have to cover the rows, so one start serves", "init", "restarts"),
+		because("its pieces are those of k-means, built on squared distances", anyDistance)),
 	Distances: orCosine,
 	New:       func() Fitter { return new(linkageFitter) },
 }

@@ -20,6 +20,7 @@ var medoidsFlags = []string{"weights", "scale", "start", "effort", "restarts", "
 var kMedoids = &Method{
 	Name: "medoids", Title: "k-medoids", About: "clusters around rows of the table, by any distance, of numbers or of texts",
 	Takes:     medoidsFlags,
+	Refuses:   aroundRows,
 	Distances: append(metric.Names(), editDistance),
 	ChoosesK:  true,
 	New:       func() Fitter { return &medoidsFitter{name: "medoids", run: medoids.Fit, choose: medoids.Choose} },
@@ -28,6 +29,7 @@ var kMedoids = &Method{
 var kMedians = &Method{
 	Name: "medians", Title: "k-medians", About: "clusters around their medians, which outliers hardly move",
 	Takes:     medoidsFlags,
+	Refuses:   refusing(aroundRows, because("medians minimize the Manhattan distance", anyDistance)),
 	Distances: []string{string(medoids.MetricManhattan)},
 	ChoosesK:  true,
 	New: func() Fitter {

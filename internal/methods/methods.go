@@ -26,8 +26,8 @@ type Method struct {
 	Title string // as a reader says it
 	About string // one line for the help
 
-	// Takes lists the shared flags that it honors. The others are refused, with the reason in Refuses
-	// where the plain one would puzzle. "distance NAME" has the reason against a distance.
+	// Takes lists the shared flags that it honors. The others are refused, each with its reason in
+	// Refuses, which has those against distances and against choosing k too: see reasons.go.
 	Takes     []string
 	Refuses   map[string]string
 	Distances []string // the values of --distance, the default first; "lp:P" stands for "lp:" and a parameter
@@ -104,7 +104,7 @@ func (m *Method) Measures(distance string) bool {
 func (m *Method) Check(r *Request) error {
 	for _, flag := range r.Flags {
 		if owners := Owners(flag); owners != nil && !m.Honors(flag) {
-			return words.Usagef("--%s does not apply to --method %s: %s", flag, m.Name, cmp.Or(m.Refuses[flag], "it is for "+words.List(owners, "and")))
+			return words.Usagef("--%s does not apply to --method %s: %s", flag, m.Name, refusal(m.Refuses[flag], owners))
 		}
 	}
 	r.Measure = cmp.Or(r.Measure, m.Distances[0])
@@ -115,7 +115,7 @@ func (m *Method) Check(r *Request) error {
 	case others == nil:
 		return words.Usagef("unknown --distance %q: --method %s takes %s", r.Measure, m.Name, words.List(m.Distances, "or"))
 	case !m.Measures(r.Measure):
-		return words.Usagef("--distance %s does not apply to --method %s: %s", r.Measure, m.Name, m.whyNot(r.Measure, others))
+		return words.Usagef("--distance %s does not apply to --method %s: %s", r.Measure, m.Name, refusal(m.againstDistance(r.Measure), others))
 	case r.Given("start") && r.Given("init"):
 		return words.Usagef("--start and --init both say where to start: give one")
 	case r.Restarts > 1 && (r.Given("start") || r.Init == kmeans.InitFurthest):
@@ -123,9 +123,22 @@ func (m *Method) Check(r *Request) error {
 	case r.K.Fixed() || m.ChoosesK:
 		return nil
 	case r.Given("clusters"):
-		return words.Usagef("--method %s cannot choose the number of clusters: give -k one number", m.Name)
+		return words.Usagef("--method %s cannot choose the number of clusters, since %s: give -k one number", m.Name, m.Refuses[openK])
 	case !r.Given("start"):
 		return words.Usagef("missing -k: say how many clusters to find, as in -k 3")
 	}
 	return nil
+}
+
+// againstDistance is the reason that the method does not take a distance.
+func (m *Method) againstDistance(name string) string {
+	return cmp.Or(m.Refuses["distance "+name], m.Refuses[anyDistance])
+}
+
+// refusal gives a reason, if there is one, and names the methods that do take what was asked for.
+func refusal(reason string, owners []string) string {
+	if reason != "" {
+		reason += "; "
+	}
+	return reason + "it is for " + words.List(owners, "and")
 }

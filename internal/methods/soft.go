@@ -31,14 +31,14 @@ var (
 )
 
 func softMethod(fresh softFitter, title, about string) *Method {
-	distances := orCosine
+	distances, own := orCosine, reasons{}
 	if fresh.method == soft.MethodGaussian {
-		distances = onlyEuclidean
+		distances, own = onlyEuclidean, because("it chooses k by its own likelihood", "criterion")
 	}
 	return &Method{
 		Name: fresh.method.String(), Title: title, About: about,
 		Takes:     []string{"weights", "scale", "init", "start", "effort", "restarts", "max-iter", "tol", "centers", "model", "memberships"},
-		Refuses:   map[string]string{"epsilon": "its memberships fall too slowly to skip", "distance cosine": mixture.NoDirections},
+		Refuses:   refusing(byDegrees, own, reasons{"epsilon": "its memberships fall too slowly to skip", "distance cosine": mixture.NoDirections}),
 		Distances: distances,
 		ChoosesK:  fresh.method == soft.MethodGaussian,
 		New:       func() Fitter { return new(fresh) },

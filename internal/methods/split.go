@@ -14,7 +14,7 @@ const fromOne = "it starts from one cluster"
 var bisecting = &Method{
 	Name: "bisecting", Title: "bisecting k-means", About: "splits the least compact cluster until there are k, and keeps the tree",
 	Takes:     engineFlags("init", "restarts", "prune", "memory"),
-	Refuses:   map[string]string{"start": fromOne},
+	Refuses:   refusing(splitsFreely, because(fromOne, "start")),
 	Distances: orCosine,
 	New:       func() Fitter { return new(bisectingFitter) },
 }
@@ -82,7 +82,7 @@ func linkageOf(tree []kmeans.Node) (merges []view.Merge) {
 var lbg = &Method{
 	Name: "lbg", Title: "LBG", About: "doubles a codebook up to k centers, or until the error is small enough",
 	Takes:     engineFlags(),
-	Refuses:   map[string]string{"start": fromOne, "init": fromOne, "restarts": fromOne, "prune": fromOne},
+	Refuses:   refusing(splitsFreely, because(fromOne, "start", "init", "restarts", "prune"), because("only --distortion ends it before k", "criterion")),
 	Distances: orCosine,
 	ChoosesK:  true,
 	New:       func() Fitter { return new(lbgFitter) },
@@ -114,7 +114,10 @@ func (f *lbgFitter) Fit(ctx context.Context, r *Request) (*Outcome, error) {
 
 var isodata = &Method{
 	Name: "isodata", Title: "ISODATA", About: "starts with k clusters, then drops light ones, merges near ones and splits wide ones",
-	Takes:     engineFlags("init", "start", "restarts", "prune"),
+	Takes: engineFlags("init", "start", "restarts", "prune"),
+	Refuses: refusing(splitsFreely,
+		because("it starts from one k, and its own thresholds change that", openK, "criterion"),
+		because("it judges the spread of each column", anyDistance)),
 	Distances: onlyEuclidean,
 	New:       func() Fitter { return new(isodataFitter) },
 }
