@@ -19,6 +19,7 @@ func (s *Set) useAVX2() {
 	s.scan = scanAVX2
 	s.scanInt8 = scanInt8AVX2
 	s.nearest = nearestAVX2
+	s.nearestShort = nearestShortAVX2
 	s.spread = spreadAVX2
 	s.below = belowAVX2
 	s.under = underAVX2
@@ -61,6 +62,7 @@ func (s *Set) useAVX512() {
 	s.scan = scanAVX512
 	s.scanInt8 = scanInt8AVX512
 	s.nearest = nearestAVX512
+	s.nearestShort = nearestShortAVX512
 	s.spread = spreadAVX512
 	s.below = belowAVX512
 	s.under = underAVX512

@@ -47,6 +47,9 @@ func scanInt8AVX512(keys []float32, scores []float32, records []float32, stride 
 func nearestAVX512(upper []float32, lower []float32, index []int32, tiles []float32, centers []float32, d int, list []int32, relative float32)
 
 //go:noescape
+func nearestShortAVX512(upper []float32, lower []float32, index []int32, tiles []float32, centers []int32, d int, list []int32, scale float32, unit float32, margin float32, limit float32)
+
+//go:noescape
 func spreadAVX512(out []float32, tiles []float32, point []float32)
 
 //go:noescape
@@ -150,6 +153,9 @@ func scanInt8AVX2(keys []float32, scores []float32, records []float32, stride in
 
 //go:noescape
 func nearestAVX2(upper []float32, lower []float32, index []int32, tiles []float32, centers []float32, d int, list []int32, relative float32)
+
+//go:noescape
+func nearestShortAVX2(upper []float32, lower []float32, index []int32, tiles []float32, centers []int32, d int, list []int32, scale float32, unit float32, margin float32, limit float32)
 
 //go:noescape
 func spreadAVX2(out []float32, tiles []float32, point []float32)

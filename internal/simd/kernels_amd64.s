@@ -8039,6 +8039,5956 @@ end144:
 	VZEROUPPER
 	RET
 
+// func nearestShortAVX512(upper []float32, lower []float32, index []int32, tiles []float32, centers []int32, d int, list []int32, scale float32, unit float32, margin float32, limit float32)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
+TEXT ·nearestShortAVX512(SB), $0-168
+	CMPQ d+120(FP), $0x04
+	JEQ  columns4
+	CMPQ d+120(FP), $0x05
+	JEQ  columns5
+	CMPQ d+120(FP), $0x06
+	JEQ  columns6
+	CMPQ d+120(FP), $0x07
+	JEQ  columns7
+	CMPQ d+120(FP), $0x08
+	JEQ  columns8
+	CMPQ d+120(FP), $0x09
+	JEQ  columns9
+	CMPQ d+120(FP), $0x0a
+	JEQ  columns10
+	CMPQ d+120(FP), $0x0b
+	JEQ  columns11
+	CMPQ d+120(FP), $0x0c
+	JEQ  columns12
+	CMPQ d+120(FP), $0x0d
+	JEQ  columns13
+	CMPQ d+120(FP), $0x0e
+	JEQ  columns14
+	CMPQ d+120(FP), $0x0f
+	JEQ  columns15
+	CMPQ d+120(FP), $0x10
+	JEQ  columns16
+	XORQ AX, AX
+
+rows1:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end2
+	IMUL3Q       $0x0c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Z2
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Z3
+	VXORPS       Z4, Z4, Z4
+	VBROADCASTSS scale+152(FP), Z5
+	VMULPS       192(CX), Z5, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       256(CX), Z5, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z6, Z6
+	VMULPS       320(CX), Z5, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Z7
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Z8
+	VXORPS       Z9, Z9, Z9
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test4
+
+loop3:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x03, R8, R8
+	VBROADCASTSS 8(DX)(R8*4), Z10
+	VBROADCASTSS 8(DX)(R8*4), Z11
+	VBROADCASTSS (DX)(R8*4), Z12
+	VPDPWSSD     Z1, Z12, Z10
+	VPDPWSSD     Z6, Z12, Z11
+	VBROADCASTSS 4(DX)(R8*4), Z12
+	VPDPWSSD     Z0, Z12, Z10
+	VPDPWSSD     Z5, Z12, Z11
+	VBROADCASTSS (BX)(DI*4), Z12
+	VPCMPGTD     Z10, Z2, K1
+	VMOVDQA32    Z12, K1, Z4
+	VPMAXSD      Z10, Z2, Z13
+	VPMINSD      Z10, Z2, Z2
+	VPMINSD      Z13, Z3, Z3
+	VPCMPGTD     Z11, Z7, K1
+	VMOVDQA32    Z12, K1, Z9
+	VPMAXSD      Z11, Z7, Z10
+	VPMINSD      Z11, Z7, Z7
+	VPMINSD      Z10, Z8, Z8
+	ADDQ         $0x00000001, DI
+
+test4:
+	CMPQ         DI, SI
+	JLT          loop3
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z4, (DX)(AX*4)
+	VXORPS       Z4, Z4, Z4
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z4
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z4
+	VPSRLD       $0x01, Z4, Z4
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z2, Z2
+	VPADDD       Z4, Z2, Z2
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z2, Z2
+	VCVTDQ2PS    Z2, Z2
+	VADDPS       Z2, Z2, Z2
+	VSQRTPS      Z2, Z2
+	VPADDD       Z4, Z3, Z3
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z3, Z3
+	VCVTDQ2PS    Z3, Z3
+	VADDPS       Z3, Z3, Z3
+	VSQRTPS      Z3, Z3
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z2, Z2
+	VSUBPS       Z0, Z3, Z3
+	VMULPS       Z1, Z2, Z2
+	VMULPS       Z1, Z3, Z3
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z3, K1, Z3
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z2, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z3, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z9, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z7, Z7
+	VPADDD       Z0, Z7, Z7
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z7, Z7
+	VCVTDQ2PS    Z7, Z7
+	VADDPS       Z7, Z7, Z7
+	VSQRTPS      Z7, Z7
+	VPADDD       Z0, Z8, Z8
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z8, Z8
+	VCVTDQ2PS    Z8, Z8
+	VADDPS       Z8, Z8, Z8
+	VSQRTPS      Z8, Z8
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z7, Z7
+	VSUBPS       Z0, Z8, Z8
+	VMULPS       Z1, Z7, Z7
+	VMULPS       Z1, Z8, Z8
+	VMOVUPS      192(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z8, K1, Z8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z7, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z8, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows1
+
+end2:
+rows5:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end6
+	IMUL3Q       $0x0c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Z2
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Z3
+	VXORPS       Z4, Z4, Z4
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test8
+
+loop7:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x03, R8, R8
+	VBROADCASTSS 8(DX)(R8*4), Z5
+	VBROADCASTSS (DX)(R8*4), Z6
+	VPDPWSSD     Z1, Z6, Z5
+	VBROADCASTSS 4(DX)(R8*4), Z6
+	VPDPWSSD     Z0, Z6, Z5
+	VBROADCASTSS (BX)(DI*4), Z6
+	VPCMPGTD     Z5, Z2, K1
+	VMOVDQA32    Z6, K1, Z4
+	VPMAXSD      Z5, Z2, Z6
+	VPMINSD      Z5, Z2, Z2
+	VPMINSD      Z6, Z3, Z3
+	ADDQ         $0x00000001, DI
+
+test8:
+	CMPQ         DI, SI
+	JLT          loop7
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z4, (DX)(AX*4)
+	VXORPS       Z4, Z4, Z4
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z4
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z4
+	VPSRLD       $0x01, Z4, Z4
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z2, Z2
+	VPADDD       Z4, Z2, Z2
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z2, Z2
+	VCVTDQ2PS    Z2, Z2
+	VADDPS       Z2, Z2, Z2
+	VSQRTPS      Z2, Z2
+	VPADDD       Z4, Z3, Z3
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z3, Z3
+	VCVTDQ2PS    Z3, Z3
+	VADDPS       Z3, Z3, Z3
+	VSQRTPS      Z3, Z3
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z2, Z2
+	VSUBPS       Z0, Z3, Z3
+	VMULPS       Z1, Z2, Z2
+	VMULPS       Z1, Z3, Z3
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z3, K1, Z3
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z2, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z3, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows5
+
+end6:
+	VZEROUPPER
+	RET
+
+columns4:
+	XORQ AX, AX
+
+rows9:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end10
+	IMUL3Q       $0x10, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z2, Z2
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Z3
+	VXORPS       Z4, Z4, Z4
+	VBROADCASTSS scale+152(FP), Z5
+	VMULPS       256(CX), Z5, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       320(CX), Z5, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z6, Z6
+	VMULPS       384(CX), Z5, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VPSRLD       $0x10, Z7, Z7
+	VMULPS       448(CX), Z5, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z7, Z7
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X5
+	VPBROADCASTD X5, Z5
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Z8
+	VXORPS       Z9, Z9, Z9
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test12
+
+loop11:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x03, R8, R8
+	VBROADCASTSS 8(DX)(R8*4), Z10
+	VBROADCASTSS 8(DX)(R8*4), Z11
+	VBROADCASTSS (DX)(R8*4), Z12
+	VPDPWSSD     Z1, Z12, Z10
+	VPDPWSSD     Z6, Z12, Z11
+	VBROADCASTSS 4(DX)(R8*4), Z12
+	VPDPWSSD     Z2, Z12, Z10
+	VPDPWSSD     Z7, Z12, Z11
+	VBROADCASTSS (BX)(DI*4), Z12
+	VPCMPGTD     Z10, Z0, K1
+	VMOVDQA32    Z12, K1, Z4
+	VPMAXSD      Z10, Z0, Z13
+	VPMINSD      Z10, Z0, Z0
+	VPMINSD      Z13, Z3, Z3
+	VPCMPGTD     Z11, Z5, K1
+	VMOVDQA32    Z12, K1, Z9
+	VPMAXSD      Z11, Z5, Z10
+	VPMINSD      Z11, Z5, Z5
+	VPMINSD      Z10, Z8, Z8
+	ADDQ         $0x00000001, DI
+
+test12:
+	CMPQ         DI, SI
+	JLT          loop11
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z4, (DX)(AX*4)
+	VXORPS       Z4, Z4, Z4
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z4
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z4
+	VPSRLD       $0x01, Z4, Z4
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z4, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z4, Z3, Z3
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z3, Z3
+	VCVTDQ2PS    Z3, Z3
+	VADDPS       Z3, Z3, Z3
+	VSQRTPS      Z3, Z3
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z3, Z3
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z3, Z3
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z3, K1, Z3
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z3, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z9, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z7, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z5, Z5
+	VPADDD       Z0, Z5, Z5
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z5, Z5
+	VCVTDQ2PS    Z5, Z5
+	VADDPS       Z5, Z5, Z5
+	VSQRTPS      Z5, Z5
+	VPADDD       Z0, Z8, Z8
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z8, Z8
+	VCVTDQ2PS    Z8, Z8
+	VADDPS       Z8, Z8, Z8
+	VSQRTPS      Z8, Z8
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z5, Z5
+	VSUBPS       Z0, Z8, Z8
+	VMULPS       Z1, Z5, Z5
+	VMULPS       Z1, Z8, Z8
+	VMOVUPS      256(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z8, K1, Z8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z5, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z8, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows9
+
+end10:
+rows13:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end14
+	IMUL3Q       $0x10, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z2, Z2
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Z3
+	VXORPS       Z4, Z4, Z4
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test16
+
+loop15:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x03, R8, R8
+	VBROADCASTSS 8(DX)(R8*4), Z5
+	VBROADCASTSS (DX)(R8*4), Z6
+	VPDPWSSD     Z1, Z6, Z5
+	VBROADCASTSS 4(DX)(R8*4), Z6
+	VPDPWSSD     Z2, Z6, Z5
+	VBROADCASTSS (BX)(DI*4), Z6
+	VPCMPGTD     Z5, Z0, K1
+	VMOVDQA32    Z6, K1, Z4
+	VPMAXSD      Z5, Z0, Z6
+	VPMINSD      Z5, Z0, Z0
+	VPMINSD      Z6, Z3, Z3
+	ADDQ         $0x00000001, DI
+
+test16:
+	CMPQ         DI, SI
+	JLT          loop15
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z4, (DX)(AX*4)
+	VXORPS       Z4, Z4, Z4
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z4
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z4
+	VPSRLD       $0x01, Z4, Z4
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z4, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z4, Z3, Z3
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z3, Z3
+	VCVTDQ2PS    Z3, Z3
+	VADDPS       Z3, Z3, Z3
+	VSQRTPS      Z3, Z3
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z3, Z3
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z3, Z3
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z3, K1, Z3
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z3, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows13
+
+end14:
+	VZEROUPPER
+	RET
+
+columns5:
+	XORQ AX, AX
+
+rows17:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end18
+	IMUL3Q       $0x14, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Z4
+	VXORPS       Z5, Z5, Z5
+	VBROADCASTSS scale+152(FP), Z6
+	VMULPS       320(CX), Z6, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VPSRLD       $0x10, Z7, Z7
+	VMULPS       384(CX), Z6, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VORPS        Z8, Z7, Z7
+	VMULPS       448(CX), Z6, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VPSRLD       $0x10, Z8, Z8
+	VMULPS       512(CX), Z6, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VORPS        Z9, Z8, Z8
+	VMULPS       576(CX), Z6, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X9
+	VPBROADCASTD X9, Z9
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X10
+	VPBROADCASTD X10, Z10
+	VXORPS       Z11, Z11, Z11
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test20
+
+loop19:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x04, R8, R8
+	VBROADCASTSS 12(DX)(R8*4), Z12
+	VBROADCASTSS 12(DX)(R8*4), Z13
+	VBROADCASTSS (DX)(R8*4), Z14
+	VPDPWSSD     Z1, Z14, Z12
+	VPDPWSSD     Z7, Z14, Z13
+	VBROADCASTSS 4(DX)(R8*4), Z14
+	VPDPWSSD     Z2, Z14, Z12
+	VPDPWSSD     Z8, Z14, Z13
+	VBROADCASTSS 8(DX)(R8*4), Z14
+	VPDPWSSD     Z0, Z14, Z12
+	VPDPWSSD     Z6, Z14, Z13
+	VBROADCASTSS (BX)(DI*4), Z14
+	VPCMPGTD     Z12, Z3, K1
+	VMOVDQA32    Z14, K1, Z5
+	VPMAXSD      Z12, Z3, Z15
+	VPMINSD      Z12, Z3, Z3
+	VPMINSD      Z15, Z4, Z4
+	VPCMPGTD     Z13, Z9, K1
+	VMOVDQA32    Z14, K1, Z11
+	VPMAXSD      Z13, Z9, Z12
+	VPMINSD      Z13, Z9, Z9
+	VPMINSD      Z12, Z10, Z10
+	ADDQ         $0x00000001, DI
+
+test20:
+	CMPQ         DI, SI
+	JLT          loop19
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z5, (DX)(AX*4)
+	VXORPS       Z5, Z5, Z5
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z5
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z5
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z5
+	VPSRLD       $0x01, Z5, Z5
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z5, Z3, Z3
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z3, Z3
+	VCVTDQ2PS    Z3, Z3
+	VADDPS       Z3, Z3, Z3
+	VSQRTPS      Z3, Z3
+	VPADDD       Z5, Z4, Z4
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z4, Z4
+	VCVTDQ2PS    Z4, Z4
+	VADDPS       Z4, Z4, Z4
+	VSQRTPS      Z4, Z4
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z3, Z3
+	VSUBPS       Z0, Z4, Z4
+	VMULPS       Z1, Z3, Z3
+	VMULPS       Z1, Z4, Z4
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z4, K1, Z4
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z3, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z4, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z11, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z7, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z8, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z9, Z9
+	VPADDD       Z0, Z9, Z9
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z9, Z9
+	VCVTDQ2PS    Z9, Z9
+	VADDPS       Z9, Z9, Z9
+	VSQRTPS      Z9, Z9
+	VPADDD       Z0, Z10, Z10
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z10, Z10
+	VCVTDQ2PS    Z10, Z10
+	VADDPS       Z10, Z10, Z10
+	VSQRTPS      Z10, Z10
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z9, Z9
+	VSUBPS       Z0, Z10, Z10
+	VMULPS       Z1, Z9, Z9
+	VMULPS       Z1, Z10, Z10
+	VMOVUPS      320(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z10, K1, Z10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z9, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z10, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows17
+
+end18:
+rows21:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end22
+	IMUL3Q       $0x14, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Z4
+	VXORPS       Z5, Z5, Z5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test24
+
+loop23:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x04, R8, R8
+	VBROADCASTSS 12(DX)(R8*4), Z6
+	VBROADCASTSS (DX)(R8*4), Z7
+	VPDPWSSD     Z1, Z7, Z6
+	VBROADCASTSS 4(DX)(R8*4), Z7
+	VPDPWSSD     Z2, Z7, Z6
+	VBROADCASTSS 8(DX)(R8*4), Z7
+	VPDPWSSD     Z0, Z7, Z6
+	VBROADCASTSS (BX)(DI*4), Z7
+	VPCMPGTD     Z6, Z3, K1
+	VMOVDQA32    Z7, K1, Z5
+	VPMAXSD      Z6, Z3, Z7
+	VPMINSD      Z6, Z3, Z3
+	VPMINSD      Z7, Z4, Z4
+	ADDQ         $0x00000001, DI
+
+test24:
+	CMPQ         DI, SI
+	JLT          loop23
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z5, (DX)(AX*4)
+	VXORPS       Z5, Z5, Z5
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z5
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z5
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z5
+	VPSRLD       $0x01, Z5, Z5
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z5, Z3, Z3
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z3, Z3
+	VCVTDQ2PS    Z3, Z3
+	VADDPS       Z3, Z3, Z3
+	VSQRTPS      Z3, Z3
+	VPADDD       Z5, Z4, Z4
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z4, Z4
+	VCVTDQ2PS    Z4, Z4
+	VADDPS       Z4, Z4, Z4
+	VSQRTPS      Z4, Z4
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z3, Z3
+	VSUBPS       Z0, Z4, Z4
+	VMULPS       Z1, Z3, Z3
+	VMULPS       Z1, Z4, Z4
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z4, K1, Z4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z3, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z4, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows21
+
+end22:
+	VZEROUPPER
+	RET
+
+columns6:
+	XORQ AX, AX
+
+rows25:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end26
+	IMUL3Q       $0x18, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z3, Z3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Z4
+	VXORPS       Z5, Z5, Z5
+	VBROADCASTSS scale+152(FP), Z6
+	VMULPS       384(CX), Z6, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VPSRLD       $0x10, Z7, Z7
+	VMULPS       448(CX), Z6, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VORPS        Z8, Z7, Z7
+	VMULPS       512(CX), Z6, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VPSRLD       $0x10, Z8, Z8
+	VMULPS       576(CX), Z6, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VORPS        Z9, Z8, Z8
+	VMULPS       640(CX), Z6, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VPSRLD       $0x10, Z9, Z9
+	VMULPS       704(CX), Z6, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z9, Z9
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Z6
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X10
+	VPBROADCASTD X10, Z10
+	VXORPS       Z11, Z11, Z11
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test28
+
+loop27:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x04, R8, R8
+	VBROADCASTSS 12(DX)(R8*4), Z12
+	VBROADCASTSS 12(DX)(R8*4), Z13
+	VBROADCASTSS (DX)(R8*4), Z14
+	VPDPWSSD     Z1, Z14, Z12
+	VPDPWSSD     Z7, Z14, Z13
+	VBROADCASTSS 4(DX)(R8*4), Z14
+	VPDPWSSD     Z2, Z14, Z12
+	VPDPWSSD     Z8, Z14, Z13
+	VBROADCASTSS 8(DX)(R8*4), Z14
+	VPDPWSSD     Z3, Z14, Z12
+	VPDPWSSD     Z9, Z14, Z13
+	VBROADCASTSS (BX)(DI*4), Z14
+	VPCMPGTD     Z12, Z0, K1
+	VMOVDQA32    Z14, K1, Z5
+	VPMAXSD      Z12, Z0, Z15
+	VPMINSD      Z12, Z0, Z0
+	VPMINSD      Z15, Z4, Z4
+	VPCMPGTD     Z13, Z6, K1
+	VMOVDQA32    Z14, K1, Z11
+	VPMAXSD      Z13, Z6, Z12
+	VPMINSD      Z13, Z6, Z6
+	VPMINSD      Z12, Z10, Z10
+	ADDQ         $0x00000001, DI
+
+test28:
+	CMPQ         DI, SI
+	JLT          loop27
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z5, (DX)(AX*4)
+	VXORPS       Z5, Z5, Z5
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z5
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z5
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z5
+	VPSRLD       $0x01, Z5, Z5
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z5, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z5, Z4, Z4
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z4, Z4
+	VCVTDQ2PS    Z4, Z4
+	VADDPS       Z4, Z4, Z4
+	VSQRTPS      Z4, Z4
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z4, Z4
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z4, Z4
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z4, K1, Z4
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z4, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z11, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z7, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z8, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z9, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z6, Z6
+	VPADDD       Z0, Z6, Z6
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z6, Z6
+	VCVTDQ2PS    Z6, Z6
+	VADDPS       Z6, Z6, Z6
+	VSQRTPS      Z6, Z6
+	VPADDD       Z0, Z10, Z10
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z10, Z10
+	VCVTDQ2PS    Z10, Z10
+	VADDPS       Z10, Z10, Z10
+	VSQRTPS      Z10, Z10
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z6, Z6
+	VSUBPS       Z0, Z10, Z10
+	VMULPS       Z1, Z6, Z6
+	VMULPS       Z1, Z10, Z10
+	VMOVUPS      384(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z10, K1, Z10
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z6, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z10, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows25
+
+end26:
+rows29:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end30
+	IMUL3Q       $0x18, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z3, Z3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Z4
+	VXORPS       Z5, Z5, Z5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test32
+
+loop31:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x04, R8, R8
+	VBROADCASTSS 12(DX)(R8*4), Z6
+	VBROADCASTSS (DX)(R8*4), Z7
+	VPDPWSSD     Z1, Z7, Z6
+	VBROADCASTSS 4(DX)(R8*4), Z7
+	VPDPWSSD     Z2, Z7, Z6
+	VBROADCASTSS 8(DX)(R8*4), Z7
+	VPDPWSSD     Z3, Z7, Z6
+	VBROADCASTSS (BX)(DI*4), Z7
+	VPCMPGTD     Z6, Z0, K1
+	VMOVDQA32    Z7, K1, Z5
+	VPMAXSD      Z6, Z0, Z7
+	VPMINSD      Z6, Z0, Z0
+	VPMINSD      Z7, Z4, Z4
+	ADDQ         $0x00000001, DI
+
+test32:
+	CMPQ         DI, SI
+	JLT          loop31
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z5, (DX)(AX*4)
+	VXORPS       Z5, Z5, Z5
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z5
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z5
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z5
+	VPSRLD       $0x01, Z5, Z5
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z5, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z5, Z4, Z4
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z4, Z4
+	VCVTDQ2PS    Z4, Z4
+	VADDPS       Z4, Z4, Z4
+	VSQRTPS      Z4, Z4
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z4, Z4
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z4, Z4
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z4, K1, Z4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z4, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows29
+
+end30:
+	VZEROUPPER
+	RET
+
+columns7:
+	XORQ AX, AX
+
+rows33:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end34
+	IMUL3Q       $0x1c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Z4
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X5
+	VPBROADCASTD X5, Z5
+	VXORPS       Z6, Z6, Z6
+	VBROADCASTSS scale+152(FP), Z7
+	VMULPS       448(CX), Z7, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VPSRLD       $0x10, Z8, Z8
+	VMULPS       512(CX), Z7, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VORPS        Z9, Z8, Z8
+	VMULPS       576(CX), Z7, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VPSRLD       $0x10, Z9, Z9
+	VMULPS       640(CX), Z7, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VORPS        Z10, Z9, Z9
+	VMULPS       704(CX), Z7, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VPSRLD       $0x10, Z10, Z10
+	VMULPS       768(CX), Z7, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VORPS        Z11, Z10, Z10
+	VMULPS       832(CX), Z7, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VPSRLD       $0x10, Z7, Z7
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X11
+	VPBROADCASTD X11, Z11
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X12
+	VPBROADCASTD X12, Z12
+	VXORPS       Z13, Z13, Z13
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test36
+
+loop35:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x05, R8, R8
+	VBROADCASTSS 16(DX)(R8*4), Z14
+	VBROADCASTSS 16(DX)(R8*4), Z15
+	VBROADCASTSS (DX)(R8*4), Z16
+	VPDPWSSD     Z1, Z16, Z14
+	VPDPWSSD     Z8, Z16, Z15
+	VBROADCASTSS 4(DX)(R8*4), Z16
+	VPDPWSSD     Z2, Z16, Z14
+	VPDPWSSD     Z9, Z16, Z15
+	VBROADCASTSS 8(DX)(R8*4), Z16
+	VPDPWSSD     Z3, Z16, Z14
+	VPDPWSSD     Z10, Z16, Z15
+	VBROADCASTSS 12(DX)(R8*4), Z16
+	VPDPWSSD     Z0, Z16, Z14
+	VPDPWSSD     Z7, Z16, Z15
+	VBROADCASTSS (BX)(DI*4), Z16
+	VPCMPGTD     Z14, Z4, K1
+	VMOVDQA32    Z16, K1, Z6
+	VPMAXSD      Z14, Z4, Z17
+	VPMINSD      Z14, Z4, Z4
+	VPMINSD      Z17, Z5, Z5
+	VPCMPGTD     Z15, Z11, K1
+	VMOVDQA32    Z16, K1, Z13
+	VPMAXSD      Z15, Z11, Z14
+	VPMINSD      Z15, Z11, Z11
+	VPMINSD      Z14, Z12, Z12
+	ADDQ         $0x00000001, DI
+
+test36:
+	CMPQ         DI, SI
+	JLT          loop35
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z6, (DX)(AX*4)
+	VXORPS       Z6, Z6, Z6
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z6
+	VPSRLD       $0x01, Z6, Z6
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z4, Z4
+	VPADDD       Z6, Z4, Z4
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z4, Z4
+	VCVTDQ2PS    Z4, Z4
+	VADDPS       Z4, Z4, Z4
+	VSQRTPS      Z4, Z4
+	VPADDD       Z6, Z5, Z5
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z5, Z5
+	VCVTDQ2PS    Z5, Z5
+	VADDPS       Z5, Z5, Z5
+	VSQRTPS      Z5, Z5
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z4, Z4
+	VSUBPS       Z0, Z5, Z5
+	VMULPS       Z1, Z4, Z4
+	VMULPS       Z1, Z5, Z5
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z5, K1, Z5
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z4, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z5, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z13, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z8, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z9, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z10, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z7, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z11, Z11
+	VPADDD       Z0, Z11, Z11
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z11, Z11
+	VCVTDQ2PS    Z11, Z11
+	VADDPS       Z11, Z11, Z11
+	VSQRTPS      Z11, Z11
+	VPADDD       Z0, Z12, Z12
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z12, Z12
+	VCVTDQ2PS    Z12, Z12
+	VADDPS       Z12, Z12, Z12
+	VSQRTPS      Z12, Z12
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z11, Z11
+	VSUBPS       Z0, Z12, Z12
+	VMULPS       Z1, Z11, Z11
+	VMULPS       Z1, Z12, Z12
+	VMOVUPS      448(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      832(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z12, K1, Z12
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z11, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z12, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows33
+
+end34:
+rows37:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end38
+	IMUL3Q       $0x1c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Z4
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X5
+	VPBROADCASTD X5, Z5
+	VXORPS       Z6, Z6, Z6
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test40
+
+loop39:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x05, R8, R8
+	VBROADCASTSS 16(DX)(R8*4), Z7
+	VBROADCASTSS (DX)(R8*4), Z8
+	VPDPWSSD     Z1, Z8, Z7
+	VBROADCASTSS 4(DX)(R8*4), Z8
+	VPDPWSSD     Z2, Z8, Z7
+	VBROADCASTSS 8(DX)(R8*4), Z8
+	VPDPWSSD     Z3, Z8, Z7
+	VBROADCASTSS 12(DX)(R8*4), Z8
+	VPDPWSSD     Z0, Z8, Z7
+	VBROADCASTSS (BX)(DI*4), Z8
+	VPCMPGTD     Z7, Z4, K1
+	VMOVDQA32    Z8, K1, Z6
+	VPMAXSD      Z7, Z4, Z8
+	VPMINSD      Z7, Z4, Z4
+	VPMINSD      Z8, Z5, Z5
+	ADDQ         $0x00000001, DI
+
+test40:
+	CMPQ         DI, SI
+	JLT          loop39
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z6, (DX)(AX*4)
+	VXORPS       Z6, Z6, Z6
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z6
+	VPSRLD       $0x01, Z6, Z6
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z4, Z4
+	VPADDD       Z6, Z4, Z4
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z4, Z4
+	VCVTDQ2PS    Z4, Z4
+	VADDPS       Z4, Z4, Z4
+	VSQRTPS      Z4, Z4
+	VPADDD       Z6, Z5, Z5
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z5, Z5
+	VCVTDQ2PS    Z5, Z5
+	VADDPS       Z5, Z5, Z5
+	VSQRTPS      Z5, Z5
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z4, Z4
+	VSUBPS       Z0, Z5, Z5
+	VMULPS       Z1, Z4, Z4
+	VMULPS       Z1, Z5, Z5
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z5, K1, Z5
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z4, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z5, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows37
+
+end38:
+	VZEROUPPER
+	RET
+
+columns8:
+	XORQ AX, AX
+
+rows41:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end42
+	IMUL3Q       $0x20, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z4, Z4
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X5
+	VPBROADCASTD X5, Z5
+	VXORPS       Z6, Z6, Z6
+	VBROADCASTSS scale+152(FP), Z7
+	VMULPS       512(CX), Z7, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VPSRLD       $0x10, Z8, Z8
+	VMULPS       576(CX), Z7, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VORPS        Z9, Z8, Z8
+	VMULPS       640(CX), Z7, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VPSRLD       $0x10, Z9, Z9
+	VMULPS       704(CX), Z7, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VORPS        Z10, Z9, Z9
+	VMULPS       768(CX), Z7, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VPSRLD       $0x10, Z10, Z10
+	VMULPS       832(CX), Z7, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VORPS        Z11, Z10, Z10
+	VMULPS       896(CX), Z7, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VPSRLD       $0x10, Z11, Z11
+	VMULPS       960(CX), Z7, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z11, Z11
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Z7
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X12
+	VPBROADCASTD X12, Z12
+	VXORPS       Z13, Z13, Z13
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test44
+
+loop43:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x05, R8, R8
+	VBROADCASTSS 16(DX)(R8*4), Z14
+	VBROADCASTSS 16(DX)(R8*4), Z15
+	VBROADCASTSS (DX)(R8*4), Z16
+	VPDPWSSD     Z1, Z16, Z14
+	VPDPWSSD     Z8, Z16, Z15
+	VBROADCASTSS 4(DX)(R8*4), Z16
+	VPDPWSSD     Z2, Z16, Z14
+	VPDPWSSD     Z9, Z16, Z15
+	VBROADCASTSS 8(DX)(R8*4), Z16
+	VPDPWSSD     Z3, Z16, Z14
+	VPDPWSSD     Z10, Z16, Z15
+	VBROADCASTSS 12(DX)(R8*4), Z16
+	VPDPWSSD     Z4, Z16, Z14
+	VPDPWSSD     Z11, Z16, Z15
+	VBROADCASTSS (BX)(DI*4), Z16
+	VPCMPGTD     Z14, Z0, K1
+	VMOVDQA32    Z16, K1, Z6
+	VPMAXSD      Z14, Z0, Z17
+	VPMINSD      Z14, Z0, Z0
+	VPMINSD      Z17, Z5, Z5
+	VPCMPGTD     Z15, Z7, K1
+	VMOVDQA32    Z16, K1, Z13
+	VPMAXSD      Z15, Z7, Z14
+	VPMINSD      Z15, Z7, Z7
+	VPMINSD      Z14, Z12, Z12
+	ADDQ         $0x00000001, DI
+
+test44:
+	CMPQ         DI, SI
+	JLT          loop43
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z6, (DX)(AX*4)
+	VXORPS       Z6, Z6, Z6
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VPSRLD       $0x01, Z6, Z6
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z6, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z6, Z5, Z5
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z5, Z5
+	VCVTDQ2PS    Z5, Z5
+	VADDPS       Z5, Z5, Z5
+	VSQRTPS      Z5, Z5
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z5, Z5
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z5, Z5
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      384(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      448(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z5, K1, Z5
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z5, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z13, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z8, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z9, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z10, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z11, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z7, Z7
+	VPADDD       Z0, Z7, Z7
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z7, Z7
+	VCVTDQ2PS    Z7, Z7
+	VADDPS       Z7, Z7, Z7
+	VSQRTPS      Z7, Z7
+	VPADDD       Z0, Z12, Z12
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z12, Z12
+	VCVTDQ2PS    Z12, Z12
+	VADDPS       Z12, Z12, Z12
+	VSQRTPS      Z12, Z12
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z7, Z7
+	VSUBPS       Z0, Z12, Z12
+	VMULPS       Z1, Z7, Z7
+	VMULPS       Z1, Z12, Z12
+	VMOVUPS      512(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      576(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      832(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      896(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      960(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z12, K1, Z12
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z7, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z12, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows41
+
+end42:
+rows45:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end46
+	IMUL3Q       $0x20, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z4, Z4
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X5
+	VPBROADCASTD X5, Z5
+	VXORPS       Z6, Z6, Z6
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test48
+
+loop47:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x05, R8, R8
+	VBROADCASTSS 16(DX)(R8*4), Z7
+	VBROADCASTSS (DX)(R8*4), Z8
+	VPDPWSSD     Z1, Z8, Z7
+	VBROADCASTSS 4(DX)(R8*4), Z8
+	VPDPWSSD     Z2, Z8, Z7
+	VBROADCASTSS 8(DX)(R8*4), Z8
+	VPDPWSSD     Z3, Z8, Z7
+	VBROADCASTSS 12(DX)(R8*4), Z8
+	VPDPWSSD     Z4, Z8, Z7
+	VBROADCASTSS (BX)(DI*4), Z8
+	VPCMPGTD     Z7, Z0, K1
+	VMOVDQA32    Z8, K1, Z6
+	VPMAXSD      Z7, Z0, Z8
+	VPMINSD      Z7, Z0, Z0
+	VPMINSD      Z8, Z5, Z5
+	ADDQ         $0x00000001, DI
+
+test48:
+	CMPQ         DI, SI
+	JLT          loop47
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z6, (DX)(AX*4)
+	VXORPS       Z6, Z6, Z6
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z6
+	VPSRLD       $0x01, Z6, Z6
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z6, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z6, Z5, Z5
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z5, Z5
+	VCVTDQ2PS    Z5, Z5
+	VADDPS       Z5, Z5, Z5
+	VSQRTPS      Z5, Z5
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z5, Z5
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z5, Z5
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      384(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      448(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z5, K1, Z5
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z5, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows45
+
+end46:
+	VZEROUPPER
+	RET
+
+columns9:
+	XORQ AX, AX
+
+rows49:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end50
+	IMUL3Q       $0x24, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X5
+	VPBROADCASTD X5, Z5
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Z6
+	VXORPS       Z7, Z7, Z7
+	VBROADCASTSS scale+152(FP), Z8
+	VMULPS       576(CX), Z8, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VPSRLD       $0x10, Z9, Z9
+	VMULPS       640(CX), Z8, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VORPS        Z10, Z9, Z9
+	VMULPS       704(CX), Z8, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VPSRLD       $0x10, Z10, Z10
+	VMULPS       768(CX), Z8, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VORPS        Z11, Z10, Z10
+	VMULPS       832(CX), Z8, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VPSRLD       $0x10, Z11, Z11
+	VMULPS       896(CX), Z8, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VORPS        Z12, Z11, Z11
+	VMULPS       960(CX), Z8, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VPSRLD       $0x10, Z12, Z12
+	VMULPS       1024(CX), Z8, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VORPS        Z13, Z12, Z12
+	VMULPS       1088(CX), Z8, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VPSRLD       $0x10, Z8, Z8
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X13
+	VPBROADCASTD X13, Z13
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X14
+	VPBROADCASTD X14, Z14
+	VXORPS       Z15, Z15, Z15
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test52
+
+loop51:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x06, R8, R8
+	VBROADCASTSS 20(DX)(R8*4), Z16
+	VBROADCASTSS 20(DX)(R8*4), Z17
+	VBROADCASTSS (DX)(R8*4), Z18
+	VPDPWSSD     Z1, Z18, Z16
+	VPDPWSSD     Z9, Z18, Z17
+	VBROADCASTSS 4(DX)(R8*4), Z18
+	VPDPWSSD     Z2, Z18, Z16
+	VPDPWSSD     Z10, Z18, Z17
+	VBROADCASTSS 8(DX)(R8*4), Z18
+	VPDPWSSD     Z3, Z18, Z16
+	VPDPWSSD     Z11, Z18, Z17
+	VBROADCASTSS 12(DX)(R8*4), Z18
+	VPDPWSSD     Z4, Z18, Z16
+	VPDPWSSD     Z12, Z18, Z17
+	VBROADCASTSS 16(DX)(R8*4), Z18
+	VPDPWSSD     Z0, Z18, Z16
+	VPDPWSSD     Z8, Z18, Z17
+	VBROADCASTSS (BX)(DI*4), Z18
+	VPCMPGTD     Z16, Z5, K1
+	VMOVDQA32    Z18, K1, Z7
+	VPMAXSD      Z16, Z5, Z19
+	VPMINSD      Z16, Z5, Z5
+	VPMINSD      Z19, Z6, Z6
+	VPCMPGTD     Z17, Z13, K1
+	VMOVDQA32    Z18, K1, Z15
+	VPMAXSD      Z17, Z13, Z16
+	VPMINSD      Z17, Z13, Z13
+	VPMINSD      Z16, Z14, Z14
+	ADDQ         $0x00000001, DI
+
+test52:
+	CMPQ         DI, SI
+	JLT          loop51
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z7, (DX)(AX*4)
+	VXORPS       Z7, Z7, Z7
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z7
+	VPSRLD       $0x01, Z7, Z7
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z5, Z5
+	VPADDD       Z7, Z5, Z5
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z5, Z5
+	VCVTDQ2PS    Z5, Z5
+	VADDPS       Z5, Z5, Z5
+	VSQRTPS      Z5, Z5
+	VPADDD       Z7, Z6, Z6
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z6, Z6
+	VCVTDQ2PS    Z6, Z6
+	VADDPS       Z6, Z6, Z6
+	VSQRTPS      Z6, Z6
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z5, Z5
+	VSUBPS       Z0, Z6, Z6
+	VMULPS       Z1, Z5, Z5
+	VMULPS       Z1, Z6, Z6
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z6, K1, Z6
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z5, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z6, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z15, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z9, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z10, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z11, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z12, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z8, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z13, Z13
+	VPADDD       Z0, Z13, Z13
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z13, Z13
+	VCVTDQ2PS    Z13, Z13
+	VADDPS       Z13, Z13, Z13
+	VSQRTPS      Z13, Z13
+	VPADDD       Z0, Z14, Z14
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z14, Z14
+	VCVTDQ2PS    Z14, Z14
+	VADDPS       Z14, Z14, Z14
+	VSQRTPS      Z14, Z14
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z13, Z13
+	VSUBPS       Z0, Z14, Z14
+	VMULPS       Z1, Z13, Z13
+	VMULPS       Z1, Z14, Z14
+	VMOVUPS      576(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      640(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      832(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      896(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      960(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1024(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1088(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z14, K1, Z14
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z13, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z14, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows49
+
+end50:
+rows53:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end54
+	IMUL3Q       $0x24, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X5
+	VPBROADCASTD X5, Z5
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Z6
+	VXORPS       Z7, Z7, Z7
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test56
+
+loop55:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x06, R8, R8
+	VBROADCASTSS 20(DX)(R8*4), Z8
+	VBROADCASTSS (DX)(R8*4), Z9
+	VPDPWSSD     Z1, Z9, Z8
+	VBROADCASTSS 4(DX)(R8*4), Z9
+	VPDPWSSD     Z2, Z9, Z8
+	VBROADCASTSS 8(DX)(R8*4), Z9
+	VPDPWSSD     Z3, Z9, Z8
+	VBROADCASTSS 12(DX)(R8*4), Z9
+	VPDPWSSD     Z4, Z9, Z8
+	VBROADCASTSS 16(DX)(R8*4), Z9
+	VPDPWSSD     Z0, Z9, Z8
+	VBROADCASTSS (BX)(DI*4), Z9
+	VPCMPGTD     Z8, Z5, K1
+	VMOVDQA32    Z9, K1, Z7
+	VPMAXSD      Z8, Z5, Z9
+	VPMINSD      Z8, Z5, Z5
+	VPMINSD      Z9, Z6, Z6
+	ADDQ         $0x00000001, DI
+
+test56:
+	CMPQ         DI, SI
+	JLT          loop55
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z7, (DX)(AX*4)
+	VXORPS       Z7, Z7, Z7
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z7
+	VPSRLD       $0x01, Z7, Z7
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z5, Z5
+	VPADDD       Z7, Z5, Z5
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z5, Z5
+	VCVTDQ2PS    Z5, Z5
+	VADDPS       Z5, Z5, Z5
+	VSQRTPS      Z5, Z5
+	VPADDD       Z7, Z6, Z6
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z6, Z6
+	VCVTDQ2PS    Z6, Z6
+	VADDPS       Z6, Z6, Z6
+	VSQRTPS      Z6, Z6
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z5, Z5
+	VSUBPS       Z0, Z6, Z6
+	VMULPS       Z1, Z5, Z5
+	VMULPS       Z1, Z6, Z6
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z6, K1, Z6
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z5, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z6, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows53
+
+end54:
+	VZEROUPPER
+	RET
+
+columns10:
+	XORQ AX, AX
+
+rows57:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end58
+	IMUL3Q       $0x28, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z5, Z5
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Z6
+	VXORPS       Z7, Z7, Z7
+	VBROADCASTSS scale+152(FP), Z8
+	VMULPS       640(CX), Z8, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VPSRLD       $0x10, Z9, Z9
+	VMULPS       704(CX), Z8, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VORPS        Z10, Z9, Z9
+	VMULPS       768(CX), Z8, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VPSRLD       $0x10, Z10, Z10
+	VMULPS       832(CX), Z8, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VORPS        Z11, Z10, Z10
+	VMULPS       896(CX), Z8, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VPSRLD       $0x10, Z11, Z11
+	VMULPS       960(CX), Z8, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VORPS        Z12, Z11, Z11
+	VMULPS       1024(CX), Z8, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VPSRLD       $0x10, Z12, Z12
+	VMULPS       1088(CX), Z8, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VORPS        Z13, Z12, Z12
+	VMULPS       1152(CX), Z8, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VPSRLD       $0x10, Z13, Z13
+	VMULPS       1216(CX), Z8, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VORPS        Z8, Z13, Z13
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Z8
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X14
+	VPBROADCASTD X14, Z14
+	VXORPS       Z15, Z15, Z15
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test60
+
+loop59:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x06, R8, R8
+	VBROADCASTSS 20(DX)(R8*4), Z16
+	VBROADCASTSS 20(DX)(R8*4), Z17
+	VBROADCASTSS (DX)(R8*4), Z18
+	VPDPWSSD     Z1, Z18, Z16
+	VPDPWSSD     Z9, Z18, Z17
+	VBROADCASTSS 4(DX)(R8*4), Z18
+	VPDPWSSD     Z2, Z18, Z16
+	VPDPWSSD     Z10, Z18, Z17
+	VBROADCASTSS 8(DX)(R8*4), Z18
+	VPDPWSSD     Z3, Z18, Z16
+	VPDPWSSD     Z11, Z18, Z17
+	VBROADCASTSS 12(DX)(R8*4), Z18
+	VPDPWSSD     Z4, Z18, Z16
+	VPDPWSSD     Z12, Z18, Z17
+	VBROADCASTSS 16(DX)(R8*4), Z18
+	VPDPWSSD     Z5, Z18, Z16
+	VPDPWSSD     Z13, Z18, Z17
+	VBROADCASTSS (BX)(DI*4), Z18
+	VPCMPGTD     Z16, Z0, K1
+	VMOVDQA32    Z18, K1, Z7
+	VPMAXSD      Z16, Z0, Z19
+	VPMINSD      Z16, Z0, Z0
+	VPMINSD      Z19, Z6, Z6
+	VPCMPGTD     Z17, Z8, K1
+	VMOVDQA32    Z18, K1, Z15
+	VPMAXSD      Z17, Z8, Z16
+	VPMINSD      Z17, Z8, Z8
+	VPMINSD      Z16, Z14, Z14
+	ADDQ         $0x00000001, DI
+
+test60:
+	CMPQ         DI, SI
+	JLT          loop59
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z7, (DX)(AX*4)
+	VXORPS       Z7, Z7, Z7
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VPSRLD       $0x01, Z7, Z7
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z7, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z7, Z6, Z6
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z6, Z6
+	VCVTDQ2PS    Z6, Z6
+	VADDPS       Z6, Z6, Z6
+	VSQRTPS      Z6, Z6
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z6, Z6
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z6, Z6
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      384(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      448(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      512(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      576(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z6, K1, Z6
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z6, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z15, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z9, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z10, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z11, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z12, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z13, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z8, Z8
+	VPADDD       Z0, Z8, Z8
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z8, Z8
+	VCVTDQ2PS    Z8, Z8
+	VADDPS       Z8, Z8, Z8
+	VSQRTPS      Z8, Z8
+	VPADDD       Z0, Z14, Z14
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z14, Z14
+	VCVTDQ2PS    Z14, Z14
+	VADDPS       Z14, Z14, Z14
+	VSQRTPS      Z14, Z14
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z8, Z8
+	VSUBPS       Z0, Z14, Z14
+	VMULPS       Z1, Z8, Z8
+	VMULPS       Z1, Z14, Z14
+	VMOVUPS      640(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      704(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      832(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      896(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      960(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1024(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1088(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1152(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1216(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z14, K1, Z14
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z8, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z14, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows57
+
+end58:
+rows61:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end62
+	IMUL3Q       $0x28, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z5, Z5
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Z6
+	VXORPS       Z7, Z7, Z7
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test64
+
+loop63:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x06, R8, R8
+	VBROADCASTSS 20(DX)(R8*4), Z8
+	VBROADCASTSS (DX)(R8*4), Z9
+	VPDPWSSD     Z1, Z9, Z8
+	VBROADCASTSS 4(DX)(R8*4), Z9
+	VPDPWSSD     Z2, Z9, Z8
+	VBROADCASTSS 8(DX)(R8*4), Z9
+	VPDPWSSD     Z3, Z9, Z8
+	VBROADCASTSS 12(DX)(R8*4), Z9
+	VPDPWSSD     Z4, Z9, Z8
+	VBROADCASTSS 16(DX)(R8*4), Z9
+	VPDPWSSD     Z5, Z9, Z8
+	VBROADCASTSS (BX)(DI*4), Z9
+	VPCMPGTD     Z8, Z0, K1
+	VMOVDQA32    Z9, K1, Z7
+	VPMAXSD      Z8, Z0, Z9
+	VPMINSD      Z8, Z0, Z0
+	VPMINSD      Z9, Z6, Z6
+	ADDQ         $0x00000001, DI
+
+test64:
+	CMPQ         DI, SI
+	JLT          loop63
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z7, (DX)(AX*4)
+	VXORPS       Z7, Z7, Z7
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z7
+	VPSRLD       $0x01, Z7, Z7
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z7, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z7, Z6, Z6
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z6, Z6
+	VCVTDQ2PS    Z6, Z6
+	VADDPS       Z6, Z6, Z6
+	VSQRTPS      Z6, Z6
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z6, Z6
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z6, Z6
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      384(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      448(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      512(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      576(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z6, K1, Z6
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z6, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows61
+
+end62:
+	VZEROUPPER
+	RET
+
+columns11:
+	XORQ AX, AX
+
+rows65:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end66
+	IMUL3Q       $0x2c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Z6
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Z7
+	VXORPS       Z8, Z8, Z8
+	VBROADCASTSS scale+152(FP), Z9
+	VMULPS       704(CX), Z9, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VPSRLD       $0x10, Z10, Z10
+	VMULPS       768(CX), Z9, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VORPS        Z11, Z10, Z10
+	VMULPS       832(CX), Z9, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VPSRLD       $0x10, Z11, Z11
+	VMULPS       896(CX), Z9, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VORPS        Z12, Z11, Z11
+	VMULPS       960(CX), Z9, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VPSRLD       $0x10, Z12, Z12
+	VMULPS       1024(CX), Z9, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VORPS        Z13, Z12, Z12
+	VMULPS       1088(CX), Z9, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VPSRLD       $0x10, Z13, Z13
+	VMULPS       1152(CX), Z9, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VORPS        Z14, Z13, Z13
+	VMULPS       1216(CX), Z9, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VPSRLD       $0x10, Z14, Z14
+	VMULPS       1280(CX), Z9, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VORPS        Z15, Z14, Z14
+	VMULPS       1344(CX), Z9, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VPSRLD       $0x10, Z9, Z9
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X15
+	VPBROADCASTD X15, Z15
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X16
+	VPBROADCASTD X16, Z16
+	VXORPS       Z17, Z17, Z17
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test68
+
+loop67:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x07, R8, R8
+	VBROADCASTSS 24(DX)(R8*4), Z18
+	VBROADCASTSS 24(DX)(R8*4), Z19
+	VBROADCASTSS (DX)(R8*4), Z20
+	VPDPWSSD     Z1, Z20, Z18
+	VPDPWSSD     Z10, Z20, Z19
+	VBROADCASTSS 4(DX)(R8*4), Z20
+	VPDPWSSD     Z2, Z20, Z18
+	VPDPWSSD     Z11, Z20, Z19
+	VBROADCASTSS 8(DX)(R8*4), Z20
+	VPDPWSSD     Z3, Z20, Z18
+	VPDPWSSD     Z12, Z20, Z19
+	VBROADCASTSS 12(DX)(R8*4), Z20
+	VPDPWSSD     Z4, Z20, Z18
+	VPDPWSSD     Z13, Z20, Z19
+	VBROADCASTSS 16(DX)(R8*4), Z20
+	VPDPWSSD     Z5, Z20, Z18
+	VPDPWSSD     Z14, Z20, Z19
+	VBROADCASTSS 20(DX)(R8*4), Z20
+	VPDPWSSD     Z0, Z20, Z18
+	VPDPWSSD     Z9, Z20, Z19
+	VBROADCASTSS (BX)(DI*4), Z20
+	VPCMPGTD     Z18, Z6, K1
+	VMOVDQA32    Z20, K1, Z8
+	VPMAXSD      Z18, Z6, Z21
+	VPMINSD      Z18, Z6, Z6
+	VPMINSD      Z21, Z7, Z7
+	VPCMPGTD     Z19, Z15, K1
+	VMOVDQA32    Z20, K1, Z17
+	VPMAXSD      Z19, Z15, Z18
+	VPMINSD      Z19, Z15, Z15
+	VPMINSD      Z18, Z16, Z16
+	ADDQ         $0x00000001, DI
+
+test68:
+	CMPQ         DI, SI
+	JLT          loop67
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z8, (DX)(AX*4)
+	VXORPS       Z8, Z8, Z8
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z8
+	VPSRLD       $0x01, Z8, Z8
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z6, Z6
+	VPADDD       Z8, Z6, Z6
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z6, Z6
+	VCVTDQ2PS    Z6, Z6
+	VADDPS       Z6, Z6, Z6
+	VSQRTPS      Z6, Z6
+	VPADDD       Z8, Z7, Z7
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z7, Z7
+	VCVTDQ2PS    Z7, Z7
+	VADDPS       Z7, Z7, Z7
+	VSQRTPS      Z7, Z7
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z6, Z6
+	VSUBPS       Z0, Z7, Z7
+	VMULPS       Z1, Z6, Z6
+	VMULPS       Z1, Z7, Z7
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z7, K1, Z7
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z6, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z7, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z17, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z10, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z11, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z12, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z13, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z14, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z9, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z15, Z15
+	VPADDD       Z0, Z15, Z15
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z15, Z15
+	VCVTDQ2PS    Z15, Z15
+	VADDPS       Z15, Z15, Z15
+	VSQRTPS      Z15, Z15
+	VPADDD       Z0, Z16, Z16
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z16, Z16
+	VCVTDQ2PS    Z16, Z16
+	VADDPS       Z16, Z16, Z16
+	VSQRTPS      Z16, Z16
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z15, Z15
+	VSUBPS       Z0, Z16, Z16
+	VMULPS       Z1, Z15, Z15
+	VMULPS       Z1, Z16, Z16
+	VMOVUPS      704(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      768(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      832(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      896(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      960(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1024(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1088(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1152(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1216(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1280(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1344(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z16, K1, Z16
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z15, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z16, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows65
+
+end66:
+rows69:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end70
+	IMUL3Q       $0x2c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Z6
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Z7
+	VXORPS       Z8, Z8, Z8
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test72
+
+loop71:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x07, R8, R8
+	VBROADCASTSS 24(DX)(R8*4), Z9
+	VBROADCASTSS (DX)(R8*4), Z10
+	VPDPWSSD     Z1, Z10, Z9
+	VBROADCASTSS 4(DX)(R8*4), Z10
+	VPDPWSSD     Z2, Z10, Z9
+	VBROADCASTSS 8(DX)(R8*4), Z10
+	VPDPWSSD     Z3, Z10, Z9
+	VBROADCASTSS 12(DX)(R8*4), Z10
+	VPDPWSSD     Z4, Z10, Z9
+	VBROADCASTSS 16(DX)(R8*4), Z10
+	VPDPWSSD     Z5, Z10, Z9
+	VBROADCASTSS 20(DX)(R8*4), Z10
+	VPDPWSSD     Z0, Z10, Z9
+	VBROADCASTSS (BX)(DI*4), Z10
+	VPCMPGTD     Z9, Z6, K1
+	VMOVDQA32    Z10, K1, Z8
+	VPMAXSD      Z9, Z6, Z10
+	VPMINSD      Z9, Z6, Z6
+	VPMINSD      Z10, Z7, Z7
+	ADDQ         $0x00000001, DI
+
+test72:
+	CMPQ         DI, SI
+	JLT          loop71
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z8, (DX)(AX*4)
+	VXORPS       Z8, Z8, Z8
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z8
+	VPSRLD       $0x01, Z8, Z8
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z6, Z6
+	VPADDD       Z8, Z6, Z6
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z6, Z6
+	VCVTDQ2PS    Z6, Z6
+	VADDPS       Z6, Z6, Z6
+	VSQRTPS      Z6, Z6
+	VPADDD       Z8, Z7, Z7
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z7, Z7
+	VCVTDQ2PS    Z7, Z7
+	VADDPS       Z7, Z7, Z7
+	VSQRTPS      Z7, Z7
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z6, Z6
+	VSUBPS       Z0, Z7, Z7
+	VMULPS       Z1, Z6, Z6
+	VMULPS       Z1, Z7, Z7
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z7, K1, Z7
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z6, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z7, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows69
+
+end70:
+	VZEROUPPER
+	RET
+
+columns12:
+	XORQ AX, AX
+
+rows73:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end74
+	IMUL3Q       $0x30, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       704(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z6, Z6
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Z7
+	VXORPS       Z8, Z8, Z8
+	VBROADCASTSS scale+152(FP), Z9
+	VMULPS       768(CX), Z9, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VPSRLD       $0x10, Z10, Z10
+	VMULPS       832(CX), Z9, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VORPS        Z11, Z10, Z10
+	VMULPS       896(CX), Z9, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VPSRLD       $0x10, Z11, Z11
+	VMULPS       960(CX), Z9, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VORPS        Z12, Z11, Z11
+	VMULPS       1024(CX), Z9, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VPSRLD       $0x10, Z12, Z12
+	VMULPS       1088(CX), Z9, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VORPS        Z13, Z12, Z12
+	VMULPS       1152(CX), Z9, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VPSRLD       $0x10, Z13, Z13
+	VMULPS       1216(CX), Z9, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VORPS        Z14, Z13, Z13
+	VMULPS       1280(CX), Z9, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VPSRLD       $0x10, Z14, Z14
+	VMULPS       1344(CX), Z9, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VORPS        Z15, Z14, Z14
+	VMULPS       1408(CX), Z9, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VPSRLD       $0x10, Z15, Z15
+	VMULPS       1472(CX), Z9, Z9
+	VCVTPS2DQ    Z9, Z9
+	VPSLLD       $0x10, Z9, Z9
+	VORPS        Z9, Z15, Z15
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X9
+	VPBROADCASTD X9, Z9
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X16
+	VPBROADCASTD X16, Z16
+	VXORPS       Z17, Z17, Z17
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test76
+
+loop75:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x07, R8, R8
+	VBROADCASTSS 24(DX)(R8*4), Z18
+	VBROADCASTSS 24(DX)(R8*4), Z19
+	VBROADCASTSS (DX)(R8*4), Z20
+	VPDPWSSD     Z1, Z20, Z18
+	VPDPWSSD     Z10, Z20, Z19
+	VBROADCASTSS 4(DX)(R8*4), Z20
+	VPDPWSSD     Z2, Z20, Z18
+	VPDPWSSD     Z11, Z20, Z19
+	VBROADCASTSS 8(DX)(R8*4), Z20
+	VPDPWSSD     Z3, Z20, Z18
+	VPDPWSSD     Z12, Z20, Z19
+	VBROADCASTSS 12(DX)(R8*4), Z20
+	VPDPWSSD     Z4, Z20, Z18
+	VPDPWSSD     Z13, Z20, Z19
+	VBROADCASTSS 16(DX)(R8*4), Z20
+	VPDPWSSD     Z5, Z20, Z18
+	VPDPWSSD     Z14, Z20, Z19
+	VBROADCASTSS 20(DX)(R8*4), Z20
+	VPDPWSSD     Z6, Z20, Z18
+	VPDPWSSD     Z15, Z20, Z19
+	VBROADCASTSS (BX)(DI*4), Z20
+	VPCMPGTD     Z18, Z0, K1
+	VMOVDQA32    Z20, K1, Z8
+	VPMAXSD      Z18, Z0, Z21
+	VPMINSD      Z18, Z0, Z0
+	VPMINSD      Z21, Z7, Z7
+	VPCMPGTD     Z19, Z9, K1
+	VMOVDQA32    Z20, K1, Z17
+	VPMAXSD      Z19, Z9, Z18
+	VPMINSD      Z19, Z9, Z9
+	VPMINSD      Z18, Z16, Z16
+	ADDQ         $0x00000001, DI
+
+test76:
+	CMPQ         DI, SI
+	JLT          loop75
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z8, (DX)(AX*4)
+	VXORPS       Z8, Z8, Z8
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VPSRLD       $0x01, Z8, Z8
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z8, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z8, Z7, Z7
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z7, Z7
+	VCVTDQ2PS    Z7, Z7
+	VADDPS       Z7, Z7, Z7
+	VSQRTPS      Z7, Z7
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z7, Z7
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z7, Z7
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      384(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      448(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      512(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      576(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      640(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      704(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z7, K1, Z7
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z7, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z17, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z10, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z11, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z12, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z13, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z14, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z15, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z9, Z9
+	VPADDD       Z0, Z9, Z9
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z9, Z9
+	VCVTDQ2PS    Z9, Z9
+	VADDPS       Z9, Z9, Z9
+	VSQRTPS      Z9, Z9
+	VPADDD       Z0, Z16, Z16
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z16, Z16
+	VCVTDQ2PS    Z16, Z16
+	VADDPS       Z16, Z16, Z16
+	VSQRTPS      Z16, Z16
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z9, Z9
+	VSUBPS       Z0, Z16, Z16
+	VMULPS       Z1, Z9, Z9
+	VMULPS       Z1, Z16, Z16
+	VMOVUPS      768(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      832(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      896(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      960(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1024(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1088(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1152(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1216(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1280(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1344(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1408(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1472(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z16, K1, Z16
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z9, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z16, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows73
+
+end74:
+rows77:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end78
+	IMUL3Q       $0x30, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       704(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z6, Z6
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Z7
+	VXORPS       Z8, Z8, Z8
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test80
+
+loop79:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x07, R8, R8
+	VBROADCASTSS 24(DX)(R8*4), Z9
+	VBROADCASTSS (DX)(R8*4), Z10
+	VPDPWSSD     Z1, Z10, Z9
+	VBROADCASTSS 4(DX)(R8*4), Z10
+	VPDPWSSD     Z2, Z10, Z9
+	VBROADCASTSS 8(DX)(R8*4), Z10
+	VPDPWSSD     Z3, Z10, Z9
+	VBROADCASTSS 12(DX)(R8*4), Z10
+	VPDPWSSD     Z4, Z10, Z9
+	VBROADCASTSS 16(DX)(R8*4), Z10
+	VPDPWSSD     Z5, Z10, Z9
+	VBROADCASTSS 20(DX)(R8*4), Z10
+	VPDPWSSD     Z6, Z10, Z9
+	VBROADCASTSS (BX)(DI*4), Z10
+	VPCMPGTD     Z9, Z0, K1
+	VMOVDQA32    Z10, K1, Z8
+	VPMAXSD      Z9, Z0, Z10
+	VPMINSD      Z9, Z0, Z0
+	VPMINSD      Z10, Z7, Z7
+	ADDQ         $0x00000001, DI
+
+test80:
+	CMPQ         DI, SI
+	JLT          loop79
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z8, (DX)(AX*4)
+	VXORPS       Z8, Z8, Z8
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z8
+	VPSRLD       $0x01, Z8, Z8
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z8, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z8, Z7, Z7
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z7, Z7
+	VCVTDQ2PS    Z7, Z7
+	VADDPS       Z7, Z7, Z7
+	VSQRTPS      Z7, Z7
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z7, Z7
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z7, Z7
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      384(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      448(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      512(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      576(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      640(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      704(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z7, K1, Z7
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z7, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows77
+
+end78:
+	VZEROUPPER
+	RET
+
+columns13:
+	XORQ AX, AX
+
+rows81:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end82
+	IMUL3Q       $0x34, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       704(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z6, Z6
+	VMULPS       768(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Z7
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Z8
+	VXORPS       Z9, Z9, Z9
+	VBROADCASTSS scale+152(FP), Z10
+	VMULPS       832(CX), Z10, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VPSRLD       $0x10, Z11, Z11
+	VMULPS       896(CX), Z10, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VORPS        Z12, Z11, Z11
+	VMULPS       960(CX), Z10, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VPSRLD       $0x10, Z12, Z12
+	VMULPS       1024(CX), Z10, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VORPS        Z13, Z12, Z12
+	VMULPS       1088(CX), Z10, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VPSRLD       $0x10, Z13, Z13
+	VMULPS       1152(CX), Z10, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VORPS        Z14, Z13, Z13
+	VMULPS       1216(CX), Z10, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VPSRLD       $0x10, Z14, Z14
+	VMULPS       1280(CX), Z10, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VORPS        Z15, Z14, Z14
+	VMULPS       1344(CX), Z10, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VPSRLD       $0x10, Z15, Z15
+	VMULPS       1408(CX), Z10, Z16
+	VCVTPS2DQ    Z16, Z16
+	VPSLLD       $0x10, Z16, Z16
+	VORPS        Z16, Z15, Z15
+	VMULPS       1472(CX), Z10, Z16
+	VCVTPS2DQ    Z16, Z16
+	VPSLLD       $0x10, Z16, Z16
+	VPSRLD       $0x10, Z16, Z16
+	VMULPS       1536(CX), Z10, Z17
+	VCVTPS2DQ    Z17, Z17
+	VPSLLD       $0x10, Z17, Z17
+	VORPS        Z17, Z16, Z16
+	VMULPS       1600(CX), Z10, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VPSRLD       $0x10, Z10, Z10
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X17
+	VPBROADCASTD X17, Z17
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X18
+	VPBROADCASTD X18, Z18
+	VXORPS       Z19, Z19, Z19
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test84
+
+loop83:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x08, R8, R8
+	VBROADCASTSS 28(DX)(R8*4), Z20
+	VBROADCASTSS 28(DX)(R8*4), Z21
+	VBROADCASTSS (DX)(R8*4), Z22
+	VPDPWSSD     Z1, Z22, Z20
+	VPDPWSSD     Z11, Z22, Z21
+	VBROADCASTSS 4(DX)(R8*4), Z22
+	VPDPWSSD     Z2, Z22, Z20
+	VPDPWSSD     Z12, Z22, Z21
+	VBROADCASTSS 8(DX)(R8*4), Z22
+	VPDPWSSD     Z3, Z22, Z20
+	VPDPWSSD     Z13, Z22, Z21
+	VBROADCASTSS 12(DX)(R8*4), Z22
+	VPDPWSSD     Z4, Z22, Z20
+	VPDPWSSD     Z14, Z22, Z21
+	VBROADCASTSS 16(DX)(R8*4), Z22
+	VPDPWSSD     Z5, Z22, Z20
+	VPDPWSSD     Z15, Z22, Z21
+	VBROADCASTSS 20(DX)(R8*4), Z22
+	VPDPWSSD     Z6, Z22, Z20
+	VPDPWSSD     Z16, Z22, Z21
+	VBROADCASTSS 24(DX)(R8*4), Z22
+	VPDPWSSD     Z0, Z22, Z20
+	VPDPWSSD     Z10, Z22, Z21
+	VBROADCASTSS (BX)(DI*4), Z22
+	VPCMPGTD     Z20, Z7, K1
+	VMOVDQA32    Z22, K1, Z9
+	VPMAXSD      Z20, Z7, Z23
+	VPMINSD      Z20, Z7, Z7
+	VPMINSD      Z23, Z8, Z8
+	VPCMPGTD     Z21, Z17, K1
+	VMOVDQA32    Z22, K1, Z19
+	VPMAXSD      Z21, Z17, Z20
+	VPMINSD      Z21, Z17, Z17
+	VPMINSD      Z20, Z18, Z18
+	ADDQ         $0x00000001, DI
+
+test84:
+	CMPQ         DI, SI
+	JLT          loop83
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z9, (DX)(AX*4)
+	VXORPS       Z9, Z9, Z9
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z9
+	VPSRLD       $0x01, Z9, Z9
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z7, Z7
+	VPADDD       Z9, Z7, Z7
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z7, Z7
+	VCVTDQ2PS    Z7, Z7
+	VADDPS       Z7, Z7, Z7
+	VSQRTPS      Z7, Z7
+	VPADDD       Z9, Z8, Z8
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z8, Z8
+	VCVTDQ2PS    Z8, Z8
+	VADDPS       Z8, Z8, Z8
+	VSQRTPS      Z8, Z8
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z7, Z7
+	VSUBPS       Z0, Z8, Z8
+	VMULPS       Z1, Z7, Z7
+	VMULPS       Z1, Z8, Z8
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z8, K1, Z8
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z7, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z8, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z19, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z11, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z12, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z13, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z14, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z15, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z16, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z10, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z17, Z17
+	VPADDD       Z0, Z17, Z17
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z17, Z17
+	VCVTDQ2PS    Z17, Z17
+	VADDPS       Z17, Z17, Z17
+	VSQRTPS      Z17, Z17
+	VPADDD       Z0, Z18, Z18
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z18, Z18
+	VCVTDQ2PS    Z18, Z18
+	VADDPS       Z18, Z18, Z18
+	VSQRTPS      Z18, Z18
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z17, Z17
+	VSUBPS       Z0, Z18, Z18
+	VMULPS       Z1, Z17, Z17
+	VMULPS       Z1, Z18, Z18
+	VMOVUPS      832(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      896(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      960(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1024(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1088(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1152(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1216(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1280(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1344(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1408(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1472(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1536(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1600(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z18, K1, Z18
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z17, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z18, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows81
+
+end82:
+rows85:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end86
+	IMUL3Q       $0x34, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       704(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z6, Z6
+	VMULPS       768(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Z7
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Z8
+	VXORPS       Z9, Z9, Z9
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test88
+
+loop87:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x08, R8, R8
+	VBROADCASTSS 28(DX)(R8*4), Z10
+	VBROADCASTSS (DX)(R8*4), Z11
+	VPDPWSSD     Z1, Z11, Z10
+	VBROADCASTSS 4(DX)(R8*4), Z11
+	VPDPWSSD     Z2, Z11, Z10
+	VBROADCASTSS 8(DX)(R8*4), Z11
+	VPDPWSSD     Z3, Z11, Z10
+	VBROADCASTSS 12(DX)(R8*4), Z11
+	VPDPWSSD     Z4, Z11, Z10
+	VBROADCASTSS 16(DX)(R8*4), Z11
+	VPDPWSSD     Z5, Z11, Z10
+	VBROADCASTSS 20(DX)(R8*4), Z11
+	VPDPWSSD     Z6, Z11, Z10
+	VBROADCASTSS 24(DX)(R8*4), Z11
+	VPDPWSSD     Z0, Z11, Z10
+	VBROADCASTSS (BX)(DI*4), Z11
+	VPCMPGTD     Z10, Z7, K1
+	VMOVDQA32    Z11, K1, Z9
+	VPMAXSD      Z10, Z7, Z11
+	VPMINSD      Z10, Z7, Z7
+	VPMINSD      Z11, Z8, Z8
+	ADDQ         $0x00000001, DI
+
+test88:
+	CMPQ         DI, SI
+	JLT          loop87
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z9, (DX)(AX*4)
+	VXORPS       Z9, Z9, Z9
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z9
+	VPSRLD       $0x01, Z9, Z9
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z7, Z7
+	VPADDD       Z9, Z7, Z7
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z7, Z7
+	VCVTDQ2PS    Z7, Z7
+	VADDPS       Z7, Z7, Z7
+	VSQRTPS      Z7, Z7
+	VPADDD       Z9, Z8, Z8
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z8, Z8
+	VCVTDQ2PS    Z8, Z8
+	VADDPS       Z8, Z8, Z8
+	VSQRTPS      Z8, Z8
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z7, Z7
+	VSUBPS       Z0, Z8, Z8
+	VMULPS       Z1, Z7, Z7
+	VMULPS       Z1, Z8, Z8
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z8, K1, Z8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z7, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z8, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows85
+
+end86:
+	VZEROUPPER
+	RET
+
+columns14:
+	XORQ AX, AX
+
+rows89:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end90
+	IMUL3Q       $0x38, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       704(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z6, Z6
+	VMULPS       768(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VPSRLD       $0x10, Z7, Z7
+	VMULPS       832(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z7, Z7
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Z8
+	VXORPS       Z9, Z9, Z9
+	VBROADCASTSS scale+152(FP), Z10
+	VMULPS       896(CX), Z10, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VPSRLD       $0x10, Z11, Z11
+	VMULPS       960(CX), Z10, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VORPS        Z12, Z11, Z11
+	VMULPS       1024(CX), Z10, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VPSRLD       $0x10, Z12, Z12
+	VMULPS       1088(CX), Z10, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VORPS        Z13, Z12, Z12
+	VMULPS       1152(CX), Z10, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VPSRLD       $0x10, Z13, Z13
+	VMULPS       1216(CX), Z10, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VORPS        Z14, Z13, Z13
+	VMULPS       1280(CX), Z10, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VPSRLD       $0x10, Z14, Z14
+	VMULPS       1344(CX), Z10, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VORPS        Z15, Z14, Z14
+	VMULPS       1408(CX), Z10, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VPSRLD       $0x10, Z15, Z15
+	VMULPS       1472(CX), Z10, Z16
+	VCVTPS2DQ    Z16, Z16
+	VPSLLD       $0x10, Z16, Z16
+	VORPS        Z16, Z15, Z15
+	VMULPS       1536(CX), Z10, Z16
+	VCVTPS2DQ    Z16, Z16
+	VPSLLD       $0x10, Z16, Z16
+	VPSRLD       $0x10, Z16, Z16
+	VMULPS       1600(CX), Z10, Z17
+	VCVTPS2DQ    Z17, Z17
+	VPSLLD       $0x10, Z17, Z17
+	VORPS        Z17, Z16, Z16
+	VMULPS       1664(CX), Z10, Z17
+	VCVTPS2DQ    Z17, Z17
+	VPSLLD       $0x10, Z17, Z17
+	VPSRLD       $0x10, Z17, Z17
+	VMULPS       1728(CX), Z10, Z10
+	VCVTPS2DQ    Z10, Z10
+	VPSLLD       $0x10, Z10, Z10
+	VORPS        Z10, Z17, Z17
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X10
+	VPBROADCASTD X10, Z10
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X18
+	VPBROADCASTD X18, Z18
+	VXORPS       Z19, Z19, Z19
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test92
+
+loop91:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x08, R8, R8
+	VBROADCASTSS 28(DX)(R8*4), Z20
+	VBROADCASTSS 28(DX)(R8*4), Z21
+	VBROADCASTSS (DX)(R8*4), Z22
+	VPDPWSSD     Z1, Z22, Z20
+	VPDPWSSD     Z11, Z22, Z21
+	VBROADCASTSS 4(DX)(R8*4), Z22
+	VPDPWSSD     Z2, Z22, Z20
+	VPDPWSSD     Z12, Z22, Z21
+	VBROADCASTSS 8(DX)(R8*4), Z22
+	VPDPWSSD     Z3, Z22, Z20
+	VPDPWSSD     Z13, Z22, Z21
+	VBROADCASTSS 12(DX)(R8*4), Z22
+	VPDPWSSD     Z4, Z22, Z20
+	VPDPWSSD     Z14, Z22, Z21
+	VBROADCASTSS 16(DX)(R8*4), Z22
+	VPDPWSSD     Z5, Z22, Z20
+	VPDPWSSD     Z15, Z22, Z21
+	VBROADCASTSS 20(DX)(R8*4), Z22
+	VPDPWSSD     Z6, Z22, Z20
+	VPDPWSSD     Z16, Z22, Z21
+	VBROADCASTSS 24(DX)(R8*4), Z22
+	VPDPWSSD     Z7, Z22, Z20
+	VPDPWSSD     Z17, Z22, Z21
+	VBROADCASTSS (BX)(DI*4), Z22
+	VPCMPGTD     Z20, Z0, K1
+	VMOVDQA32    Z22, K1, Z9
+	VPMAXSD      Z20, Z0, Z23
+	VPMINSD      Z20, Z0, Z0
+	VPMINSD      Z23, Z8, Z8
+	VPCMPGTD     Z21, Z10, K1
+	VMOVDQA32    Z22, K1, Z19
+	VPMAXSD      Z21, Z10, Z20
+	VPMINSD      Z21, Z10, Z10
+	VPMINSD      Z20, Z18, Z18
+	ADDQ         $0x00000001, DI
+
+test92:
+	CMPQ         DI, SI
+	JLT          loop91
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z9, (DX)(AX*4)
+	VXORPS       Z9, Z9, Z9
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z7, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VPSRLD       $0x01, Z9, Z9
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z9, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z9, Z8, Z8
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z8, Z8
+	VCVTDQ2PS    Z8, Z8
+	VADDPS       Z8, Z8, Z8
+	VSQRTPS      Z8, Z8
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z8, Z8
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z8, Z8
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      384(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      448(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      512(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      576(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      640(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      704(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      768(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      832(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z8, K1, Z8
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z8, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z19, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z11, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z12, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z13, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z14, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z15, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z16, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z17, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z10, Z10
+	VPADDD       Z0, Z10, Z10
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z10, Z10
+	VCVTDQ2PS    Z10, Z10
+	VADDPS       Z10, Z10, Z10
+	VSQRTPS      Z10, Z10
+	VPADDD       Z0, Z18, Z18
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z18, Z18
+	VCVTDQ2PS    Z18, Z18
+	VADDPS       Z18, Z18, Z18
+	VSQRTPS      Z18, Z18
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z10, Z10
+	VSUBPS       Z0, Z18, Z18
+	VMULPS       Z1, Z10, Z10
+	VMULPS       Z1, Z18, Z18
+	VMOVUPS      896(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      960(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1024(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1088(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1152(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1216(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1280(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1344(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1408(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1472(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1536(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1600(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1664(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1728(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z18, K1, Z18
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z10, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z18, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows89
+
+end90:
+rows93:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end94
+	IMUL3Q       $0x38, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       704(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z6, Z6
+	VMULPS       768(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VPSRLD       $0x10, Z7, Z7
+	VMULPS       832(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z7, Z7
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Z8
+	VXORPS       Z9, Z9, Z9
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test96
+
+loop95:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x08, R8, R8
+	VBROADCASTSS 28(DX)(R8*4), Z10
+	VBROADCASTSS (DX)(R8*4), Z11
+	VPDPWSSD     Z1, Z11, Z10
+	VBROADCASTSS 4(DX)(R8*4), Z11
+	VPDPWSSD     Z2, Z11, Z10
+	VBROADCASTSS 8(DX)(R8*4), Z11
+	VPDPWSSD     Z3, Z11, Z10
+	VBROADCASTSS 12(DX)(R8*4), Z11
+	VPDPWSSD     Z4, Z11, Z10
+	VBROADCASTSS 16(DX)(R8*4), Z11
+	VPDPWSSD     Z5, Z11, Z10
+	VBROADCASTSS 20(DX)(R8*4), Z11
+	VPDPWSSD     Z6, Z11, Z10
+	VBROADCASTSS 24(DX)(R8*4), Z11
+	VPDPWSSD     Z7, Z11, Z10
+	VBROADCASTSS (BX)(DI*4), Z11
+	VPCMPGTD     Z10, Z0, K1
+	VMOVDQA32    Z11, K1, Z9
+	VPMAXSD      Z10, Z0, Z11
+	VPMINSD      Z10, Z0, Z0
+	VPMINSD      Z11, Z8, Z8
+	ADDQ         $0x00000001, DI
+
+test96:
+	CMPQ         DI, SI
+	JLT          loop95
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z9, (DX)(AX*4)
+	VXORPS       Z9, Z9, Z9
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VMOVUPS      Z7, Z1
+	VPDPWSSD     Z1, Z1, Z9
+	VPSRLD       $0x01, Z9, Z9
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z9, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z9, Z8, Z8
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z8, Z8
+	VCVTDQ2PS    Z8, Z8
+	VADDPS       Z8, Z8, Z8
+	VSQRTPS      Z8, Z8
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z8, Z8
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z8, Z8
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      384(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      448(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      512(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      576(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      640(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      704(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      768(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      832(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z8, K1, Z8
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z8, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows93
+
+end94:
+	VZEROUPPER
+	RET
+
+columns15:
+	XORQ AX, AX
+
+rows97:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end98
+	IMUL3Q       $0x3c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       704(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z6, Z6
+	VMULPS       768(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VPSRLD       $0x10, Z7, Z7
+	VMULPS       832(CX), Z0, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VORPS        Z8, Z7, Z7
+	VMULPS       896(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Z8
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X9
+	VPBROADCASTD X9, Z9
+	VXORPS       Z10, Z10, Z10
+	VBROADCASTSS scale+152(FP), Z11
+	VMULPS       960(CX), Z11, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VPSRLD       $0x10, Z12, Z12
+	VMULPS       1024(CX), Z11, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VORPS        Z13, Z12, Z12
+	VMULPS       1088(CX), Z11, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VPSRLD       $0x10, Z13, Z13
+	VMULPS       1152(CX), Z11, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VORPS        Z14, Z13, Z13
+	VMULPS       1216(CX), Z11, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VPSRLD       $0x10, Z14, Z14
+	VMULPS       1280(CX), Z11, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VORPS        Z15, Z14, Z14
+	VMULPS       1344(CX), Z11, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VPSRLD       $0x10, Z15, Z15
+	VMULPS       1408(CX), Z11, Z16
+	VCVTPS2DQ    Z16, Z16
+	VPSLLD       $0x10, Z16, Z16
+	VORPS        Z16, Z15, Z15
+	VMULPS       1472(CX), Z11, Z16
+	VCVTPS2DQ    Z16, Z16
+	VPSLLD       $0x10, Z16, Z16
+	VPSRLD       $0x10, Z16, Z16
+	VMULPS       1536(CX), Z11, Z17
+	VCVTPS2DQ    Z17, Z17
+	VPSLLD       $0x10, Z17, Z17
+	VORPS        Z17, Z16, Z16
+	VMULPS       1600(CX), Z11, Z17
+	VCVTPS2DQ    Z17, Z17
+	VPSLLD       $0x10, Z17, Z17
+	VPSRLD       $0x10, Z17, Z17
+	VMULPS       1664(CX), Z11, Z18
+	VCVTPS2DQ    Z18, Z18
+	VPSLLD       $0x10, Z18, Z18
+	VORPS        Z18, Z17, Z17
+	VMULPS       1728(CX), Z11, Z18
+	VCVTPS2DQ    Z18, Z18
+	VPSLLD       $0x10, Z18, Z18
+	VPSRLD       $0x10, Z18, Z18
+	VMULPS       1792(CX), Z11, Z19
+	VCVTPS2DQ    Z19, Z19
+	VPSLLD       $0x10, Z19, Z19
+	VORPS        Z19, Z18, Z18
+	VMULPS       1856(CX), Z11, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VPSRLD       $0x10, Z11, Z11
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X19
+	VPBROADCASTD X19, Z19
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X20
+	VPBROADCASTD X20, Z20
+	VXORPS       Z21, Z21, Z21
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test100
+
+loop99:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x09, R8, R8
+	VBROADCASTSS 32(DX)(R8*4), Z22
+	VBROADCASTSS 32(DX)(R8*4), Z23
+	VBROADCASTSS (DX)(R8*4), Z24
+	VPDPWSSD     Z1, Z24, Z22
+	VPDPWSSD     Z12, Z24, Z23
+	VBROADCASTSS 4(DX)(R8*4), Z24
+	VPDPWSSD     Z2, Z24, Z22
+	VPDPWSSD     Z13, Z24, Z23
+	VBROADCASTSS 8(DX)(R8*4), Z24
+	VPDPWSSD     Z3, Z24, Z22
+	VPDPWSSD     Z14, Z24, Z23
+	VBROADCASTSS 12(DX)(R8*4), Z24
+	VPDPWSSD     Z4, Z24, Z22
+	VPDPWSSD     Z15, Z24, Z23
+	VBROADCASTSS 16(DX)(R8*4), Z24
+	VPDPWSSD     Z5, Z24, Z22
+	VPDPWSSD     Z16, Z24, Z23
+	VBROADCASTSS 20(DX)(R8*4), Z24
+	VPDPWSSD     Z6, Z24, Z22
+	VPDPWSSD     Z17, Z24, Z23
+	VBROADCASTSS 24(DX)(R8*4), Z24
+	VPDPWSSD     Z7, Z24, Z22
+	VPDPWSSD     Z18, Z24, Z23
+	VBROADCASTSS 28(DX)(R8*4), Z24
+	VPDPWSSD     Z0, Z24, Z22
+	VPDPWSSD     Z11, Z24, Z23
+	VBROADCASTSS (BX)(DI*4), Z24
+	VPCMPGTD     Z22, Z8, K1
+	VMOVDQA32    Z24, K1, Z10
+	VPMAXSD      Z22, Z8, Z25
+	VPMINSD      Z22, Z8, Z8
+	VPMINSD      Z25, Z9, Z9
+	VPCMPGTD     Z23, Z19, K1
+	VMOVDQA32    Z24, K1, Z21
+	VPMAXSD      Z23, Z19, Z22
+	VPMINSD      Z23, Z19, Z19
+	VPMINSD      Z22, Z20, Z20
+	ADDQ         $0x00000001, DI
+
+test100:
+	CMPQ         DI, SI
+	JLT          loop99
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z10, (DX)(AX*4)
+	VXORPS       Z10, Z10, Z10
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z7, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z10
+	VPSRLD       $0x01, Z10, Z10
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z8, Z8
+	VPADDD       Z10, Z8, Z8
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z8, Z8
+	VCVTDQ2PS    Z8, Z8
+	VADDPS       Z8, Z8, Z8
+	VSQRTPS      Z8, Z8
+	VPADDD       Z10, Z9, Z9
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z9, Z9
+	VCVTDQ2PS    Z9, Z9
+	VADDPS       Z9, Z9, Z9
+	VSQRTPS      Z9, Z9
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z8, Z8
+	VSUBPS       Z0, Z9, Z9
+	VMULPS       Z1, Z8, Z8
+	VMULPS       Z1, Z9, Z9
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      832(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      896(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z9, K1, Z9
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z8, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z9, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z21, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z12, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z13, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z14, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z15, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z16, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z17, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z18, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z11, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z19, Z19
+	VPADDD       Z0, Z19, Z19
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z19, Z19
+	VCVTDQ2PS    Z19, Z19
+	VADDPS       Z19, Z19, Z19
+	VSQRTPS      Z19, Z19
+	VPADDD       Z0, Z20, Z20
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z20, Z20
+	VCVTDQ2PS    Z20, Z20
+	VADDPS       Z20, Z20, Z20
+	VSQRTPS      Z20, Z20
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z19, Z19
+	VSUBPS       Z0, Z20, Z20
+	VMULPS       Z1, Z19, Z19
+	VMULPS       Z1, Z20, Z20
+	VMOVUPS      960(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      1024(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1088(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1152(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1216(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1280(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1344(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1408(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1472(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1536(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1600(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1664(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1728(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1792(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1856(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z20, K1, Z20
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z19, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z20, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows97
+
+end98:
+rows101:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end102
+	IMUL3Q       $0x3c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       704(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z6, Z6
+	VMULPS       768(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VPSRLD       $0x10, Z7, Z7
+	VMULPS       832(CX), Z0, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VORPS        Z8, Z7, Z7
+	VMULPS       896(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VPSRLD       $0x10, Z0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X8
+	VPBROADCASTD X8, Z8
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X9
+	VPBROADCASTD X9, Z9
+	VXORPS       Z10, Z10, Z10
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test104
+
+loop103:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x09, R8, R8
+	VBROADCASTSS 32(DX)(R8*4), Z11
+	VBROADCASTSS (DX)(R8*4), Z12
+	VPDPWSSD     Z1, Z12, Z11
+	VBROADCASTSS 4(DX)(R8*4), Z12
+	VPDPWSSD     Z2, Z12, Z11
+	VBROADCASTSS 8(DX)(R8*4), Z12
+	VPDPWSSD     Z3, Z12, Z11
+	VBROADCASTSS 12(DX)(R8*4), Z12
+	VPDPWSSD     Z4, Z12, Z11
+	VBROADCASTSS 16(DX)(R8*4), Z12
+	VPDPWSSD     Z5, Z12, Z11
+	VBROADCASTSS 20(DX)(R8*4), Z12
+	VPDPWSSD     Z6, Z12, Z11
+	VBROADCASTSS 24(DX)(R8*4), Z12
+	VPDPWSSD     Z7, Z12, Z11
+	VBROADCASTSS 28(DX)(R8*4), Z12
+	VPDPWSSD     Z0, Z12, Z11
+	VBROADCASTSS (BX)(DI*4), Z12
+	VPCMPGTD     Z11, Z8, K1
+	VMOVDQA32    Z12, K1, Z10
+	VPMAXSD      Z11, Z8, Z12
+	VPMINSD      Z11, Z8, Z8
+	VPMINSD      Z12, Z9, Z9
+	ADDQ         $0x00000001, DI
+
+test104:
+	CMPQ         DI, SI
+	JLT          loop103
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z10, (DX)(AX*4)
+	VXORPS       Z10, Z10, Z10
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z7, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z0, Z0
+	VPDPWSSD     Z0, Z0, Z10
+	VPSRLD       $0x01, Z10, Z10
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       Z0, Z8, Z8
+	VPADDD       Z10, Z8, Z8
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z8, Z8
+	VCVTDQ2PS    Z8, Z8
+	VADDPS       Z8, Z8, Z8
+	VSQRTPS      Z8, Z8
+	VPADDD       Z10, Z9, Z9
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z9, Z9
+	VCVTDQ2PS    Z9, Z9
+	VADDPS       Z9, Z9, Z9
+	VSQRTPS      Z9, Z9
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z8, Z8
+	VSUBPS       Z0, Z9, Z9
+	VMULPS       Z1, Z8, Z8
+	VMULPS       Z1, Z9, Z9
+	VMOVUPS      (CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      128(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      192(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      256(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      320(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      384(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      448(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      512(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      576(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      640(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      704(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      768(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      832(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      896(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z9, K1, Z9
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z8, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z9, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows101
+
+end102:
+	VZEROUPPER
+	RET
+
+columns16:
+	XORQ AX, AX
+
+rows105:
+	LEAQ         32(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end106
+	IMUL3Q       $0x40, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       704(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z6, Z6
+	VMULPS       768(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VPSRLD       $0x10, Z7, Z7
+	VMULPS       832(CX), Z0, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VORPS        Z8, Z7, Z7
+	VMULPS       896(CX), Z0, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VPSRLD       $0x10, Z8, Z8
+	VMULPS       960(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z8, Z8
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X9
+	VPBROADCASTD X9, Z9
+	VXORPS       Z10, Z10, Z10
+	VBROADCASTSS scale+152(FP), Z11
+	VMULPS       1024(CX), Z11, Z12
+	VCVTPS2DQ    Z12, Z12
+	VPSLLD       $0x10, Z12, Z12
+	VPSRLD       $0x10, Z12, Z12
+	VMULPS       1088(CX), Z11, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VORPS        Z13, Z12, Z12
+	VMULPS       1152(CX), Z11, Z13
+	VCVTPS2DQ    Z13, Z13
+	VPSLLD       $0x10, Z13, Z13
+	VPSRLD       $0x10, Z13, Z13
+	VMULPS       1216(CX), Z11, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VORPS        Z14, Z13, Z13
+	VMULPS       1280(CX), Z11, Z14
+	VCVTPS2DQ    Z14, Z14
+	VPSLLD       $0x10, Z14, Z14
+	VPSRLD       $0x10, Z14, Z14
+	VMULPS       1344(CX), Z11, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VORPS        Z15, Z14, Z14
+	VMULPS       1408(CX), Z11, Z15
+	VCVTPS2DQ    Z15, Z15
+	VPSLLD       $0x10, Z15, Z15
+	VPSRLD       $0x10, Z15, Z15
+	VMULPS       1472(CX), Z11, Z16
+	VCVTPS2DQ    Z16, Z16
+	VPSLLD       $0x10, Z16, Z16
+	VORPS        Z16, Z15, Z15
+	VMULPS       1536(CX), Z11, Z16
+	VCVTPS2DQ    Z16, Z16
+	VPSLLD       $0x10, Z16, Z16
+	VPSRLD       $0x10, Z16, Z16
+	VMULPS       1600(CX), Z11, Z17
+	VCVTPS2DQ    Z17, Z17
+	VPSLLD       $0x10, Z17, Z17
+	VORPS        Z17, Z16, Z16
+	VMULPS       1664(CX), Z11, Z17
+	VCVTPS2DQ    Z17, Z17
+	VPSLLD       $0x10, Z17, Z17
+	VPSRLD       $0x10, Z17, Z17
+	VMULPS       1728(CX), Z11, Z18
+	VCVTPS2DQ    Z18, Z18
+	VPSLLD       $0x10, Z18, Z18
+	VORPS        Z18, Z17, Z17
+	VMULPS       1792(CX), Z11, Z18
+	VCVTPS2DQ    Z18, Z18
+	VPSLLD       $0x10, Z18, Z18
+	VPSRLD       $0x10, Z18, Z18
+	VMULPS       1856(CX), Z11, Z19
+	VCVTPS2DQ    Z19, Z19
+	VPSLLD       $0x10, Z19, Z19
+	VORPS        Z19, Z18, Z18
+	VMULPS       1920(CX), Z11, Z19
+	VCVTPS2DQ    Z19, Z19
+	VPSLLD       $0x10, Z19, Z19
+	VPSRLD       $0x10, Z19, Z19
+	VMULPS       1984(CX), Z11, Z11
+	VCVTPS2DQ    Z11, Z11
+	VPSLLD       $0x10, Z11, Z11
+	VORPS        Z11, Z19, Z19
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X11
+	VPBROADCASTD X11, Z11
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X20
+	VPBROADCASTD X20, Z20
+	VXORPS       Z21, Z21, Z21
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test108
+
+loop107:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x09, R8, R8
+	VBROADCASTSS 32(DX)(R8*4), Z22
+	VBROADCASTSS 32(DX)(R8*4), Z23
+	VBROADCASTSS (DX)(R8*4), Z24
+	VPDPWSSD     Z1, Z24, Z22
+	VPDPWSSD     Z12, Z24, Z23
+	VBROADCASTSS 4(DX)(R8*4), Z24
+	VPDPWSSD     Z2, Z24, Z22
+	VPDPWSSD     Z13, Z24, Z23
+	VBROADCASTSS 8(DX)(R8*4), Z24
+	VPDPWSSD     Z3, Z24, Z22
+	VPDPWSSD     Z14, Z24, Z23
+	VBROADCASTSS 12(DX)(R8*4), Z24
+	VPDPWSSD     Z4, Z24, Z22
+	VPDPWSSD     Z15, Z24, Z23
+	VBROADCASTSS 16(DX)(R8*4), Z24
+	VPDPWSSD     Z5, Z24, Z22
+	VPDPWSSD     Z16, Z24, Z23
+	VBROADCASTSS 20(DX)(R8*4), Z24
+	VPDPWSSD     Z6, Z24, Z22
+	VPDPWSSD     Z17, Z24, Z23
+	VBROADCASTSS 24(DX)(R8*4), Z24
+	VPDPWSSD     Z7, Z24, Z22
+	VPDPWSSD     Z18, Z24, Z23
+	VBROADCASTSS 28(DX)(R8*4), Z24
+	VPDPWSSD     Z8, Z24, Z22
+	VPDPWSSD     Z19, Z24, Z23
+	VBROADCASTSS (BX)(DI*4), Z24
+	VPCMPGTD     Z22, Z0, K1
+	VMOVDQA32    Z24, K1, Z10
+	VPMAXSD      Z22, Z0, Z25
+	VPMINSD      Z22, Z0, Z0
+	VPMINSD      Z25, Z9, Z9
+	VPCMPGTD     Z23, Z11, K1
+	VMOVDQA32    Z24, K1, Z21
+	VPMAXSD      Z23, Z11, Z22
+	VPMINSD      Z23, Z11, Z11
+	VPMINSD      Z22, Z20, Z20
+	ADDQ         $0x00000001, DI
+
+test108:
+	CMPQ         DI, SI
+	JLT          loop107
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z10, (DX)(AX*4)
+	VXORPS       Z10, Z10, Z10
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z7, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z8, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VPSRLD       $0x01, Z10, Z10
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z10, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z10, Z9, Z9
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z9, Z9
+	VCVTDQ2PS    Z9, Z9
+	VADDPS       Z9, Z9, Z9
+	VSQRTPS      Z9, Z9
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z9, Z9
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z9, Z9
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      384(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      448(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      512(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      576(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      640(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      704(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      768(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      832(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      896(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      960(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z9, K1, Z9
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Z9, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z21, 64(DX)(AX*4)
+	VXORPS       Z0, Z0, Z0
+	VMOVUPS      Z12, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z13, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z14, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z15, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z16, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z17, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z18, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VMOVUPS      Z19, Z1
+	VPDPWSSD     Z1, Z1, Z0
+	VPSRLD       $0x01, Z0, Z0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z11, Z11
+	VPADDD       Z0, Z11, Z11
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z11, Z11
+	VCVTDQ2PS    Z11, Z11
+	VADDPS       Z11, Z11, Z11
+	VSQRTPS      Z11, Z11
+	VPADDD       Z0, Z20, Z20
+	VXORPS       Z0, Z0, Z0
+	VPMAXSD      Z0, Z20, Z20
+	VCVTDQ2PS    Z20, Z20
+	VADDPS       Z20, Z20, Z20
+	VSQRTPS      Z20, Z20
+	VBROADCASTSS margin+160(FP), Z0
+	VBROADCASTSS unit+156(FP), Z1
+	VADDPS       Z0, Z11, Z11
+	VSUBPS       Z0, Z20, Z20
+	VMULPS       Z1, Z11, Z11
+	VMULPS       Z1, Z20, Z20
+	VMOVUPS      1024(CX), Z0
+	VMULPS       Z0, Z0, Z0
+	VMOVUPS      1088(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1152(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1216(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1280(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1344(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1408(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1472(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1536(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1600(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1664(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1728(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1792(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1856(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1920(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VMOVUPS      1984(CX), Z1
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS limit+164(FP), Z1
+	VCMPPS       $0x02, Z1, Z0, K1
+	VMOVUPS.Z    Z20, K1, Z20
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z11, 64(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z20, 64(CX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          rows105
+
+end106:
+rows109:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end110
+	IMUL3Q       $0x40, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Z0
+	VMULPS       (CX), Z0, Z1
+	VCVTPS2DQ    Z1, Z1
+	VPSLLD       $0x10, Z1, Z1
+	VPSRLD       $0x10, Z1, Z1
+	VMULPS       64(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VORPS        Z2, Z1, Z1
+	VMULPS       128(CX), Z0, Z2
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z2, Z2
+	VPSRLD       $0x10, Z2, Z2
+	VMULPS       192(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VORPS        Z3, Z2, Z2
+	VMULPS       256(CX), Z0, Z3
+	VCVTPS2DQ    Z3, Z3
+	VPSLLD       $0x10, Z3, Z3
+	VPSRLD       $0x10, Z3, Z3
+	VMULPS       320(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VORPS        Z4, Z3, Z3
+	VMULPS       384(CX), Z0, Z4
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z4, Z4
+	VPSRLD       $0x10, Z4, Z4
+	VMULPS       448(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VORPS        Z5, Z4, Z4
+	VMULPS       512(CX), Z0, Z5
+	VCVTPS2DQ    Z5, Z5
+	VPSLLD       $0x10, Z5, Z5
+	VPSRLD       $0x10, Z5, Z5
+	VMULPS       576(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VORPS        Z6, Z5, Z5
+	VMULPS       640(CX), Z0, Z6
+	VCVTPS2DQ    Z6, Z6
+	VPSLLD       $0x10, Z6, Z6
+	VPSRLD       $0x10, Z6, Z6
+	VMULPS       704(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VORPS        Z7, Z6, Z6
+	VMULPS       768(CX), Z0, Z7
+	VCVTPS2DQ    Z7, Z7
+	VPSLLD       $0x10, Z7, Z7
+	VPSRLD       $0x10, Z7, Z7
+	VMULPS       832(CX), Z0, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VORPS        Z8, Z7, Z7
+	VMULPS       896(CX), Z0, Z8
+	VCVTPS2DQ    Z8, Z8
+	VPSLLD       $0x10, Z8, Z8
+	VPSRLD       $0x10, Z8, Z8
+	VMULPS       960(CX), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VPSLLD       $0x10, Z0, Z0
+	VORPS        Z0, Z8, Z8
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X9
+	VPBROADCASTD X9, Z9
+	VXORPS       Z10, Z10, Z10
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test112
+
+loop111:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x09, R8, R8
+	VBROADCASTSS 32(DX)(R8*4), Z11
+	VBROADCASTSS (DX)(R8*4), Z12
+	VPDPWSSD     Z1, Z12, Z11
+	VBROADCASTSS 4(DX)(R8*4), Z12
+	VPDPWSSD     Z2, Z12, Z11
+	VBROADCASTSS 8(DX)(R8*4), Z12
+	VPDPWSSD     Z3, Z12, Z11
+	VBROADCASTSS 12(DX)(R8*4), Z12
+	VPDPWSSD     Z4, Z12, Z11
+	VBROADCASTSS 16(DX)(R8*4), Z12
+	VPDPWSSD     Z5, Z12, Z11
+	VBROADCASTSS 20(DX)(R8*4), Z12
+	VPDPWSSD     Z6, Z12, Z11
+	VBROADCASTSS 24(DX)(R8*4), Z12
+	VPDPWSSD     Z7, Z12, Z11
+	VBROADCASTSS 28(DX)(R8*4), Z12
+	VPDPWSSD     Z8, Z12, Z11
+	VBROADCASTSS (BX)(DI*4), Z12
+	VPCMPGTD     Z11, Z0, K1
+	VMOVDQA32    Z12, K1, Z10
+	VPMAXSD      Z11, Z0, Z12
+	VPMINSD      Z11, Z0, Z0
+	VPMINSD      Z12, Z9, Z9
+	ADDQ         $0x00000001, DI
+
+test112:
+	CMPQ         DI, SI
+	JLT          loop111
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Z10, (DX)(AX*4)
+	VXORPS       Z10, Z10, Z10
+	VMOVUPS      Z1, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z2, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z3, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z4, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z5, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z6, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z7, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VMOVUPS      Z8, Z1
+	VPDPWSSD     Z1, Z1, Z10
+	VPSRLD       $0x01, Z10, Z10
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z10, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VADDPS       Z0, Z0, Z0
+	VSQRTPS      Z0, Z0
+	VPADDD       Z10, Z9, Z9
+	VXORPS       Z1, Z1, Z1
+	VPMAXSD      Z1, Z9, Z9
+	VCVTDQ2PS    Z9, Z9
+	VADDPS       Z9, Z9, Z9
+	VSQRTPS      Z9, Z9
+	VBROADCASTSS margin+160(FP), Z1
+	VBROADCASTSS unit+156(FP), Z2
+	VADDPS       Z1, Z0, Z0
+	VSUBPS       Z1, Z9, Z9
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z9, Z9
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z1, Z1
+	VMOVUPS      64(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      128(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      192(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      256(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      320(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      384(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      448(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      512(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      576(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      640(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      704(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      768(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      832(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      896(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VMOVUPS      960(CX), Z2
+	VFMADD231PS  Z2, Z2, Z1
+	VBROADCASTSS limit+164(FP), Z2
+	VCMPPS       $0x02, Z2, Z1, K1
+	VMOVUPS.Z    Z9, K1, Z9
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Z0, (CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Z9, (CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows109
+
+end110:
+	VZEROUPPER
+	RET
+
 // func spreadAVX512(out []float32, tiles []float32, point []float32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·spreadAVX512(SB), $0-72
@@ -15063,6 +21013,4290 @@ test74:
 	JMP          rows71
 
 end72:
+	VZEROUPPER
+	RET
+
+// func nearestShortAVX2(upper []float32, lower []float32, index []int32, tiles []float32, centers []int32, d int, list []int32, scale float32, unit float32, margin float32, limit float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·nearestShortAVX2(SB), $512-168
+	CMPQ d+120(FP), $0x04
+	JEQ  columns4
+	CMPQ d+120(FP), $0x05
+	JEQ  columns5
+	CMPQ d+120(FP), $0x06
+	JEQ  columns6
+	CMPQ d+120(FP), $0x07
+	JEQ  columns7
+	CMPQ d+120(FP), $0x08
+	JEQ  columns8
+	CMPQ d+120(FP), $0x09
+	JEQ  columns9
+	CMPQ d+120(FP), $0x0a
+	JEQ  columns10
+	CMPQ d+120(FP), $0x0b
+	JEQ  columns11
+	CMPQ d+120(FP), $0x0c
+	JEQ  columns12
+	CMPQ d+120(FP), $0x0d
+	JEQ  columns13
+	CMPQ d+120(FP), $0x0e
+	JEQ  columns14
+	CMPQ d+120(FP), $0x0f
+	JEQ  columns15
+	CMPQ d+120(FP), $0x10
+	JEQ  columns16
+	XORQ AX, AX
+
+rows1:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end2
+	IMUL3Q       $0x0c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VPSRLD       $0x10, Y0, Y0
+	VMOVUPS      Y0, 64(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VPSRLD       $0x10, Y3, Y3
+	VMOVUPS      Y3, 96(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test4
+
+loop3:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x03, R8, R8
+	VBROADCASTSS 8(DX)(R8*4), Y6
+	VBROADCASTSS 8(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test4:
+	CMPQ         DI, SI
+	JLT          loop3
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows1
+
+end2:
+	VZEROUPPER
+	RET
+
+columns4:
+	XORQ AX, AX
+
+rows5:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end6
+	IMUL3Q       $0x10, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VORPS        Y0, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VORPS        Y3, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test8
+
+loop7:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x03, R8, R8
+	VBROADCASTSS 8(DX)(R8*4), Y6
+	VBROADCASTSS 8(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test8:
+	CMPQ         DI, SI
+	JLT          loop7
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows5
+
+end6:
+	VZEROUPPER
+	RET
+
+columns5:
+	XORQ AX, AX
+
+rows9:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end10
+	IMUL3Q       $0x14, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VPSRLD       $0x10, Y0, Y0
+	VMOVUPS      Y0, 128(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VPSRLD       $0x10, Y3, Y3
+	VMOVUPS      Y3, 160(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test12
+
+loop11:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x04, R8, R8
+	VBROADCASTSS 12(DX)(R8*4), Y6
+	VBROADCASTSS 12(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test12:
+	CMPQ         DI, SI
+	JLT          loop11
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows9
+
+end10:
+	VZEROUPPER
+	RET
+
+columns6:
+	XORQ AX, AX
+
+rows13:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end14
+	IMUL3Q       $0x18, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VORPS        Y0, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VORPS        Y3, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test16
+
+loop15:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x04, R8, R8
+	VBROADCASTSS 12(DX)(R8*4), Y6
+	VBROADCASTSS 12(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test16:
+	CMPQ         DI, SI
+	JLT          loop15
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows13
+
+end14:
+	VZEROUPPER
+	RET
+
+columns7:
+	XORQ AX, AX
+
+rows17:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end18
+	IMUL3Q       $0x1c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	VMULPS       384(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VPSRLD       $0x10, Y0, Y0
+	VMOVUPS      Y0, 192(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	VMULPS       416(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VPSRLD       $0x10, Y3, Y3
+	VMOVUPS      Y3, 224(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test20
+
+loop19:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x05, R8, R8
+	VBROADCASTSS 16(DX)(R8*4), Y6
+	VBROADCASTSS 16(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 12(DX)(R8*4), Y8
+	VPMADDWD     192(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test20:
+	CMPQ         DI, SI
+	JLT          loop19
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      192(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      384(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      224(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      416(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows17
+
+end18:
+	VZEROUPPER
+	RET
+
+columns8:
+	XORQ AX, AX
+
+rows21:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end22
+	IMUL3Q       $0x20, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	VMULPS       384(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       448(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VORPS        Y0, Y1, Y1
+	VMOVUPS      Y1, 192(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	VMULPS       416(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       480(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VORPS        Y3, Y4, Y4
+	VMOVUPS      Y4, 224(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test24
+
+loop23:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x05, R8, R8
+	VBROADCASTSS 16(DX)(R8*4), Y6
+	VBROADCASTSS 16(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 12(DX)(R8*4), Y8
+	VPMADDWD     192(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test24:
+	CMPQ         DI, SI
+	JLT          loop23
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      192(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      384(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      448(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      224(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      416(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      480(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows21
+
+end22:
+	VZEROUPPER
+	RET
+
+columns9:
+	XORQ AX, AX
+
+rows25:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end26
+	IMUL3Q       $0x24, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	VMULPS       384(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       448(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 192(SP)
+	VMULPS       512(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VPSRLD       $0x10, Y0, Y0
+	VMOVUPS      Y0, 256(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	VMULPS       416(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       480(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 224(SP)
+	VMULPS       544(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VPSRLD       $0x10, Y3, Y3
+	VMOVUPS      Y3, 288(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test28
+
+loop27:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x06, R8, R8
+	VBROADCASTSS 20(DX)(R8*4), Y6
+	VBROADCASTSS 20(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 12(DX)(R8*4), Y8
+	VPMADDWD     192(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 16(DX)(R8*4), Y8
+	VPMADDWD     256(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     288(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test28:
+	CMPQ         DI, SI
+	JLT          loop27
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      192(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      256(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      384(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      448(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      512(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      224(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      288(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      416(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      480(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      544(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows25
+
+end26:
+	VZEROUPPER
+	RET
+
+columns10:
+	XORQ AX, AX
+
+rows29:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end30
+	IMUL3Q       $0x28, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	VMULPS       384(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       448(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 192(SP)
+	VMULPS       512(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       576(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VORPS        Y0, Y1, Y1
+	VMOVUPS      Y1, 256(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	VMULPS       416(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       480(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 224(SP)
+	VMULPS       544(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       608(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VORPS        Y3, Y4, Y4
+	VMOVUPS      Y4, 288(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test32
+
+loop31:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x06, R8, R8
+	VBROADCASTSS 20(DX)(R8*4), Y6
+	VBROADCASTSS 20(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 12(DX)(R8*4), Y8
+	VPMADDWD     192(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 16(DX)(R8*4), Y8
+	VPMADDWD     256(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     288(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test32:
+	CMPQ         DI, SI
+	JLT          loop31
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      192(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      256(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      384(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      448(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      512(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      576(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      224(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      288(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      416(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      480(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      544(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      608(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows29
+
+end30:
+	VZEROUPPER
+	RET
+
+columns11:
+	XORQ AX, AX
+
+rows33:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end34
+	IMUL3Q       $0x2c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	VMULPS       384(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       448(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 192(SP)
+	VMULPS       512(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       576(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 256(SP)
+	VMULPS       640(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VPSRLD       $0x10, Y0, Y0
+	VMOVUPS      Y0, 320(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	VMULPS       416(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       480(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 224(SP)
+	VMULPS       544(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       608(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 288(SP)
+	VMULPS       672(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VPSRLD       $0x10, Y3, Y3
+	VMOVUPS      Y3, 352(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test36
+
+loop35:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x07, R8, R8
+	VBROADCASTSS 24(DX)(R8*4), Y6
+	VBROADCASTSS 24(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 12(DX)(R8*4), Y8
+	VPMADDWD     192(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 16(DX)(R8*4), Y8
+	VPMADDWD     256(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     288(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 20(DX)(R8*4), Y8
+	VPMADDWD     320(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     352(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test36:
+	CMPQ         DI, SI
+	JLT          loop35
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      192(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      256(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      320(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      384(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      448(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      512(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      576(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      640(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      224(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      288(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      352(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      416(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      480(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      544(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      608(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      672(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows33
+
+end34:
+	VZEROUPPER
+	RET
+
+columns12:
+	XORQ AX, AX
+
+rows37:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end38
+	IMUL3Q       $0x30, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	VMULPS       384(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       448(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 192(SP)
+	VMULPS       512(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       576(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 256(SP)
+	VMULPS       640(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       704(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VORPS        Y0, Y1, Y1
+	VMOVUPS      Y1, 320(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	VMULPS       416(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       480(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 224(SP)
+	VMULPS       544(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       608(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 288(SP)
+	VMULPS       672(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       736(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VORPS        Y3, Y4, Y4
+	VMOVUPS      Y4, 352(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test40
+
+loop39:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x07, R8, R8
+	VBROADCASTSS 24(DX)(R8*4), Y6
+	VBROADCASTSS 24(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 12(DX)(R8*4), Y8
+	VPMADDWD     192(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 16(DX)(R8*4), Y8
+	VPMADDWD     256(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     288(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 20(DX)(R8*4), Y8
+	VPMADDWD     320(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     352(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test40:
+	CMPQ         DI, SI
+	JLT          loop39
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      192(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      256(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      320(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      384(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      448(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      512(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      576(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      640(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      704(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      224(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      288(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      352(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      416(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      480(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      544(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      608(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      672(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      736(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows37
+
+end38:
+	VZEROUPPER
+	RET
+
+columns13:
+	XORQ AX, AX
+
+rows41:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end42
+	IMUL3Q       $0x34, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	VMULPS       384(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       448(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 192(SP)
+	VMULPS       512(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       576(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 256(SP)
+	VMULPS       640(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       704(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 320(SP)
+	VMULPS       768(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VPSRLD       $0x10, Y0, Y0
+	VMOVUPS      Y0, 384(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	VMULPS       416(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       480(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 224(SP)
+	VMULPS       544(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       608(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 288(SP)
+	VMULPS       672(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       736(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 352(SP)
+	VMULPS       800(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VPSRLD       $0x10, Y3, Y3
+	VMOVUPS      Y3, 416(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test44
+
+loop43:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x08, R8, R8
+	VBROADCASTSS 28(DX)(R8*4), Y6
+	VBROADCASTSS 28(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 12(DX)(R8*4), Y8
+	VPMADDWD     192(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 16(DX)(R8*4), Y8
+	VPMADDWD     256(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     288(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 20(DX)(R8*4), Y8
+	VPMADDWD     320(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     352(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 24(DX)(R8*4), Y8
+	VPMADDWD     384(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     416(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test44:
+	CMPQ         DI, SI
+	JLT          loop43
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      192(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      256(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      320(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      384(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      384(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      448(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      512(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      576(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      640(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      704(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      768(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      224(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      288(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      352(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      416(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      416(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      480(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      544(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      608(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      672(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      736(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      800(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows41
+
+end42:
+	VZEROUPPER
+	RET
+
+columns14:
+	XORQ AX, AX
+
+rows45:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end46
+	IMUL3Q       $0x38, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	VMULPS       384(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       448(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 192(SP)
+	VMULPS       512(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       576(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 256(SP)
+	VMULPS       640(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       704(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 320(SP)
+	VMULPS       768(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       832(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VORPS        Y0, Y1, Y1
+	VMOVUPS      Y1, 384(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	VMULPS       416(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       480(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 224(SP)
+	VMULPS       544(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       608(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 288(SP)
+	VMULPS       672(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       736(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 352(SP)
+	VMULPS       800(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       864(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VORPS        Y3, Y4, Y4
+	VMOVUPS      Y4, 416(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test48
+
+loop47:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x08, R8, R8
+	VBROADCASTSS 28(DX)(R8*4), Y6
+	VBROADCASTSS 28(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 12(DX)(R8*4), Y8
+	VPMADDWD     192(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 16(DX)(R8*4), Y8
+	VPMADDWD     256(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     288(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 20(DX)(R8*4), Y8
+	VPMADDWD     320(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     352(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 24(DX)(R8*4), Y8
+	VPMADDWD     384(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     416(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test48:
+	CMPQ         DI, SI
+	JLT          loop47
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      192(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      256(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      320(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      384(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      384(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      448(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      512(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      576(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      640(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      704(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      768(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      832(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      224(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      288(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      352(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      416(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      416(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      480(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      544(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      608(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      672(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      736(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      800(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      864(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows45
+
+end46:
+	VZEROUPPER
+	RET
+
+columns15:
+	XORQ AX, AX
+
+rows49:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end50
+	IMUL3Q       $0x3c, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	VMULPS       384(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       448(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 192(SP)
+	VMULPS       512(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       576(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 256(SP)
+	VMULPS       640(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       704(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 320(SP)
+	VMULPS       768(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       832(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 384(SP)
+	VMULPS       896(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VPSRLD       $0x10, Y0, Y0
+	VMOVUPS      Y0, 448(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	VMULPS       416(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       480(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 224(SP)
+	VMULPS       544(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       608(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 288(SP)
+	VMULPS       672(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       736(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 352(SP)
+	VMULPS       800(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       864(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 416(SP)
+	VMULPS       928(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VPSRLD       $0x10, Y3, Y3
+	VMOVUPS      Y3, 480(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test52
+
+loop51:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x09, R8, R8
+	VBROADCASTSS 32(DX)(R8*4), Y6
+	VBROADCASTSS 32(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 12(DX)(R8*4), Y8
+	VPMADDWD     192(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 16(DX)(R8*4), Y8
+	VPMADDWD     256(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     288(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 20(DX)(R8*4), Y8
+	VPMADDWD     320(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     352(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 24(DX)(R8*4), Y8
+	VPMADDWD     384(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     416(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 28(DX)(R8*4), Y8
+	VPMADDWD     448(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     480(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test52:
+	CMPQ         DI, SI
+	JLT          loop51
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      192(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      256(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      320(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      384(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      448(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      384(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      448(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      512(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      576(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      640(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      704(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      768(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      832(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      896(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      224(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      288(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      352(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      416(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      480(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      416(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      480(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      544(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      608(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      672(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      736(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      800(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      864(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      928(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows49
+
+end50:
+	VZEROUPPER
+	RET
+
+columns16:
+	XORQ AX, AX
+
+rows53:
+	LEAQ         16(AX), CX
+	CMPQ         CX, upper_len+8(FP)
+	JGT          end54
+	IMUL3Q       $0x40, AX, CX
+	ADDQ         tiles_base+72(FP), CX
+	VBROADCASTSS scale+152(FP), Y0
+	VMULPS       (CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       64(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, (SP)
+	VMULPS       128(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       192(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 64(SP)
+	VMULPS       256(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       320(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 128(SP)
+	VMULPS       384(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       448(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 192(SP)
+	VMULPS       512(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       576(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 256(SP)
+	VMULPS       640(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       704(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 320(SP)
+	VMULPS       768(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       832(CX), Y0, Y2
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVUPS      Y1, 384(SP)
+	VMULPS       896(CX), Y0, Y1
+	VCVTPS2DQ    Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VPSRLD       $0x10, Y1, Y1
+	VMULPS       960(CX), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VORPS        Y0, Y1, Y1
+	VMOVUPS      Y1, 448(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS scale+152(FP), Y3
+	VMULPS       32(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       96(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VMULPS       160(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       224(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 96(SP)
+	VMULPS       288(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       352(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 160(SP)
+	VMULPS       416(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       480(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 224(SP)
+	VMULPS       544(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       608(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 288(SP)
+	VMULPS       672(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       736(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 352(SP)
+	VMULPS       800(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       864(CX), Y3, Y5
+	VCVTPS2DQ    Y5, Y5
+	VPSLLD       $0x10, Y5, Y5
+	VORPS        Y5, Y4, Y4
+	VMOVUPS      Y4, 416(SP)
+	VMULPS       928(CX), Y3, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPSLLD       $0x10, Y4, Y4
+	VPSRLD       $0x10, Y4, Y4
+	VMULPS       992(CX), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VPSLLD       $0x10, Y3, Y3
+	VORPS        Y3, Y4, Y4
+	VMOVUPS      Y4, 480(SP)
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VXORPS       Y5, Y5, Y5
+	MOVQ         centers_base+96(FP), DX
+	MOVQ         list_base+128(FP), BX
+	MOVQ         list_len+136(FP), SI
+	XORQ         DI, DI
+	JMP          test56
+
+loop55:
+	MOVLQSX      (BX)(DI*4), R8
+	IMUL3Q       $0x09, R8, R8
+	VBROADCASTSS 32(DX)(R8*4), Y6
+	VBROADCASTSS 32(DX)(R8*4), Y7
+	VBROADCASTSS (DX)(R8*4), Y8
+	VPMADDWD     (SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     32(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 4(DX)(R8*4), Y8
+	VPMADDWD     64(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     96(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 8(DX)(R8*4), Y8
+	VPMADDWD     128(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     160(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 12(DX)(R8*4), Y8
+	VPMADDWD     192(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 16(DX)(R8*4), Y8
+	VPMADDWD     256(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     288(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 20(DX)(R8*4), Y8
+	VPMADDWD     320(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     352(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 24(DX)(R8*4), Y8
+	VPMADDWD     384(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     416(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS 28(DX)(R8*4), Y8
+	VPMADDWD     448(SP), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     480(SP), Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	VBROADCASTSS (BX)(DI*4), Y8
+	VPCMPGTD     Y6, Y0, Y9
+	VBLENDVPS    Y9, Y8, Y2, Y2
+	VPMAXSD      Y6, Y0, Y9
+	VPMINSD      Y6, Y0, Y0
+	VPMINSD      Y9, Y1, Y1
+	VPCMPGTD     Y7, Y3, Y6
+	VBLENDVPS    Y6, Y8, Y5, Y5
+	VPMAXSD      Y7, Y3, Y6
+	VPMINSD      Y7, Y3, Y3
+	VPMINSD      Y6, Y4, Y4
+	ADDQ         $0x00000001, DI
+
+test56:
+	CMPQ         DI, SI
+	JLT          loop55
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      (SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      64(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      128(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      192(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      256(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      320(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      384(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VMOVUPS      448(SP), Y6
+	VPMADDWD     Y6, Y6, Y6
+	VPADDD       Y6, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	VPADDD       Y6, Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VXORPS       Y6, Y6, Y6
+	VPMAXSD      Y6, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       Y0, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VPMAXSD      Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VADDPS       Y1, Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS margin+160(FP), Y2
+	VBROADCASTSS unit+156(FP), Y6
+	VADDPS       Y2, Y0, Y0
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMOVUPS      (CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VMOVUPS      64(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      128(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      192(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      256(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      320(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      384(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      448(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      512(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      576(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      640(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      704(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      768(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      832(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      896(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VMOVUPS      960(CX), Y6
+	VFMADD231PS  Y6, Y6, Y2
+	VBROADCASTSS limit+164(FP), Y6
+	VCMPPS       $0x02, Y6, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	MOVQ         upper_base+0(FP), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         lower_base+24(FP), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         index_base+48(FP), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      32(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      96(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      224(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      288(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      352(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      416(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVUPS      480(SP), Y1
+	VPMADDWD     Y1, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VPSRLD       $0x01, Y0, Y0
+	MOVL         $0x00000001, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y3, Y3
+	VPADDD       Y0, Y3, Y3
+	VXORPS       Y1, Y1, Y1
+	VPMAXSD      Y1, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VADDPS       Y3, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VPADDD       Y0, Y4, Y4
+	VXORPS       Y0, Y0, Y0
+	VPMAXSD      Y0, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       Y4, Y4, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS margin+160(FP), Y0
+	VBROADCASTSS unit+156(FP), Y1
+	VADDPS       Y0, Y3, Y3
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y3, Y3
+	VMULPS       Y1, Y4, Y4
+	VMOVUPS      32(CX), Y0
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      160(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      224(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      288(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      352(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      416(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      480(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      544(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      608(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      672(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      736(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      800(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      864(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      928(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VMOVUPS      992(CX), Y1
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS limit+164(FP), Y1
+	VCMPPS       $0x02, Y1, Y0, Y0
+	VANDPS       Y0, Y4, Y4
+	MOVQ         upper_base+0(FP), CX
+	VMOVUPS      Y3, 32(CX)(AX*4)
+	MOVQ         lower_base+24(FP), CX
+	VMOVUPS      Y4, 32(CX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          rows53
+
+end54:
 	VZEROUPPER
 	RET
 

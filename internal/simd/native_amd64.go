@@ -26,6 +26,7 @@ func native() []Set {
 	avx512.Name, avx512.LineKernels.Name = "avx512", "avx512"
 	avx512.Int8Levels, avx512.Int8Offset, avx512.Int8Gain = 127, 128, 4
 	if !x.HasAVX512VNNI {
+		avx512.nearestShort = nil
 		avx512.dots = avx2.dots
 		avx512.scanInt8, avx512.Int8Levels, avx512.Int8Offset, avx512.Int8Gain = avx2.scanInt8, avx2.Int8Levels, avx2.Int8Offset, 1
 	}

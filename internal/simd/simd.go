@@ -51,6 +51,9 @@ type Set struct {
 
 	table func(out []float64, width int, rows, panel []float64, roots bool) // nil for Dist64, pair by pair
 
+	// nil where it would be no quicker than nearest
+	nearestShort func(upper, lower []float32, index []int32, tiles []float32, centers []int32, d int, list []int32, scale, unit, margin, limit float32)
+
 	manhattan  func(a, b []float64) float64
 	pairFloors func(out []float32, stride int, tiles, points []float32, form int)
 

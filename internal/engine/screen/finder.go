@@ -30,6 +30,7 @@ type Finder struct {
 	bounds       []float32
 	Sweep        Sweep
 	projecting   projecting
+	second       second
 }
 
 func (f *Finder) resize(n int) {

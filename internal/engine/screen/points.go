@@ -51,6 +51,7 @@ type Points struct {
 	values []float64
 	rows   []float32
 	tiles  []float32
+	shorts simd.Shorts
 	All    []int32 // every center's number
 }
 
@@ -72,6 +73,9 @@ func (c *Points) Refresh(p *pool.Pool, values []float64, drift []float32) {
 			}
 		}
 	})
+	if len(c.All) >= leastShortCandidates {
+		c.shorts.Set(c.rows, c.d)
+	}
 }
 
 // Set takes up one center, without making its values known for the reference distance.
@@ -140,8 +144,16 @@ func (f *Finder) Among(c *Points, list, candidates []int32) {
 // AmongTiles is Among for rows that are in tiles already.
 func (f *Finder) AmongTiles(c *Points, tiles []float32, list, candidates []int32) {
 	f.resize(len(list))
-	simd.Nearest(f.Upper, f.Lower, f.Index, len(list), tiles, c.rows, c.d, candidates)
 	f.Distances += int64(len(list)) * int64(len(candidates))
+	if f.triesShorts(c, len(list), len(candidates)) {
+		f.amongShorts(c, tiles, list, candidates)
+	} else {
+		f.amongFloats(c, tiles, list, candidates)
+	}
+}
+
+func (f *Finder) amongFloats(c *Points, tiles []float32, list, candidates []int32) {
+	simd.Nearest(f.Upper, f.Lower, f.Index, len(list), tiles, c.rows, c.d, candidates)
 	for _, p := range simd.Under(f.open, f.Lower, f.Upper, 0) {
 		rivals := candidates
 		if len(rivals) == len(c.All) && len(rivals) > simd.Lanes && f.Upper[p] < 1<<frameLimit {

@@ -32,6 +32,7 @@ func main() {
 		a.scan(false)
 		a.scan(true)
 		a.nearest()
+		a.nearestShort()
 		a.spread()
 		a.below()
 		a.under()

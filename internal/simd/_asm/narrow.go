@@ -19,14 +19,14 @@ func (a isa) nearest() {
 	}
 	for d := 0; d <= unrolled; d++ {
 		Label(fmt.Sprint("columns", d))
-		a.nearestOf(d)
+		a.byRows(func(n int, i Register) { a.nearestStep(d, n, i) })
 		ret()
 	}
 }
 
-// nearestOf emits the loop for d columns, or for any number when d is 0. It takes two registers of
-// rows at a time while it can, which halves the broadcasts.
-func (a isa) nearestOf(d int) {
+// byRows emits the loop over the rows. It takes two registers of them at a time while it can, which
+// halves the broadcasts.
+func (a isa) byRows(step func(n int, i Register)) {
 	i := GP64()
 	XORQ(i, i)
 	for _, n := range []int{2, 1}[:3-a.parts()] {
@@ -34,7 +34,7 @@ func (a isa) nearestOf(d int) {
 		Label(top)
 		CMPQ(address(Mem{Base: i, Disp: n * a.bytes / 4}), slot(Param("upper").Len()))
 		JGT(LabelRef(end))
-		a.nearestStep(d, n, i)
+		step(n, i)
 		ADDQ(U8(n*a.bytes/4), i)
 		JMP(LabelRef(top))
 		Label(end)
@@ -48,6 +48,7 @@ type lanes struct {
 	first, second, index vector
 }
 
+// nearestStep takes n registers of rows of d columns, or of any number when d is 0.
 func (a isa) nearestStep(d, n int, i Register) {
 	width, tile := Load(Param("d"), GP64()), Register(GP64())
 	MOVQ(i, tile)
@@ -79,19 +80,7 @@ func (a isa) nearestStep(d, n int, i Register) {
 		IMULQ(width, center)
 		LEAQ(at(centers, center, 4, 0), center)
 		sums := a.squares(all, center, width)
-		number := a.broadcast(at(list, c, 4, 0))
-		for r, l := range all {
-			if a.wide() {
-				k := K()
-				VPCMPGTD(sums[r], l.first, k)
-				VMOVDQA32(number, k, l.index)
-			} else {
-				k := a.vec()
-				VPCMPGTD(sums[r], l.first, k)
-				VBLENDVPS(k, number, l.index, l.index)
-			}
-			admit(sums[r], l.first, l.second)
-		}
+		a.keepNearest(all, sums, a.broadcast(at(list, c, 4, 0)))
 	})
 	for r, l := range all {
 		VMOVUPS(l.index, at(base("index"), i, 4, r*a.bytes))
@@ -107,6 +96,22 @@ func (a isa) nearestStep(d, n int, i Register) {
 		VSUBPS(margin, l.second, l.second)
 		VMOVUPS(l.first, at(base("upper"), i, 4, r*a.bytes))
 		VMOVUPS(l.second, at(base("lower"), i, 4, r*a.bytes))
+	}
+}
+
+// keepNearest offers each of some lanes a center with that number. The sums compare as integers.
+func (a isa) keepNearest(all []lanes, sums []vector, number vector) {
+	for r, l := range all {
+		if a.wide() {
+			k := K()
+			VPCMPGTD(sums[r], l.first, k)
+			VMOVDQA32(number, k, l.index)
+		} else {
+			k := a.vec()
+			VPCMPGTD(sums[r], l.first, k)
+			VBLENDVPS(k, number, l.index, l.index)
+		}
+		admit(sums[r], l.first, l.second)
 	}
 }
 
