@@ -26,6 +26,7 @@ type history struct {
 	rescreen   bool // int8 left several centers a row, so Yinyang screens those again in float32
 	int8Loses  bool // int8 left so many centers that float32 alone is quicker
 	largeBalls bool // Exponion's balls held too many centers to pay
+	judgedFor  int  // that k
 }
 
 // The choice rests on these rough times, in nanoseconds on one core with AVX-512.
@@ -40,6 +41,8 @@ const (
 const (
 	// Grouping the centers is repaid by so many rows for each, or by two each and so many in all.
 	groupedEach, groupedAll = 8, 4096
+	// In one column the kd-tree is quickest from so many centers on, with fewer rows each than these. In two it is not.
+	treeCenters, treeRowsEach = 2048, 10
 	// rescreenFrom is the reference distances a row, in one pass, that repay a second screen in float32.
 	rescreenFrom = 3
 	// Once the rows have been read so many times, a copy in int8 or float32 has paid for its fresh memory.
@@ -80,8 +83,8 @@ func (s *State) choose() plan {
 	return p
 }
 
-// chooseAlgorithm passes over Elkan's algorithm and the kd-tree, which compute the fewest distances
-// but too few of them at a time.
+// chooseAlgorithm passes over Elkan's algorithm, and nearly always the kd-tree, which compute the fewest
+// distances but too few of them at a time.
 func (s *State) chooseAlgorithm() Algorithm {
 	n, k, each := float64(s.N), float64(s.K), s.narrowTime()
 	switch narrow := s.D <= screen.Narrow; {
@@ -89,6 +92,8 @@ func (s *State) chooseAlgorithm() Algorithm {
 		return Lloyd
 	case s.K <= simd.Lanes:
 		return Hamerly
+	case s.D == 1 && s.K >= treeCenters && n >= 2*k && (n < treeRowsEach*k || s.history.largeBalls) && s.Store == nil && s.Fits(KDTree, s.K) == nil:
+		return KDTree
 	case narrow && k*each >= groupsTime && n >= 2*k && n < float64(s.D*s.D+2)*k:
 		return Yinyang // too few rows share a ball, which grows with the columns
 	case narrow && !s.history.largeBalls && k*each > sortingTime && n*each/2 > findBallTime+2*k*each:
@@ -157,6 +162,7 @@ func (s *State) review() {
 		betweenCenters := int64(s.K) * int64(s.K) // they die down as centers come to rest
 		ball := float64(distances-betweenCenters) / float64(max(now.inBalls-last.inBalls, n/2)) * s.narrowTime()
 		seen.largeBalls = ball+sortingTime > min(ballsMostShare*all, groupsTime+all/3)
+		seen.judgedFor = s.K
 		if seen.largeBalls {
 			s.replan()
 		}
@@ -165,6 +171,9 @@ func (s *State) review() {
 
 // reconsider chooses again once k is far from what the plan was made for.
 func (s *State) reconsider() {
+	if s.K > 2*s.history.judgedFor {
+		s.history.largeBalls = false // a ball holds a smaller share of more centers
+	}
 	if s.running == nil || s.K > 2*s.history.chosenFor || 2*s.K < s.history.chosenFor {
 		s.replan()
 	}
