@@ -53,6 +53,7 @@ def main() -> None:
     trainers = {
         f"Faiss, {passes} iterations": train_by_faiss,
         "gokmeans, as Faiss": train_by_gokmeans(init="random", n_init=1, max_iter=passes, effort="quick"),
+        "gokmeans, balanced": train_by_gokmeans(effort="draft", balance=True),
         "gokmeans, defaults": train_by_gokmeans(),
     }
     print(f"{len(base):,} vectors of {width} values in {args.lists} lists; recall (vectors scanned) by lists probed")

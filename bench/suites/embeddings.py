@@ -137,7 +137,7 @@ def case(b: Bench, name: str, k: int) -> list[list[str]]:
         peer("Faiss, SuperKmeans", faiss, "SuperKmeans")
         peer("Faiss", faiss, "Kmeans")
     scores = {label: judge(b, rows, queries, file) for label, file in centers.items()}
-    lines = []
+    lines: list[list[str]] = []
     for label, (inertia, recall, imbalance) in scores.items():
         title = "" if lines else f"{name}, {n:,} × {d}, k = {k:,}"
         times = [spread(runs[label]), ratio(middle(runs[label]) / middle(runs["`draft`"]))]
