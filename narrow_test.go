@@ -57,6 +57,9 @@ func TestNarrowAndJoinedRowsGiveTheResultOfFloat64(t *testing.T) {
 		"scaled":  fit(kmeans.Options{Scale: kmeans.ScaleStandard, Effort: kmeans.EffortQuick}),
 		"elkan":   fit(kmeans.Options{Algorithm: kmeans.AlgorithmElkan, Effort: kmeans.EffortQuick}),
 		"kdtree":  fit(kmeans.Options{Algorithm: kmeans.AlgorithmKDTree, Effort: kmeans.EffortQuick}),
+		"draft":   fit(kmeans.Options{Effort: kmeans.EffortDraft}),
+		"balance": fit(kmeans.Options{Balance: true}),
+		"sample":  fit(kmeans.Options{Sample: 100}),
 		"medoids": func(data kmeans.Data) (any, error) {
 			res, err := medoids.Fit(ctx, data, 3, nil)
 			if err != nil {
