@@ -12,13 +12,13 @@ type Progress struct {
 	// Iteration counts the calls, from 1.
 	Iteration int
 
-	step
+	step    //nolint:unused // core.Inside reaches it
 	job     *job
 	centers func() []float64
 	inertia func() float64
 }
 
-type step = core.Inner[*core.Step]
+type step = core.Inner[*core.Step] //nolint:unused // core.Inside reaches it
 
 // reporter is the engine's side of Options.Progress.
 type reporter struct {
