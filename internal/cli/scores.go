@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kmeans/kmeans/internal/engine/choose"
 	"github.com/kmeans/kmeans/internal/methods"
@@ -13,7 +14,8 @@ import (
 func (s *summary) writeChoice(t *methods.Choice) {
 	k := s.K
 	fmt.Fprintln(s)
-	if len(t.Scores) < 2 || math.IsInf(t.Scores[len(t.Scores)-1].BIC, 1) {
+	perfect := slices.ContainsFunc(t.Scores, func(s choose.Score) bool { return math.IsInf(s.BIC, 1) })
+	if len(t.Scores) < 2 || perfect {
 		s.say("Why %s: %s", words.Count(k), t.Reason)
 		return
 	}
