@@ -98,7 +98,7 @@ func TestAnotherMethod(t *testing.T) {
 		"--method deal --centers c.csv":         "--centers does not apply to --method deal: it has none",
 		"--method deal --tol 1":                 "--tol does not apply to --method deal: it is for kmeans",
 		"-k 2 --hands 5":                        "--hands does not apply to --method kmeans: it is for deal",
-		"-k 2 --distance far:3":                 "--distance far:3 does not apply to --method kmeans: it is for deal",
+		"-k 2 --distance far:3":                 "--distance far:3 does not apply to --method kmeans: its centers are means, which do not minimize this distance; it is for deal",
 		"--method deal --distance far-and-wide": "unknown --distance",
 	} {
 		var out bytes.Buffer
