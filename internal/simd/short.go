@@ -8,8 +8,8 @@ const (
 	shortLength = 32000
 	// Rows may be this many times as far out as the farthest center. The others stay undecided.
 	shortReach = 2.5
-	// LeastShort and MostShort bound the columns that the kernels take. In fewer, int16 gains nothing.
-	LeastShort, MostShort = 3, 16
+	// The kernels take so many columns. In fewer, int16 gains nothing.
+	leastShort, mostShort = 3, 16
 )
 
 // Shorts is centers of few columns in int16, in which a processor multiplies two columns at a time.
@@ -26,7 +26,7 @@ func (s *Shorts) Usable() bool { return s.scale != 0 }
 // Set takes up centers, which are rows of d values, unless no kernel takes them.
 func (s *Shorts) Set(centers []float32, d int) {
 	s.words, s.d, s.scale = s.words[:0], d, 0
-	if Active.nearestShort == nil || d < LeastShort || d > MostShort {
+	if Active.nearestShort == nil || d < leastShort || d > mostShort {
 		return
 	}
 	var longest float64

@@ -11,7 +11,7 @@ func TestShortBoundsHoldAndMostlyDecide(t *testing.T) {
 	defer func(old Set) { Active = old }(Active)
 	rng, list := rand.New(rand.NewPCG(3, 9)), []int32{0, 2, 3, 5, 7, 8}
 	for _, Active = range Sets() {
-		for d := LeastShort; d <= MostShort && Active.nearestShort != nil; d++ {
+		for d := leastShort; d <= mostShort && Active.nearestShort != nil; d++ {
 			size := math.Ldexp(1, rng.IntN(50)-15)
 			centers, tiles := make([]float32, k*d), make([]float32, n*d)
 			for at := range centers {

@@ -120,7 +120,8 @@ class KMedoids(CenterClusterer):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KMedoids":
         """Pick the medoids among the rows of X."""
         X = self._check_rows(X, reset=True)
-        options, weights = options_of(self, X) | {"effort": self.effort}, weights_of(sample_weight, X)
+        options: dict[str, Any] = options_of(self, X) | {"effort": self.effort}
+        weights = weights_of(sample_weight, X)
         start = _start(self, X)
         if self.metric == "precomputed":
             self._check_distances(X)
@@ -229,7 +230,7 @@ class KMedians(CenterClusterer):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "KMedians":
         """Cluster the rows of X."""
         X = self._check_rows(X, reset=True)
-        options = options_of(self, X) | {"effort": self.effort, "withFile": True}
+        options: dict[str, Any] = options_of(self, X) | {"effort": self.effort, "withFile": True}
         start = _start(self, X)
         found = self._fit(self._method, X, options, weights=weights_of(sample_weight, X), start=start)
         self._model, self._k = Model.of_file(found["file"], found["handle"]), len(found["centers"])

@@ -167,7 +167,7 @@ const (
 func balance(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	rng, res := seed.Stream(o.Seed, draftStream), &Result{}
 	res.Centers = seed.Start(space, p, k, seed.Random, rng)
-	o.Options.MaxIter = balanceIterations
+	o.MaxIter = balanceIterations
 	for round := range balanceRounds {
 		run := lloyd.New(space, p, res.Centers, o.Options)
 		if err := run.Descend(nil); err != nil {
