@@ -17,7 +17,7 @@ import (
 
 var (
 	codeBlock   = regexp.MustCompile("(?s)```(\\w*)\n(.*?)```")
-	commandLine = regexp.MustCompile(`(?m)^(?:\$ )?(?:.* \| )?(?:kmeans|go run \./cmd/kmeans) ((?:fit|predict|palette) [^\[]*?)(?:  .*| \| .*| > .*)?$`)
+	commandLine = regexp.MustCompile(`(?m)^(?:\$ )?(?:.* \| )?(?:kmeans|go run \./cmd/kmeans) ((?:fit|segment|predict|palette) [^\[]*?)(?:  .*| \| .*| > .*)?$`)
 )
 
 // TestTheDocsCommandsRun runs each page's commands in order, on made-up files of the names that they use.

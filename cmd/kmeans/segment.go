@@ -4,7 +4,22 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kmeans/kmeans/internal/cli"
+	"github.com/kmeans/kmeans/internal/cli/flags"
 )
+
+var commonSegmentFlags = []flags.Common{
+	{Name: "clusters", Usage: "find `N` segments, or choose in MIN..MAX (default 2..12)"},
+	{Name: "columns", Usage: "use only the columns `A,B`"},
+	{Name: "exclude", Usage: "leave out the columns `A,B`"},
+	{Name: "categories", Usage: "cluster the columns `A,B` as categories; auto,A adds to those found"},
+	{Name: "text", Usage: "cluster by the words of `COLUMN`, and by nothing else"},
+	{Name: "names", Usage: "take the segments' names from `FILE`, one a line"},
+	{Name: "start", Usage: "fit again from the model in `FILE`, and keep its numbers and names"},
+	{Name: "output", Usage: "write the table with a cluster column to `FILE`"},
+	{Name: "model", Usage: "write the model to `FILE`, for kmeans predict"},
+	{Name: "report", Usage: "write a page that shows the clusters to `FILE`, as HTML"},
+	{Name: "json", Usage: "print one JSON object in place of the summary"},
+}
 
 func segmentCommand(a *cli.App) *cobra.Command {
 	job := cli.NewFit(a)
@@ -14,6 +29,7 @@ func segmentCommand(a *cli.App) *cobra.Command {
 		Long: `Find the segments of the rows of FILE. This is kmeans fit with these flags, unless you give them:
 
   --categories auto --dates auto --log auto --scale standard -k 2..12 --criterion stability
+  --explain
 
 It says what it did with each column, and prints that fit command. IDs, names and free text stay out,
 and no row is lost to a gap. The table is held in memory.`,
@@ -28,6 +44,6 @@ and no row is lost to a gap. The table is held in memory.`,
 			return job.Run(cmd.Context(), args, cmd.Flags())
 		},
 	}
-	job.Flags().Attach(cmd)
+	job.Flags().Shorten(commonSegmentFlags).Attach(cmd)
 	return cmd
 }

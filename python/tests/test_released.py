@@ -50,7 +50,7 @@ def test_the_released_api(iris):
     assert not have - listed, "make promise adds these for good"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/guides/switch.md", "docs/python.md"])
 def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -17,13 +17,11 @@ import (
 	"github.com/kmeans/kmeans/internal/words"
 )
 
-// helpWidth is where the help wraps.
-const helpWidth = 100
-
 // Groups is a command's flags under the headings of its help.
 type Groups struct {
 	titles []string
 	sets   map[string]*pflag.FlagSet
+	common []Common
 }
 
 // Group returns the flags under a heading. Headings appear in the order of their first use.
@@ -63,16 +61,7 @@ func (g *Groups) Attach(cmd *cobra.Command) {
 		})
 		return err
 	}
-	cmd.SetUsageFunc(func(cmd *cobra.Command) error {
-		text := fmt.Sprintf("Usage:\n  %s\n\nExamples:\n%s\n", cmd.UseLine(), cmd.Example)
-		for _, title := range g.titles {
-			if g.sets[title].HasFlags() {
-				text += fmt.Sprintf("\n%s:\n%s", title, g.sets[title].FlagUsagesWrapped(helpWidth))
-			}
-		}
-		_, err := fmt.Fprint(cmd.OutOrStderr(), text)
-		return err
-	})
+	cmd.SetUsageFunc(g.usage)
 }
 
 // parsed is a flag's value with a parser of its own. It prints as it was typed.
