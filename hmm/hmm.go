@@ -1,7 +1,3 @@
-// Package hmm clusters sequences of symbols, such as click paths, with a hidden Markov model for
-// each cluster. It is model-based k-means, with Baum-Welch as the fit.
-//
-// One seed gives one result on one machine, for any number of threads.
 package hmm
 
 import (

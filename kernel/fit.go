@@ -1,8 +1,3 @@
-// Package kernel is kernel k-means: k-means in the feature space of a kernel, where clusters can be
-// rings, shells and other shapes that are not convex.
-//
-// Small data is clustered exactly. Large data becomes Nyström features, which [kmeans.Fit] clusters.
-// One seed gives one result on one machine, for any number of threads.
 package kernel
 
 import (

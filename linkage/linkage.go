@@ -1,8 +1,3 @@
-// Package linkage finds clusters of any shape that gaps set apart: k-means cuts the rows into many
-// small pieces, and single link joins the pieces. The model keeps the whole tree, so it can be cut
-// into another number of clusters without a new fit.
-//
-// One seed gives one result, for any number of threads.
 package linkage
 
 import (

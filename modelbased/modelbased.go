@@ -1,8 +1,3 @@
-// Package modelbased is k-means in which a cluster is any model that can be fitted to items and can
-// score one. Each item goes to the model that scores it highest, each model is fitted to its items,
-// and so on until no item moves. Package hmm is one use of it.
-//
-// One seed gives one result on one machine, for any number of threads, if the [Family] does.
 package modelbased
 
 import (

@@ -1,9 +1,3 @@
-// Package soft clusters so that a row can belong partly to several clusters: soft k-means, fuzzy
-// c-means, k-harmonic means, and mixtures of Gaussians fitted by EM.
-//
-// A fit keeps a float64 copy of the rows where memory allows, and no table of rows × k unless
-// [Model.Memberships] is called. The result is the same for any number of threads, and can differ
-// in the last digits between processors.
 package soft
 
 import (

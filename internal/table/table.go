@@ -1,13 +1,3 @@
-// Package table reads people's files into a matrix of numbers, and writes them back with columns
-// added. docs/input-formats.md describes the formats and the rules.
-//
-// Each format is a package below this one and a line in formats.go. It opens a file as a
-// source.Source, and this package chooses the columns and makes numbers of them.
-//
-// An input row is a row of data in the file: not a header, a comment or a blank line. A used row is
-// an input row that was not dropped. Both count from 0.
-//
-// Errors and notices are safe to print. Names and cells are as the file has them: see Printable.
 package table
 
 import (

@@ -1,6 +1,3 @@
-// Package report writes a clustering as one HTML page that opens with no network.
-//
-// It knows no method: a view describes the result, and the page leaves out what is absent.
 package report
 
 import (

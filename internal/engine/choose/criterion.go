@@ -1,5 +1,3 @@
-// Package choose finds the number of clusters, and holds the methods that grow a clustering by
-// splits: bisecting, LBG and ISODATA. One seed gives one result on any machine.
 package choose
 
 import "github.com/kmeans/kmeans/internal/words"

@@ -1,12 +1,3 @@
-// Package draft finds good centers soon, for many clusters of wide rows.
-//
-// It works on rows and centers in int8, and never compares a row with all the centers. The centers
-// start in groups. Then, round after round, each row makes a short list of the best centers of its
-// nearest groups, single rows move by Hartigan's rule among those, and the least useful centers go
-// where they are needed.
-//
-// Invariant: the centers depend on the rows and the random stream alone. Dot products are integers,
-// every rounding is the same on all processors, and no sum depends on the threads.
 package draft
 
 import (

@@ -1,13 +1,3 @@
-// Package quota assigns rows to centers at the least cost that keeps each cluster within limits.
-//
-// It is a min-cost flow by successive shortest paths, on a graph of the clusters: the edge from a to b
-// is the row of a that costs least to move to b. The dual solution is a price for each cluster. Under
-// limits on size the flow is the answer. Under limits on load it splits a few rows, and is then rounded
-// and repaired.
-//
-// Invariant: every row is in the cluster where its cost plus the price is least. A cluster dearer than
-// the hub has the largest quota, and a cheaper one the smallest. Once every size equals its quota,
-// the flow is therefore optimal. The prices carry over, so a later pass moves few rows.
 package quota
 
 import (

@@ -1,11 +1,3 @@
-// Package screen finds the nearest centers of rows exactly, at the speed of float32 and int8.
-//
-// The kernels work on rounded copies and give bounds with a proven margin. Where the bounds leave
-// more than one center, the reference distance decides, with ties to the lowest.
-//
-// Bounds are distances, not squared, in the units of a Frame. They hold strictly, with a relative
-// slack of at least 2^-21 to spare: that covers the rounding of the reference distance and a few
-// float32 operations on the bounds themselves.
 package screen
 
 import (

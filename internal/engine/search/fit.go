@@ -1,7 +1,3 @@
-// Package search looks for a clustering of low inertia: restarts, pruning and local search.
-//
-// Its budgets count rows and iterations, and its decisions rest on reference distances, so one
-// seed gives one result on any machine.
 package search
 
 import (

@@ -1,13 +1,3 @@
-// Package trust says how far a clustering can be relied on:
-//
-//	report, err := trust.Assess(pool, prepared, labels, k)
-//
-// takes the rows as they were clustered, after scaling and encoding, with their weights, and a label
-// below k or -1 for each. The report has each cluster's Stability and Silhouette, and the Structure of
-// the whole: Clear, Weak or None.
-//
-// It reads the labels twice and then works on a sample, so its time hardly grows with the rows. It
-// takes no seed: the same rows and labels give the same report on any machine.
 package trust
 
 import (

@@ -1,8 +1,3 @@
-// Package checkpoint keeps the state of a fit in a file. docs/streams.md describes the format.
-//
-// The state is a tree that follows the calls. Each loop saves its variables in a node of its own,
-// and gives what it calls a node below. A fit that starts again takes the same calls, and each
-// loop goes on from what its node holds.
 package checkpoint
 
 import (

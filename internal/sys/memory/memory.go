@@ -1,5 +1,3 @@
-// Package memory says how much memory there is, allocates large buffers cheaply, and under a cap
-// keeps them in files.
 package memory
 
 import (
