@@ -31,8 +31,8 @@ func segmentCommand(a *cli.App) *cobra.Command {
   --categories auto --dates auto --log auto --scale standard -k 2..12 --criterion stability
   --explain
 
-It says what it did with each column, and prints that fit command. IDs, names and free text stay out,
-and no row is lost to a gap. The table is held in memory.`,
+It says what it did with each column, and prints that fit command. IDs, names and free text stay
+out, and no row is lost to a gap. The table is held in memory.`,
 		Example: `  kmeans segment customers.csv
   kmeans segment customers.xlsx --exclude churned -k 4 -o segments.xlsx --model segments.json
   kmeans segment tickets.csv --text message -k 20`,

@@ -34,7 +34,7 @@
 //
 // Where leaving out the emptiest columns would keep at least half as many rows again, a notice gives the flag.
 //
-// Records may differ in their keys. Where that would make a table of over a million cells, of which fewer than
+// JSON records may differ in their keys. Where that would make a table of over a million cells, of which fewer than
 // one in 16 has a value, the keys that fewer than one record in 16 has are left out, with a notice. --columns
 // brings one back, and "-o" writes them all. Under --missing mean only the keys that occur once are left out.
 //
