@@ -143,7 +143,7 @@ class KMedoids(CenterClusterer):
         self._k = len(self.medoid_indices_)
         self.labels_, self.inertia_, self.n_iter_ = found["labels"], float(found["costs"][0]), found["iterations"]
         _set_choice(self, found)
-        warn_of(found, options["k"] or None)
+        warn_of(found, None if isinstance(self.n_clusters, str) else self.n_clusters)
         return self
 
     def _check_distances(self, X: Array) -> None:
@@ -237,7 +237,7 @@ class KMedians(CenterClusterer):
         self.cluster_centers_ = found["centers"].astype(X.dtype, copy=False)
         self.labels_, self.inertia_, self.n_iter_ = found["labels"], float(found["costs"][0]), found["iterations"]
         _set_choice(self, found)
-        warn_of(found, options["k"] or None)
+        warn_of(found, None if isinstance(self.n_clusters, str) else self.n_clusters)
         return self
 
 
