@@ -1,4 +1,7 @@
 // Package accum keeps exact sums, so that their terms can be added and taken out in any order.
+//
+// Each value is cut into parts so short that adding the parts of all the rows never rounds. Most data
+// needs one or two.
 package accum
 
 import (
