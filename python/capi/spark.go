@@ -21,7 +21,10 @@ func init() {
 		Partition int
 		First     int64
 	}) error {
-		m := sparkRows(c)
+		m, err := sparkRows(c)
+		if err != nil {
+			return err
+		}
 		block, err := distribute.Pack(pool.New(c.ctx, 1), m, a.Cosine, a.Partition, a.First)
 		output(c, "block", block)
 		return err
@@ -58,21 +61,31 @@ func init() {
 		return err
 	})
 	register("spark.label", func(c *call, a *struct{ Cosine bool }) error {
-		labels, err := distribute.Label(pool.New(c.ctx, 1), sparkRows(c), a.Cosine, input[float64](c, "centers"))
+		m, err := sparkRows(c)
+		if err != nil {
+			return err
+		}
+		labels, err := distribute.Label(pool.New(c.ctx, 1), m, a.Cosine, input[float64](c, "centers"))
 		output(c, "labels", labels)
 		return err
 	})
 }
 
 // sparkRows returns the matrix "x", which is not empty, with its weights unchecked.
-func sparkRows(c *call) (m *rows.Matrix) {
-	if x := c.array("x"); x.Type == "float32" {
+func sparkRows(c *call) (m *rows.Matrix, err error) {
+	switch x := c.array("x"); {
+	case c.array("indptr") != nil:
+		starts, width := convert[int](input[int64](c, "indptr")), int(input[int64](c, "shape")[1])
+		if m, err = rows.Sparse(starts, input[int32](c, "indices"), input[float64](c, "x"), width); err != nil {
+			return nil, err
+		}
+	case x.Type == "float32":
 		m = rows.Dense(input[float32](c, "x"), x.Shape[1])
-	} else {
+	default:
 		m = rows.Dense(input[float64](c, "x"), x.Shape[1])
 	}
 	m.Weights = input[float64](c, "weights")
-	return m
+	return m, nil
 }
 
 // sparkDriver is a fit as a coroutine, which stops at each pass until Python brings the report.

@@ -127,6 +127,23 @@ class TestLocal:
         model = KMeans(k=3, featuresCol="a.b", initialCenters=sparse[:3], maxIter=2, tol=0).fit(df)
         assert [row.prediction for row in model.transform(df).collect()] == assert_same_as_one_machine(model, x, x[:3])
 
+    def test_wide_sparse_vectors_stay_sparse(self, spark, monkeypatch):
+        rng, width, sizes = np.random.default_rng(1), 1 << 17, []  # the dense form would take 2 GB
+        rows = [
+            (Vectors.sparse(width, {i % 2: 9, int(rng.integers(2, width)): 1 + rng.random()}),) for i in range(2000)
+        ]
+        step = _driver.call
+
+        def watched(operation, *args, **arrays):
+            sizes.append(len(arrays.get("report", ())))
+            return step(operation, *args, **arrays)
+
+        monkeypatch.setattr(_driver, "call", watched)
+        model = KMeans(k=2, maxIter=1).fit(spark.createDataFrame(rows, ["features"]))
+        labels = [row[0] for row in model.summary.cluster.collect()]
+        assert labels == [labels[0], 1 - labels[0]] * 1000
+        assert max(sizes) < 2e6, "the sample is sparse too"
+
     @pytest.mark.parametrize("distance", ["euclidean", "cosine"])
     def test_agrees_with_sparks_own(self, spark, distance):
         x = blobs(200, 4, 3, spread=0.02)

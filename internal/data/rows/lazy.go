@@ -71,8 +71,17 @@ func Sparse[T Float](start []int, index []int32, values []T, d int) (*Matrix, er
 			wide[at] = float64(v)
 		}
 	}
-	thin := int64(n)*int64(d) > max(thinValues, thinRatio*int64(len(values)))
+	thin := isThin(int64(n), d, int64(len(values)))
 	return &Matrix{N: n, D: d, Lazy: &Lazy{start: start, index: index, values: wide, thin: thin, scratch: newScratch(d)}}, nil
+}
+
+func isThin(n int64, d int, stored int64) bool { return n*int64(d) > max(thinValues, thinRatio*stored) }
+
+// PartOf returns sparse rows that are measured as n rows with so many entries would be.
+func (m *Matrix) PartOf(n, stored int64) *Matrix {
+	out := m.Thick()
+	out.Lazy.thin = isThin(n, m.D, stored)
+	return out
 }
 
 // IsSparse reports whether only the rows' entries are stored.

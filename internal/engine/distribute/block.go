@@ -15,7 +15,8 @@ import (
 )
 
 // A block is the length of its header in a word, the header, and from the next whole word the weights
-// and the values as memory has them, so that a pass reads them in place.
+// and the values as memory has them, so that a pass reads them in place. The values of sparse rows are
+// followed by their columns and by where each row ends, in int32.
 const word = 8
 
 type header struct {
@@ -23,6 +24,7 @@ type header struct {
 	First   place
 	Width   int
 	Single  bool
+	Fill    fill
 	Census  *accum.Census
 	Problem *problem // in place of the rest
 }
@@ -36,10 +38,13 @@ func Pack(p *pool.Pool, m *rows.Matrix, cosine bool, partition int, first int64)
 	} else if err != nil {
 		return nil, err
 	}
-	h := header{ID: rand.Text(), First: place{partition, first}, Width: m.D, Census: census}
+	h := header{ID: rand.Text(), First: place{partition, first}, Width: m.D, Fill: fillOf(m), Census: census}
+	if h.sparse() {
+		return packSparse(&h, m), nil
+	}
 	h.Single = m.Single() || m.Lazy == nil && !slices.ContainsFunc(m.F64, func(v float64) bool { return float64(float32(v)) != v })
 	block := frame(&h, h.size())
-	out := h.matrix(block[len(block)-h.size():])
+	out, _ := h.matrix(block[len(block)-h.size():]) // only sparse rows can be wrong
 	copy(out.Weights, m.Weights)
 	buf := make([]float64, m.D)
 	for i := range m.N {
@@ -53,6 +58,19 @@ func Pack(p *pool.Pool, m *rows.Matrix, cosine bool, partition int, first int64)
 		}
 	}
 	return block, nil
+}
+
+func packSparse(h *header, m *rows.Matrix) []byte {
+	e, block := entriesOf(m), frame(h, h.size())
+	body := block[len(block)-h.size():]
+	copy(take[float64](&body, len(m.Weights)), m.Weights)
+	copy(take[float64](&body, len(e.values)), e.values)
+	copy(take[int32](&body, len(e.index)), e.index)
+	ends := take[int32](&body, m.N)
+	for i, end := range e.ends {
+		ends[i] = int32(end)
+	}
+	return block
 }
 
 // Refuse returns a block that ends the fit with an error about one row.
@@ -108,33 +126,50 @@ func frame(h *header, size int) []byte {
 
 func bodyAt(headerSize int) int { return word + (headerSize+word-1)/word*word }
 
+func (h *header) sparse() bool { return h.Fill.sparse(h.Census.Rows, h.Width) }
+
 // size is the bytes of the weights and values.
 func (h *header) size() int {
-	row := 8 * h.Width
-	if h.Single {
-		row /= 2
-	}
+	n, weights := int(h.Census.Rows), 0
 	if h.Census.Weighted {
-		row += 8
+		weights = 8 * n
 	}
-	return row * int(h.Census.Rows)
+	switch {
+	case h.sparse():
+		return weights + 12*int(h.Fill.Nonzero) + 4*n
+	case h.Single:
+		return weights + 4*n*h.Width
+	}
+	return weights + 8*n*h.Width
 }
 
-func (h *header) matrix(body []byte) *rows.Matrix {
+func (h *header) matrix(body []byte) (*rows.Matrix, error) {
 	m := &rows.Matrix{N: int(h.Census.Rows), D: h.Width}
 	if h.Census.Weighted {
-		m.Weights, body = view[float64](body, m.N), body[8*m.N:]
+		m.Weights = take[float64](&body, m.N)
 	}
-	if h.Single {
-		m.F32 = view[float32](body, m.N*m.D)
-	} else {
-		m.F64 = view[float64](body, m.N*m.D)
+	switch {
+	case h.sparse():
+		var e entries
+		e.values = take[float64](&body, int(h.Fill.Nonzero))
+		e.index = take[int32](&body, len(e.values))
+		for _, end := range take[int32](&body, m.N) {
+			e.ends = append(e.ends, int(end))
+		}
+		return e.matrix(m.D, m.Weights)
+	case h.Single:
+		m.F32 = take[float32](&body, m.N*m.D)
+	default:
+		m.F64 = take[float64](&body, m.N*m.D)
 	}
-	return m
+	return m, nil
 }
 
-func view[T rows.Float](data []byte, n int) []T {
-	return unsafe.Slice((*T)(unsafe.Pointer(&data[0])), n)
+// take returns a view of the first n values of data, and moves past them.
+func take[T rows.Float | int32](data *[]byte, n int) []T {
+	values := unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(*data))), n)
+	*data = (*data)[n*int(unsafe.Sizeof(T(0))):]
+	return values
 }
 
 var errBlock = errors.New("a cached block is damaged")
@@ -154,5 +189,9 @@ func unpack(block []byte) (*header, *rows.Matrix, error) {
 	if h.Census == nil || len(block) != bodyAt(size)+h.size() {
 		return nil, nil, errBlock
 	}
-	return h, h.matrix(block[bodyAt(size):]), nil
+	m, err := h.matrix(block[bodyAt(size):])
+	if err != nil {
+		return nil, nil, errBlock
+	}
+	return h, m, nil
 }

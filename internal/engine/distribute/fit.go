@@ -77,7 +77,7 @@ func Fit(p *pool.Pool, cluster Cluster, o Options) (*Result, error) {
 }
 
 func (f *fit) pass(p plan) (*report, error) {
-	p.Fit, p.Census, p.Width = f.id, f.Census, f.Width
+	p.Fit, p.Census, p.Width, p.Fill = f.id, f.Census, f.Width, f.Fill
 	message, err := f.cluster(encode(&p))
 	if err != nil {
 		return nil, err

@@ -19,6 +19,7 @@ type plan struct {
 	Fit     string // tells this fit's bounds from another's
 	Census  *accum.Census
 	Width   int
+	Fill    fill
 	Centers []float64
 	Draw    *draw // take a sample, in place of the sums
 	Repair  bool  // find the farthest rows, in place of the sums
@@ -65,6 +66,7 @@ var errChanged = errors.New("the rows changed during the fit: a lost partition w
 type survey struct {
 	Census *accum.Census
 	Width  int
+	Fill   fill
 	First  place         // a row of that width
 	Rows   map[int]int64 // of each partition
 }
@@ -77,6 +79,7 @@ func (s *survey) merge(other *survey) *problem {
 		return &problem{other.First, fmt.Sprintf("it has %d values, and %s has %d", other.Width, s.First, s.Width)}
 	}
 	s.Census.Merge(other.Census)
+	s.Fill = fill{s.Fill.Given || other.Fill.Given, s.Fill.Nonzero + other.Fill.Nonzero}
 	for partition, n := range other.Rows {
 		s.Rows[partition] += n
 	}

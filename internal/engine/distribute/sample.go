@@ -37,6 +37,7 @@ type draw struct {
 	Offsets map[int]int64 // the number of each partition's first row
 	Size    int
 	Floor   float64
+	Sparse  bool // the rows go as entries
 
 	// A row's importance is Even + (w/Weight)·(1 + d²/Typical), with d its distance from the plan's
 	// centers, if there are any. The first term keeps a few heavy rows from crowding out all others.
@@ -44,13 +45,15 @@ type draw struct {
 }
 
 type sample struct {
-	Size  int
-	Floor float64
-	Rows  []drawn
+	Size   int
+	Floor  float64
+	Sparse bool
+	Rows   []drawn
 }
 
 type drawn struct {
 	Number                       int64
+	Index                        []int32 // of sparse rows
 	Values                       []float64
 	Weight, Importance, Priority float64
 }
@@ -66,12 +69,18 @@ func (d *draw) from(p *pool.Pool, m *rows.Matrix, first place, centers []float64
 		}
 		lloyd.Costs(p, m, centers, labels, dists)
 	}
-	s, offset := &sample{Size: d.Size, Floor: d.Floor}, d.Offsets[first.Partition]+first.Row
+	s, offset := &sample{Size: d.Size, Floor: d.Floor, Sparse: d.Sparse}, d.Offsets[first.Partition]+first.Row
 	for i, dist := range dists {
 		w, number := m.Weight(i), offset+int64(i)
 		importance := d.Even + float64(w/d.Weight*(1+min(dist/d.Typical, 0x1p60)))
 		if priority := importance / lot(d.Salt, number); w > 0 && priority > s.Floor {
-			s.Rows = append(s.Rows, drawn{number, copyRow(m, i), w, importance, priority})
+			var row entries
+			if d.Sparse {
+				row.add(m.Entries(i))
+			} else {
+				row.values = copyRow(m, i)
+			}
+			s.Rows = append(s.Rows, drawn{number, row.index, row.values, w, importance, priority})
 		}
 	}
 	s.trim()
@@ -101,12 +110,23 @@ func (s *sample) trim() {
 
 func (s *sample) matrix(width int) *rows.Matrix {
 	slices.SortFunc(s.Rows, func(a, b drawn) int { return cmp.Compare(a.Number, b.Number) })
-	m := &rows.Matrix{N: len(s.Rows), D: width, F64: make([]float64, 0, len(s.Rows)*width)}
+	m := &rows.Matrix{N: len(s.Rows), D: width}
+	if !s.Sparse {
+		m.F64 = make([]float64, 0, m.N*width)
+	}
+	var e entries
 	for _, row := range s.Rows {
-		m.F64 = append(m.F64, row.Values...)
+		if s.Sparse {
+			e.add(row.Index, row.Values)
+		} else {
+			m.F64 = append(m.F64, row.Values...)
+		}
 		// In float32's precision the weights need fewer words in the sums.
 		mantissa, exponent := math.Frexp(row.Weight * max(1, s.Floor/row.Importance))
 		m.Weights = append(m.Weights, math.Ldexp(float64(float32(mantissa)), exponent))
+	}
+	if s.Sparse {
+		m, _ = e.matrix(width, m.Weights) // as valid as the blocks
 	}
 	return m
 }
@@ -114,15 +134,19 @@ func (s *sample) matrix(width int) *rows.Matrix {
 // seed makes a start. The first sample is drawn by weight. Each later one also favors the rows that are
 // far from a rough clustering of the one before, and the last is searched as one machine's rows are.
 func (f *fit) seed() ([]float64, error) {
+	sparse, rowValues := f.Fill.sparse(f.Census.Rows, f.Width), f.Width
+	if sparse {
+		rowValues = 1 + int(2*f.Fill.Nonzero/f.Census.Rows) // and their columns
+	}
 	least := max(leastRandomSample, leastRowsPerCenter*f.K)
-	size, rounds := max(least, min(max(leastSample, rowsPerCenter*f.K), mostValues/f.Width)), f.InitSteps
+	size, rounds := max(least, min(max(leastSample, rowsPerCenter*f.K), mostValues/rowValues)), f.InitSteps
 	if f.Random {
 		size, rounds = least, 1
 	}
 	if f.Census.Rows <= int64(size) {
 		rounds = 1
 	}
-	d := &draw{Offsets: f.offsets(), Even: 0.25 / float64(f.Census.Rows), Weight: f.Census.Weight.Value(), Typical: 1}
+	d := &draw{Offsets: f.offsets(), Sparse: sparse, Even: 0.25 / float64(f.Census.Rows), Weight: f.Census.Weight.Value(), Typical: 1}
 	rng, importance := seed.Stream(f.Seed, 0), 1.25 // of all the rows
 	var rough []float64
 	for round := 1; ; round++ {

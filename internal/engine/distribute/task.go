@@ -35,18 +35,29 @@ func (t *Task) Add(p *pool.Pool, block []byte) error {
 	case h.Problem != nil:
 		r.Problem = h.Problem
 	case t.plan.Census == nil:
-		r.Survey = &survey{h.Census, h.Width, h.First, map[int]int64{h.First.Partition: h.Census.Rows}}
+		r.Survey = &survey{h.Census, h.Width, h.Fill, h.First, map[int]int64{h.First.Partition: h.Census.Rows}}
 	case !t.plan.Census.Covers(h.Census) || t.plan.Width != h.Width:
 		r.Problem = &problem{h.First, errChanged.Error()}
-	case t.plan.Draw != nil:
-		r.Sample, err = t.plan.Draw.from(p, m, h.First, t.plan.Centers)
 	default:
-		err = t.assign(p, h.ID, m, &r)
+		err = t.visit(p, h, m, &r)
 	}
 	if err == nil {
 		t.report.merge(&r)
 	}
 	return err
+}
+
+// visit does what the plan asks with the rows of a sound block.
+func (t *Task) visit(p *pool.Pool, h *header, m *rows.Matrix, r *report) error {
+	m, err := t.plan.conform(m)
+	if err != nil {
+		return err
+	}
+	if t.plan.Draw != nil {
+		r.Sample, err = t.plan.Draw.from(p, m, h.First, t.plan.Centers)
+		return err
+	}
+	return t.assign(p, h.ID, m, r)
 }
 
 // assign labels the rows of a block, with the bounds of an earlier pass if this process has them.

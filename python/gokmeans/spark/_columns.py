@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 from pyspark.ml.linalg import VectorUDT
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import ArrayType, DataType, FloatType, NumericType
+from scipy.sparse import csr_array
 
-# The most values in a matrix, unless one row has more. Sparse rows are made dense no faster than this.
+# The most values in a matrix, unless one row has more. Of sparse rows only the stored ones count.
 BLOCK_VALUES = 1 << 20
 
 
@@ -55,8 +55,11 @@ def refuse_nulls(array: pa.Array, cause: str) -> None:
         raise BadRow(array.is_null().index(True).as_py(), cause)
 
 
-def matrices(values: pa.Array, indices: pa.Array, size: pa.Array, width: int | None) -> Iterator[NDArray[Any]]:
-    """The rows of what `features` selects, a matrix at a time. Without a width, the first row sets it."""
+def matrices(values: pa.Array, indices: pa.Array, size: pa.Array, width: int | None) -> Iterator[Any]:
+    """The rows of what `features` selects, a matrix at a time: a CSR one if any of its rows is sparse.
+
+    Without a width, the first row sets it.
+    """
     refuse_nulls(values, "the features are null")
     ends = values.offsets.to_numpy()
     ends, sparse = ends - ends[0], size.is_valid().to_numpy(zero_copy_only=False)
@@ -72,16 +75,16 @@ def matrices(values: pa.Array, indices: pa.Array, size: pa.Array, width: int | N
         at = flat.is_null().index(True).as_py()
         row = int(np.searchsorted(ends, at, side="right")) - 1
         raise BadRow(row, f"the value at index {at - ends[row]} is null")
-    flat, step = flat.to_numpy(), max(1, BLOCK_VALUES // width)
-    for lo in range(0, len(values), step):
-        hi = min(lo + step, len(values))
+    flat, lo = flat.to_numpy(), 0
+    while lo < len(values):
+        hi = max(lo + 1, int(np.searchsorted(ends, ends[lo] + BLOCK_VALUES, side="right")) - 1)
         part = flat[ends[lo] : ends[hi]]
-        if not sparse[lo:hi].any():
+        if sparse[lo:hi].any():
+            listed = np.repeat(sparse[lo:hi], lengths[lo:hi])
+            columns = np.empty(len(part), np.int32)
+            columns[listed] = indices[lo:hi].flatten().to_numpy()
+            columns[~listed] = np.tile(np.arange(width), np.count_nonzero(~sparse[lo:hi]))
+            yield csr_array((part, columns, ends[lo : hi + 1] - ends[lo]), (hi - lo, width))
+        else:
             yield part.reshape(-1, width)
-            continue
-        x = np.zeros((hi - lo, width))
-        rows = np.repeat(np.arange(hi - lo), lengths[lo:hi])
-        listed = sparse[lo:hi][rows]
-        x[rows[listed], indices[lo:hi].flatten().to_numpy()] = part[listed]
-        x[~sparse[lo:hi]] = part[~listed].reshape(-1, width)
-        yield x
+        lo = hi

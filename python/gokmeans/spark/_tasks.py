@@ -8,7 +8,9 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 from pyspark import Broadcast, TaskContext
+from scipy import sparse
 
+from .._model import rows
 from .._native import call
 from . import _columns
 
@@ -23,10 +25,18 @@ def _context() -> TaskContext:
     return context
 
 
+def _stack(xs: list[Any]) -> Any:
+    if len(xs) == 1:
+        return xs[0]
+    if any(map(sparse.issparse, xs)):
+        return sparse.vstack([sparse.csr_array(x) for x in xs], "csr")
+    return np.concatenate(xs)
+
+
 def pack(batches: Iterable[pa.RecordBatch], cosine: bool) -> Iterator[pa.RecordBatch]:
     """Turn a partition into blocks. A bad row ends it with a block that says so."""
     partition, seen, packed, width = _context().partitionId(), 0, 0, None
-    xs: list[NDArray[Any]] = []
+    xs: list[Any] = []
     weights: list[NDArray[Any]] = []
 
     def batch_of(block: NDArray[np.uint8]) -> pa.RecordBatch:
@@ -36,9 +46,9 @@ def pack(batches: Iterable[pa.RecordBatch], cosine: bool) -> Iterator[pa.RecordB
     def flush() -> Iterator[pa.RecordBatch]:
         nonlocal packed
         if xs:
-            x, w = xs[0] if len(xs) == 1 else np.concatenate(xs), np.concatenate(weights) if weights else None
+            w = np.concatenate(weights) if weights else None
             args = {"cosine": cosine, "partition": partition, "first": packed}
-            yield batch_of(call("spark.pack", args, x=x, weights=w)["block"])
+            yield batch_of(call("spark.pack", args, weights=w, **rows(_stack(xs)))["block"])
             packed = seen
             xs.clear()
             weights.clear()
@@ -50,12 +60,13 @@ def pack(batches: Iterable[pa.RecordBatch], cosine: bool) -> Iterator[pa.RecordB
                 _columns.refuse_nulls(weight[0], "the weight is null")
             first = seen
             for x in _columns.matrices(values, indices, size, width):
-                width = x.shape[1]
-                if (seen - packed + len(x)) * width > _columns.BLOCK_VALUES:
+                count, width = x.shape
+                # The size of a sparse matrix is its entries. Its rows count too, as they may have none.
+                if sum(max(part.size, part.shape[0]) for part in (*xs, x)) > _columns.BLOCK_VALUES:
                     yield from flush()
                 xs.append(x)
-                weights.extend(w.slice(seen - first, len(x)).to_numpy() for w in weight)
-                seen += len(x)
+                weights.extend(w.slice(seen - first, count).to_numpy() for w in weight)
+                seen += count
         yield from flush()
     except _columns.BadRow as bad:
         yield batch_of(
@@ -80,8 +91,8 @@ def merge(a: bytes, b: bytes) -> bytes:
     return call("spark.merge", a=view(a), b=view(b))["report"].tobytes()
 
 
-def label(x: NDArray[Any], centers: NDArray[np.float64], cosine: bool) -> NDArray[np.int32]:
-    return call("spark.label", {"cosine": cosine}, x=x, centers=centers)["labels"]
+def label(x: Any, centers: NDArray[np.float64], cosine: bool) -> NDArray[np.int32]:
+    return call("spark.label", {"cosine": cosine}, centers=centers, **rows(x))["labels"]
 
 
 def predict(
