@@ -60,15 +60,6 @@ func init() {
 		output(c, "report", report)
 		return err
 	})
-	register("spark.label", func(c *call, a *struct{ Cosine bool }) error {
-		m, err := sparkRows(c)
-		if err != nil {
-			return err
-		}
-		labels, err := distribute.Label(pool.New(c.ctx, 1), m, a.Cosine, input[float64](c, "centers"))
-		output(c, "labels", labels)
-		return err
-	})
 }
 
 // sparkRows returns the matrix "x", which is not empty, with its weights unchecked.

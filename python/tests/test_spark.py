@@ -20,6 +20,7 @@ from pyspark.ml.feature import VectorAssembler
 from pyspark.ml.linalg import Vectors
 from pyspark.sql import SparkSession
 
+import gokmeans
 from gokmeans._native import call
 from gokmeans.spark import KMeans, KMeansModel, _driver
 
@@ -244,6 +245,44 @@ class TestLocal:
     def test_bad_parameters(self, spark, params, message):
         with pytest.raises((ValueError, TypeError), match=message):
             KMeans(**params).fit(spark.sql("select array(1.0) as features, 'a' as name"))
+
+    @pytest.mark.parametrize(("distance", "name"), [("euclidean", "m.json"), ("cosine", "m.safetensors")])
+    def test_its_file_opens_elsewhere(self, spark, command, tmp_path, distance, name):
+        x = blobs(90, 3, 4)
+        df = frame(spark, [[(row,) for row in x.tolist()]])
+        model = KMeans(k=4, initialCenters=x[:4], maxIter=1, tol=0, distanceMeasure=distance).fit(df)
+        labels = assert_same_as_one_machine(model, x, x[:4])
+        model.saveFile(tmp_path / name)
+        loaded = gokmeans.load(tmp_path / name)
+        assert np.array_equal(loaded.cluster_centers_, model.clusterCenters())
+        assert (loaded.metric, loaded.predict(x).tolist()) == (distance, labels)
+        np.save(tmp_path / "x.npy", x)
+        command("predict", tmp_path / name, tmp_path / "x.npy", "--labels", tmp_path / "labels.npy")
+        assert np.load(tmp_path / "labels.npy").tolist() == labels
+        with pytest.raises(FileNotFoundError):
+            model.saveFile(tmp_path / "absent" / name)
+
+    @pytest.mark.parametrize(
+        "flags", ["--scale standard --missing mean", "--log b --scale robust", "--trim 0.1", "--method medoids"]
+    )
+    def test_opens_the_commands_models(self, spark, command, tmp_path, flags):
+        x = np.exp(blobs(80, 2, 3)) * [1, 1000]
+        x[5, 0] = np.nan if "missing" in flags else 0
+        table, file, labels = (tmp_path / name for name in ("x.csv", "m.json", "labels.npy"))
+        np.savetxt(table, x, delimiter=",", header="a,b", comments="")
+        command("fit", table, "-k", 3, "--model", file, "--labels", labels, *flags.split())
+        model, rows = KMeansModel.loadFile(file), spark.createDataFrame(x.tolist(), ["a", "b"]).coalesce(1)
+        df = VectorAssembler(inputCols=["a", "b"], outputCol="features", handleInvalid="keep").transform(rows)
+        assert [row.prediction for row in model.transform(df).collect()] == np.load(labels).tolist()
+        assert (model.getK(), model.numFeatures, model.predict(x[9])) == (3, 2, np.load(labels)[9])
+        with pytest.raises(ValueError, match=r"takes them in the order \['a', 'b'\]"):
+            model.transform(VectorAssembler(inputCols=["b", "a"], outputCol="features").transform(rows))
+
+    def test_refuses_a_model_of_categories(self, spark, command, tmp_path):
+        (tmp_path / "x.csv").write_text("a,b\n" + "1,x\n2,y\n5,x\n" * 3)
+        command("fit", tmp_path / "x.csv", "-k", 2, "--categories", "b", "--model", tmp_path / "m.json")
+        with pytest.raises(ValueError, match="m.json: the model takes categories"):
+            KMeansModel.loadFile(tmp_path / "m.json")
 
     def test_transform_of_nulls_and_wrong_widths(self, spark):
         model = KMeansModel([[0, 0], [5, 5]])

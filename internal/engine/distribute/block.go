@@ -10,7 +10,6 @@ import (
 
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/accum"
-	"github.com/kmeans/kmeans/internal/engine/screen"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
 
@@ -34,7 +33,7 @@ type header struct {
 func Pack(p *pool.Pool, m *rows.Matrix, cosine bool, partition int, first int64) ([]byte, error) {
 	m, census, err := prepare(p, m, cosine)
 	if bad, ok := errors.AsType[*rows.ValueError](err); ok {
-		return Refuse(partition, first+int64(bad.Row), cause(bad)), nil
+		return Refuse(partition, first+int64(bad.Row), Cause(bad)), nil
 	} else if err != nil {
 		return nil, err
 	}
@@ -92,27 +91,12 @@ func prepare(p *pool.Pool, m *rows.Matrix, cosine bool) (_ *rows.Matrix, _ *accu
 	return m, accum.NewCensus(m, span), err
 }
 
-func cause(bad *rows.ValueError) string {
+// Cause words a bad value without its row.
+func Cause(bad *rows.ValueError) string {
 	if bad.Column < 0 {
 		return bad.Cause()
 	}
 	return fmt.Sprintf("at index %d, %s", bad.Column, bad.Cause())
-}
-
-// Label returns the nearest center of each row. Its errors name no row, whose number would mean nothing
-// to the user.
-func Label(p *pool.Pool, m *rows.Matrix, cosine bool, centers []float64) (labels []int32, err error) {
-	if cosine {
-		m, err = m.Unit(p)
-	}
-	if err == nil {
-		labels = make([]int32, m.N)
-		err = screen.PredictorFor(m, centers).Predict(p, m, labels)
-	}
-	if bad, ok := errors.AsType[*rows.ValueError](err); ok {
-		return nil, fmt.Errorf("cannot label a row: %s", cause(bad))
-	}
-	return labels, err
 }
 
 // frame returns a block with so many bytes after its header.

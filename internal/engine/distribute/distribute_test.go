@@ -136,7 +136,7 @@ func TestSameBitsAsOneMachine(t *testing.T) {
 			!slices.EqualFunc(got.Sizes, want.Sizes, func(a int64, b int) bool { return a == int64(b) }) || !slices.Equal(got.Warnings, want.Warnings) {
 			t.Fatalf("trial %d, %d × %d, k = %d:\n got %+v\nwant %+v", trial, n, d, k, got, want)
 		}
-		if labels := must(Label(serial(), rows.Dense(values, d), cosine, slices.Concat(got.Centers...))); !slices.Equal(labels, want.Labels) {
+		if labels := must(must(kmeans.NewModel(got.Centers, local.Distance)).Predict(t.Context(), kmeans.Dense(values, d))); !slices.Equal(labels, want.Labels) {
 			t.Fatalf("trial %d: the labels differ", trial)
 		}
 		repairs, drops = repairs+c.repairs, drops+k-len(got.Centers)

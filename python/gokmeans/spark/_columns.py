@@ -43,6 +43,15 @@ def features(dataset: DataFrame, name: str) -> list[Column]:
     return [values.alias("values"), indices.alias("indices"), size.alias("size")]
 
 
+def check_order(dataset: DataFrame, name: str, wanted: list[str] | None) -> None:
+    """Refuse vectors whose attributes show that they have the wanted columns in another order."""
+    metadata = dataset.select(_column(dataset, name)[0]).schema[0].metadata or {}
+    attributes = [a for kind in metadata.get("ml_attr", {}).get("attrs", {}).values() for a in kind]
+    names = [a.get("name", "") for a in sorted(attributes, key=lambda a: a["idx"])]
+    if wanted and names != wanted and sorted(names) == sorted(wanted):
+        raise ValueError(f"column {name} has {names}, and the model takes them in the order {wanted}")
+
+
 def weights(dataset: DataFrame, name: str) -> Column:
     column, kind = _column(dataset, name)
     if not isinstance(kind, NumericType):
@@ -55,10 +64,12 @@ def refuse_nulls(array: pa.Array, cause: str) -> None:
         raise BadRow(array.is_null().index(True).as_py(), cause)
 
 
-def matrices(values: pa.Array, indices: pa.Array, size: pa.Array, width: int | None) -> Iterator[Any]:
+def matrices(
+    values: pa.Array, indices: pa.Array, size: pa.Array, width: int | None, fills: bool = False
+) -> Iterator[Any]:
     """The rows of what `features` selects, a matrix at a time: a CSR one if any of its rows is sparse.
 
-    Without a width, the first row sets it.
+    Without a width, the first row sets it. For a model that `fills` missing values, null is NaN.
     """
     refuse_nulls(values, "the features are null")
     ends = values.offsets.to_numpy()
@@ -71,6 +82,8 @@ def matrices(values: pa.Array, indices: pa.Array, size: pa.Array, width: int | N
     for row in np.flatnonzero(widths != width)[:1]:
         raise BadRow(int(row), f"it has {widths[row]} values, want {width}")
     flat = values.flatten()
+    if fills:
+        flat = flat.cast(pa.float64()).fill_null(np.nan)
     if flat.null_count:
         at = flat.is_null().index(True).as_py()
         row = int(np.searchsorted(ends, at, side="right")) - 1

@@ -1,5 +1,6 @@
 """The fitted model, its summary and its file."""
 
+import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,9 @@ from pyspark.ml.util import DefaultParamsReader, DefaultParamsWriter, MLReadable
 from pyspark.sql import DataFrame
 from pyspark.sql.functions import pandas_udf
 
-from . import _columns, _driver, _tasks
+from .._native import call
+from . import _columns, _driver
+from ._labeler import Labeler
 from ._params import KMeansParams
 
 
@@ -33,19 +36,54 @@ class KMeansSummary:
 
 
 class KMeansModel(Model, KMeansParams, MLReadable["KMeansModel"], MLWritable):
-    """The centers that `KMeans` found."""
+    """The centers that `KMeans` found, or the model of a file from `loadFile`."""
 
     def __init__(self, centers: Any) -> None:
         super().__init__()
-        self._centers = np.array(centers, np.float64)
+        self._centers = None if centers is None else np.array(centers, np.float64)
+        self._imported: Labeler | None = None
+        self._labelers: dict[str, Labeler] = {}  # of the centers, by distance measure
         self._summary: KMeansSummary | None = None
 
+    @classmethod
+    def _of_file(cls, file: bytes) -> "KMeansModel":
+        labeler = Labeler(file)
+        model = cls(labeler.centers())
+        model._imported = labeler
+        return model._set(k=labeler.opened["k"], distanceMeasure=labeler.opened.get("distance", "euclidean"))
+
+    @classmethod
+    def loadFile(cls, path: str | os.PathLike[str]) -> "KMeansModel":
+        """Open a local model file of the command, Go or Python. It prepares rows as its fit did."""
+        with open(path, "rb") as file:
+            try:
+                return cls._of_file(file.read())
+            except ValueError as error:
+                raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+    def saveFile(self, path: str | os.PathLike[str]) -> None:
+        """Write a local file for the command, Go and Python: binary if it ends in .safetensors, and otherwise JSON."""
+        args = {"model": self._labeler().opened["handle"], "binary": os.fspath(path).lower().endswith(".safetensors")}
+        if failure := call("spark.export", args, path=np.frombuffer(os.fsencode(path), np.uint8)).get("errno"):
+            raise OSError(failure, os.strerror(failure), os.fspath(path))
+
+    def _labeler(self) -> Labeler:
+        if self._imported is not None:
+            return self._imported
+        assert self._centers is not None
+        distance = self.getDistanceMeasure()
+        if distance not in self._labelers:
+            self._labelers[distance] = Labeler.of_centers(self._centers, distance)
+        return self._labelers[distance]
+
     def clusterCenters(self) -> list[NDArray[np.float64]]:
+        if self._centers is None:
+            raise RuntimeError("this model has no centers in the units of its input")
         return list(self._centers.copy())
 
     @property
     def numFeatures(self) -> int:
-        return self._centers.shape[1]
+        return self._labeler().opened["width"]
 
     @property
     def hasSummary(self) -> bool:
@@ -63,14 +101,15 @@ class KMeansModel(Model, KMeansParams, MLReadable["KMeansModel"], MLWritable):
         row = np.asarray(value.toArray() if hasattr(value, "toArray") else value, np.float64)
         if row.shape != (self.numFeatures,):
             raise ValueError(f"cannot label a row: it has the shape {row.shape}, want {self.numFeatures} values")
-        return int(_tasks.label(row[None], self._centers, self._cosine())[0])
+        return int(self._labeler().label(row[None])[0]["labels"][0])
 
     def _transform(self, dataset: DataFrame) -> DataFrame:
         self._check_output(dataset.columns)
-        centers, cosine = self._centers, self._cosine()
+        labeler = self._labeler()
+        _columns.check_order(dataset, self.getFeaturesCol(), labeler.opened["columns"])
 
         def kmeans(values: pd.Series, indices: pd.Series, size: pd.Series) -> pd.Series:
-            return _tasks.predict(values, indices, size, centers, cosine)
+            return labeler.batch(values, indices, size)
 
         with _driver.own_python(_driver.context_of(dataset)):
             labels = pandas_udf(kmeans, "int")(*_columns.features(dataset, self.getFeaturesCol()))  # type: ignore[call-overload]
@@ -84,7 +123,8 @@ class KMeansModel(Model, KMeansParams, MLReadable["KMeansModel"], MLWritable):
         return _Reader()
 
     def __repr__(self) -> str:
-        shape = f"k={len(self._centers)}, distanceMeasure={self.getDistanceMeasure()}, numFeatures={self.numFeatures}"
+        k = self._labeler().opened["k"]
+        shape = f"k={k}, distanceMeasure={self.getDistanceMeasure()}, numFeatures={self.numFeatures}"
         return f"KMeansModel: uid={self.uid}, {shape}"
 
 
@@ -96,6 +136,8 @@ class _Writer(MLWriter):
         self.model = model
 
     def saveImpl(self, path: str) -> None:
+        if self.model._imported is not None or self.model._centers is None:
+            raise ValueError("a model from loadFile is saved with saveFile")
         with _driver.own_python(self.sc):
             DefaultParamsWriter.saveMetadata(self.model, path, self.sc, {"centers": self.model._centers.tolist()})
 

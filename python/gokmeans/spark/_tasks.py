@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 from pyspark import Broadcast, TaskContext
@@ -89,24 +88,3 @@ def run(blocks: Iterable[bytes], plan: Broadcast, bounds_bytes: int) -> list[byt
 
 def merge(a: bytes, b: bytes) -> bytes:
     return call("spark.merge", a=view(a), b=view(b))["report"].tobytes()
-
-
-def label(x: Any, centers: NDArray[np.float64], cosine: bool) -> NDArray[np.int32]:
-    return call("spark.label", {"cosine": cosine}, centers=centers, **rows(x))["labels"]
-
-
-def predict(
-    values: pd.Series, indices: pd.Series, size: pd.Series, centers: NDArray[np.float64], cosine: bool
-) -> pd.Series:
-    """The labels of a batch, with null for null."""
-    present = values.notna().to_numpy()
-    labels = np.zeros(len(values), np.int32)
-    if present.any():
-        kinds = (values, None), (indices, pa.list_(pa.int32())), (size, pa.int32())
-        parts = [pa.array(series[present], kind) for series, kind in kinds]
-        try:
-            found = [label(x, centers, cosine) for x in _columns.matrices(*parts, width=centers.shape[1])]  # type: ignore[misc]
-        except _columns.BadRow as bad:
-            raise ValueError(f"cannot label a row: {bad}") from None
-        labels[present] = np.concatenate(found)
-    return pd.Series(pd.arrays.IntegerArray(labels, ~present))
