@@ -1,5 +1,6 @@
 """gokmeans.spark on real Spark, bound to the loopback address."""
 
+import json
 import os
 import shutil
 import signal
@@ -275,8 +276,36 @@ class TestLocal:
         df = VectorAssembler(inputCols=["a", "b"], outputCol="features", handleInvalid="keep").transform(rows)
         assert [row.prediction for row in model.transform(df).collect()] == np.load(labels).tolist()
         assert (model.getK(), model.numFeatures, model.predict(x[9])) == (3, 2, np.load(labels)[9])
+        if "--log" in flags:
+            model.save(str(tmp_path / "saved"))
+            again = KMeansModel.load(str(tmp_path / "saved"))
+            assert [again.predict(row) for row in x] == np.load(labels).tolist()
         with pytest.raises(ValueError, match=r"takes them in the order \['a', 'b'\]"):
             model.transform(VectorAssembler(inputCols=["b", "a"], outputCol="features").transform(rows))
+
+    def test_saves_a_model_that_is_large_for_the_jvm(self, spark, tmp_path):
+        centers, path = np.random.default_rng(0).normal(size=(4096, 1536)), str(tmp_path / "model")
+        KMeansModel(centers).save(path)
+        assert np.array_equal(KMeansModel.load(path).clusterCenters(), centers)
+        with pytest.raises(Exception, match="already exists"):
+            KMeansModel([[1.0]]).save(path)
+        KMeansModel([[1.0]]).write().overwrite().save(path)
+        assert KMeansModel.load(path).clusterCenters() == [1.0]
+
+    def test_loads_a_model_of_the_release(self, spark, tmp_path):
+        metadata = {
+            "class": "gokmeans.spark.KMeansModel",
+            "sparkVersion": "4.0.0",
+            "uid": "KMeans_1",
+            "paramMap": {"distanceMeasure": "cosine", "initialCenters": [[1.0, 0.0], [0.0, 1.0]]},
+            "defaultParamMap": {"k": 2, "predictionCol": "prediction"},
+            "centers": [[0.6, 0.8], [1.0, 0.0]],
+        }
+        (tmp_path / "metadata").mkdir()
+        (tmp_path / "metadata/part-00000").write_text(json.dumps(metadata))
+        model = KMeansModel.load(str(tmp_path))
+        assert np.array(model.clusterCenters()).tolist() == metadata["centers"]
+        assert (model.uid, model.predict([9, 1]), model.getInitialCenters()) == ("KMeans_1", 1, [[1, 0], [0, 1]])
 
     def test_refuses_a_model_of_categories(self, spark, command, tmp_path):
         (tmp_path / "x.csv").write_text("a,b\n" + "1,x\n2,y\n5,x\n" * 3)

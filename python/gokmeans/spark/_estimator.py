@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from pyspark.ml import Estimator
-from pyspark.ml.util import DefaultParamsReadable, DefaultParamsWritable
+from pyspark.ml.util import DefaultParamsReadable, DefaultParamsWritable, MLWriter
 from pyspark.sql import DataFrame
 
-from . import _columns, _driver
+from . import _columns, _driver, _storage
 from ._model import KMeansModel, KMeansSummary
 from ._params import KMeansParams
 
@@ -67,6 +67,13 @@ class KMeans(Estimator[KMeansModel], KMeansParams, DefaultParamsReadable["KMeans
 
     def setIntermediateStorageLevel(self, value: str) -> "KMeans":
         return self._set(intermediateStorageLevel=value)
+
+    def write(self) -> MLWriter:
+        return _storage.Writer(self, {})
+
+    @classmethod
+    def read(cls) -> Any:
+        return _storage.Reader(cls, lambda metadata, blobs: cls())
 
     def _check(self) -> None:
         for name, valid, want in (

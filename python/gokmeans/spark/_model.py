@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from pyspark.ml import Model
-from pyspark.ml.util import DefaultParamsReader, DefaultParamsWriter, MLReadable, MLReader, MLWritable, MLWriter
+from pyspark.ml.util import MLReadable, MLReader, MLWritable, MLWriter
 from pyspark.sql import DataFrame
 from pyspark.sql.functions import pandas_udf
 
 from .._native import call
-from . import _columns, _driver
+from . import _columns, _driver, _storage
 from ._labeler import Labeler
 from ._params import KMeansParams
 
@@ -116,38 +116,20 @@ class KMeansModel(Model, KMeansParams, MLReadable["KMeansModel"], MLWritable):
         return dataset.withColumn(self.getPredictionCol(), labels) if self.getPredictionCol() else dataset
 
     def write(self) -> MLWriter:
-        return _Writer(self)
+        return _storage.Writer(self, {"centers" if self._imported is None else "imported": self._labeler().file})
 
     @classmethod
     def read(cls) -> MLReader["KMeansModel"]:
-        return _Reader()
+        def make(metadata: dict[str, Any], blobs: dict[str, bytes]) -> KMeansModel:
+            if "imported" in blobs:
+                return cls._of_file(blobs["imported"])
+            return cls(
+                Labeler(blobs["centers"]).centers() if "centers" in blobs else metadata["centers"]
+            )  # as 0.1 saved
+
+        return _storage.Reader(cls, make)
 
     def __repr__(self) -> str:
         k = self._labeler().opened["k"]
         shape = f"k={k}, distanceMeasure={self.getDistanceMeasure()}, numFeatures={self.numFeatures}"
         return f"KMeansModel: uid={self.uid}, {shape}"
-
-
-class _Writer(MLWriter):
-    """Spark's metadata, with the centers in it. JSON keeps every bit of them."""
-
-    def __init__(self, model: KMeansModel) -> None:
-        super().__init__()
-        self.model = model
-
-    def saveImpl(self, path: str) -> None:
-        if self.model._imported is not None or self.model._centers is None:
-            raise ValueError("a model from loadFile is saved with saveFile")
-        with _driver.own_python(self.sc):
-            DefaultParamsWriter.saveMetadata(self.model, path, self.sc, {"centers": self.model._centers.tolist()})
-
-
-class _Reader(MLReader[KMeansModel]):
-    def load(self, path: str) -> KMeansModel:
-        with _driver.own_python(self.sc):
-            metadata = DefaultParamsReader.loadMetadata(path, self.sc)
-        if metadata["class"] != "gokmeans.spark.KMeansModel":
-            raise ValueError(f"{path} holds a {metadata['class']}, not a gokmeans.spark.KMeansModel")
-        model = KMeansModel(metadata["centers"])._resetUid(metadata["uid"])
-        DefaultParamsReader.getAndSetParams(model, metadata)
-        return model
