@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 
@@ -10,7 +11,9 @@ import (
 	"github.com/kmeans/kmeans/internal/data/distance"
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/distribute"
+	"github.com/kmeans/kmeans/internal/methods"
 	"github.com/kmeans/kmeans/model"
+	"github.com/kmeans/kmeans/segment"
 )
 
 // A Spark model travels as a model file, which each task opens.
@@ -68,11 +71,50 @@ func sparkOpen(c *call, a *struct{ Centers bool }) error {
 }
 
 // sparkPredict labels rows. Its errors name no row, whose number would mean nothing to the user.
-func sparkPredict(c *call, a *struct{ Model handle }) error {
-	labels, err := a.Model.object().(*model.Model).Predict(c.ctx, c.data())
+func sparkPredict(c *call, a *struct {
+	Model     handle
+	Distances bool
+}) error {
+	m := a.Model.object().(*model.Model)
+	labels, err := m.Predict(c.ctx, c.data())
 	if bad, ok := errors.AsType[*rows.ValueError](err); ok {
 		return fmt.Errorf("cannot label a row: %s", distribute.Cause(bad))
 	}
 	output(c, "labels", labels)
+	if err != nil || !a.Distances {
+		return err
+	}
+	distances, err := ownDistances(c.ctx, m, c.data(), labels)
+	output(c, "distances", distances)
 	return err
+}
+
+var errNoDistances = errors.New("this model has no centers to measure from, so it cannot fill distanceCol")
+
+// ownDistances returns the distance from each row to the center with its label.
+func ownDistances(ctx context.Context, m *model.Model, data kmeans.Data, labels []int32) ([]float64, error) {
+	if ruler := methods.RulerOf(m.Unwrap(), 1); ruler != nil {
+		distances := make([]float64, len(labels))
+		return distances, ruler.Own(ctx, core.Data(data), labels, distances)
+	}
+	prepared, ok := m.Unwrap().(*segment.Model)
+	if !ok {
+		return nil, errNoDistances
+	}
+	x, err := core.Data(data).Rows()
+	if err != nil {
+		return nil, err
+	}
+	var columns []segment.Column
+	for j, name := range m.Columns() {
+		columns = append(columns, segment.Numbers(name, x.Select(j).FirstColumn()))
+	}
+	found, err := prepared.Predict(ctx, segment.NewTable(columns...))
+	if err != nil {
+		return nil, err
+	}
+	if found.Distances == nil {
+		return nil, errNoDistances
+	}
+	return found.Distances, nil
 }

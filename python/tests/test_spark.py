@@ -238,6 +238,7 @@ class TestLocal:
             ({"initialCenters": [[1], [1, 2]]}, "same number of values"),
             ({"initialCenters": [[1], [2]], "initMode": "random"}, "nothing to do"),
             ({"predictionCol": "name"}, "column name already exists"),
+            ({"distanceCol": "prediction"}, "column prediction already exists"),
             ({"featuresCol": "name"}, "must hold vectors or arrays of numbers"),
             ({"weightCol": "name"}, "must hold numbers"),
             ({"n_clusters": 3}, "no parameter 'n_clusters'"),
@@ -272,9 +273,13 @@ class TestLocal:
         table, file, labels = (tmp_path / name for name in ("x.csv", "m.json", "labels.npy"))
         np.savetxt(table, x, delimiter=",", header="a,b", comments="")
         command("fit", table, "-k", 3, "--model", file, "--labels", labels, *flags.split())
+        command("predict", file, table, "--add", "distance", "--output", tmp_path / "out.csv")
+        distances = np.genfromtxt(tmp_path / "out.csv", delimiter=",", names=True)["cluster_distance"]
         model, rows = KMeansModel.loadFile(file), spark.createDataFrame(x.tolist(), ["a", "b"]).coalesce(1)
         df = VectorAssembler(inputCols=["a", "b"], outputCol="features", handleInvalid="keep").transform(rows)
-        assert [row.prediction for row in model.transform(df).collect()] == np.load(labels).tolist()
+        found = model.setDistanceCol("d").transform(df).collect()
+        assert [row.prediction for row in found] == np.load(labels).tolist()
+        np.testing.assert_allclose(np.array([row.d for row in found], float), distances, rtol=1e-5)
         assert (model.getK(), model.numFeatures, model.predict(x[9])) == (3, 2, np.load(labels)[9])
         if "--log" in flags:
             model.save(str(tmp_path / "saved"))
@@ -312,6 +317,14 @@ class TestLocal:
         command("fit", tmp_path / "x.csv", "-k", 2, "--categories", "b", "--model", tmp_path / "m.json")
         with pytest.raises(ValueError, match="m.json: the model takes categories"):
             KMeansModel.loadFile(tmp_path / "m.json")
+
+    def test_transform_adds_the_distance(self, spark):
+        df = frame(spark, [[([3.0, 4.0],), (None,), ([-2.0, 0.0],)]])
+        model = KMeansModel([[1, 0], [-1, 0]]).setDistanceCol("d")
+        assert [row[1:] for row in model.transform(df).collect()] == [(0, 20**0.5), (None, None), (1, 1)]
+        model.set(model.distanceMeasure, "cosine")
+        found = model.setPredictionCol("").transform(df).dropna().collect()
+        assert [row[1:] for row in found] == [(pytest.approx(1 - 0.6),), (0,)]
 
     def test_transform_of_nulls_and_wrong_widths(self, spark):
         model = KMeansModel([[0, 0], [5, 5]])

@@ -34,26 +34,28 @@ class Labeler:
     def centers(self) -> NDArray[np.float64] | None:
         return call("spark.open", {"centers": True}, file=np.frombuffer(self.file, np.uint8)).get("centers")
 
-    def label(self, x: Any) -> list[dict[str, Any]]:
+    def label(self, x: Any, distances: bool = False) -> list[dict[str, Any]]:
         """Go's answers for the rows of a matrix, in order. Only a plain model takes sparse rows as they are."""
         parts = [x]
         if issparse(x) and not self.opened.get("sparse"):
             step = max(1, _columns.BLOCK_VALUES // x.shape[1])
             parts = (x[lo : lo + step].toarray() for lo in range(0, x.shape[0], step))  # type: ignore[assignment]
-        args = {"model": self.opened["handle"]}
+        args = {"model": self.opened["handle"], "distances": distances}
         return [call("spark.predict", args, **rows(part)) for part in parts]
 
-    def batch(self, values: pd.Series, indices: pd.Series, size: pd.Series) -> pd.Series:
-        """The labels of what `_columns.features` selects, with null for null."""
+    def batch(self, values: pd.Series, indices: pd.Series, size: pd.Series, distances: bool) -> pd.DataFrame:
+        """The labels of what `_columns.features` selects, and their distances if asked, with null for null."""
         present = values.notna().to_numpy()
-        labels = np.zeros(len(values), np.int32)
+        labels, lengths = np.zeros(len(values), np.int32), np.full(len(values), np.nan)
         if present.any():
             kinds = (values, None), (indices, pa.list_(pa.int32())), (size, pa.int32())
             parts = [pa.array(series[present], kind) for series, kind in kinds]
             matrices = _columns.matrices(*parts, width=self.opened["width"], fills=self.opened["fills"])  # type: ignore[misc]
             try:
-                found = [answer for x in matrices for answer in self.label(x)]
+                found = [answer for x in matrices for answer in self.label(x, distances)]
             except _columns.BadRow as bad:
                 raise ValueError(f"cannot label a row: {bad}") from None
             labels[present] = np.concatenate([answer["labels"] for answer in found])
-        return pd.Series(pd.arrays.IntegerArray(labels, ~present))
+            if distances:
+                lengths[present] = np.concatenate([answer["distances"] for answer in found])
+        return pd.DataFrame({"label": pd.arrays.IntegerArray(labels, ~present), "distance": lengths})

@@ -11,11 +11,14 @@ from pyspark.ml import Model
 from pyspark.ml.util import MLReadable, MLReader, MLWritable, MLWriter
 from pyspark.sql import DataFrame
 from pyspark.sql.functions import pandas_udf
+from pyspark.sql.types import DoubleType, IntegerType, StructType
 
 from .._native import call
 from . import _columns, _driver, _storage
 from ._labeler import Labeler
 from ._params import KMeansParams
+
+_FOUND = StructType().add("label", IntegerType()).add("distance", DoubleType())
 
 
 @dataclass(frozen=True)
@@ -108,12 +111,20 @@ class KMeansModel(Model, KMeansParams, MLReadable["KMeansModel"], MLWritable):
         labeler = self._labeler()
         _columns.check_order(dataset, self.getFeaturesCol(), labeler.opened["columns"])
 
-        def kmeans(values: pd.Series, indices: pd.Series, size: pd.Series) -> pd.Series:
-            return labeler.batch(values, indices, size)
+        label, distance = self.getPredictionCol(), self.getDistanceCol()
 
+        def kmeans(values: pd.Series, indices: pd.Series, size: pd.Series) -> pd.DataFrame:
+            return labeler.batch(values, indices, size, bool(distance))
+
+        features = _columns.features(dataset, self.getFeaturesCol())
         with _driver.own_python(_driver.context_of(dataset)):
-            labels = pandas_udf(kmeans, "int")(*_columns.features(dataset, self.getFeaturesCol()))  # type: ignore[call-overload]
-        return dataset.withColumn(self.getPredictionCol(), labels) if self.getPredictionCol() else dataset
+            found = pandas_udf(kmeans, _FOUND)(*features)  # type: ignore[call-overload]
+        added = {}
+        if label:
+            added[label] = found["label"]
+        if distance:
+            added[distance] = found["distance"]
+        return dataset.withColumns(added) if added else dataset
 
     def write(self) -> MLWriter:
         return _storage.Writer(self, {"centers" if self._imported is None else "imported": self._labeler().file})

@@ -3,7 +3,7 @@
 from typing import Any, TypeVar
 
 from pyspark.ml.clustering import _KMeansParams
-from pyspark.ml.param import Param, Params
+from pyspark.ml.param import Param, Params, TypeConverters
 
 P = TypeVar("P", bound="KMeansParams")
 
@@ -17,13 +17,19 @@ def _to_centers(value: Any) -> list[list[float]]:
 
 
 class KMeansParams(_KMeansParams):
-    """Spark's own parameters and defaults, and the initial centers."""
+    """Spark's own parameters and defaults, and ours, which are unset by default."""
 
     initialCenters: Param[list[list[float]]] = Param(
         Params._dummy(),
         "initialCenters",
         "The k centers to start from, in place of initMode. The clusters keep their numbers.",
         typeConverter=_to_centers,
+    )
+    distanceCol: Param[str] = Param(
+        Params._dummy(),
+        "distanceCol",
+        "A column that transform adds, with each row's distance from its center.",
+        typeConverter=TypeConverters.toString,
     )
 
     def __init__(self) -> None:
@@ -32,6 +38,12 @@ class KMeansParams(_KMeansParams):
 
     def getInitialCenters(self) -> list[list[float]] | None:
         return self.getOrDefault(self.initialCenters) if self.isDefined(self.initialCenters) else None
+
+    def getDistanceCol(self) -> str:
+        return self.getOrDefault(self.distanceCol) if self.isDefined(self.distanceCol) else ""
+
+    def setDistanceCol(self: P, value: str) -> P:
+        return self._set(distanceCol=value)
 
     def setFeaturesCol(self: P, value: str) -> P:
         return self._set(featuresCol=value)
@@ -43,5 +55,7 @@ class KMeansParams(_KMeansParams):
         return self.getDistanceMeasure() == "cosine"
 
     def _check_output(self, columns: list[str]) -> None:
-        if self.getPredictionCol() in columns:
-            raise ValueError(f"column {self.getPredictionCol()} already exists")
+        for name in filter(None, (self.getPredictionCol(), self.getDistanceCol())):
+            if name in columns:
+                raise ValueError(f"column {name} already exists")
+            columns = [*columns, name]
