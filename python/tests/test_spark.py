@@ -157,6 +157,7 @@ class TestLocal:
         assert ours.summary.trainingCost == pytest.approx(theirs.summary.trainingCost, rel=1e-6)
         assert sorted(ours.summary.clusterSizes) == sorted(theirs.summary.clusterSizes)
         assert ours.transform(df).dtypes == theirs.transform(df).dtypes
+        assert ours.transform(df).schema[-1].metadata == theirs.transform(df).schema[-1].metadata != {}
 
     def test_has_the_parameters_of_sparks_own(self, spark):
         ours, theirs = ({p.name: v for p, v in c().extractParamMap().items()} for c in (KMeans, clustering.KMeans))

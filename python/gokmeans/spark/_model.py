@@ -119,12 +119,13 @@ class KMeansModel(Model, KMeansParams, MLReadable["KMeansModel"], MLWritable):
         features = _columns.features(dataset, self.getFeaturesCol())
         with _driver.own_python(_driver.context_of(dataset)):
             found = pandas_udf(kmeans, _FOUND)(*features)  # type: ignore[call-overload]
-        added = {}
+        added = []
         if label:
-            added[label] = found["label"]
+            nominal = {"type": "nominal", "num_vals": labeler.opened["k"]}
+            added.append(found["label"].alias(label, metadata={"ml_attr": nominal}))
         if distance:
-            added[distance] = found["distance"]
-        return dataset.withColumns(added) if added else dataset
+            added.append(found["distance"].alias(distance))
+        return dataset.select("*", *added)
 
     def write(self) -> MLWriter:
         return _storage.Writer(self, {"centers" if self._imported is None else "imported": self._labeler().file})
