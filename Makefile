@@ -26,7 +26,7 @@ example-%: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(VENV)/pip install -q -e '.[test,spark,examples]' ruff mypy
+	$(VENV)/pip install -q -e '.[test,spark,spark-connect,examples]' ruff mypy
 	touch $@
 
 $(GOLANGCI_LINT):

@@ -4,7 +4,9 @@ import json
 import os
 import shutil
 import signal
+import socket
 import subprocess
+import sys
 from contextlib import contextmanager
 
 import numpy as np
@@ -24,6 +26,7 @@ from pyspark.sql import SparkSession
 import gokmeans
 from gokmeans._native import call
 from gokmeans.spark import KMeans, KMeansModel, _driver
+from gokmeans.spark._session import own_python
 
 pytestmark = pytest.mark.filterwarnings("ignore:PySpark does not yet fully support pandas")
 
@@ -54,6 +57,7 @@ def jvm():
         patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
         patch.setenv("SPARK_LOCAL_HOSTNAME", "127.0.0.1")
         patch.delenv("PYSPARK_PYTHON", raising=False)
+        patch.setenv("PYSPARK_DRIVER_PYTHON", sys.executable)  # for the workers of the Connect server
         yield patch
     if gateway := SparkContext._gateway:
         gateway.shutdown()
@@ -63,8 +67,8 @@ def jvm():
 
 
 @contextmanager
-def session(master):
-    spark = SparkSession.builder.master(master).config(map=SETTINGS).getOrCreate()
+def session(master, settings=None):
+    spark = SparkSession.builder.master(master).config(map=SETTINGS | (settings or {})).getOrCreate()
     try:
         yield spark
     finally:
@@ -73,7 +77,7 @@ def session(master):
 
 def frame(spark, partitions, schema="features array<double>", each=iter):
     """A DataFrame with exactly these partitions of rows."""
-    with _driver.own_python(spark.sparkContext):
+    with own_python(spark):
         rows = spark.sparkContext.parallelize(partitions, len(partitions)).flatMap(each)
         return spark.createDataFrame(rows, schema, verifySchema=False)
 
@@ -100,8 +104,74 @@ class TestLocal:
     @pytest.fixture(scope="class")
     @staticmethod
     def spark(jvm):
-        with session("local[2]") as spark:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
+        server = {
+            "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",
+            "spark.connect.grpc.binding.address": "127.0.0.1",
+            "spark.connect.grpc.binding.port": port,
+        }
+        with session("local[2]", server) as spark:
             yield spark
+
+    @pytest.fixture
+    @staticmethod
+    def connect(spark):
+        """Makes a client of the Connect server in the classic session's JVM, which is then the active session."""
+        if not os.environ.get("CI"):
+            pytest.importorskip("grpc")
+        from pyspark.sql.connect.session import SparkSession as Client
+
+        @contextmanager
+        def connected():
+            with pytest.MonkeyPatch.context() as patch:
+                patch.setenv("SPARK_CONNECT_MODE_ENABLED", "1")
+                address = f"sc://127.0.0.1:{spark.conf.get('spark.connect.grpc.binding.port')}"
+                client = Client.builder.remote(address).create()
+                try:
+                    yield client
+                finally:
+                    client.client.release_session()
+                    client.client.close()
+                    Client._default_session = Client._active_session.session = None
+
+        return connected
+
+    def test_connect_has_the_bits_of_a_classic_session(self, spark, connect, tmp_path, monkeypatch):
+        x, path = np.maximum(blobs(400, 6, 5), 0), str(tmp_path / "rows")
+        rows = [(i, Vectors.sparse(6, np.flatnonzero(r), r[r != 0]), 1.0 + i % 3) for i, r in enumerate(x)]
+        spark.createDataFrame(rows, ["i", "features", "w"]).coalesce(1).write.parquet(path)
+        estimator = KMeans(k=5, weightCol="w", maxIter=1, tol=0, seed=3, distanceCol="d")
+        want = estimator.fit(spark.read.parquet(path))
+        predictions = [(row.prediction, row.d) for row in want.summary.predictions.collect()]
+        cached = spark.sparkContext._jsc.getPersistentRDDs().size()
+        with connect() as client:
+            df = client.read.parquet(path)
+            assert not hasattr(df, "_jdf")
+            monkeypatch.setattr(_driver, "MOST_BRANCHES", 2)
+            model = estimator.fit(df.repartitionByRange(3, "i").sortWithinPartitions("i"))
+            assert np.array(model.clusterCenters()).tobytes() == np.array(want.clusterCenters()).tobytes()
+            assert model.summary.trainingCost == want.summary.trainingCost
+            assert model.summary.clusterSizes == want.summary.clusterSizes
+            PipelineModel([model]).save(str(tmp_path / "pipeline"))
+            out = PipelineModel.load(str(tmp_path / "pipeline")).transform(df)
+            assert [(row.prediction, row.d) for row in out.collect()] == predictions
+            assert out.schema["prediction"].metadata == {"ml_attr": {"type": "nominal", "num_vals": 5}}
+            KMeans(k=7).write().overwrite().save(str(tmp_path / "pipeline"))
+            assert KMeans.load(str(tmp_path / "pipeline")).getK() == 7
+            with pytest.raises(ValueError, match="there are no rows"):
+                estimator.fit(df.limit(0))
+            with pytest.raises(ValueError, match="partition 0, row 0: the weight is null"):
+                estimator.fit(df.selectExpr("features", "cast(null as double) as w"))
+        assert spark.sparkContext._jsc.getPersistentRDDs().size() == cached
+
+    def test_connect_carries_reports_in_pieces(self, connect):
+        x = blobs(300, 600, 3)  # the sample is over a megabyte
+        with connect() as client:
+            df = client.createDataFrame([(row,) for row in x.tolist()], "features array<double>").coalesce(1)
+            model = KMeans(k=3, initMode="random", maxIter=0).fit(df)
+        assert len({tuple(center) for center in model.clusterCenters()} & set(map(tuple, x))) == 3
 
     @pytest.mark.parametrize("distance", ["euclidean", "cosine"])
     def test_weights_empty_clusters_and_skewed_partitions(self, spark, distance):
@@ -348,7 +418,7 @@ def executors_of(pid):
 
 def test_fit_outlives_an_executor(jvm, monkeypatch):
     x = blobs(2000, 20, 30, spread=1)
-    with session("local-cluster[2,1,512]") as spark:
+    with session("local-cluster[2,1,512]", {"spark.plugins": ""}) as spark:
         context, run_pass, reads = spark.sparkContext, _driver.run_pass, []
         read = context.accumulator(0)
 

@@ -101,7 +101,6 @@ class KMeans(Estimator[KMeansModel], KMeansParams, DefaultParamsReadable["KMeans
         return np.array(centers)
 
     def _fit(self, dataset: DataFrame) -> KMeansModel:
-        _driver.context_of(dataset)
         self._check()
         self._check_output(dataset.columns)
         columns = _columns.features(dataset, self.getFeaturesCol())

@@ -14,9 +14,10 @@ from pyspark.sql.functions import pandas_udf
 from pyspark.sql.types import DoubleType, IntegerType, StructType
 
 from .._native import call
-from . import _columns, _driver, _storage
+from . import _columns, _storage
 from ._labeler import Labeler
 from ._params import KMeansParams
+from ._session import own_python
 
 _FOUND = StructType().add("label", IntegerType()).add("distance", DoubleType())
 
@@ -117,7 +118,7 @@ class KMeansModel(Model, KMeansParams, MLReadable["KMeansModel"], MLWritable):
             return labeler.batch(values, indices, size, bool(distance))
 
         features = _columns.features(dataset, self.getFeaturesCol())
-        with _driver.own_python(_driver.context_of(dataset)):
+        with own_python(dataset.sparkSession):
             found = pandas_udf(kmeans, _FOUND)(*features)  # type: ignore[call-overload]
         added = []
         if label:

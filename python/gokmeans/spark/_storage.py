@@ -10,8 +10,8 @@ from typing import Any, Generic, TypeVar
 
 from pyspark.ml.util import DefaultParamsReader, DefaultParamsWriter, MLReader, MLWriter
 
-from . import _driver
 from ._params import KMeansParams
+from ._session import for_metadata, is_connect, own_python
 
 S = TypeVar("S", bound=KMeansParams)
 
@@ -32,6 +32,14 @@ class Writer(MLWriter):
         super().__init__()
         self.stage, self.blobs = stage, blobs
 
+    def _handleOverwrite(self, path: str) -> None:
+        if is_connect(self.sparkSession):
+            from pyspark.ml.connect.readwrite import RemoteMLWriter  # which needs gRPC
+
+            RemoteMLWriter.handleOverwrite(path, True)
+        else:
+            super()._handleOverwrite(path)
+
     def saveImpl(self, path: str) -> None:
         spark, blobs = self.sparkSession, dict(self.blobs)
         params = {param.name: value for param, value in self.stage._paramMap.items()}
@@ -39,9 +47,9 @@ class Writer(MLWriter):
             blobs["initialCenters"] = json.dumps(params.pop("initialCenters")).encode()
         parts = {name: range(0, len(blob), PART_BYTES) for name, blob in blobs.items()}
         counts = {"parts": {name: len(starts) for name, starts in parts.items()}}
-        with _driver.own_python(self.sc):
+        with own_python(spark):
             # The metadata goes first, since writing it is what refuses a path that is taken.
-            DefaultParamsWriter.saveMetadata(self.stage, path, self.sc, counts, params)
+            DefaultParamsWriter.saveMetadata(self.stage, path, for_metadata(spark), counts, params)
             for name, starts in parts.items():
                 for number, start in enumerate(starts):
                     part = blobs[name][start : start + PART_BYTES]
@@ -62,8 +70,8 @@ class Reader(MLReader[S], Generic[S]):
         return b"".join(row[1] for n in range(parts) for row in sorted(reader.parquet(_part(path, name, n)).collect()))
 
     def load(self, path: str) -> S:
-        with _driver.own_python(self.sc):
-            metadata = DefaultParamsReader.loadMetadata(path, self.sc)
+        with own_python(self.sparkSession):
+            metadata = DefaultParamsReader.loadMetadata(path, for_metadata(self.sparkSession))
         if metadata["class"] != self.kind:
             raise ValueError(f"{path} holds a {metadata['class']}, not a {self.kind}")
         blobs = {name: self._blob(path, name, parts) for name, parts in metadata.get("parts", {}).items()}

@@ -1,17 +1,23 @@
 """What runs on the executors. Blocks, plans and reports are bytes that only Go reads."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
-from pyspark import Broadcast, TaskContext
+from pyspark import TaskContext
 from scipy import sparse
 
 from .._model import rows
 from .._native import call
 from . import _columns
+
+# In a DataFrame a report is cut into rows, since Spark Connect limits the size of a message.
+PIECES, PIECE_BYTES = "source int, at long, bytes binary", 1 << 20
 
 
 def view(data: bytes) -> NDArray[np.uint8]:
@@ -77,13 +83,39 @@ def unwrap(row: tuple[bytes]) -> bytes:
     return bytes(row[0])
 
 
-def run(blocks: Iterable[bytes], plan: Broadcast, bounds_bytes: int) -> list[bytes]:
+def _run(blocks: Iterable[Any], plan: bytes, bounds_bytes: int) -> bytes:
     """One pass over a partition."""
-    task = call("spark.task", {"boundsBytes": bounds_bytes}, plan=view(plan.value))["handle"]
+    task = call("spark.task", {"boundsBytes": bounds_bytes}, plan=view(plan))["handle"]
     args = {"task": task, "threads": max(1, int(_context().cpus()))}
     for block in blocks:
         call("spark.add", args, block=view(block))
-    return [call("spark.report", {"task": task})["report"].tobytes()]
+    return call("spark.report", {"task": task})["report"].tobytes()
+
+
+def run_rdd(blocks: Iterable[bytes], plan: Any, bounds_bytes: int) -> list[bytes]:
+    """The plan is a broadcast variable."""
+    return [_run(blocks, plan.value, bounds_bytes)]
+
+
+def run_frame(batches: Iterable[pa.RecordBatch], plan: bytes, bounds_bytes: int) -> Iterator[pa.RecordBatch]:
+    return _pieces(_run((block.as_buffer() for batch in batches for block in batch.column(0)), plan, bounds_bytes))
+
+
+def _pieces(report: bytes) -> Iterator[pa.RecordBatch]:
+    source = pa.array([_context().partitionId()], pa.int32())
+    for at in range(0, len(report), PIECE_BYTES):
+        columns = [source, pa.array([at], pa.int64()), pa.array([report[at : at + PIECE_BYTES]])]
+        yield pa.record_batch(columns, ["source", "at", "bytes"])
+
+
+def merge_pieces(pieces: Iterable[Sequence[Any]]) -> bytes:
+    """The sum of the reports whose pieces come in order, or no bytes for none."""
+    reports = (b"".join(piece[2] for piece in group) for _, group in groupby(pieces, itemgetter(0)))
+    return reduce(merge, reports, next(reports, b""))
+
+
+def merge_frame(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    return _pieces(merge_pieces(row for batch in batches for row in zip(*batch.to_pydict().values(), strict=True)))
 
 
 def merge(a: bytes, b: bytes) -> bytes:
