@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -64,6 +65,14 @@ def jvm():
         gateway.proc.stdin.close()  # which ends it
         gateway.proc.wait(60)
         SparkContext._gateway = SparkContext._jvm = None
+
+
+@pytest.fixture(scope="module")
+def command(tmp_path_factory):
+    """Runs the kmeans command."""
+    binary = tmp_path_factory.mktemp("bin") / "kmeans"
+    subprocess.run(["go", "build", "-o", binary, "./cmd/kmeans"], cwd=Path(__file__).parents[2], check=True)
+    return lambda *args: subprocess.run([binary, *map(str, args)], check=True)
 
 
 @contextmanager
@@ -235,6 +244,19 @@ class TestLocal:
         for our, their in (KMeans, clustering.KMeans), (KMeansModel, clustering.KMeansModel):
             assert [name for name in dir(their) if name[0] != "_" and not hasattr(our, name)] == []
 
+    def test_draft_and_balance(self, spark):
+        x = np.random.default_rng(0).normal(size=(1500, 16))
+        x[:300] *= 8
+        df = frame(spark, [[(row,) for row in x.tolist()]]).cache()
+        draft, even = (KMeans(k=12, effort="draft", balance=balance).fit(df) for balance in (False, True))
+        for model in draft, even:
+            squares = ((x[:, None] - np.array(model.clusterCenters())) ** 2).sum(2)
+            assert model.summary.clusterSizes == np.bincount(squares.argmin(1)).tolist()
+            assert (model.summary.trainingCost, model.summary.numIter) == (pytest.approx(squares.min(1).sum()), 0)
+            want = call("fit", {"k": {"min": 12}, "effort": "draft", "balance": model is even}, x=x)
+            assert np.array_equal(model.clusterCenters(), want["centers"]), "all the rows are on the driver"
+        assert max(even.summary.clusterSizes) < max(draft.summary.clusterSizes)
+
     def test_random_start_is_rows(self, spark):
         x = blobs(100, 2, 3)
         df = frame(spark, [[(row,) for row in x.tolist()]])
@@ -308,6 +330,9 @@ class TestLocal:
             ({"initialCenters": [[1]]}, "k is 2, and there are 1"),
             ({"initialCenters": [[1], [1, 2]]}, "same number of values"),
             ({"initialCenters": [[1], [2]], "initMode": "random"}, "nothing to do"),
+            ({"effort": "best"}, "effort is 'best'"),
+            ({"effort": "thorough", "initMode": "random"}, "searches for a start"),
+            ({"balance": True, "initMode": "random"}, "balance places the centers itself"),
             ({"predictionCol": "name"}, "column name already exists"),
             ({"distanceCol": "prediction"}, "column prediction already exists"),
             ({"featuresCol": "name"}, "must hold vectors or arrays of numbers"),

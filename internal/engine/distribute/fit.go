@@ -10,6 +10,7 @@ import (
 	"github.com/kmeans/kmeans/internal/data/rows"
 	"github.com/kmeans/kmeans/internal/engine/accum"
 	"github.com/kmeans/kmeans/internal/engine/lloyd"
+	"github.com/kmeans/kmeans/internal/engine/search"
 	"github.com/kmeans/kmeans/internal/simd"
 	"github.com/kmeans/kmeans/internal/sys/pool"
 )
@@ -22,8 +23,12 @@ type Options struct {
 	Random    bool // start from k rows, without a search
 	InitSteps int  // passes that draw a sample
 	Seed      uint64
-	MaxIter   int     // 0 gives the start
-	Tol       float64 // stop once no center moves farther than this
+	MaxIter   int           // 0 gives the start
+	Tol       float64       // stop once no center moves farther than this
+	Effort    search.Effort // of the search on the sample
+	Balance   bool          // takes neither Start nor Random
+
+	sampleValues int // in place of mostValues, for tests
 }
 
 // Result is a clustering. The sizes and the inertia are those of its centers.
@@ -50,6 +55,10 @@ type fit struct {
 	layout  *accum.Layout
 	origin  []float64
 
+	sample     *rows.Matrix // that the start was searched on, if it was
+	sampleSize int          // that was asked for
+	share      *share       // of the rows that a pass takes, or nil for all
+
 	centers    [][]float64
 	blocks     [][]float64 // of the last pass
 	inertia    float64
@@ -63,7 +72,13 @@ func Fit(p *pool.Pool, cluster Cluster, o Options) (*Result, error) {
 	if err := f.begin(); err != nil {
 		return nil, err
 	}
-	converged, err := f.descend()
+	var converged bool
+	var err error
+	if o.approximates() {
+		err = f.approximate()
+	} else {
+		converged, err = f.descend()
+	}
 	if err == nil && o.Start == nil {
 		err = f.renumber(converged)
 	}
@@ -78,6 +93,7 @@ func Fit(p *pool.Pool, cluster Cluster, o Options) (*Result, error) {
 
 func (f *fit) pass(p plan) (*report, error) {
 	p.Fit, p.Census, p.Width, p.Fill = f.id, f.Census, f.Width, f.Fill
+	p.Share = f.share
 	message, err := f.cluster(encode(&p))
 	if err != nil {
 		return nil, err
@@ -144,7 +160,7 @@ func (f *fit) assign() error {
 	for _, block := range f.blocks {
 		counted += int64(f.layout.Count(block))
 	}
-	if counted != f.Census.Rows {
+	if counted != f.Census.Rows && f.share == nil {
 		return errChanged
 	}
 	return nil
@@ -212,15 +228,20 @@ func (f *fit) update() (moved bool, err error) {
 	return moved, nil
 }
 
+// weights returns each cluster's weight in the last pass.
+func (f *fit) weights() []float64 {
+	weights := make([]float64, len(f.blocks))
+	for j, block := range f.blocks {
+		weights[j] = f.layout.Weight(block)
+	}
+	return weights
+}
+
 // renumber is search.Renumber: by falling weight, and then by the centers, with another pass since
 // the new numbers may turn a tie.
 func (f *fit) renumber(converged bool) (err error) {
 	for range 8 {
-		weights := make([]float64, len(f.centers))
-		for j, block := range f.blocks {
-			weights[j] = f.layout.Weight(block)
-		}
-		order := lloyd.Order(weights, func(a, b int32) int { return slices.Compare(f.centers[a], f.centers[b]) })
+		order := lloyd.Order(f.weights(), func(a, b int32) int { return slices.Compare(f.centers[a], f.centers[b]) })
 		if slices.IsSorted(order) {
 			break
 		}
@@ -250,7 +271,7 @@ func (f *fit) result(k int) *Result {
 		res.Sizes = append(res.Sizes, int64(f.layout.Count(block)))
 	}
 	res.Warnings = lloyd.FewDistinct(k, len(f.centers), "rows")
-	if slices.ContainsFunc(f.blocks, func(block []float64) bool { return f.layout.Weight(block) == 0 }) {
+	if slices.Contains(f.weights(), 0) {
 		res.Warnings = append(res.Warnings, "the iterations stopped early with an empty cluster")
 	}
 	return res

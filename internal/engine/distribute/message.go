@@ -21,8 +21,9 @@ type plan struct {
 	Width   int
 	Fill    fill
 	Centers []float64
-	Draw    *draw // take a sample, in place of the sums
-	Repair  bool  // find the farthest rows, in place of the sums
+	Share   *share // take only some of the rows
+	Draw    *draw  // take a sample, in place of the sums
+	Repair  bool   // find the farthest rows, in place of the sums
 }
 
 // report is what a pass found in some blocks. It has one part, or none for no blocks.

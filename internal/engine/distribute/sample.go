@@ -139,11 +139,11 @@ func (f *fit) seed() ([]float64, error) {
 		rowValues = 1 + int(2*f.Fill.Nonzero/f.Census.Rows) // and their columns
 	}
 	least := max(leastRandomSample, leastRowsPerCenter*f.K)
-	size, rounds := max(least, min(max(leastSample, rowsPerCenter*f.K), mostValues/rowValues)), f.InitSteps
+	size, rounds := max(least, min(f.trainingRows(), cmp.Or(f.sampleValues, mostValues)/rowValues)), f.InitSteps
 	if f.Random {
 		size, rounds = least, 1
 	}
-	if f.Census.Rows <= int64(size) {
+	if f.Census.Rows <= int64(size) || f.approximates() {
 		rounds = 1
 	}
 	d := &draw{Offsets: f.offsets(), Sparse: sparse, Even: 0.25 / float64(f.Census.Rows), Weight: f.Census.Weight.Value(), Typical: 1}
@@ -164,11 +164,15 @@ func (f *fit) seed() ([]float64, error) {
 		if r.Sample == nil || len(r.Sample.Rows) == 0 {
 			return nil, errChanged
 		}
-		space, err := assign.NewSpace(f.pool, r.Sample.matrix(f.Width))
+		m := r.Sample.matrix(f.Width)
+		if f.approximates() && !f.Census.Weighted { // the one round gave every row the same chance
+			m.Weights = nil
+		}
+		space, err := assign.NewSpace(f.pool, m)
 		if err != nil {
 			return nil, err
 		}
-		k, o := min(f.K, space.N), search.Options{Seed: f.Seed}
+		k, o := min(f.K, space.N), search.Options{Seed: f.Seed, Effort: f.Effort, Balance: f.Balance}
 		if f.Random {
 			return seed.Fill(seed.Start(space, f.pool, k, seed.Random, rng), f.K, f.Width), f.pool.Err()
 		}
@@ -181,6 +185,9 @@ func (f *fit) seed() ([]float64, error) {
 			return nil, err
 		}
 		if round == rounds {
+			if f.approximates() {
+				f.sample, f.sampleSize = space.Matrix, size
+			}
 			return seed.Fill(found.Centers, f.K, f.Width), nil // the repair takes care of what the sample lacks
 		}
 		rough, importance = found.Centers, 2.25

@@ -57,7 +57,13 @@ func (t *Task) visit(p *pool.Pool, h *header, m *rows.Matrix, r *report) error {
 		r.Sample, err = t.plan.Draw.from(p, m, h.First, t.plan.Centers)
 		return err
 	}
-	return t.assign(p, h.ID, m, r)
+	if t.plan.Share == nil {
+		return t.assign(p, h.ID, m, r)
+	}
+	if m = t.plan.Share.of(m, h.First); m == nil {
+		return nil
+	}
+	return t.assign(p, h.ID+" share", m, r)
 }
 
 // assign labels the rows of a block, with the bounds of an earlier pass if this process has them.

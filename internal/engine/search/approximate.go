@@ -22,8 +22,8 @@ const (
 	// A draft learns from so many rows for each center, and no fewer than leastDraftRows. Under about 100
 	// a center the inertia rises quickly, and over that it hardly falls.
 	draftRowsPerCenter, leastDraftRows = 128, 1 << 14
-	// draftIterations is the cap on exact iterations where they stand in for a draft.
-	draftIterations = 10
+	// DraftIterations is the cap on exact iterations where they stand in for a draft.
+	DraftIterations = 10
 	// From manyCenters on, the last exact pass costs more than a second round does.
 	manyCenters = 2048
 	// With fewer values in all than these, nobody notices the time of a second round.
@@ -34,6 +34,9 @@ const (
 	// search is quick and finds more, and with fewer rows seeding is most of the fit.
 	leastDrafted, leastRowsEach = 256, 4
 )
+
+// DraftRows is the number of rows that a draft of k centers learns from.
+func DraftRows(k int) int { return max(leastDraftRows, draftRowsPerCenter*k) }
 
 // draftPlan returns how much work a draft does. The default's is the least that matches an exact search.
 func draftPlan(o *Options, k, values int) draft.Options {
@@ -109,7 +112,7 @@ func fitFromDraft(space *assign.Space, p *pool.Pool, k int, o Options) (*Result,
 func approximate(whole *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
 	size := cmp.Or(o.Sample, whole.N)
 	if o.Sample == 0 && o.Effort == Draft && !o.Overrules() {
-		size = max(leastDraftRows, draftRowsPerCenter*k)
+		size = DraftRows(k)
 	}
 	space := seed.Sample(whole, size, seed.Stream(o.Seed, sampleStream))
 	work, err := train(space, p, k, o)
@@ -147,7 +150,7 @@ func train(space *assign.Space, p *pool.Pool, k int, o Options) (res *Result, er
 
 // fitBriefly is an exact fit whose few iterations are no cause for a warning.
 func fitBriefly(space *assign.Space, p *pool.Pool, k int, o Options) (*Result, error) {
-	o.MaxIter = cmp.Or(o.MaxIter, draftIterations)
+	o.MaxIter = cmp.Or(o.MaxIter, DraftIterations)
 	res, err := fitExactly(space, p, k, o)
 	if err == nil && res.Stop == lloyd.MaxIter {
 		res.Stop = lloyd.Approximate
@@ -191,12 +194,18 @@ func moveLightest(run *lloyd.Run, centers []float64, rng *rand.Rand) {
 	for j := range weights {
 		weights[j] = run.Weight(j)
 	}
-	order, pairs := lloyd.Order(weights, func(a, b int32) int { return int(a - b) }), 0
-	for pairs < run.K/2 && weights[order[pairs]] > balanceRatio*weights[order[run.K-1-pairs]] {
-		pairs++
-	}
-	for n, members := range reshape.Members(run, order[:pairs]) {
-		center := centers[int(order[run.K-1-n])*run.D:][:run.D]
+	heavy, light := Uneven(weights)
+	for n, members := range reshape.Members(run, heavy) {
+		center := centers[int(light[n])*run.D:][:run.D]
 		copy(center, run.Row(int(members[rng.IntN(len(members))]), center))
 	}
+}
+
+// Uneven pairs the heaviest clusters with the lightest, as long as moving a center would even them out.
+func Uneven(weights []float64) (heavy, light []int32) {
+	k, order := len(weights), lloyd.Order(weights, func(a, b int32) int { return int(a - b) })
+	for n := 0; n < k/2 && weights[order[n]] > balanceRatio*weights[order[k-1-n]]; n++ {
+		heavy, light = append(heavy, order[n]), append(light, order[k-1-n])
+	}
+	return heavy, light
 }

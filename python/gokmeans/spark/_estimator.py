@@ -14,11 +14,13 @@ from . import _columns, _driver, _storage
 from ._model import KMeansModel, KMeansSummary
 from ._params import KMeansParams
 
+EFFORTS = ("auto", "draft", "quick", "normal", "thorough")
+
 
 class KMeans(Estimator[KMeansModel], KMeansParams, DefaultParamsReadable["KMeans"], DefaultParamsWritable):
     """Exact k-means on a column of vectors or arrays, in place of pyspark.ml.clustering.KMeans.
 
-    It takes that class's keyword arguments, and `initialCenters`; `explainParams` lists them. From the
+    It takes that class's keyword arguments, and a few more; `explainParams` lists them. From the
     same start the centers have the same bits as on one machine, however the rows are partitioned.
     """
 
@@ -56,6 +58,12 @@ class KMeans(Estimator[KMeansModel], KMeansParams, DefaultParamsReadable["KMeans
     def setInitialCenters(self, value: Any) -> "KMeans":
         return self._set(initialCenters=value)
 
+    def setEffort(self, value: str) -> "KMeans":
+        return self._set(effort=value)
+
+    def setBalance(self, value: bool) -> "KMeans":
+        return self._set(balance=value)
+
     def setDistanceMeasure(self, value: str) -> "KMeans":
         return self._set(distanceMeasure=value)
 
@@ -83,10 +91,18 @@ class KMeans(Estimator[KMeansModel], KMeansParams, DefaultParamsReadable["KMeans
             ("tol", 0 <= self.getTol() < math.inf, "a finite number that is not negative"),
             ("initMode", self.getInitMode() in ("k-means||", "random"), "'k-means||' or 'random'"),
             ("distanceMeasure", self.getDistanceMeasure() in ("euclidean", "cosine"), "'euclidean' or 'cosine'"),
+            ("effort", self.getEffort() in EFFORTS, f"one of {', '.join(EFFORTS)}"),
             ("solver", self.getSolver() in ("auto", "row", "block"), "'auto', 'row' or 'block'"),
         ):
             if not valid:
                 raise ValueError(f"{name} is {self.getOrDefault(name)!r}, want {want}")
+        if self.getInitialCenters() is not None or self.getInitMode() == "random":
+            if self.getBalance():
+                raise ValueError("balance places the centers itself, so it takes no initialCenters or random start")
+            if self.getEffort() in ("normal", "thorough"):
+                raise ValueError(
+                    f"effort {self.getEffort()!r} searches for a start, so it takes no given or random one"
+                )
 
     def _start(self) -> NDArray[np.float64] | None:
         centers = self.getInitialCenters()
@@ -114,6 +130,8 @@ class KMeans(Estimator[KMeansModel], KMeansParams, DefaultParamsReadable["KMeans
             "seed": self.getSeed() % 2**64,
             "maxIter": self.getMaxIter(),
             "tol": self.getTol(),
+            "effort": self.getEffort(),
+            "balance": self.getBalance(),
         }
         level = "intermediateStorageLevel"  # older versions of Spark lack it
         storage = _driver.storage_level(self.getOrDefault(level) if self.hasParam(level) else "MEMORY_AND_DISK")

@@ -32,12 +32,31 @@ class KMeansParams(_KMeansParams):
         typeConverter=TypeConverters.toString,
     )
 
+    effort: Param[str] = Param(
+        Params._dummy(),
+        "effort",
+        "How hard the sample is searched: auto, quick, normal or thorough. A draft learns from 128 rows a center.",
+        typeConverter=TypeConverters.toString,
+    )
+    balance: Param[bool] = Param(
+        Params._dummy(),
+        "balance",
+        "Whether to make the clusters' weights nearly equal, with every row still at its nearest center.",
+        typeConverter=TypeConverters.toBoolean,
+    )
+
     def __init__(self) -> None:
         super().__init__()
         self._setDefault(seed=0)  # PySpark's is a hash that changes with each process
 
     def getInitialCenters(self) -> list[list[float]] | None:
         return self.getOrDefault(self.initialCenters) if self.isDefined(self.initialCenters) else None
+
+    def getEffort(self) -> str:
+        return self.getOrDefault(self.effort) if self.isDefined(self.effort) else "auto"
+
+    def getBalance(self) -> bool:
+        return self.isDefined(self.balance) and self.getOrDefault(self.balance)
 
     def getDistanceCol(self) -> str:
         return self.getOrDefault(self.distanceCol) if self.isDefined(self.distanceCol) else ""
