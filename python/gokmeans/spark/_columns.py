@@ -52,6 +52,17 @@ def check_order(dataset: DataFrame, name: str, wanted: list[str] | None) -> None
         raise ValueError(f"column {name} has {names}, and the model takes them in the order {wanted}")
 
 
+def by_rows(dataset: DataFrame, values: Column) -> DataFrame:
+    """The same rows, for a pandas UDF. Newer Spark fails where one reads straight from a columnar file with vectors.
+
+    A filter that every row passes puts a step by rows between the two.
+    """
+    version = tuple(map(int, dataset.sparkSession.version.split(".")[:2]))
+    if version < (4, 2) or '"udt"' not in dataset.schema.json():
+        return dataset
+    return dataset.where(F.coalesce(F.size(values), F.lit(0)) >= -1)
+
+
 def weights(dataset: DataFrame, name: str) -> Column:
     column, kind = _column(dataset, name)
     if not isinstance(kind, NumericType):

@@ -126,7 +126,7 @@ class KMeansModel(Model, KMeansParams, MLReadable["KMeansModel"], MLWritable):
             added.append(found["label"].alias(label, metadata={"ml_attr": nominal}))
         if distance:
             added.append(found["distance"].alias(distance))
-        return dataset.select("*", *added)
+        return _columns.by_rows(dataset, features[0]).select("*", *added)
 
     def write(self) -> MLWriter:
         return _storage.Writer(self, {"centers" if self._imported is None else "imported": self._labeler().file})
