@@ -1,7 +1,8 @@
 """What runs on the executors. Blocks, plans and reports are bytes that only Go reads."""
 
+import gc
 from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
+from functools import cache, reduce
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -83,8 +84,15 @@ def unwrap(row: tuple[bytes]) -> bytes:
     return bytes(row[0])
 
 
+@cache
+def _spare_the_collector() -> None:
+    """A worker collects garbage after every task. This keeps it from walking all the imported modules each time."""
+    gc.freeze()
+
+
 def _run(blocks: Iterable[Any], plan: bytes, bounds_bytes: int) -> bytes:
     """One pass over a partition."""
+    _spare_the_collector()
     task = call("spark.task", {"boundsBytes": bounds_bytes}, plan=view(plan))["handle"]
     args = {"task": task, "threads": max(1, int(_context().cpus()))}
     for block in blocks:
