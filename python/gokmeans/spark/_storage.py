@@ -6,14 +6,12 @@ The JVM holds a line of metadata many times over, so large values go into Parque
 import json
 import os
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from pyspark.ml.util import DefaultParamsReader, DefaultParamsWriter, MLReader, MLWriter
 
 from ._params import KMeansParams
 from ._session import for_metadata, is_connect, own_python
-
-S = TypeVar("S", bound=KMeansParams)
 
 # A job writes or reads one part, which bounds the JVM's memory for a model of any size.
 PART_BYTES = 16 << 20
@@ -58,10 +56,10 @@ class Writer(MLWriter):
                     frame.coalesce(1).write.parquet(_part(path, name, number))
 
 
-class Reader(MLReader[S], Generic[S]):
+class Reader(MLReader[Any]):
     """Reads what `Writer` wrote. `make` builds the stage from its metadata and its named bytes."""
 
-    def __init__(self, kind: type[S], make: Callable[[dict[str, Any], dict[str, bytes]], S]) -> None:
+    def __init__(self, kind: type, make: Callable[[dict[str, Any], dict[str, bytes]], Any]) -> None:
         super().__init__()
         self.kind, self.make = f"{kind.__module__}.{kind.__name__}", make
 
@@ -69,7 +67,7 @@ class Reader(MLReader[S], Generic[S]):
         reader = self.sparkSession.read.schema("at int, bytes binary")
         return b"".join(row[1] for n in range(parts) for row in sorted(reader.parquet(_part(path, name, n)).collect()))
 
-    def load(self, path: str) -> S:
+    def load(self, path: str) -> Any:
         with own_python(self.sparkSession):
             metadata = DefaultParamsReader.loadMetadata(path, for_metadata(self.sparkSession))
         if metadata["class"] != self.kind:
