@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bench import Bench, median, seconds, table, timed, workloads
+from bench import Bench, median, table, timed, workloads
 from bench.measure import ROOT, geometric_mean
 
 REQUIRES = ["scikit-learn"]
@@ -54,7 +54,7 @@ def workload(b: Bench, name: str) -> tuple[list[str], float]:
     if command["inertia"] != python["inertia"]:
         raise RuntimeError(f"{name}: the command's inertia is {command['inertia']}, and Python's {python['inertia']}")
     share = python.seconds / command.seconds
-    return [w.title, seconds(command.seconds), seconds(python.seconds), f"{share - 1:+.1%}"], share
+    return [w.title, f"{share - 1:+.1%}"], share
 
 
 def iris(b: Bench, library: str, k: int) -> list[str]:
@@ -65,8 +65,8 @@ def iris(b: Bench, library: str, k: int) -> list[str]:
 def run(b: Bench) -> None:
     names, blocks = b.select([*workloads.SHAPES, "iris"]), []
     if results := [workload(b, name) for name in names if name != "iris"]:
-        mean = ["Geometric mean", "", "", f"{geometric_mean(share for _, share in results) - 1:+.1%}"]
-        blocks.append(table(["Workload", "Command", "Python", "Difference"], [line for line, _ in results] + [mean]))
+        mean = ["Geometric mean", f"{geometric_mean(share for _, share in results) - 1:+.1%}"]
+        blocks.append(table(["Workload", "Python's extra time"], [line for line, _ in results] + [mean]))
     if "iris" in names:
         lines = [iris(b, library, k) for k in (3, 8) for library in LIBRARIES]
         blocks.append(table(["On iris", "k", "Fit", "Predict", "Mean inertia"], lines))
