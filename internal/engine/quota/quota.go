@@ -66,6 +66,9 @@ func (f *Flow) Assign(p *pool.Pool, m *assign.Space, centers []float64, nearest 
 		f.points = screen.NewPoints(m.Frame, k, m.D)
 		f.points.Refresh(p, centers, nil)
 	}
+	if p.Err() != nil { // some centers may be unprepared
+		return nearest
+	}
 	if l.Load != nil {
 		return f.assignLoads(l.Load, sizes, final)
 	}
