@@ -1,4 +1,16 @@
-"""gokmeans.spark beside Spark's own KMeans, what a pass costs, and a projection to large clusters."""
+"""gokmeans.spark beside Spark's own KMeans, what a pass costs, and a projection to large clusters.
+
+A task's cost comes from passes over more and fewer tiny partitions. A row's cost is what a pass over all the rows takes
+beyond that, with its way from the JVM to the worker. The fixed cost of a pass is what is left beside its task.
+
+In the projection:
+
+- An iteration is the longer of the cores' work and the driver's launching of tasks, and then the stages of a tree with
+  up to 64 branches.
+- A core's work is its tasks, its rows, and reading the blocks that its cache cannot hold.
+- The sums grow with the rows, because each word of an exact sum keeps room for their count.
+- A default fit is the packing and 24 passes.
+"""
 
 import math
 import os
