@@ -31,6 +31,8 @@ const (
 	listReach = 1.2
 	// For even sizes, a cluster that is heavier by the mean weight seems farther by this share.
 	sizePrice = 0.08
+	// Sizes are even enough at this imbalance, which the last pass raises a little. It may take spareRounds more.
+	evenEnough, spareRounds = 1.15, 6
 	// The bytes are too coarse if rounding the centers adds more than this share to the error.
 	mostNoise = 0.02
 	// Only the last two rounds look in more groups than these. Before them the centers move too much for it to pay.
@@ -73,13 +75,13 @@ type saved struct {
 	GroupOf        []int32
 }
 
-// Centers returns k centers for a space that Suits, and the distances that it computed. It returns no
-// centers where int8 cannot tell the clusters apart, and nonsense once the pool is canceled.
-func Centers(space *assign.Space, p *pool.Pool, k int, o Options, rng *rand.Rand) ([]float64, int64) {
+// Centers returns k centers for a space that Suits, and the rounds and distances that they took. It returns
+// no centers where int8 cannot tell the clusters apart, and nonsense once the pool is canceled.
+func Centers(space *assign.Space, p *pool.Pool, k int, o Options, rng *rand.Rand) (centers []float64, rounds int, distances int64) {
 	t := newTrainer(space, p, k, o)
 	defer t.release()
 	if !t.start(space, rng) {
-		return nil, t.distances()
+		return nil, 0, t.distances()
 	}
 	for round := t.resume(); p.Err() == nil; round++ {
 		probes := t.probes
@@ -94,13 +96,13 @@ func Centers(space *assign.Space, p *pool.Pool, k int, o Options, rng *rand.Rand
 		if o.Progress != nil {
 			o.Progress(t.centers)
 		}
-		if round == o.Rounds-1 {
-			return t.centers(), t.distances()
+		if t.finished(round + 1) {
+			return t.centers(), round + 1, t.distances()
 		}
 		t.relocate()
 		t.save(round + 1)
 	}
-	return nil, t.distances()
+	return nil, 0, t.distances()
 }
 
 func newTrainer(space *assign.Space, p *pool.Pool, k int, o Options) *trainer {
@@ -149,6 +151,18 @@ func (t *trainer) list(probes int) {
 		}
 	})
 	t.average(t.codes, t.clusters, t.labels)
+}
+
+// finished reports whether so many rounds are enough. Even sizes may take a few more than were planned.
+func (t *trainer) finished(rounds int) bool {
+	if !t.Balance || rounds < t.Rounds || rounds >= t.Rounds+spareRounds {
+		return rounds >= t.Rounds
+	}
+	var squares float64
+	for _, e := range t.clusters.each {
+		squares += float64(e.weight * e.weight)
+	}
+	return squares*float64(t.k) <= evenEnough*float64(t.N)*float64(t.N)
 }
 
 // tooCoarse compares the error of rounding the centers with that of a sample of the rows.

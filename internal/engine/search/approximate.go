@@ -53,13 +53,17 @@ func draftPlan(o *Options, k, values int) draft.Options {
 }
 
 // drafted is the centers of a finished draft, or none if the rows did not suit it after all.
-type drafted struct{ Centers []float64 }
+type drafted struct {
+	Centers []float64
+	Rounds  int
+}
 
 // makeDraft returns the centers of a draft, or nil, with its work so far in res.
 func makeDraft(space *assign.Space, p *pool.Pool, k int, o Options, res *Result) ([]float64, error) {
 	var done drafted
 	node := o.Node.In("draft")
 	if node.Load(&done) || !draft.Suits(space.Matrix) || k == 1 {
+		res.Iterations = done.Rounds
 		return done.Centers, nil
 	}
 	began, plan := time.Now(), draftPlan(&o, k, space.N*space.D)
@@ -67,10 +71,10 @@ func makeDraft(space *assign.Space, p *pool.Pool, k int, o Options, res *Result)
 	if o.Drafting != nil {
 		plan.Progress = func(centers func() []float64) { o.Drafting(space, centers) }
 	}
-	done.Centers, res.Distances = draft.Centers(space, p, k, plan, seed.Stream(o.Seed, draftStream))
-	res.Seeding, res.Iterations = time.Since(began), plan.Rounds
+	done.Centers, res.Iterations, res.Distances = draft.Centers(space, p, k, plan, seed.Stream(o.Seed, draftStream))
+	res.Seeding = time.Since(began)
 	if node != nil {
-		node.Save(drafted{slices.Clone(done.Centers)})
+		node.Save(drafted{slices.Clone(done.Centers), res.Iterations})
 	}
 	return done.Centers, p.Err()
 }
