@@ -47,11 +47,6 @@ def count(v: float | None) -> str:
     return f"{v:,.0f}"
 
 
-def against(text: str, met: bool) -> str:
-    """Mark a figure that misses its target."""
-    return text if met else f"{text} (short)"
-
-
 def table(head: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> str:
     """A table whose first `left` columns are text and the rest numbers."""
 

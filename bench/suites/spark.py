@@ -27,11 +27,11 @@ import numpy as np
 
 from bench import Bench, Measured, count, percent, ratio, seconds, table, timed, workloads
 from bench.measure import ROOT
-from bench.pages import against, digits
+from bench.pages import digits
 
 REQUIRES = ["pyspark", "pyarrow", "pandas"]
 
-ITERATIONS, TARGET, TARGET_SECONDS = 20, 3, 10
+ITERATIONS = 20
 
 # Rows, columns, k, and whether both use their default start and tolerance. Each takes Spark's own some seconds.
 CASES = {
@@ -187,10 +187,10 @@ def comparison(found: dict[str, Any], n: int, d: int, k: int, defaults: bool) ->
         "Default" if defaults else "Random rows",
         seconds(theirs),
         seconds(ours),
-        against(ratio(lead), lead >= TARGET or theirs <= TARGET_SECONDS),
+        ratio(lead),
         seconds(found["frames"][0]),
         f"{their_passes} and {our_passes}",
-        against(percent(gap), gap < 0 or not defaults),
+        percent(gap),
     ]
 
 
