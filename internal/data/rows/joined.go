@@ -203,16 +203,16 @@ func (m *Matrix) Value(i, j int) float64 {
 
 // joinedAt is At for joined rows. It allocates, unless the row is stored as it is wanted.
 func (m *Matrix) joinedAt(i int) ([]float32, []float64) {
-	single, double, loan := m.Lend(i)
-	if loan != nil {
+	single, double, borrowed := m.Lend(i)
+	if borrowed != nil {
 		single, double = slices.Clone(single), slices.Clone(double)
-		m.Return(loan)
+		m.Return(borrowed)
 	}
 	return single, double
 }
 
 // lendJoined is Lend for joined rows, but gives float32 also where other parts have float64.
-func (m *Matrix) lendJoined(i int) (single []float32, double []float64, loan *[]float64) {
+func (m *Matrix) lendJoined(i int) (single []float32, double []float64, borrowed *[]float64) {
 	t, bytes := m.raw(i)
 	switch t {
 	case Float64:
@@ -220,15 +220,15 @@ func (m *Matrix) lendJoined(i int) (single []float32, double []float64, loan *[]
 	case Float32:
 		return recast[float32](bytes), nil, nil
 	}
-	loan = m.Lazy.scratch.Get().(*[]float64)
-	single = recast[float32](*loan)[:m.D]
+	borrowed = m.Lazy.scratch.Get().(*[]float64)
+	single = recast[float32](*borrowed)[:m.D]
 	t.widen(single, bytes)
-	return single, nil, loan
+	return single, nil, borrowed
 }
 
 // joinedRow is Row for joined rows.
 func (m *Matrix) joinedRow(i int, buf []float64) []float64 {
-	single, double, loan := m.lendJoined(i)
+	single, double, borrowed := m.lendJoined(i)
 	if double != nil {
 		return double
 	}
@@ -236,7 +236,7 @@ func (m *Matrix) joinedRow(i int, buf []float64) []float64 {
 	for j, v := range single {
 		buf[j] = float64(v)
 	}
-	m.Return(loan)
+	m.Return(borrowed)
 	return buf
 }
 

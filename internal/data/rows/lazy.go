@@ -119,18 +119,18 @@ func (m *Matrix) Borrow(i int) *[]float64 {
 	}
 	// A fold without cuts onto zeros is the rounded product, fused or not.
 	clear(*row)
-	single, double, loan := m.Lazy.dense.Lend(i)
+	single, double, borrowed := m.Lazy.dense.Lend(i)
 	if single != nil {
 		simd.Fold32(*row, single, nil, m.Lazy.factors[i])
 	} else {
 		simd.Fold64(*row, double, nil, m.Lazy.factors[i])
 	}
-	m.Lazy.dense.Return(loan)
+	m.Lazy.dense.Return(borrowed)
 	return row
 }
 
-// Lend is At for any rows. The loan, which may be nil, goes back with Return.
-func (m *Matrix) Lend(i int) (single []float32, double []float64, loan *[]float64) {
+// Lend is At for any rows. The borrowed buffer, which may be nil, goes back with Return.
+func (m *Matrix) Lend(i int) (single []float32, double []float64, borrowed *[]float64) {
 	switch {
 	case m.Lazy == nil:
 		single, double = m.At(i)
@@ -138,8 +138,8 @@ func (m *Matrix) Lend(i int) (single []float32, double []float64, loan *[]float6
 	case m.IsJoined() && (m.Lazy.joined.single || m.Lazy.joined.only != nil):
 		return m.lendJoined(i)
 	}
-	loan = m.Borrow(i)
-	return nil, *loan, loan
+	borrowed = m.Borrow(i)
+	return nil, *borrowed, borrowed
 }
 
 // Spell returns the listed lazy rows as stored ones.
@@ -181,8 +181,8 @@ func (m *Matrix) lazyRow(i int, buf []float64) []float64 {
 }
 
 func (m *Matrix) lazyDist(i int, c []float64) float64 {
-	single, double, loan := m.Lend(i)
-	defer m.Return(loan)
+	single, double, borrowed := m.Lend(i)
+	defer m.Return(borrowed)
 	if single != nil {
 		return simd.Dist32(single, c)
 	}
@@ -239,13 +239,13 @@ func (m *Matrix) lazySpan(lo, hi int) simd.Span {
 	}
 	span := simd.NoSpan
 	for i := lo; i < hi; i++ {
-		single, double, loan := m.Lend(i)
+		single, double, borrowed := m.Lend(i)
 		if single != nil {
 			span = span.Union(simd.Span32(single))
 		} else {
 			span = span.Union(simd.Span64(double))
 		}
-		m.Return(loan)
+		m.Return(borrowed)
 	}
 	return span
 }

@@ -85,8 +85,8 @@ func (m *Matrix) Targets(p *pool.Pool, centers []float64) []Target {
 func (m *Matrix) Exact(i int, t *Target) float64 {
 	switch {
 	case m.Divergence != nil:
-		single, double, loan := m.Lend(i)
-		defer m.Return(loan)
+		single, double, borrowed := m.Lend(i)
+		defer m.Return(borrowed)
 		if single != nil {
 			return diverge(m.Divergence, single, m.heights[i], t)
 		}

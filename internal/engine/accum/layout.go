@@ -50,9 +50,9 @@ func (l *Layout) Add(block []float64, i int, sign float64) {
 	if l.m.Lazy == nil {
 		single, double = l.m.At(i)
 	} else if !l.m.IsSparse() {
-		var loan *[]float64
-		single, double, loan = l.m.Lend(i)
-		defer l.m.Return(loan)
+		var borrowed *[]float64
+		single, double, borrowed = l.m.Lend(i)
+		defer l.m.Return(borrowed)
 	}
 	switch {
 	case l.m.IsSparse():

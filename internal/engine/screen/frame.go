@@ -128,8 +128,8 @@ func (f *Frame) Load(dst []float32, m *rows.Matrix, i int) float32 {
 		single, double := m.At(i)
 		return f.load(dst, m, i, single, double)
 	}
-	single, double, loan := m.Lend(i)
-	defer m.Return(loan)
+	single, double, borrowed := m.Lend(i)
+	defer m.Return(borrowed)
 	return f.load(dst, m, i, single, double)
 }
 

@@ -151,20 +151,20 @@ func (c *projected) load(f *Finder, list []int32) {
 
 // lookInto queues the centers of group g whose shadows are within a row's limit. keys are those of the group.
 func (c *projected) lookInto(f *Finder, list []int32, g int, keys []float32) {
-	s, first, crowded := &f.projecting, int32(g*c.shadows.GroupSlots()), f.projecting.list[:0]
+	s, first, ambiguous := &f.projecting, int32(g*c.shadows.GroupSlots()), f.projecting.list[:0]
 	for p := range list {
 		switch limit := s.rows[p].limit; {
 		case simd.Score(keys[2*p]) > limit:
 		case simd.Score(keys[2*p+1]) > limit:
 			c.queue(f, p, list[p], first+int32(simd.Slot(keys[2*p])))
 		default:
-			crowded = append(crowded, int32(p))
+			ambiguous = append(ambiguous, int32(p))
 		}
 	}
 	slots := len(c.shadows.Group(g))
-	s.scores = memory.Resize(s.scores, (len(crowded)+simd.ScanRows)*slots)
-	simd.Scan(keys, s.scores, s.records, c.shadows.stride, crowded, c.shadows.panels(g))
-	for n, p := range crowded {
+	s.scores = memory.Resize(s.scores, (len(ambiguous)+simd.ScanRows)*slots)
+	simd.Scan(keys, s.scores, s.records, c.shadows.stride, ambiguous, c.shadows.panels(g))
+	for n, p := range ambiguous {
 		for _, slot := range simd.Below(s.slots, s.scores[n*slots:][:slots], s.rows[p].limit) {
 			c.queue(f, int(p), list[p], first+slot)
 		}

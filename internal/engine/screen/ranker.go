@@ -146,10 +146,10 @@ func (r *Ranker) decide(f *ranking, c *Panels, i, p, n int) {
 	h := &f.hopes[p]
 	left := slices.DeleteFunc(h.scores, func(s Ranked) bool { return s.Value > float64(h.limit) })
 	slices.SortFunc(left, Ranked.compare)
-	for _, hope := range left {
-		if hope.Value > float64(c.frame.Limit(f.nearest.Limit())) {
+	for _, rival := range left {
+		if rival.Value > float64(c.frame.Limit(f.nearest.Limit())) {
 			return
 		}
-		measure(hope.Center)
+		measure(rival.Center)
 	}
 }

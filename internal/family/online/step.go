@@ -173,9 +173,9 @@ func add(sum []float64, x *rows.Matrix, i int, buf []float64) {
 			sum[c] += float64(w * v)
 		}
 	case x.Single():
-		row, _, loan := x.Lend(i)
+		row, _, borrowed := x.Lend(i)
 		simd.Fold32(sum, row, nil, 1)
-		x.Return(loan)
+		x.Return(borrowed)
 	default:
 		simd.Fold64(sum, x.Row(i, buf), nil, 1)
 	}
